@@ -1,0 +1,158 @@
+/* Little-endian loads and stores, and the small byte operations that every hot loop shares. */
+#ifndef KKZ_BASE_BYTES_H
+#define KKZ_BASE_BYTES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+/* For one body that constant arguments, or the caller's instruction set, turn into several. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#define KIB ((size_t)1 << 10)
+#define MIB ((size_t)1 << 20)
+
+/* 2^64 over the golden ratio: the high bits of a product with it mix all the bits below. */
+#define HASH_MULTIPLIER UINT64_C(0x9E3779B97F4A7C15)
+
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define LITTLE32(value) (value)
+#define LITTLE64(value) (value)
+#else
+#define LITTLE32(value) __builtin_bswap32(value)
+#define LITTLE64(value) __builtin_bswap64(value)
+#endif
+
+ALWAYS_INLINE uint32_t load32(const uint8_t *from)
+{
+    uint32_t value;
+    memcpy(&value, from, sizeof value);
+    return LITTLE32(value);
+}
+
+ALWAYS_INLINE uint64_t load64(const uint8_t *from)
+{
+    uint64_t value;
+    memcpy(&value, from, sizeof value);
+    return LITTLE64(value);
+}
+
+ALWAYS_INLINE void store32(uint8_t *to, uint32_t value)
+{
+    value = LITTLE32(value);
+    memcpy(to, &value, sizeof value);
+}
+
+ALWAYS_INLINE void store64(uint8_t *to, uint64_t value)
+{
+    value = LITTLE64(value);
+    memcpy(to, &value, sizeof value);
+}
+
+static inline uint64_t load_bytes(const uint8_t *from, size_t width)
+{
+    uint64_t value = 0;
+    for (size_t i = 0; i < width; i++)
+        value |= (uint64_t)from[i] << (8 * i);
+    return value;
+}
+
+static inline void store_bytes(uint8_t *to, uint64_t value, size_t width)
+{
+    for (size_t i = 0; i < width; i++)
+        to[i] = (uint8_t)(value >> (8 * i));
+}
+
+ALWAYS_INLINE size_t min_size(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+ALWAYS_INLINE size_t max_size(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+ALWAYS_INLINE uint32_t min_u32(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+ALWAYS_INLINE uint32_t max_u32(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
+ALWAYS_INLINE uint64_t min_u64(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+ALWAYS_INLINE uint64_t max_u64(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* `value` must not be 0. */
+ALWAYS_INLINE uint32_t floor_log2(uint64_t value)
+{
+    return 63 ^ (uint32_t)__builtin_clzll(value);
+}
+
+#ifdef __SSE2__
+ALWAYS_INLINE uint32_t equal_mask16(const uint8_t *a, const uint8_t *b)
+{
+    return (uint32_t)_mm_movemask_epi8(
+        _mm_cmpeq_epi8(_mm_loadu_si128((const void *)a), _mm_loadu_si128((const void *)b)));
+}
+#endif
+
+/* The length of the common prefix of `a` and `b`, at most `limit`. Reads no byte past it. Most
+ * prefixes end within the first 32 bytes, which keeps the loop's branch predictable. */
+ALWAYS_INLINE size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t limit)
+{
+    size_t length = 0;
+#ifdef __SSE2__
+    for (; LIKELY(length + 32 <= limit); length += 32) {
+        const uint32_t different = ~(equal_mask16(a + length, b + length) |
+                                     equal_mask16(a + length + 16, b + length + 16) << 16);
+        if (LIKELY(different))
+            return length + (size_t)__builtin_ctz(different);
+    }
+#endif
+    for (; length + 8 <= limit; length += 8) {
+        const uint64_t difference = load64(a + length) ^ load64(b + length);
+        if (difference)
+            return length + (size_t)__builtin_ctzll(difference) / 8;
+    }
+    while (length < limit && a[length] == b[length])
+        length++;
+    return length;
+}
+
+/* An LZ77 copy, which repeats itself when it overlaps. Writes exactly `length` bytes. */
+static inline void copy_earlier(uint8_t *to, size_t distance, size_t length)
+{
+    const uint8_t *const from = to - distance;
+    for (; length > distance; distance *= 2) {
+        memcpy(to, from, distance);
+        to += distance;
+        length -= distance;
+    }
+    memcpy(to, from, length);
+}
+
+static inline bool all_zero(const uint8_t *bytes, size_t size)
+{
+    return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
+#endif

@@ -1,0 +1,152 @@
+#include "base/context.h"
+
+#include "base/machine.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+/* The size of kkz_options in the first release: the least that a caller can have. */
+#define OPTIONS_SIZE_MIN (offsetof(kkz_options, error) + sizeof(kkz_error *))
+
+const char *kkz_version(void)
+{
+    return KKZ_VERSION;
+}
+
+const char *kkz_status_text(kkz_status status)
+{
+    static const char *const texts[] = {
+        [KKZ_OK] = "success",
+        [KKZ_BAD_ARGUMENT] = "bad argument",
+        [KKZ_OUT_OF_MEMORY] = "out of memory",
+        [KKZ_MEMORY_LIMIT] = "needs more memory than the limit allows",
+        [KKZ_OUTPUT_LIMIT] = "the output exceeds its limit",
+        [KKZ_IO] = "reading or writing failed",
+        [KKZ_CANCELLED] = "cancelled",
+        [KKZ_FOREIGN] = "not a kkz archive",
+        [KKZ_UNSUPPORTED] = "needs a later release of kkz",
+        [KKZ_TRUNCATED] = "truncated",
+        [KKZ_CORRUPT] = "damaged",
+    };
+    return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
+}
+
+kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
+{
+    if (work->status != KKZ_OK)
+        return work->status;
+    work->status = status;
+    atomic_store(&work->stopped, true);
+    kkz_error *const error = work->options.error;
+    if (error) {
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(error->message, sizeof error->message, format, arguments);
+        va_end(arguments);
+        error->memory_needed = 0;
+    }
+    return status;
+}
+
+kkz_status kkz_fail_memory_limit(context *work, uint64_t needed)
+{
+    if (work->status != KKZ_OK)
+        return work->status;
+    kkz_fail(work, KKZ_MEMORY_LIMIT, "needs %" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB",
+             (needed - 1) / MIB + 1, work->options.memory_limit / MIB);
+    if (work->options.error)
+        work->options.error->memory_needed = needed;
+    return KKZ_MEMORY_LIMIT;
+}
+
+kkz_status kkz_check(context *work, kkz_status status)
+{
+    return status == KKZ_OK ? work->status : kkz_fail(work, status, "%s", kkz_status_text(status));
+}
+
+bool kkz_advance(context *work, uint64_t done)
+{
+    if (work->options.progress) {
+        pthread_mutex_lock(&work->progress_lock);
+        work->done += done;
+        if (!is_stopped(work) && work->options.progress(work->options.progress_user, work->done))
+            atomic_store(&work->stopped, true);
+        pthread_mutex_unlock(&work->progress_lock);
+    }
+    return !is_stopped(work);
+}
+
+static void check_range(context *work, const char *name, uint64_t value, uint64_t low, uint64_t high)
+{
+    if (value != 0 && (value < low || value > high))
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "%s must be from %" PRIu64 " to %" PRIu64, name, low, high);
+}
+
+/* A caller built against a later header may set only the fields that this release knows. */
+static void copy_options(context *work, const kkz_options *given)
+{
+    if (given->struct_size < OPTIONS_SIZE_MIN) {
+        work->status = KKZ_BAD_ARGUMENT;
+        return;
+    }
+    const size_t known = min_size(given->struct_size, sizeof *given);
+    memcpy(&work->options, given, known);
+    if (given->reserved || !all_zero((const uint8_t *)given + known, given->struct_size - known))
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "an option needs a later release of libkkz");
+    check_range(work, "threads", given->threads, 1, KKZ_THREADS_MAX);
+    check_range(work, "level", given->level, KKZ_LEVEL_MIN, KKZ_LEVEL_MAX);
+    check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_NONE);
+    check_range(work, "block_size", given->block_size, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX);
+    check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
+    check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_KKP2B);
+    if (given->allocator && (!given->allocator->allocate || !given->allocator->release)) {
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "the allocator lacks a function");
+    } else if (given->allocator) {
+        work->hooks = *given->allocator;
+        work->allocator = &work->hooks;
+    }
+}
+
+kkz_status kkz_context_init(context *work, const kkz_options *options)
+{
+    *work = (context){.progress_lock = PTHREAD_MUTEX_INITIALIZER, .avx2 = kkz_has_avx2()};
+    if (options)
+        copy_options(work, options);
+    kkz_options *const own = &work->options;
+    own->threads = own->threads ? own->threads : kkz_default_threads();
+    own->level = own->level ? own->level : KKZ_LEVEL_DEFAULT;
+    own->window = own->window ? own->window : KKZ_WINDOW_DEFAULT;
+    own->memory_limit = own->memory_limit ? own->memory_limit : kkz_default_memory_limit();
+    own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
+    kkz_pool_init(&work->threads, own->threads, work->allocator);
+    return work->status;
+}
+
+void kkz_context_destroy(context *work)
+{
+    kkz_pool_destroy(&work->threads);
+    pthread_mutex_destroy(&work->progress_lock);
+}
+
+kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid)
+{
+    context trial;
+    *work = NULL;
+    kkz_context_init(&trial, options);
+    if (kkz_check(&trial, valid ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK) {
+        *work = kkz_allocate_zeroed(trial.allocator, size);
+        trial.options.struct_size = sizeof trial.options;
+        kkz_check(&trial, *work ? kkz_context_init(*work, &trial.options) : KKZ_OUT_OF_MEMORY);
+    }
+    kkz_context_destroy(&trial);
+    return trial.status;
+}
+
+void kkz_context_free(context *work, size_t size)
+{
+    const kkz_allocator hooks = work->hooks;
+    const bool hooked = work->allocator != NULL;
+    kkz_context_destroy(work);
+    kkz_release(hooked ? &hooks : NULL, work, size);
+}

@@ -1,0 +1,71 @@
+/* What one call or one stream of the library carries everywhere: its options with the defaults
+ * filled in, its threads, its progress and its first failure. */
+#ifndef KKZ_BASE_CONTEXT_H
+#define KKZ_BASE_CONTEXT_H
+
+#include "base/pool.h"
+
+/* Counted against every memory limit: the program, its libraries and its I/O buffers. */
+#define BASE_MEMORY (6 * MIB)
+
+typedef struct {
+    kkz_options options;
+    kkz_allocator hooks;
+    const kkz_allocator *allocator; /* NULL or &hooks */
+    pool threads;
+    pthread_mutex_t progress_lock;
+    uint64_t done;
+    atomic_bool stopped; /* long loops poll it, and give up with KKZ_CANCELLED */
+    kkz_status status;   /* belongs to the calling thread, as does the error */
+    bool avx2;
+} context;
+
+/* Checks and copies the options. The context must be destroyed even if this fails, and must not
+ * be moved. */
+kkz_status kkz_context_init(context *work, const kkz_options *options);
+void kkz_context_destroy(context *work);
+
+/* Allocates `size` zeroed bytes that begin with a context, and initializes it. Fails, leaving NULL,
+ * unless the caller found its other arguments `valid`. */
+kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid);
+void kkz_context_free(context *work, size_t size);
+
+/* Each records a failure unless there is one already, stops the work, and returns the first
+ * failure. kkz_check does nothing with KKZ_OK. */
+kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+kkz_status kkz_fail_memory_limit(context *work, uint64_t needed);
+kkz_status kkz_check(context *work, kkz_status status);
+
+/* Adds to the progress, from any thread. False once the work is stopped. */
+bool kkz_advance(context *work, uint64_t done);
+
+static inline bool is_stopped(context *work)
+{
+    return atomic_load_explicit(&work->stopped, memory_order_relaxed);
+}
+
+/* A share of one context's threads and progress, handed to one stage of the work. */
+typedef struct {
+    context *work;
+    uint32_t lanes;
+    uint64_t progress; /* what the stage reports in all, give or take rounding */
+} stage;
+
+static inline stage stage_share(stage whole, uint32_t percent)
+{
+    whole.progress = whole.progress / 100 * percent;
+    return whole;
+}
+
+static inline void stage_for(stage part, size_t count, step_fn step, void *user)
+{
+    kkz_pool_for(&part.work->threads, part.lanes, count, step, user);
+}
+
+static inline kkz_status stage_status(stage part)
+{
+    return is_stopped(part.work) ? KKZ_CANCELLED : KKZ_OK;
+}
+
+#endif

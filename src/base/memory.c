@@ -1,0 +1,127 @@
+/* Large arrays are mapped on huge-page boundaries. The sort and the PSV/NSV step touch them at
+ * random, so small pages would miss the TLB at nearly every step, and the decoder would spend as
+ * long in page faults as in decoding. */
+#include "base/memory.h"
+
+#include "base/bits.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define HUGE_PAGE (2 * MIB)
+#define SMALL_PAGE (4 * KIB)
+
+/* Sanitizers see overruns only in memory from malloc. */
+#ifdef KKZ_SANITIZED
+#define MAPPED_MIN SIZE_MAX
+#else
+#define MAPPED_MIN HUGE_PAGE
+#endif
+
+static void *map_aligned(size_t size)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    if (size > SIZE_MAX - 2 * HUGE_PAGE)
+        return NULL;
+    size = (size + page - 1) / page * page;
+    uint8_t *const start =
+        mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
+        return NULL;
+    const size_t lead = (size_t)(-(uintptr_t)start % HUGE_PAGE);
+    if (lead)
+        munmap(start, lead);
+    munmap(start + lead + size, HUGE_PAGE - lead);
+#ifdef MADV_HUGEPAGE
+    madvise(start + lead, size, MADV_HUGEPAGE);
+#endif
+    return start + lead;
+}
+
+void *kkz_allocate(const kkz_allocator *allocator, size_t size)
+{
+    size = max_size(size, 1);
+    if (allocator)
+        return allocator->allocate(allocator->user, size);
+    return size >= MAPPED_MIN ? map_aligned(size) : malloc(size);
+}
+
+void *kkz_allocate_zeroed(const kkz_allocator *allocator, size_t size)
+{
+    void *const memory = kkz_allocate(allocator, size);
+    if (memory && (allocator || size < MAPPED_MIN))
+        memset(memory, 0, size);
+    return memory;
+}
+
+void kkz_release(const kkz_allocator *allocator, void *memory, size_t size)
+{
+    if (!memory)
+        return;
+    if (allocator)
+        allocator->release(allocator->user, memory, max_size(size, 1));
+    else if (size >= MAPPED_MIN)
+        munmap(memory, size);
+    else
+        free(memory);
+}
+
+void kkz_touch_pages(uint8_t *memory, size_t size)
+{
+    for (size_t i = 0; i < size; i += SMALL_PAGE)
+        ((volatile uint8_t *)memory)[i] = 0;
+}
+
+bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
+{
+    if (bytes->data && capacity <= bytes->capacity)
+        return !bytes->failed;
+    if (bytes->size == 0) {
+        kkz_release(bytes->allocator, bytes->data, bytes->capacity);
+        bytes->data = NULL;
+        bytes->capacity = 0;
+    }
+    uint8_t *const data =
+        capacity <= PTRDIFF_MAX ? kkz_allocate(bytes->allocator, (size_t)capacity) : NULL;
+    if (!data) {
+        bytes->failed = true;
+        return false;
+    }
+    if (bytes->data)
+        memcpy(data, bytes->data, bytes->size);
+    kkz_release(bytes->allocator, bytes->data, bytes->capacity);
+    bytes->data = data;
+    bytes->capacity = (size_t)capacity;
+    return !bytes->failed;
+}
+
+uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)
+{
+    if (!bytes->data || extra > bytes->capacity - bytes->size) {
+        const uint64_t grown = (uint64_t)bytes->capacity + bytes->capacity / 2 + 64;
+        kkz_buffer_reserve(bytes, max_u64((uint64_t)bytes->size + extra, grown));
+    }
+    return bytes->failed ? NULL : bytes->data + bytes->size;
+}
+
+void kkz_buffer_append(buffer *bytes, const void *data, size_t size)
+{
+    uint8_t *const room = size ? kkz_buffer_room(bytes, size) : NULL;
+    if (room) {
+        memcpy(room, data, size);
+        bytes->size += size;
+    }
+}
+
+void kkz_buffer_append_varint(buffer *bytes, uint64_t value)
+{
+    uint8_t varint[VARINT_MAX];
+    kkz_buffer_append(bytes, varint, (size_t)(put_varint(varint, value) - varint));
+}
+
+void kkz_buffer_free(buffer *bytes)
+{
+    const buffer old = buffer_take(bytes);
+    kkz_release(old.allocator, old.data, old.capacity);
+}

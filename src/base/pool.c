@@ -1,0 +1,197 @@
+/* One lock guards one queue. Loops go to its front, so that threads finish the blocks that already
+ * hold memory before they begin another. A loop's owner takes part in it, so no loop ever waits
+ * for a free thread. */
+#include "base/pool.h"
+
+#include <sched.h>
+#include <signal.h>
+
+enum {
+    STACK_SIZE = 1 << 20,
+    /* Times to yield for a turn before sleeping. Most waits are shorter than a wake-up. */
+    TURN_YIELDS = 1000,
+};
+
+static bool finished(const task *work)
+{
+    return work->started == work->count && work->active == 0;
+}
+
+static void dequeue(pool *threads, const task *work)
+{
+    for (task **link = &threads->queue; *link; link = &(*link)->next) {
+        if (*link == work) {
+            *link = work->next;
+            return;
+        }
+    }
+}
+
+/* Runs steps of `work` until all are handed out. Holds the lock on entry and on return. */
+static void join(pool *threads, task *work)
+{
+    const uint32_t lane = work->joined++;
+    if (work->joined == work->lanes)
+        dequeue(threads, work);
+    work->active++;
+    while (work->started < work->count) {
+        const size_t index = work->started++;
+        pthread_mutex_unlock(&threads->lock);
+        work->step(work->user, index, lane);
+        pthread_mutex_lock(&threads->lock);
+    }
+    dequeue(threads, work);
+    if (--work->active == 0)
+        pthread_cond_broadcast(&threads->work_done);
+}
+
+static void *work_until_stopped(void *user)
+{
+    pool *const threads = user;
+    pthread_mutex_lock(&threads->lock);
+    while (!threads->stopping) {
+        if (threads->queue) {
+            threads->idle--;
+            join(threads, threads->queue);
+            threads->idle++;
+        } else {
+            pthread_cond_wait(&threads->work_added, &threads->lock);
+        }
+    }
+    pthread_mutex_unlock(&threads->lock);
+    return NULL;
+}
+
+/* Workers block the signals that come from outside, which leaves those to the program's threads. */
+static bool start_worker(pool *threads)
+{
+    pthread_t *const worker = (void *)kkz_buffer_room(&threads->workers, sizeof *worker);
+    pthread_attr_t attributes;
+    if (!worker || pthread_attr_init(&attributes) != 0)
+        return false;
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    sigset_t blocked;
+    sigset_t before;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGSEGV);
+    sigdelset(&blocked, SIGBUS);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    const bool started = pthread_create(worker, &attributes, work_until_stopped, threads) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+    if (started) {
+        threads->workers.size += sizeof *worker;
+        threads->idle++;
+    }
+    return started;
+}
+
+/* Starts workers until the queue, and `extra` more lanes, have one each. */
+static void hire(pool *threads, uint32_t extra)
+{
+    size_t wanted = extra;
+    for (const task *work = threads->queue; work; work = work->next)
+        wanted += work->lanes - work->joined;
+    while (threads->idle < wanted && ITEM_COUNT(pthread_t, threads->workers) < threads->threads &&
+           start_worker(threads))
+        continue;
+    pthread_cond_broadcast(&threads->work_added);
+}
+
+void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator)
+{
+    *threads = (pool){
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .work_added = PTHREAD_COND_INITIALIZER,
+        .work_done = PTHREAD_COND_INITIALIZER,
+        .workers = {.allocator = allocator},
+        .threads = count,
+    };
+}
+
+void kkz_pool_destroy(pool *threads)
+{
+    pthread_mutex_lock(&threads->lock);
+    threads->stopping = true;
+    pthread_cond_broadcast(&threads->work_added);
+    pthread_mutex_unlock(&threads->lock);
+    for (size_t i = 0; i < ITEM_COUNT(pthread_t, threads->workers); i++)
+        pthread_join(ITEMS(pthread_t, threads->workers)[i], NULL);
+    kkz_buffer_free(&threads->workers);
+    pthread_cond_destroy(&threads->work_done);
+    pthread_cond_destroy(&threads->work_added);
+    pthread_mutex_destroy(&threads->lock);
+}
+
+void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here)
+{
+    *job = (task){.step = run, .user = user, .count = 1, .lanes = 1};
+    here = here || threads->threads == 1;
+    pthread_mutex_lock(&threads->lock);
+    if (!here)
+        hire(threads, 1);
+    if (here || threads->workers.size == 0) {
+        join(threads, job);
+    } else {
+        task **link = &threads->queue;
+        while (*link)
+            link = &(*link)->next;
+        *link = job;
+    }
+    pthread_mutex_unlock(&threads->lock);
+}
+
+bool kkz_pool_is_done(pool *threads, const task *job)
+{
+    pthread_mutex_lock(&threads->lock);
+    const bool done = finished(job);
+    pthread_mutex_unlock(&threads->lock);
+    return done;
+}
+
+void kkz_pool_wait(pool *threads, const task *job)
+{
+    pthread_mutex_lock(&threads->lock);
+    while (!finished(job))
+        pthread_cond_wait(&threads->work_done, &threads->lock);
+    pthread_mutex_unlock(&threads->lock);
+}
+
+void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, void *user)
+{
+    lanes = (uint32_t)min_size(min_u32(lanes, threads->threads), count);
+    if (lanes <= 1) {
+        for (size_t index = 0; index < count; index++)
+            step(user, index, 0);
+        return;
+    }
+    task loop = {.step = step, .user = user, .count = count, .lanes = lanes};
+    pthread_mutex_lock(&threads->lock);
+    hire(threads, lanes - 1);
+    loop.next = threads->queue;
+    threads->queue = &loop;
+    join(threads, &loop);
+    pthread_mutex_unlock(&threads->lock);
+    kkz_pool_wait(threads, &loop);
+}
+
+void kkz_turn_wait(pool *threads, turnstile *turn, size_t index)
+{
+    for (uint32_t i = 0; i < TURN_YIELDS; i++) {
+        if (atomic_load(turn) == index)
+            return;
+        sched_yield();
+    }
+    pthread_mutex_lock(&threads->lock);
+    while (atomic_load(turn) != index)
+        pthread_cond_wait(&threads->work_done, &threads->lock);
+    pthread_mutex_unlock(&threads->lock);
+}
+
+void kkz_turn_pass(pool *threads, turnstile *turn)
+{
+    pthread_mutex_lock(&threads->lock);
+    atomic_fetch_add(turn, 1);
+    pthread_cond_broadcast(&threads->work_done);
+    pthread_mutex_unlock(&threads->lock);
+}

@@ -1,0 +1,61 @@
+/* A thread pool with two kinds of work: jobs that run in the background, and loops whose steps
+ * idle threads help with. Threads start only when there is work for them, and if none can be
+ * started the caller does all the work itself. */
+#ifndef KKZ_BASE_POOL_H
+#define KKZ_BASE_POOL_H
+
+#include "base/memory.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+/* What a thread costs besides its own arrays: its stack, and libdivsufsort's or libzstd's state. */
+#define THREAD_MEMORY (2 * MIB)
+
+/* Step `index` of a loop. Steps that run at the same time have different lanes. */
+typedef void (*step_fn)(void *user, size_t index, uint32_t lane);
+
+/* A job or a loop. Its owner keeps it in place until it is finished. */
+typedef struct task {
+    step_fn step;
+    void *user;
+    size_t count;   /* steps in all */
+    size_t started; /* steps handed out, in rising order */
+    uint32_t lanes; /* the most threads that may work on it */
+    uint32_t joined;
+    uint32_t active;
+    struct task *next;
+} task;
+
+typedef struct {
+    pthread_mutex_t lock;
+    pthread_cond_t work_added;
+    pthread_cond_t work_done;
+    task *queue;
+    buffer workers; /* of pthread_t */
+    uint32_t threads;
+    uint32_t idle;
+    bool stopping;
+} pool;
+
+void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator);
+
+/* Every job must have been waited for. */
+void kkz_pool_destroy(pool *threads);
+
+/* Runs `run(user, 0, 0)`: in the background, or here and now if `here` or if there is one thread. */
+void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here);
+bool kkz_pool_is_done(pool *threads, const task *job);
+void kkz_pool_wait(pool *threads, const task *job);
+
+/* Runs steps 0 to count - 1 on at most `lanes` threads, the caller among them. */
+void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, void *user);
+
+/* Lets the steps of a loop end with a part that runs in order: step i waits for turn i, and every
+ * step must pass the turn on. */
+typedef atomic_size_t turnstile;
+
+void kkz_turn_wait(pool *threads, turnstile *turn, size_t index);
+void kkz_turn_pass(pool *threads, turnstile *turn);
+
+#endif

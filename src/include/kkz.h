@@ -1,0 +1,221 @@
+/* libkkz: LZ77 compression over a suffix array.
+ *
+ * Rules for every function here and in kkz_lz77.h:
+ *  - The library has no global state, never prints and never exits. Different objects may be used
+ *    from different threads at once; one object, from one thread at a time.
+ *  - The caller keeps ownership of all that it passes in. Options are copied.
+ *  - `options` may be NULL for the defaults.
+ *  - Callbacks return 0 to go on. They run on the calling thread, except the allocator and the
+ *    progress callback. Pointers handed to a callback are valid until it returns.
+ *  - Any function that takes options can fail with KKZ_BAD_ARGUMENT, KKZ_OUT_OF_MEMORY,
+ *    KKZ_MEMORY_LIMIT or KKZ_CANCELLED. Each names its other failures.
+ */
+#ifndef KKZ_H
+#define KKZ_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define KKZ_API __attribute__((visibility("default")))
+#else
+#define KKZ_API
+#endif
+
+#define KKZ_VERSION "1.0.0"
+
+#define KKZ_LEVEL_MIN 1
+#define KKZ_LEVEL_DEFAULT 6
+#define KKZ_LEVEL_MAX 9
+#define KKZ_THREADS_MAX 1024
+#define KKZ_BLOCK_SIZE_MIN (UINT64_C(1) << 10)
+#define KKZ_BLOCK_SIZE_MAX (UINT64_C(1) << 30)
+#define KKZ_WINDOW_MIN (UINT64_C(1) << 10)
+#define KKZ_WINDOW_DEFAULT (UINT64_C(1) << 29)
+#define KKZ_WINDOW_MAX (UINT64_C(1) << 36)
+
+/* Later releases may add values: treat any but KKZ_OK as a failure. */
+typedef enum kkz_status {
+    KKZ_OK = 0,
+    KKZ_BAD_ARGUMENT = 1,  /* an option out of range, a NULL pointer, or a call out of order */
+    KKZ_OUT_OF_MEMORY = 2, /* an allocation failed */
+    KKZ_MEMORY_LIMIT = 3,  /* the work needs more than `memory_limit` */
+    KKZ_OUTPUT_LIMIT = 4,  /* the output exceeds the destination or `output_limit` */
+    KKZ_IO = 5,            /* a read or write callback, or a temporary file, failed */
+    KKZ_CANCELLED = 6,     /* the progress callback asked to stop */
+    KKZ_FOREIGN = 7,       /* the input is not a kkz archive */
+    KKZ_UNSUPPORTED = 8,   /* the archive needs a later release */
+    KKZ_TRUNCATED = 9,     /* the input ends early */
+    KKZ_CORRUPT = 10       /* the input is damaged */
+} kkz_status;
+
+/* The forms of the KKP algorithm. All find the same phrases. Compression takes AUTO, KKP3 or
+ * KKP2B. AUTO is the fastest that fits in `memory_limit`. */
+typedef enum kkz_algorithm {
+    KKZ_AUTO = 0,
+    KKZ_KKP3 = 1,  /* 13 bytes per input byte; its stack overwrites the suffix array */
+    KKZ_KKP3N = 2, /* 13; no stack */
+    KKZ_KKP3B = 3, /* 13; a stack buffer of fixed size */
+    KKZ_KKP2S = 4, /* 9; its stack overwrites the suffix array */
+    KKZ_KKP2N = 5, /* 9; no stack */
+    KKZ_KKP2B = 6  /* 9, or 5 with the suffix array on disk; a stack buffer of fixed size */
+} kkz_algorithm;
+
+typedef enum kkz_filter {
+    KKZ_FILTER_AUTO = 0, /* the FASTA and x86 filters, where the content gains from them */
+    KKZ_FILTER_NONE = 1
+} kkz_filter;
+
+/* The details of a failure. */
+typedef struct kkz_error {
+    uint64_t memory_needed; /* with KKZ_MEMORY_LIMIT: a limit that is high enough */
+    char message[248];      /* plain ASCII; gives the offset of any damage */
+} kkz_error;
+
+/* Both functions may be called from several threads at once. `allocate` returns memory aligned as
+ * malloc's, or NULL. libzstd and libdivsufsort still take about 1 MiB a thread from malloc. */
+typedef struct kkz_allocator {
+    void *(*allocate)(void *user, size_t size);
+    void (*release)(void *user, void *memory, size_t size);
+    void *user;
+} kkz_allocator;
+
+/* Takes all `size` bytes. A result other than 0 fails the work with KKZ_IO. */
+typedef int (*kkz_write_fn)(void *user, const void *data, size_t size);
+
+/* Fills all `size` bytes from `offset`. A result other than 0 fails the work with KKZ_IO. */
+typedef int (*kkz_read_fn)(void *user, uint64_t offset, void *data, size_t size);
+
+/* Told how many bytes' worth of the input is done. Called from any thread, one call at a time. A
+ * result other than 0 fails the work with KKZ_CANCELLED. */
+typedef int (*kkz_progress_fn)(void *user, uint64_t done);
+
+/* Start from KKZ_OPTIONS_INIT. Zero means the default in every other field.
+ * Later releases only append fields, and tell the versions apart by `struct_size`. */
+typedef struct kkz_options {
+    uint32_t struct_size;
+    uint32_t threads;        /* default: the cores that the process may use */
+    uint32_t level;          /* changes the archive */
+    kkz_filter filter;       /* changes the archive */
+    uint64_t block_size;     /* changes the archive: the novel bytes sorted at once */
+    uint64_t window;         /* changes the archive: the reach of a far copy */
+    uint64_t memory_limit;   /* default: kkz_default_memory_limit() */
+    uint64_t output_limit;   /* the most that decoding may produce; default: no limit */
+    uint64_t size_hint;      /* the likely input size, so that memory is checked at once */
+    kkz_algorithm algorithm; /* changes time and memory only */
+    uint32_t reserved;       /* must be 0 */
+    const kkz_allocator *allocator;
+    kkz_progress_fn progress;
+    void *progress_user;
+    kkz_error *error; /* if set, filled in on failure; must outlive the encoder or decoder */
+} kkz_options;
+
+#define KKZ_OPTIONS_INIT                                                                           \
+    {                                                                                              \
+        sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
+            NULL                                                                                   \
+    }
+
+/* Static strings; never NULL. */
+KKZ_API const char *kkz_version(void);
+KKZ_API const char *kkz_status_text(kkz_status status);
+
+/* What the machine, its cgroup, its rlimits and its CPU affinity leave to this process. */
+KKZ_API uint64_t kkz_default_memory_limit(void);
+KKZ_API uint32_t kkz_default_threads(void);
+
+/* ---- Whole buffers ---- */
+
+/* A capacity with which kkz_compress cannot run out of room; 0 if the options are bad or the
+ * bound does not fit a size_t. */
+KKZ_API size_t kkz_compress_bound(size_t size, const kkz_options *options);
+
+/* The lowest `memory_limit` with which any input of `size` bytes compresses. */
+KKZ_API kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory);
+
+/* Both set `*written` on success, and fail with KKZ_OUTPUT_LIMIT if `capacity` is too small.
+ * kkz_decompress also fails as kkz_decoder_write and kkz_decoder_finish do. */
+KKZ_API kkz_status kkz_compress(const void *input, size_t size, void *output, size_t capacity,
+                                size_t *written, const kkz_options *options);
+KKZ_API kkz_status kkz_decompress(const void *input, size_t size, void *output, size_t capacity,
+                                  size_t *written, const kkz_options *options);
+
+/* ---- Streams ----
+ * Create, write any number of times in pieces of any size, finish once, destroy. The result goes
+ * to `write`. After a failure every call returns that failure. Destroy takes NULL, and may be
+ * called at any point. */
+
+typedef struct kkz_encoder kkz_encoder;
+
+KKZ_API kkz_status kkz_encoder_create(kkz_encoder **encoder, kkz_write_fn write, void *user,
+                                      const kkz_options *options);
+KKZ_API kkz_status kkz_encoder_write(kkz_encoder *encoder, const void *data, size_t size);
+KKZ_API kkz_status kkz_encoder_finish(kkz_encoder *encoder);
+KKZ_API void kkz_encoder_destroy(kkz_encoder *encoder);
+
+/* `write` only ever sees bytes that passed their block's checksum, but the archive is known to be
+ * whole only when kkz_decoder_finish succeeds. Fails with KKZ_FOREIGN, KKZ_UNSUPPORTED,
+ * KKZ_TRUNCATED, KKZ_CORRUPT, KKZ_OUTPUT_LIMIT or KKZ_IO. */
+typedef struct kkz_decoder kkz_decoder;
+
+KKZ_API kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *user,
+                                      const kkz_options *options);
+KKZ_API kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size);
+KKZ_API kkz_status kkz_decoder_finish(kkz_decoder *decoder);
+KKZ_API void kkz_decoder_destroy(kkz_decoder *decoder);
+
+/* ---- Random access ----
+ * These read an archive of `size` bytes through `read`, and fail as the decoder does. */
+
+typedef struct kkz_source {
+    kkz_read_fn read;
+    void *user;
+    uint64_t size;
+} kkz_source;
+
+typedef struct kkz_archive_info {
+    uint64_t frames;
+    uint64_t blocks;
+    uint64_t original_size;
+    uint64_t memory; /* a `memory_limit` with which the archive decodes */
+} kkz_archive_info;
+
+/* Later releases may append fields. */
+typedef struct kkz_block_info {
+    uint64_t frame;  /* counted from 0 */
+    uint64_t window; /* counted from 0, through all frames */
+    uint64_t archive_offset;
+    uint64_t compressed_size;
+    uint64_t original_offset;
+    uint64_t original_size;
+} kkz_block_info;
+
+typedef int (*kkz_block_fn)(void *user, const kkz_block_info *block);
+
+/* Reads only the frame headers and indexes. `each_block` may be NULL. */
+KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
+                            kkz_block_fn each_block, void *user, const kkz_options *options);
+
+/* Writes `length` bytes of the original from `start`, fewer if it ends first, and decodes only the
+ * blocks that they need. A `start` past the end is KKZ_BAD_ARGUMENT. */
+KKZ_API kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,
+                                  kkz_write_fn write, void *user, const kkz_options *options);
+
+/* Told of each lost range of the output, in order. KKZ_LENGTH_UNKNOWN means that an unknown number
+ * of bytes is missing at `start`: no zeros stand for them, so what follows may be shifted. */
+#define KKZ_LENGTH_UNKNOWN UINT64_MAX
+typedef int (*kkz_lost_fn)(void *user, uint64_t start, uint64_t length);
+
+/* Writes every block that still verifies at its offset, and zeros for the rest. Succeeds even if
+ * bytes were lost: `lost` tells. KKZ_FOREIGN means that no part of an archive was found. */
+KKZ_API kkz_status kkz_recover(const kkz_source *archive, kkz_write_fn write, kkz_lost_fn lost,
+                               void *user, const kkz_options *options);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

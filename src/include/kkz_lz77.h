@@ -1,0 +1,122 @@
+/* libkkz: the exact LZ77 factorization of a text, and measures of its repetitiveness.
+ *
+ * The rules at the top of kkz.h hold here. Of the options, these functions use `threads`,
+ * `algorithm`, `memory_limit` (which counts the text), `allocator`, `progress` and `error`.
+ * Results never depend on the algorithm or the thread count.
+ */
+#ifndef KKZ_LZ77_H
+#define KKZ_LZ77_H
+
+#include "kkz.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A text and, optionally, its suffix array in one of two forms. Leave unused fields zero.
+ *
+ * Without a suffix array the text is sorted. If only 5 bytes per input byte fit, the suffix array
+ * passes through an unlinked file in $TMPDIR or /var/tmp, which can fail with KKZ_IO.
+ *
+ * A given suffix array fails with KKZ_CORRUPT if it has the wrong size, is no permutation, or is
+ * out of order at one of the places that are spot-checked. */
+typedef struct kkz_text {
+    const void *bytes;
+    size_t size;
+    /* `size` entries of kkz_index_size(size) bytes. KKZ_KKP3 and KKZ_KKP2S overwrite them; the
+     * other algorithms, KKZ_AUTO included, only read them. */
+    void *suffix_array;
+    /* Raw little-endian entries of 4 or 8 bytes. Streamed with KKZ_AUTO and KKZ_KKP2B. */
+    const kkz_source *suffix_array_file;
+} kkz_text;
+
+/* The bytes in an entry of any array over a text of `size` bytes: 4 (int32_t) below 2^31 - 1, else
+ * 8 (int64_t). */
+KKZ_API size_t kkz_index_size(size_t size);
+
+/* The lower-case name, such as "kkp2b"; NULL for a value that is no algorithm. */
+KKZ_API const char *kkz_algorithm_name(kkz_algorithm algorithm);
+
+/* The lowest `memory_limit` with which a text of `size` bytes can be sorted and factorized. */
+KKZ_API kkz_status kkz_factorize_memory(uint64_t size, const kkz_options *options,
+                                        uint64_t *memory);
+
+/* Takes the next phrase: a copy of `length` bytes from `position`, or, when `length` is 0, the
+ * first occurrence of the byte `position`. A result other than 0 fails the work with KKZ_IO. */
+typedef int (*kkz_phrase_fn)(void *user, uint64_t position, uint64_t length);
+
+KKZ_API kkz_status kkz_factorize(const kkz_text *text, kkz_phrase_fn phrase, void *user,
+                                 const kkz_options *options);
+
+/* ---- Measures ---- */
+
+typedef enum kkz_measure_set {
+    KKZ_MEASURE_Z = 0,
+    KKZ_MEASURE_ALL = 1
+} kkz_measure_set;
+
+typedef struct kkz_measures {
+    uint64_t n;
+    uint64_t z;              /* phrases */
+    uint32_t sigma;          /* distinct bytes */
+    kkz_algorithm algorithm; /* the one that ran */
+    double seconds_sort;     /* sorting, or checking a given suffix array */
+    double seconds_factorize;
+    /* With KKZ_MEASURE_ALL, else 0: */
+    double h0;     /* order-0 entropy in bits per byte */
+    double delta;  /* the largest d_k / k, with d_k the distinct substrings of length k */
+    uint64_t r;    /* runs in the BWT of the text plus a smallest end marker */
+    uint64_t lz76; /* phrases of a longest previous factor plus one byte */
+} kkz_measures;
+
+/* `phrase` may be NULL; otherwise it sees the phrases as with kkz_factorize. */
+KKZ_API kkz_status kkz_measure(const kkz_text *text, kkz_measure_set set, kkz_measures *measures,
+                               kkz_phrase_fn phrase, void *user, const kkz_options *options);
+
+/* ---- Arrays ---- */
+
+/* Each is NULL or has room for `size` entries of kkz_index_size(size) bytes, and is filled in text
+ * order. -1 stands for no suffix. */
+typedef struct kkz_arrays {
+    void *psv; /* of the suffixes that start before i, the nearest below suffix i in sorted order */
+    void *nsv; /* of those, the nearest above it */
+    void *lpf; /* the length of the longest previous factor at i */
+    void *phi; /* of all suffixes, the nearest below suffix i */
+} kkz_arrays;
+
+KKZ_API kkz_status kkz_compute_arrays(const kkz_text *text, const kkz_arrays *arrays,
+                                      const kkz_options *options);
+
+/* ---- Phrase files ---- */
+
+/* No header; position first. */
+typedef enum kkz_layout {
+    KKZ_LAYOUT_TEXT = 0, /* one "position length" a line */
+    KKZ_LAYOUT_U32 = 1,  /* little-endian pairs */
+    KKZ_LAYOUT_U40 = 2,
+    KKZ_LAYOUT_U64 = 3,
+    KKZ_LAYOUT_VBYTE = 4 /* LEB128 pairs */
+} kkz_layout;
+
+/* Factorizes into a phrase file. KKZ_OUTPUT_LIMIT means a value too wide for the layout. */
+KKZ_API kkz_status kkz_write_phrases(const kkz_text *text, kkz_layout layout, kkz_write_fn write,
+                                     void *user, const kkz_options *options);
+
+/* Turns a phrase file back into its text, which it holds in memory; used as the streams of kkz.h
+ * are. Text files may have CR or CRLF line ends, a byte-order mark, UTF-16, blank lines, and tabs,
+ * commas or semicolons between the numbers. A bad phrase is KKZ_CORRUPT or KKZ_TRUNCATED, and the
+ * error names its line or index. Honours `output_limit`. */
+typedef struct kkz_unfactorizer kkz_unfactorizer;
+
+KKZ_API kkz_status kkz_unfactorizer_create(kkz_unfactorizer **unfactorizer, kkz_layout layout,
+                                           kkz_write_fn write, void *user,
+                                           const kkz_options *options);
+KKZ_API kkz_status kkz_unfactorizer_write(kkz_unfactorizer *unfactorizer, const void *data,
+                                          size_t size);
+KKZ_API kkz_status kkz_unfactorizer_finish(kkz_unfactorizer *unfactorizer);
+KKZ_API void kkz_unfactorizer_destroy(kkz_unfactorizer *unfactorizer);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,32 @@
+/* One exact pass over a whole text, described without regard to the width of its positions. */
+#ifndef KKZ_LZ77_ANALYSIS_H
+#define KKZ_LZ77_ANALYSIS_H
+
+#include "base/context.h"
+#include "kkz_lz77.h"
+
+typedef struct {
+    kkz_text text;
+    kkz_algorithm form;
+    bool streamed; /* the suffix array is read from a file and never held beside KKP2b's array */
+    uint32_t lanes;
+    size_t stack_size; /* as in `kkp`; set by tests only */
+    size_t segment_size;
+
+    /* What to produce; each may be left out. */
+    kkz_phrase_fn phrase;
+    void *user;
+    bool all_measures;
+    kkz_arrays arrays;
+
+    kkz_measures measures; /* the result, but for what the bytes alone tell */
+} analysis;
+
+/* Both record their failure in `work`. */
+kkz_status kkz_analyse32(context *work, analysis *job);
+kkz_status kkz_analyse64(context *work, analysis *job);
+
+/* Chooses the form and the width that suit the text and the options, and runs the analysis. */
+kkz_status kkz_analyse(context *work, const kkz_text *text, analysis *job);
+
+#endif
