@@ -1,0 +1,153 @@
+#include "entropy/bundle.h"
+
+#include <zstd.h>
+
+enum {
+    OWN_BLOCK_MIN = 40, /* a shorter stream cannot repay a block header and a table */
+    BLOCK_OVERHEAD = 16,
+    MATCH_MIN = 7, /* with the tiny table: nearly pure Huffman coding, which still catches runs */
+    MATCH_TABLE_LOG = 6,
+    WINDOW_LOG = 17,
+};
+
+bool kkz_bundle_start(bundle_writer *writer, const size_t *capacities, size_t count)
+{
+    size_t total = BITS_SLACK;
+    for (size_t i = 0; i < count; i++)
+        total += capacities[i];
+    uint8_t *next = kkz_buffer_room(&writer->space, total);
+    if (!next)
+        return false;
+    for (size_t i = 0; i < count; next += capacities[i++])
+        writer->first[i] = writer->next[i] = next;
+    writer->count = count;
+    writer->bits = (bit_writer){.next = writer->first[count - 1]};
+    return true;
+}
+
+static size_t stream_size(const bundle_writer *writer, size_t which)
+{
+    return (size_t)(writer->next[which] - writer->first[which]);
+}
+
+static bool start_frame(bundle_writer *writer, size_t total)
+{
+    ZSTD_CCtx *const zstd = writer->zstd ? writer->zstd : ZSTD_createCCtx();
+    writer->zstd = zstd;
+    if (!zstd)
+        return false;
+    ZSTD_CCtx_reset(zstd, ZSTD_reset_session_only);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, 1);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_strategy, ZSTD_fast);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_minMatch, MATCH_MIN);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_hashLog, MATCH_TABLE_LOG);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_windowLog, WINDOW_LOG);
+    ZSTD_CCtx_setParameter(zstd, ZSTD_c_contentSizeFlag, 0);
+    return !ZSTD_isError(ZSTD_CCtx_setPledgedSrcSize(zstd, total));
+}
+
+/* The frame has room for the worst case, so any failure is one of memory. */
+static bool pack(bundle_writer *writer, size_t total, ZSTD_outBuffer *frame)
+{
+    if (!start_frame(writer, total))
+        return false;
+    size_t waiting = 0;
+    for (size_t i = 0; total > 0; i++) {
+        ZSTD_inBuffer input = {writer->first[i], stream_size(writer, i), 0};
+        total -= input.size;
+        waiting += input.size;
+        const bool flush = waiting >= OWN_BLOCK_MIN;
+        const ZSTD_EndDirective end = !total ? ZSTD_e_end : flush ? ZSTD_e_flush : ZSTD_e_continue;
+        const size_t left = ZSTD_compressStream2(writer->zstd, frame, &input, end);
+        if (ZSTD_isError(left) || input.pos < input.size || (end != ZSTD_e_continue && left))
+            return false;
+        waiting = flush ? 0 : waiting;
+    }
+    return true;
+}
+
+void kkz_bundle_finish(bundle_writer *writer, buffer *out)
+{
+    size_t total = 0;
+    writer->next[writer->count - 1] = bits_end(&writer->bits);
+    for (size_t i = 0; i < writer->count; i++) {
+        kkz_buffer_append_varint(out, stream_size(writer, i));
+        total += stream_size(writer, i);
+    }
+    const size_t bound = ZSTD_compressBound(total) + writer->count * BLOCK_OVERHEAD;
+    uint8_t *const room = kkz_buffer_room(out, VARINT_MAX + bound);
+    if (!room)
+        return;
+    ZSTD_outBuffer frame = {room + VARINT_MAX, bound, 0};
+    if (total >= OWN_BLOCK_MIN && !pack(writer, total, &frame)) {
+        out->failed = true;
+    } else if (total >= OWN_BLOCK_MIN && frame.pos < total) {
+        uint8_t *const start = put_varint(room, frame.pos);
+        memmove(start, frame.dst, frame.pos);
+        out->size += (size_t)(start - room) + frame.pos;
+    } else {
+        kkz_buffer_append_varint(out, total);
+        for (size_t i = 0; i < writer->count; i++)
+            kkz_buffer_append(out, writer->first[i], stream_size(writer, i));
+    }
+}
+
+void kkz_bundle_writer_free(bundle_writer *writer)
+{
+    ZSTD_freeCCtx(writer->zstd);
+    writer->zstd = NULL;
+    kkz_buffer_free(&writer->space);
+}
+
+packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit)
+{
+    packed_bundle bundle = {.count = count};
+    for (size_t i = 0; i < count; i++) {
+        bundle.sizes[i] = take_size(reader, limit - bundle.total);
+        bundle.total += bundle.sizes[i];
+    }
+    bundle.packed.size = take_size(reader, bundle.total);
+    bundle.packed.bytes = take_bytes(reader, bundle.packed.size);
+    return bundle;
+}
+
+/* Exactly one frame of the current Zstandard format: libzstd would also take its old formats,
+ * skippable frames and several frames. */
+static kkz_status inflate(bundle_reader *reader, const packed_bundle *bundle, uint8_t *to)
+{
+    const stream frame = bundle->packed;
+    if (frame.size < 4 || load32(frame.bytes) != ZSTD_MAGICNUMBER ||
+        ZSTD_findFrameCompressedSize(frame.bytes, frame.size) != frame.size)
+        return KKZ_CORRUPT;
+    reader->zstd = reader->zstd ? reader->zstd : ZSTD_createDCtx();
+    if (!reader->zstd)
+        return KKZ_OUT_OF_MEMORY;
+    const size_t size =
+        ZSTD_decompressDCtx(reader->zstd, to, bundle->total, frame.bytes, frame.size);
+    return size == bundle->total ? KKZ_OK : KKZ_CORRUPT;
+}
+
+kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle)
+{
+    uint8_t *next = kkz_buffer_room(&reader->space, bundle->total + BUNDLE_SLACK);
+    if (!next)
+        return KKZ_OUT_OF_MEMORY;
+    kkz_status status = KKZ_OK;
+    if (bundle->packed.size == bundle->total)
+        memcpy(next, bundle->packed.bytes, bundle->total);
+    else
+        status = inflate(reader, bundle, next);
+    memset(next + bundle->total, 0, BUNDLE_SLACK);
+    for (size_t i = 0; i < bundle->count; next += bundle->sizes[i++])
+        reader->streams[i] = (stream){next, bundle->sizes[i]};
+    const stream last = reader->streams[bundle->count - 1];
+    reader->bits = (bit_reader){last.bytes, last.size * 8, 0};
+    return status;
+}
+
+void kkz_bundle_reader_free(bundle_reader *reader)
+{
+    ZSTD_freeDCtx(reader->zstd);
+    reader->zstd = NULL;
+    kkz_buffer_free(&reader->space);
+}

@@ -1,0 +1,102 @@
+/* Each lane takes the next chunk, resolves it, and replays it once the chunks before it are done.
+ * So one thread replays while the others prepare. */
+#include "entropy/resolve.h"
+
+enum {
+    LANES_MAX = 4,     /* replay is a third of the work or more, so further lanes would only wait */
+    LANE_MIN = 1 << 17, /* coded bytes that repay a thread */
+};
+
+typedef struct {
+    stage part;
+    uint8_t *text;
+    size_t size;
+    size_t spare;
+    /* Guarded by `reading`: */
+    byte_reader coded;
+    size_t start;
+    turnstile reading;
+    /* Guarded by `writing`: */
+    kkz_status status;
+    turnstile writing;
+    atomic_bool failed;
+    resolver lanes[LANES_MAX];
+} chunk_reader;
+
+static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end)
+{
+    packed_chunk chunk = {.start = start, .size = take_size(coded, end - start)};
+    const uint8_t mode = take_byte(coded);
+    chunk.mode = mode_from_byte(mode);
+    chunk.bundle = kkz_bundle_take(coded, CHUNK_STREAMS, CHUNK_BUNDLE_MAX);
+    if (chunk.size == 0 || mode >= CHUNK_MODE_BYTES || chunk.mode.literals >= LITERAL_MODES)
+        coded->failed = true;
+    return chunk;
+}
+
+static bool count_chunks(stream coded, size_t size, size_t *count)
+{
+    byte_reader reader = {coded.bytes, coded.size, false};
+    *count = 0;
+    for (size_t start = 0; start < size && !reader.failed; ++*count)
+        start += take_chunk(&reader, start, size).size;
+    return !reader.failed && reader.left == 0;
+}
+
+bool kkz_chunks_check(stream coded, size_t size)
+{
+    size_t count;
+    return count_chunks(coded, size, &count);
+}
+
+static void take_page_faults(const chunk_reader *r, const packed_chunk *chunk)
+{
+    const size_t first = (size_t)((uint64_t)r->spare * chunk->start / r->size);
+    const size_t end = (size_t)((uint64_t)r->spare * (chunk->start + chunk->size) / r->size);
+    kkz_touch_pages(r->text + chunk->start, chunk->size);
+    kkz_touch_pages(r->text - r->spare + first, end - first);
+}
+
+static void read_chunk(void *user, size_t index, uint32_t lane)
+{
+    chunk_reader *const r = user;
+    context *const work = r->part.work;
+    kkz_turn_wait(&work->threads, &r->reading, index);
+    const packed_chunk chunk = take_chunk(&r->coded, r->start, r->size);
+    r->start += chunk.size;
+    kkz_turn_pass(&work->threads, &r->reading);
+
+    replay phrases;
+    const kkz_status status = atomic_load(&r->failed) || is_stopped(work)
+                                  ? KKZ_CANCELLED
+                                  : kkz_resolve(&r->lanes[lane], &chunk, work->avx2, &phrases);
+    if (status == KKZ_OK && r->part.lanes > 1)
+        take_page_faults(r, &chunk);
+
+    kkz_turn_wait(&work->threads, &r->writing, index);
+    if (r->status == KKZ_OK && status == KKZ_OK) {
+        phrases.text = r->text;
+        kkz_replay(&phrases);
+    } else if (r->status == KKZ_OK) {
+        r->status = status;
+        atomic_store(&r->failed, true);
+    }
+    kkz_turn_pass(&work->threads, &r->writing);
+}
+
+kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare)
+{
+    size_t count;
+    if (!count_chunks(coded, size, &count))
+        return KKZ_CORRUPT;
+    part.lanes = (uint32_t)min_size(min_u32(part.lanes, LANES_MAX), coded.size / LANE_MIN + 1);
+    chunk_reader r = {.part = part, .size = size, .spare = spare};
+    r.text = text;
+    r.coded = (byte_reader){coded.bytes, coded.size, false};
+    for (size_t lane = 0; lane < part.lanes; lane++)
+        r.lanes[lane] = kkz_resolver(part.work->allocator);
+    stage_for(part, count, read_chunk, &r);
+    for (size_t lane = 0; lane < part.lanes; lane++)
+        kkz_resolver_free(&r.lanes[lane]);
+    return r.status;
+}
