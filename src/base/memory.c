@@ -73,9 +73,30 @@ void kkz_touch_pages(uint8_t *memory, size_t size)
         ((volatile uint8_t *)memory)[i] = 0;
 }
 
+/* Moves the pages rather than the bytes, so growing never holds the contents twice. */
+static bool remap(buffer *bytes, size_t capacity)
+{
+#ifdef MREMAP_MAYMOVE
+    if (bytes->allocator || bytes->capacity < MAPPED_MIN)
+        return false;
+    void *const moved = mremap(bytes->data, bytes->capacity, capacity, MREMAP_MAYMOVE);
+    if (moved == MAP_FAILED)
+        return false;
+    bytes->data = moved;
+    bytes->capacity = capacity;
+    return true;
+#else
+    (void)bytes;
+    (void)capacity;
+    return false;
+#endif
+}
+
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
 {
     if (bytes->data && capacity <= bytes->capacity)
+        return !bytes->failed;
+    if (bytes->size > 0 && capacity <= PTRDIFF_MAX && remap(bytes, (size_t)capacity))
         return !bytes->failed;
     if (bytes->size == 0) {
         kkz_release(bytes->allocator, bytes->data, bytes->capacity);
@@ -94,6 +115,15 @@ bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
     bytes->data = data;
     bytes->capacity = (size_t)capacity;
     return !bytes->failed;
+}
+
+void kkz_buffer_shrink(buffer *bytes, size_t size)
+{
+    bytes->size = size;
+    if (size == 0)
+        kkz_buffer_free(bytes);
+    else
+        remap(bytes, max_size(size, MAPPED_MIN));
 }
 
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)

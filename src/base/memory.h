@@ -26,6 +26,9 @@ typedef struct {
 /* Grows to exactly `capacity` unless it is already that large. Keeps the first `size` bytes. */
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity);
 
+/* Keeps only the first `size` bytes, and gives the rest back if it can. */
+void kkz_buffer_shrink(buffer *bytes, size_t size);
+
 /* Room for `extra` bytes after the first `size`, which the caller then adds to; or NULL. */
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra);
 

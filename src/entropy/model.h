@@ -219,16 +219,26 @@ ALWAYS_INLINE uint32_t code_distance_size(model *m, range_coder *coder, directio
 }
 
 /* The highest and the lowest of those bits are modelled, and any between them are raw. */
+typedef struct {
+    uint32_t top;
+    uint32_t rest; /* the bits after the top ones */
+    uint32_t low;
+} distance_parts;
+
+ALWAYS_INLINE distance_parts distance_parts_of(uint32_t size)
+{
+    const uint32_t top = min_u32(size, DISTANCE_TOP_BITS);
+    return (distance_parts){top, size - top, min_u32(size - top, DISTANCE_LOW_BITS)};
+}
+
 ALWAYS_INLINE uint32_t code_distance_bits(model *m, range_coder *coder, direction way,
                                           uint32_t size, uint32_t distance)
 {
-    const uint32_t top_count = min_u32(size, DISTANCE_TOP_BITS);
-    const uint32_t rest = size - top_count;
-    const uint32_t low_count = min_u32(rest, DISTANCE_LOW_BITS);
-    const uint32_t top = code_tree(m, coder, way, m->distance_top[size], distance >> rest, top_count);
-    const uint32_t middle = code_raw(coder, way, distance >> low_count, rest - low_count);
-    const uint32_t low = code_tree(m, coder, way, m->distance_low[size], distance, low_count);
-    return 1U << size | top << rest | middle << low_count | low;
+    const distance_parts in = distance_parts_of(size);
+    const uint32_t top = code_tree(m, coder, way, m->distance_top[size], distance >> in.rest, in.top);
+    const uint32_t middle = code_raw(coder, way, distance >> in.low, in.rest - in.low);
+    const uint32_t low = code_tree(m, coder, way, m->distance_low[size], distance, in.low);
+    return 1U << size | top << in.rest | middle << in.low | low;
 }
 
 #endif

@@ -28,6 +28,9 @@ extern "C" {
 
 #define KKZ_VERSION "1.0.0"
 
+/* The first four bytes of every archive. */
+#define KKZ_MAGIC "\x89KKZ"
+
 #define KKZ_LEVEL_MIN 1
 #define KKZ_LEVEL_DEFAULT 6
 #define KKZ_LEVEL_MAX 9

@@ -1,5 +1,5 @@
-/* libdivsufsort has one thread, and slows down per byte as its text outgrows the cache. So the
- * text is cut into parts, which are sorted side by side and then merged by comparing suffixes.
+/* libdivsufsort has one thread. So the text is cut into parts, which are sorted side by side and
+ * then merged by comparing suffixes.
  *
  * Each part is sorted together with a tail: the bytes that follow it. Two suffixes of the part can
  * reach the end of the tail without differing only if the tail occurs earlier in the part. Where
@@ -11,10 +11,8 @@
 
 #include "lz77/wide/sort.h"
 
-#include <stdlib.h>
 enum {
     PART_MIN = 1 << 18,    /* smaller parts do not repay a thread */
-    PART_CACHED = 1 << 23, /* larger parts sort slower by more than a merge costs */
     PARTS_MAX = 16,
     TAIL = 1 << 13,
     SLICE = 1 << 20,       /* entries merged in one step */
@@ -197,9 +195,7 @@ static void merge_slice(void *user, size_t index, uint32_t lane)
 static size_t choose_parts(size_t n, uint32_t lanes)
 {
     size_t parts = 1;
-    if (getenv("PARTS")) return (size_t)atoi(getenv("PARTS"));
-    while (parts < PARTS_MAX && n / parts >= 2 * (size_t)PART_MIN &&
-           (parts < lanes || n / parts > PART_CACHED))
+    while (parts < PARTS_MAX && n / parts >= 2 * (size_t)PART_MIN && parts < lanes)
         parts *= 2;
     return parts;
 }

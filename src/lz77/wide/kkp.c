@@ -295,7 +295,7 @@ ALWAYS_INLINE void insert_suffixes(index_t *phi, index_t first, index_t count, i
     }
 }
 
-const neighbours *kkz_kkp_read(const kkp *state, index_t first, index_t count, neighbours *space)
+neighbours *kkz_kkp_read(const kkp *state, index_t first, index_t count, neighbours *space)
 {
     if (is_kkp3(state->form))
         return pairs_of(state) + first;

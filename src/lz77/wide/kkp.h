@@ -37,7 +37,7 @@ kkz_status kkz_kkp_scan(stage part, const kkp *state, index_t *sa);
 
 /* The neighbours of `count` positions from `first`. The KKP3 forms have them ready. The KKP2 forms
  * work them out into `space`, and must be asked for every position once, in order. */
-const neighbours *kkz_kkp_read(const kkp *state, index_t first, index_t count, neighbours *space);
+neighbours *kkz_kkp_read(const kkp *state, index_t first, index_t count, neighbours *space);
 
 /* The top of a stack whose deeper entries can be found again through their PSV. */
 typedef struct {

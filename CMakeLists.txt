@@ -1,0 +1,90 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS src/include/kkz.h version_line REGEX "^#define KKZ_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(kkz VERSION ${version} LANGUAGES C
+        DESCRIPTION "LZ77 compressor and compressibility meter")
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+option(KKZ_TESTS "Build the tests and the benchmark's programs; needs Criterion" OFF)
+option(KKZ_FUZZ "Build the fuzzers, over a library that ignores checksums; needs clang" OFF)
+option(KKZ_WERROR "Treat warnings as errors" OFF)
+option(KKZ_INSTALL "Add the rules for installing and packaging" ${top_level})
+set(KKZ_SANITIZE "" CACHE STRING "The value for -fsanitize, such as address,undefined")
+
+if(top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+
+include(GNUInstallDirs)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+set(KKZ_MODULES libdivsufsort libdivsufsort64 libzstd>=1.4.0 libxxhash>=0.8.0)
+pkg_check_modules(KKZ_DEPENDENCIES REQUIRED IMPORTED_TARGET GLOBAL ${KKZ_MODULES})
+set(KKZ_LIBRARIES PkgConfig::KKZ_DEPENDENCIES Threads::Threads m)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${KKZ_WERROR}>:-Werror>)
+if(NOT CMAKE_BUILD_TYPE)
+    add_compile_options(-O2) # inside a project that chose no build type
+endif()
+if(KKZ_SANITIZE)
+    add_compile_definitions(KKZ_SANITIZED)
+    add_compile_options(-fsanitize=${KKZ_SANITIZE} -fno-sanitize-recover=all -g)
+    add_link_options(-fsanitize=${KKZ_SANITIZE})
+endif()
+if(KKZ_FUZZ)
+    add_compile_definitions(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# ---- The library ----
+
+file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.c)
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+file(GLOB wide_sources CONFIGURE_DEPENDS src/lz77/wide/*.c)
+list(REMOVE_ITEM library_sources ${command_sources})
+
+add_library(kkz_objects OBJECT ${library_sources} ${wide_sources})
+add_library(kkz_objects64 OBJECT ${wide_sources})
+target_compile_definitions(kkz_objects64 PRIVATE INDEX_BITS=64)
+foreach(target kkz_objects kkz_objects64)
+    target_include_directories(${target} PRIVATE src src/include)
+    target_link_libraries(${target} PRIVATE ${KKZ_LIBRARIES})
+endforeach()
+
+set(objects $<TARGET_OBJECTS:kkz_objects> $<TARGET_OBJECTS:kkz_objects64>)
+add_library(kkz_shared SHARED ${objects})
+add_library(kkz_static STATIC ${objects})
+set_target_properties(kkz_shared PROPERTIES
+    EXPORT_NAME kkz VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+foreach(target kkz_shared kkz_static)
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME kkz)
+    target_link_libraries(${target} PRIVATE ${KKZ_LIBRARIES})
+    target_include_directories(${target} INTERFACE
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src/include>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()
+add_library(kkz::kkz ALIAS kkz_shared)
+add_library(kkz::kkz_static ALIAS kkz_static)
+
+# ---- The command ----
+
+add_executable(kkz ${command_sources})
+target_include_directories(kkz PRIVATE src)
+target_link_libraries(kkz PRIVATE kkz_static Threads::Threads)
+foreach(alias unkkz kkzcat)
+    add_custom_command(TARGET kkz POST_BUILD
+        COMMAND ${CMAKE_COMMAND} -E create_symlink kkz ${PROJECT_BINARY_DIR}/${alias})
+endforeach()
+
+if(KKZ_TESTS)
+    add_subdirectory(tests)
+endif()
+if(KKZ_FUZZ)
+    add_subdirectory(fuzz)
+endif()

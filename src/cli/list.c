@@ -1,0 +1,77 @@
+/* -l: what the index of an archive says, as a table or as JSON. */
+#include "cli/job.h"
+#include "cli/progress.h"
+#include "cli/text.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    bool json;
+    uint64_t count;
+} block_list;
+
+static double ratio(uint64_t original, uint64_t compressed)
+{
+    return (double)original / (double)compressed;
+}
+
+static int print_block(void *user, const kkz_block_info *block)
+{
+    block_list *const blocks = user;
+    if (blocks->json) {
+        printf("%s{\"frame\": %" PRIu64 ", \"window\": %" PRIu64 ", \"archive_offset\": %" PRIu64
+               ", \"compressed_size\": %" PRIu64 ", \"original_offset\": %" PRIu64
+               ", \"original_size\": %" PRIu64 "}",
+               blocks->count++ ? ", " : "", block->frame, block->window, block->archive_offset,
+               block->compressed_size, block->original_offset, block->original_size);
+        return 0;
+    }
+    if (blocks->count == 0)
+        printf("  %6s %5s %6s %13s %10s %14s %10s %8s\n", "block", "frame", "window", "at", "compressed",
+               "original at", "original", "ratio");
+    printf("  %6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64 " %10" PRIu64 " %8.2f\n",
+           blocks->count++, block->frame, block->window, block->archive_offset, block->compressed_size,
+           block->original_offset, block->original_size, ratio(block->original_size, block->compressed_size));
+    return 0;
+}
+
+static void print_row(const job *task, const kkz_archive_info *info, uint64_t size)
+{
+    static bool headed;
+    if (!headed || task->asked->verbose)
+        printf("%6s %7s %13s %14s %8s %9s  %s\n", "frames", "blocks", "compressed", "original", "ratio", "memory", "file");
+    headed = true;
+    printf("%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %8.2f %9s  ", info->frames, info->blocks,
+           size, info->original_size, ratio(info->original_size, size), readable_size(info->memory).text);
+    print_escaped(stdout, task->in->name, FOR_TERMINAL);
+    putchar('\n');
+}
+
+static void begin_object(const job *task, const kkz_archive_info *info, uint64_t size)
+{
+    fputs("{\"file\": \"", stdout);
+    print_escaped(stdout, task->in->path ? task->in->path : "-", FOR_JSON);
+    printf("\", \"frames\": %" PRIu64 ", \"blocks\": %" PRIu64 ", \"compressed_size\": %" PRIu64
+           ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64 "%s",
+           info->frames, info->blocks, size, info->original_size, ratio(info->original_size, size),
+           info->memory, task->asked->verbose ? ", \"block_list\": [" : "");
+}
+
+exit_status list(job *task)
+{
+    const settings *const asked = task->asked;
+    kkz_source archive;
+    kkz_archive_info info;
+    if (!input_peek(task->in) || !input_as_source(task->in, &archive))
+        return EXIT_TROUBLE;
+    kkz_status status = kkz_list(&archive, &info, NULL, NULL, &task->library);
+    if (status != KKZ_OK)
+        return conclude(task, status);
+    progress_end(true);
+    (asked->json ? begin_object : print_row)(task, &info, archive.size);
+    if (asked->verbose)
+        status = kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
+    if (asked->json)
+        puts(asked->verbose ? "]}" : "}");
+    return conclude(task, status);
+}

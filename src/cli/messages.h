@@ -1,0 +1,16 @@
+/* Errors: the file, the cause, and the way out. */
+#ifndef KKZ_CLI_MESSAGES_H
+#define KKZ_CLI_MESSAGES_H
+
+#include "cli/settings.h"
+#include "cli/text.h"
+
+/* Prints "kkz: NAME: ..." on standard error; `name` may be NULL. Both return EXIT_TROUBLE. */
+exit_status complain(const char *name, const char *format, ...) __attribute__((format(printf, 2, 3)));
+exit_status complain_of_errno(const char *name, const char *action, int cause);
+
+/* Tells of a failure of the library, if `status` is one. */
+exit_status complain_of_status(const char *name, operation task, kkz_status status,
+                               const kkz_error *error);
+
+#endif

@@ -1,0 +1,240 @@
+#include "cli/output.h"
+
+#include "cli/descriptors.h"
+#include "cli/messages.h"
+#include "cli/progress.h"
+#include "cli/signals.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    HOLE_SIZE = 1 << 15, /* shorter runs of zeros are written, as holes fragment a file */
+    PERMISSIONS = 0777,
+};
+
+static bool fail(output *out, const char *action)
+{
+    if (!out->failed)
+        complain_of_errno(out->name, action, errno);
+    out->failed = true;
+    return false;
+}
+
+static bool refuse_existing(const output *out)
+{
+    complain(out->name, "already exists; use -f to overwrite it");
+    return false;
+}
+
+/* The length of the path's folder, with its slash. */
+static int folder_length(const char *path)
+{
+    const char *const slash = strrchr(path, '/');
+    return slash ? (int)(slash + 1 - path) : 0;
+}
+
+static bool create_temporary(output *out)
+{
+    errno = ENAMETOOLONG;
+    const int length = snprintf(out->temporary, sizeof out->temporary, "%.*s.kkz-XXXXXX",
+                                folder_length(out->path), out->path);
+    hold_signals();
+    if (length < (int)sizeof out->temporary)
+        out->descriptor = mkostemp(out->temporary, O_CLOEXEC);
+    if (out->descriptor >= 0)
+        set_unfinished_file(out->temporary);
+    else
+        out->temporary[0] = '\0';
+    release_signals();
+    return out->descriptor >= 0 || fail(out, "create");
+}
+
+/* Such as /dev/stdout, which must not be renamed over even if it leads to a regular file. */
+static bool leads_to_stdout(const output *out)
+{
+    struct stat link;
+    struct stat standard;
+    return lstat(out->path, &link) == 0 && S_ISLNK(link.st_mode) &&
+           fstat(STDOUT_FILENO, &standard) == 0 && same_file(&standard, &out->before);
+}
+
+bool output_open(output *out, const char *path, bool force, const input *in)
+{
+    *out = (output){.path = path, .name = path ? path : "(standard output)", .descriptor = -1, .force = force};
+    const bool exists = (path ? stat(path, &out->before) : fstat(STDOUT_FILENO, &out->before)) == 0;
+    if (!exists && errno != ENOENT && errno != ELOOP)
+        return fail(out, "create");
+    if (in && !output_accept(out, in))
+        return false;
+    if (!path || (exists && leads_to_stdout(out))) {
+        out->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    } else if (exists && !S_ISREG(out->before.st_mode)) {
+        out->descriptor = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    } else {
+        struct stat link;
+        return force || lstat(path, &link) != 0 ? create_temporary(out) : refuse_existing(out);
+    }
+    return out->descriptor >= 0 || fail(out, "open");
+}
+
+static mode_t usual_mode(void)
+{
+    const mode_t mask = umask(0077);
+    umask(mask);
+    return 0666 & ~mask;
+}
+
+bool output_accept(output *out, const input *in)
+{
+    const mode_t type = in->status.st_mode;
+    if ((S_ISREG(type) || S_ISBLK(type) || S_ISFIFO(type)) && same_file(&in->status, &out->before)) {
+        complain(in->name, "is also the output; choose another with -o");
+        return false;
+    }
+    const bool named = in->path && S_ISREG(type);
+    if (out->inputs++ == 0) {
+        out->exact_model = named;
+        out->model = in->status;
+        out->model.st_mode = named ? type : usual_mode();
+        return true;
+    }
+    /* Several inputs: only what all of them allow, to whoever is not the owner. */
+    const mode_t allowed = out->model.st_mode & (named ? type : usual_mode()) & usual_mode();
+    const mode_t everyone = allowed & allowed >> 3 & S_IRWXO;
+    out->model.st_mode = S_IRUSR | S_IWUSR | everyone << 3 | everyone;
+    out->exact_model = false;
+    return true;
+}
+
+static bool write_after_hole(output *out, const uint8_t *bytes, size_t size)
+{
+    if (size == 0)
+        return true;
+    if (out->hole > 0 && lseek(out->descriptor, (off_t)out->hole, SEEK_CUR) < 0)
+        return false;
+    out->hole = 0;
+    return write_all(out->descriptor, bytes, size);
+}
+
+static bool write_sparsely(output *out, const uint8_t *bytes, size_t size)
+{
+    size_t written = 0;
+    for (size_t at = (size_t)(-out->size % HOLE_SIZE); at + HOLE_SIZE <= size; at += HOLE_SIZE) {
+        if (bytes[at] != 0 || memcmp(bytes + at, bytes + at + 1, HOLE_SIZE - 1) != 0)
+            continue;
+        if (!write_after_hole(out, bytes + written, at - written))
+            return false;
+        out->hole += HOLE_SIZE;
+        written = at + HOLE_SIZE;
+    }
+    return write_after_hole(out, bytes + written, size - written);
+}
+
+int output_write(void *user, const void *data, size_t size)
+{
+    output *const out = user;
+    const bool sparse = out->sparse && output_is_file(out);
+    if (out->failed || !(sparse ? write_sparsely(out, data, size) : write_all(out->descriptor, data, size))) {
+        fail(out, "write");
+        return 1;
+    }
+    out->size += size;
+    progress_add_written(size);
+    return 0;
+}
+
+/* As far as the user and the file system permit. A group that is not the source's gets only what
+ * everyone had, and the set-ID bits need their own owner. */
+static void take_after_model(const output *out)
+{
+    const struct stat *const model = &out->model;
+    mode_t mode = out->inputs ? model->st_mode & 07777 : usual_mode();
+    if (out->exact_model) {
+        if (fchown(out->descriptor, (uid_t)-1, model->st_gid) != 0) {
+            const mode_t everyone = mode & mode >> 3 & S_IRWXO;
+            mode = (mode & S_IRWXU) | everyone << 3 | everyone;
+        }
+        if (fchown(out->descriptor, model->st_uid, (gid_t)-1) != 0)
+            mode &= PERMISSIONS;
+        if (!out->same_content)
+            mode &= 0666;
+        else
+            futimens(out->descriptor, (const struct timespec[]){model->st_atim, model->st_mtim});
+    }
+    fchmod(out->descriptor, mode);
+}
+
+/* Without -f, a file that appeared meanwhile is not replaced either. */
+static bool take_name(output *out)
+{
+    struct stat link;
+    if (!out->force) {
+#ifdef RENAME_NOREPLACE
+        if (renameat2(AT_FDCWD, out->temporary, AT_FDCWD, out->path, RENAME_NOREPLACE) == 0)
+            return true;
+#endif
+        if (lstat(out->path, &link) == 0)
+            return refuse_existing(out);
+    }
+    return rename(out->temporary, out->path) == 0 || fail(out, "rename the finished output");
+}
+
+static bool sync_folder(output *out)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%.*s.", folder_length(out->path), out->path);
+    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool synced = (folder >= 0 && (fsync(folder) == 0 || errno == EINVAL)) || fail(out, "sync its folder");
+    if (folder >= 0)
+        close(folder);
+    return synced;
+}
+
+static bool finish_file(output *out, bool durable)
+{
+    if (output_is_file(out)) {
+        if (out->hole > 0 && ftruncate(out->descriptor, (off_t)out->size) != 0)
+            return fail(out, "write");
+        take_after_model(out);
+        if (durable && fsync(out->descriptor) != 0)
+            return fail(out, "sync");
+    }
+    const int descriptor = out->descriptor;
+    out->descriptor = -1;
+    return close(descriptor) == 0 || fail(out, "close");
+}
+
+bool output_commit(output *out, bool durable)
+{
+    bool done = !out->failed && finish_file(out, durable);
+    if (done && output_is_file(out)) {
+        hold_signals();
+        done = take_name(out);
+        if (done) {
+            set_unfinished_file(NULL);
+            out->temporary[0] = '\0';
+        }
+        release_signals();
+        done = done && (!durable || sync_folder(out));
+    }
+    output_discard(out);
+    return done;
+}
+
+void output_discard(output *out)
+{
+    if (out->descriptor >= 0)
+        close(out->descriptor);
+    out->descriptor = -1;
+    if (!output_is_file(out))
+        return;
+    hold_signals();
+    unlink(out->temporary);
+    set_unfinished_file(NULL);
+    out->temporary[0] = '\0';
+    release_signals();
+}

@@ -1,0 +1,74 @@
+/* What the command line asks for. */
+#ifndef KKZ_CLI_SETTINGS_H
+#define KKZ_CLI_SETTINGS_H
+
+#include "kkz_lz77.h"
+
+#include <stdbool.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Never 2, which callers of gzip and xz read as a harmless warning. */
+typedef enum {
+    EXIT_OK = 0,
+    EXIT_TROUBLE = 1, /* usage, I/O or resources */
+    EXIT_BAD_DATA = 3,
+} exit_status;
+
+static inline exit_status worse(exit_status a, exit_status b)
+{
+    return a > b ? a : b;
+}
+
+typedef enum {
+    COMPRESS,
+    DECOMPRESS,
+    TEST,
+    LIST,
+    RECOVER,
+    MEASURE,
+    FACTORIZE,
+    UNFACTORIZE,
+    HELP,
+    VERSION,
+} operation;
+
+typedef struct {
+    operation task;
+    kkz_options library;
+    char **files;
+    size_t file_count;
+    const char *output;
+    const char *suffix;
+    bool to_stdout;
+    bool force;
+    bool remove;
+    bool recursive;
+    bool verify;
+    bool json;
+    bool quiet;
+    bool verbose;
+    bool progress;
+    bool summary;
+    bool ranged;
+    uint64_t range_start;
+    uint64_t range_length;
+    /* The exact factorization. */
+    kkz_measure_set measures;
+    kkz_layout layout;
+    const char *suffix_array;
+    bool fasta;
+    bool profile;
+    uint64_t parts; /* 0 for the default */
+    const char *plot;
+} settings;
+
+/* False, after a message, if the command line is wrong. Reorders `arguments`. */
+bool parse_arguments(settings *asked, int count, char **arguments);
+
+static inline bool reads_archives(operation task)
+{
+    return task == DECOMPRESS || task == TEST || task == LIST || task == RECOVER;
+}
+
+#endif

@@ -1,0 +1,29 @@
+/* One quick pass that lifts the long repeats out of a window, so that only the rest is sorted. */
+#ifndef KKZ_FAR_FINDER_H
+#define KKZ_FAR_FINDER_H
+
+#include "far/anchors.h"
+#include "far/piece.h"
+
+typedef struct {
+    anchor_index anchors;
+    recent_keys recent[2]; /* forwards and in reverse */
+    uint32_t length_min;   /* of a copy with a new key */
+    /* The current block. */
+    size_t history;
+    size_t copied; /* bytes in its copies */
+    buffer copies; /* of piece */
+} far_finder;
+
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
+                  uint32_t length_min);
+void kkz_far_free(far_finder *finder);
+
+/* Starts a block at `history`, and with 0 a window too. The caller has taken the last `copies`. */
+void kkz_far_start_block(far_finder *finder, size_t history);
+
+/* Searches the window's new bytes, text[first..end). A copy may come to begin before them, or the
+ * last one may grow. False if memory ran out. */
+bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end);
+
+#endif

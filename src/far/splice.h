@@ -1,0 +1,23 @@
+/* Puts a block's text together from its novel bytes and its pieces. */
+#ifndef KKZ_FAR_SPLICE_H
+#define KKZ_FAR_SPLICE_H
+
+#include "far/piece.h"
+
+/* The novel bytes wait at the end of the block's own place in the window, and move down from there.
+ * The pieces must have been checked. */
+typedef struct {
+    uint8_t *window;
+    size_t history; /* where the block's text begins */
+    size_t size;
+    const piece *pieces;
+    size_t piece_count;
+    const uint8_t *stored;
+    size_t novel; /* where the next novel byte waits in the text */
+    size_t done;
+} splicer;
+
+/* Finishes the text up to `wanted` or further. */
+void kkz_splice(splicer *state, size_t wanted);
+
+#endif

@@ -1,0 +1,100 @@
+/* An operand follows a call, or a MOV or LEA relative to the instruction pointer. It is converted
+ * if its top byte is 00 or FF, and its top byte is one of those afterwards too. The search goes on
+ * past every byte that it tested, so both directions find the same operands. */
+#include "filter/x86.h"
+
+enum {
+    CALL = 0xE8,
+    OPERAND = 4,
+    ADDRESS_BITS = 25,
+    BYTES_PER_CALL_MAX = 600, /* code has a call in about 60 bytes; noise seems to in 32,768 */
+    GROUP = 16,
+};
+
+ALWAYS_INLINE bool is_near(uint8_t top)
+{
+    return top == 0x00 || top == 0xFF;
+}
+
+bool kkz_looks_like_x86(const uint8_t *bytes, size_t size)
+{
+    size_t calls = 0;
+    for (size_t i = 0; i + OPERAND < size; i++) {
+        const uint8_t *const call = memchr(bytes + i, CALL, size - OPERAND - i);
+        if (!call)
+            break;
+        i = (size_t)(call - bytes);
+        /* Tables of small numbers have 00 and FF everywhere, but calls go some way. */
+        calls += is_near(call[OPERAND]) && !is_near(call[2]);
+    }
+    return calls * BYTES_PER_CALL_MAX > size;
+}
+
+ALWAYS_INLINE bool is_relative_move(uint8_t opcode, uint8_t mode)
+{
+    return (opcode == 0x89 || opcode == 0x8B || opcode == 0x8D) && (mode & 0xC7) == 0x05;
+}
+
+/* Bit i is set if an instruction with an operand begins at bytes[i], for i below `count`. */
+ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes, size_t count)
+{
+#ifdef __SSE2__
+    if (LIKELY(count == GROUP)) {
+        typedef uint8_t vector __attribute__((vector_size(GROUP)));
+        vector opcode;
+        vector mode;
+        memcpy(&opcode, bytes, GROUP);
+        memcpy(&mode, bytes + 1, GROUP);
+        const __typeof__(opcode == mode) found =
+            (opcode == CALL) | ((((opcode | 2) == 0x8B) | (opcode == 0x8D)) & ((mode & 0xC7) == 0x05));
+        return (uint32_t)_mm_movemask_epi8((__m128i)found);
+    }
+#endif
+    uint32_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        found |= (uint32_t)(bytes[i] == CALL || is_relative_move(bytes[i], bytes[i + 1])) << i;
+    return found;
+}
+
+/* Addresses have their highest byte first, so that a match can run on into them. */
+ALWAYS_INLINE uint32_t swap_low_bytes(uint32_t value)
+{
+    return (value & 0xFF00FF00) | (value >> 16 & 0xFF) | (value & 0xFF) << 16;
+}
+
+ALWAYS_INLINE uint32_t sign_extend(uint32_t value)
+{
+    const uint32_t sign = UINT32_C(1) << (ADDRESS_BITS - 1);
+    return ((value & (2 * sign - 1)) ^ sign) - sign;
+}
+
+ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool forwards)
+{
+    size_t resume = 0;
+    for (size_t group = 0; group + OPERAND < size; group += GROUP) {
+        uint32_t found = find_opcodes(bytes + group, min_size(GROUP, size - OPERAND - group));
+        for (; found; found &= found - 1) {
+            const size_t opcode = group + (size_t)__builtin_ctz(found);
+            const size_t operand = opcode + 1 + (bytes[opcode] != CALL);
+            if (opcode < resume || operand + OPERAND > size)
+                continue;
+            resume = operand + OPERAND - 1;
+            if (!is_near(bytes[resume]))
+                continue;
+            const uint32_t here = (uint32_t)(position + ++resume);
+            const uint32_t value = load32(bytes + operand);
+            store32(bytes + operand, forwards ? swap_low_bytes(sign_extend(value + here))
+                                              : sign_extend(swap_low_bytes(value) - here));
+        }
+    }
+}
+
+void kkz_x86_filter(uint8_t *bytes, size_t size, uint64_t position)
+{
+    convert(bytes, size, position, true);
+}
+
+void kkz_x86_unfilter(uint8_t *bytes, size_t size, uint64_t position)
+{
+    convert(bytes, size, position, false);
+}

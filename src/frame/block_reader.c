@@ -1,0 +1,131 @@
+#include "frame/block_reader.h"
+
+#include "entropy/adaptive.h"
+#include "entropy/chunk.h"
+#include "far/splice.h"
+
+enum { RESTORE_PORTION = 1 << 17 }; /* hashed while it is still in the cache */
+
+uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes)
+{
+    const uint64_t coder = max_u64(lanes * (CHUNK_MEMORY + THREAD_MEMORY), kkz_model_size((size_t)original_size));
+    return payload_size + kkz_tables_memory(original_size) + coder;
+}
+
+static fault fault_of(kkz_status status, const char *text)
+{
+    return status == KKZ_CORRUPT ? damage(text) : (fault){status, NULL, 0};
+}
+
+static bool is_coded_size_right(const block_reader *block)
+{
+    if (block->header.method == METHOD_STORED)
+        return block->coded.size == block->novel_size;
+    if (block->novel_size == 0)
+        return false;
+    return block->header.method == METHOD_STREAMS ? kkz_chunks_check(block->coded, block->novel_size)
+                                                  : kkz_adaptive_check(block->coded, block->novel_size);
+}
+
+fault kkz_open_block(block_reader *block)
+{
+    const block_header *const header = &block->header;
+    uint8_t *const bytes = block->payload.data;
+    block->tables = empty_tables(block->payload.allocator, header->original_size);
+    if (short_check(bytes, header->payload_size) != header->payload_check)
+        return damage("fails its checksum");
+    kkz_apply_mask(bytes, header->payload_size, header->mask);
+    memset(bytes + header->payload_size, 0, BITS_SLACK);
+    byte_reader payload = {bytes, header->payload_size, false};
+    const kkz_status status =
+        header->has_tables ? kkz_tables_read(&block->tables, header, &payload) : KKZ_OK;
+    if (status != KKZ_OK)
+        return fault_of(status, "has impossible tables");
+    size_t stored_size = 0;
+    block->novel_size = block->tables.text_size;
+    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
+        const piece row = ITEMS(piece, block->tables.pieces)[i];
+        stored_size += row.type == PIECE_STORED ? row.length : 0;
+        block->novel_size -= row.type == PIECE_X86 ? 0 : row.length;
+    }
+    block->stored = take_bytes(&payload, stored_size);
+    block->coded = (stream){payload.next, payload.left};
+    return !payload.failed && is_coded_size_right(block) ? NO_FAULT : damage("has sizes that disagree");
+}
+
+void kkz_block_reader_free(block_reader *block)
+{
+    kkz_buffer_free(&block->payload);
+    kkz_tables_free(&block->tables);
+}
+
+uint64_t kkz_block_reach(const block_reader *block)
+{
+    uint64_t reach = block->header.history;
+    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
+        const piece row = ITEMS(piece, block->tables.pieces)[i];
+        const uint64_t lowest = row.start + (row.type == PIECE_REVERSE ? row.length - 1 : 0);
+        if (is_copy(row.type))
+            reach = min_u64(reach, source_of(row.type, row.key, block->header.history + lowest));
+    }
+    return reach;
+}
+
+fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window)
+{
+    const size_t spare = block->tables.text_size - block->novel_size;
+    uint8_t *const novel = window + block->header.history + spare;
+    kkz_status status = KKZ_OK;
+    if (block->header.method == METHOD_STORED)
+        memcpy(novel, block->coded.bytes, block->novel_size);
+    else if (block->header.method == METHOD_STREAMS)
+        status = kkz_chunks_read(part, block->coded, novel, block->novel_size, spare);
+    else
+        status = kkz_adaptive_read(part.work, block->coded, novel, block->novel_size);
+    return fault_of(status, "has impossible phrases");
+}
+
+static rewrapper rewrapper_of(const block_reader *block, const uint8_t *window, uint8_t *space)
+{
+    return (rewrapper){.tables = &block->tables.fasta, .text = window + block->header.history,
+                       .space = space};
+}
+
+fault kkz_restore_block(const block_reader *block, uint8_t *window, uint8_t *space, hasher *content)
+{
+    const block_tables *const tables = &block->tables;
+    splicer text = {.history = (size_t)block->header.history,
+                    .size = tables->text_size,
+                    .pieces = ITEMS(piece, tables->pieces),
+                    .piece_count = ITEM_COUNT(piece, tables->pieces),
+                    .stored = block->stored,
+                    .novel = tables->text_size - block->novel_size};
+    text.window = window;
+    rewrapper lines = rewrapper_of(block, window, space);
+    uint64_t original_size = 0;
+    kkz_hasher_start(content, block->header.offset);
+    while (lines.position < text.size) {
+        size_t size;
+        if (lines.position == text.done)
+            kkz_splice(&text, text.done + RESTORE_PORTION);
+        const uint8_t *const bytes = kkz_fasta_rewrap(&lines, text.done, &size);
+        kkz_hasher_add(content, bytes, size);
+        original_size += size;
+    }
+    const bool right = original_size == block->header.original_size &&
+                       kkz_hasher_result(content) == block->header.content_hash;
+    return right ? NO_FAULT : damage("decodes to bytes that fail their checksum");
+}
+
+bool kkz_deliver_block(const block_reader *block, const uint8_t *window, uint8_t *space,
+                       kkz_write_fn write, void *user)
+{
+    rewrapper lines = rewrapper_of(block, window, space);
+    while (lines.position < block->tables.text_size) {
+        size_t size;
+        const uint8_t *const bytes = kkz_fasta_rewrap(&lines, block->tables.text_size, &size);
+        if (write(user, bytes, size) != 0)
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,15 @@
+/* The blocks of a whole archive, from the frames' trailers alone. */
+#ifndef KKZ_FRAME_INDEX_H
+#define KKZ_FRAME_INDEX_H
+
+#include "frame/source.h"
+
+typedef struct {
+    buffer blocks; /* of kkz_block_info, in order */
+    kkz_archive_info info;
+} archive_index;
+
+/* Records its failure. The caller frees `blocks` either way. */
+kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_index *index);
+
+#endif

@@ -1,0 +1,29 @@
+/* Reading parts of an archive at any offset. Failures go to the context. */
+#ifndef KKZ_FRAME_SOURCE_H
+#define KKZ_FRAME_SOURCE_H
+
+#include "frame/block_reader.h"
+
+static inline bool is_source(const kkz_source *archive)
+{
+    return archive && archive->read;
+}
+
+/* The bytes must lie inside the archive. */
+kkz_status kkz_source_read(context *work, const kkz_source *archive, uint64_t offset, void *data,
+                           size_t size);
+
+/* Reads the payload that follows the block's header, and opens the block. It must be freed. */
+fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
+
+typedef struct {
+    uint64_t start;
+    uint64_t trailer;
+    footer sums;
+} frame_place;
+
+/* Finds the frame that ends at `end`, and leaves its checked index in `index`. */
+fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, frame_place *frame,
+                       buffer *index);
+
+#endif

@@ -1,0 +1,41 @@
+/* A block's tables say how its novel bytes become its text, and its text the original bytes. */
+#ifndef KKZ_FRAME_TABLES_H
+#define KKZ_FRAME_TABLES_H
+
+#include "entropy/bundle.h"
+#include "far/piece.h"
+#include "filter/fasta.h"
+#include "frame/layout.h"
+
+enum { ROWS_MAX = 1 << 20 };
+
+typedef struct {
+    size_t text_size;
+    buffer pieces;
+    fasta_tables fasta;
+} block_tables;
+
+static inline block_tables empty_tables(const kkz_allocator *allocator, size_t text_size)
+{
+    const buffer empty = {.allocator = allocator};
+    return (block_tables){text_size, empty, {empty, empty}};
+}
+
+static inline size_t fasta_rows(const fasta_tables *fasta)
+{
+    return ITEM_COUNT(wrap, fasta->wraps) + ITEM_COUNT(case_run, fasta->cases);
+}
+
+void kkz_tables_free(block_tables *tables);
+
+/* The most that the tables of a block take while they are written or read. */
+uint64_t kkz_tables_memory(uint64_t original_size);
+
+/* `out->failed` tells of any lack of memory. */
+void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out);
+
+/* Fills empty tables, and proves that every row lies in the text and every source in the window.
+ * Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
+kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload);
+
+#endif

@@ -1,0 +1,108 @@
+/* The cheapest-path parser goes through a stripe a stretch at a time: find the matches, find the
+ * cheapest path, and learn the next stretch's prices from its phrases. */
+#include "parse/path.h"
+
+enum {
+    /* The first stretches have nothing to learn from but themselves, and get extra passes. */
+    WARM_UP_BYTES = 2 * STRETCH,
+    WARM_UP_PASSES = 2,
+    REPRICE_PHRASES = 256, /* fewer new phrases would hardly move the prices */
+};
+
+typedef struct {
+    path_finder path;
+    symbol_counts counts;
+    symbol_counts trial;
+    phrase_state counted;
+    learner pupil;
+    size_t unpriced; /* phrases learned since the prices were set */
+} parser;
+
+size_t kkz_parse_memory(const level *effort, size_t text_size)
+{
+    return kkz_near_memory(effort, text_size) + (effort->arrivals ? sizeof(parser) : 0) +
+           (effort->adaptive ? kkz_model_size(text_size) : 0);
+}
+
+static void reprice(parser *p, const stripe *s)
+{
+    if (s->effort->adaptive) {
+        kkz_price_model(&p->path.table, p->pupil.model, s->effort->nice);
+    } else {
+        kkz_fade_counts(&p->counts);
+        kkz_price_streams(&p->path.table, &p->counts, s->effort->nice);
+    }
+    p->unpriced = 0;
+}
+
+static phrase_span parse_stretch(parser *p, const stripe *s, size_t start, path_state state)
+{
+    const size_t end = min_size(start + STRETCH, s->end);
+    kkz_find_matches(&p->path.finder, start, end);
+    p->path.position = start;
+    p->path.state = state;
+    p->path.count = 0;
+    kkz_extend_path(&p->path, end);
+    return (phrase_span){s->text, start, p->path.phrases, p->path.count};
+}
+
+/* Parses the next stretch as often as the level asks. The adaptive model could not forget a trial,
+ * so it parses once. */
+static phrase_span parse_in_passes(parser *p, const stripe *s)
+{
+    const size_t start = p->path.position;
+    const path_state state = p->path.state;
+    const uint32_t passes = s->effort->passes + (start - s->start < WARM_UP_BYTES ? WARM_UP_PASSES : 0U);
+    phrase_span span = parse_stretch(p, s, start, state);
+    for (uint32_t pass = 1; pass < passes && !s->effort->adaptive; pass++) {
+        phrase_state counted = p->counted;
+        p->trial = p->counts;
+        kkz_count_phrases(&p->trial, &counted, span);
+        kkz_price_streams(&p->path.table, &p->trial, s->effort->nice);
+        span = parse_stretch(p, s, start, state);
+    }
+    return span;
+}
+
+static kkz_status parse(parser *p, stripe *s)
+{
+    reprice(p, s);
+    while (p->path.position < s->end) {
+        const phrase_span span = parse_in_passes(p, s);
+        if (s->effort->adaptive)
+            kkz_learn(&p->pupil, span);
+        else
+            kkz_count_phrases(&p->counts, &p->counted, span);
+        add_phrases(s, span.phrases, span.count);
+        p->unpriced += span.count;
+        if (p->unpriced >= min_size(REPRICE_PHRASES, s->count / 4))
+            reprice(p, s);
+        if (!stripe_advance(s, p->path.position - span.position))
+            return KKZ_CANCELLED;
+    }
+    return KKZ_OK;
+}
+
+kkz_status kkz_parse_cheapest(stripe *s)
+{
+    const kkz_allocator *const allocator = s->part.work->allocator;
+    parser *const p = kkz_allocate_zeroed(allocator, sizeof *p);
+    if (!p)
+        return KKZ_OUT_OF_MEMORY;
+    bool ready = kkz_near_open(&p->path.finder.near, s);
+    if (s->effort->adaptive) {
+        const alphabet_shape shape = kkz_alphabet_shape(s->bytes);
+        ready = ready && kkz_learner_open(&p->pupil, allocator, s->text_size, &shape);
+    }
+    kkz_seed_counts(&p->counts, s->bytes);
+    p->counted = FIRST_PHRASE_STATE;
+    p->path.learned = p->pupil.model;
+    p->path.finder.s = s;
+    p->path.position = s->start;
+    p->path.state = (path_state){FIRST_REPEATS, 0, 0};
+    const kkz_status status = ready ? parse(p, s) : KKZ_OUT_OF_MEMORY;
+    kkz_learner_close(&p->pupil);
+    kkz_near_close(&p->path.finder.near);
+    kkz_release(allocator, p, sizeof *p);
+    return status;
+}

@@ -1,0 +1,29 @@
+/* What each level spends its time on. */
+#ifndef KKZ_PARSE_LEVELS_H
+#define KKZ_PARSE_LEVELS_H
+
+#include "base/bytes.h"
+
+enum {
+    NEAR_TABLES_MAX = 6,
+    ARRIVALS_MAX = 4,
+    NICE_MAX = 384,
+};
+
+typedef struct {
+    uint32_t block_mib; /* larger blocks find more matches, and sort slower per byte */
+    uint8_t arrivals;   /* paths kept to each position; 0 for the lazy parser */
+    uint8_t lookahead;  /* lazy: the later positions that may displace a copy */
+    uint8_t passes;     /* parses of each stretch, each priced by the one before */
+    uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
+    uint16_t nice;      /* a match this long is taken at once */
+    uint16_t far_min;   /* shorter far copies leave less to sort, and cost more than phrases */
+    bool adaptive;      /* the adaptive coder in place of the stream coder */
+    uint8_t near_log;   /* entries in the largest near table */
+    uint8_t near_lengths[NEAR_TABLES_MAX]; /* the bytes that each table hashes; rising, then 0 */
+} level;
+
+/* `number` is from KKZ_LEVEL_MIN to KKZ_LEVEL_MAX. */
+const level *kkz_level(uint32_t number);
+
+#endif

@@ -1,0 +1,111 @@
+/* An entry is the low 24 bits of a position and 8 more bits of its hash. That tag saves most of the
+ * cache misses that a false candidate would cost in the text. */
+#include "parse/near.h"
+
+enum {
+    TAG_BITS = 8,
+    PRIMED = 1 << 21,  /* bytes before a stripe that are entered in its tables */
+    CATCH_UP = 1 << 10, /* bytes entered at the end of a copy that was jumped over */
+    LENGTH_MAX = 32,
+    /* With so few bits in a byte, short prefixes say nothing: the hashes cover more bytes. */
+    SMALL_ENTROPY_MAX = 5 * BIT / 2,
+    SMALL_ENTROPY_STRETCH = 3,
+};
+
+_Static_assert((int)LENGTH_MAX <= (int)TEXT_SLACK, "a hash may start at the last byte");
+
+/* A short match pays only from close by, so its table can be small. */
+static uint32_t table_log(const level *effort, uint32_t length, size_t text_size)
+{
+    return min_u32(min_u32(2 * length + 9, effort->near_log), floor_log2(text_size | 64) + 1);
+}
+
+static size_t table_count(const level *effort)
+{
+    size_t count = 0;
+    while (count < NEAR_TABLES_MAX && effort->near_lengths[count])
+        count++;
+    return count;
+}
+
+size_t kkz_near_memory(const level *effort, size_t text_size)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < table_count(effort); i++)
+        size += sizeof(uint32_t) << table_log(effort, effort->near_lengths[i], text_size);
+    return size;
+}
+
+ALWAYS_INLINE uint64_t hash_prefix(const uint8_t *at, uint32_t length, bool is_long)
+{
+    if (!is_long)
+        return (load64(at) << (64 - 8 * length)) * HASH_MULTIPLIER;
+    const uint64_t head = load64(at) * HASH_MULTIPLIER + load64(at + length / 2 - 4);
+    return ((head ^ head >> 29) * HASH_MULTIPLIER + load64(at + length - 8)) * HASH_MULTIPLIER;
+}
+
+ALWAYS_INLINE void enter_as(near_table table, const uint8_t *text, size_t first, size_t end,
+                            uint32_t *restrict distances, bool is_long)
+{
+    const uint32_t shift = 64 - TAG_BITS - table.log;
+    for (size_t position = first; position < end; position++) {
+        const uint32_t hash = (uint32_t)(hash_prefix(text + position, table.length, is_long) >> shift);
+        const uint32_t entry = (uint32_t)position << TAG_BITS | (uint8_t)hash;
+        uint32_t *const slot = &table.entries[hash >> TAG_BITS];
+        if (distances) {
+            const uint32_t difference = entry - *slot;
+            const uint32_t same_tag = 0U - ((uint8_t)difference == 0);
+            distances[position - first] = difference >> TAG_BITS & same_tag;
+        }
+        *slot = entry;
+    }
+}
+
+ALWAYS_INLINE void enter(near_table table, const uint8_t *text, size_t first, size_t end,
+                         uint32_t *distances)
+{
+    if (table.length > 8)
+        enter_as(table, text, first, end, distances, true);
+    else
+        enter_as(table, text, first, end, distances, false);
+}
+
+bool kkz_near_open(near_finder *near, const stripe *s)
+{
+    near->text = s->text;
+    near->count = table_count(s->effort);
+    near->allocator = s->part.work->allocator;
+    near->first = near->end = s->start;
+    near->memory_size = kkz_near_memory(s->effort, s->text_size);
+    near->memory = kkz_allocate_zeroed(near->allocator, near->memory_size);
+    if (!near->memory)
+        return false;
+    const bool small = kkz_histogram_cost(s->bytes) <= (uint64_t)SMALL_ENTROPY_MAX * s->text_size;
+    uint32_t *next = near->memory;
+    for (size_t i = 0; i < near->count; i++) {
+        const uint32_t length = s->effort->near_lengths[i];
+        const uint32_t log = table_log(s->effort, length, s->text_size);
+        near->tables[i] = (near_table){
+            next, log, small ? min_u32(length * SMALL_ENTROPY_STRETCH, LENGTH_MAX) : length};
+        next += (size_t)1 << log;
+        const size_t primed = min_size(s->start, min_size(PRIMED, (size_t)4 << log));
+        enter(near->tables[i], s->text, s->start - primed, s->start, NULL);
+    }
+    return true;
+}
+
+void kkz_near_close(near_finder *near)
+{
+    kkz_release(near->allocator, near->memory, near->memory_size);
+}
+
+void kkz_near_look(near_finder *near, size_t first, size_t end)
+{
+    const size_t missed = min_size(first - near->end, CATCH_UP);
+    for (size_t i = 0; i < near->count; i++) {
+        enter(near->tables[i], near->text, first - missed, first, NULL);
+        enter(near->tables[i], near->text, first, end, near->distances[i]);
+    }
+    near->first = first;
+    near->end = end;
+}

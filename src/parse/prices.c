@@ -1,0 +1,140 @@
+#include "parse/prices.h"
+
+enum {
+    SEED_LITERALS = 512,
+    /* Symbols of one kind that are remembered. Fewer follow the data closer, and with more noise. */
+    MEMORY = 1 << 14,
+    /* A symbol that was never seen counts as one part in this many of a sighting. */
+    UNSEEN_SHARE = 2,
+    SYMBOL_PRICE_MIN = BIT, /* the limits of libzstd's Huffman codes, and a little for the table */
+    SYMBOL_PRICE_MAX = 13 * BIT,
+};
+
+void kkz_seed_counts(symbol_counts *counts, const histogram *bytes)
+{
+    const uint64_t total = max_u64(kkz_histogram_total(bytes), 1);
+    *counts = (symbol_counts){0};
+    for (size_t byte = 0; byte < 256; byte++)
+        counts->of[COUNT_LITERALS].of[byte] =
+            (uint32_t)((uint64_t)bytes->of[byte] * SEED_LITERALS / total);
+    for (size_t byte = 0; byte < 256; byte++)
+        counts->of[COUNT_DELTAS].of[byte] = SEED_LITERALS / 256;
+}
+
+static void fade(symbol_counts *counts, size_t first, size_t end, size_t measured)
+{
+    uint64_t total = 0;
+    for (size_t kind = first; kind < first + measured; kind++)
+        total += kkz_histogram_total(&counts->of[kind]);
+    for (size_t kind = first; total > MEMORY && kind < end; kind++)
+        for (size_t symbol = 0; symbol < 256; symbol++)
+            counts->of[kind].of[symbol] -= (counts->of[kind].of[symbol] + 2) / 4;
+}
+
+/* Kinds that are weighed against each other fade together. */
+void kkz_fade_counts(symbol_counts *counts)
+{
+    for (size_t kind = COUNT_TOKENS; kind < COUNT_LITERALS; kind++)
+        fade(counts, kind, kind + 1, 1);
+    fade(counts, COUNT_LITERALS, COUNT_DISTANCES, 1);
+    fade(counts, COUNT_DISTANCES, COUNT_KINDS, LENGTH_CLASSES);
+}
+
+static void price_symbols(uint16_t table[256], const histogram *counts)
+{
+    const uint32_t all = log2_cost(kkz_histogram_total(counts) * UNSEEN_SHARE + 256);
+    for (size_t symbol = 0; symbol < 256; symbol++) {
+        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * UNSEEN_SHARE + 1);
+        table[symbol] = (uint16_t)min_u32(max_u32(price, SYMBOL_PRICE_MIN), SYMBOL_PRICE_MAX);
+    }
+}
+
+/* Entry i is the price of i - `escape` as a number, or 0 below `escape`. */
+static void price_numbers(uint16_t *table, uint32_t size, uint32_t escape, const histogram *counts)
+{
+    uint16_t symbols[256];
+    price_symbols(symbols, counts);
+    memset(table, 0, escape * sizeof *table);
+    for (uint32_t value = escape; value < size; value++) {
+        const coded_number coded = code_number(value - escape);
+        table[value] = (uint16_t)(symbols[coded.symbol] + coded.bit_count * BIT);
+    }
+}
+
+static void price_tokens(prices *table, const symbol_counts *counts, uint32_t nice)
+{
+    uint16_t tokens[256];
+    uint16_t overflow[NICE_MAX];
+    price_symbols(tokens, &counts->of[COUNT_TOKENS]);
+    price_numbers(overflow, nice, LENGTH_ESCAPE, &counts->of[COUNT_LENGTHS]);
+    for (uint32_t run = 0; run < RUN_CODES; run++) {
+        for (uint32_t slot = 0; slot < SLOTS; slot++) {
+            uint16_t *const row = table->lengths[run][slot];
+            for (uint32_t length = LENGTH_MIN; length < LENGTH_ESCAPE; length++)
+                row[length] = tokens[make_token(run, slot, length)];
+            const uint16_t escape = tokens[make_token(run, slot, LENGTH_ESCAPE)];
+            for (size_t length = LENGTH_ESCAPE; length < nice; length++)
+                row[length] = (uint16_t)(escape + overflow[length]);
+        }
+    }
+}
+
+void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice)
+{
+    uint64_t cost;
+    table->mode = kkz_best_mode(counts, &cost);
+    const bool deltas = table->mode.literals == LITERALS_DELTA;
+    price_symbols(table->literals, &counts->of[deltas ? COUNT_DELTAS : COUNT_LITERALS]);
+    price_numbers(table->runs, PRICED_RUNS, RUN_ESCAPE, &counts->of[COUNT_RUNS]);
+    price_tokens(table, counts, nice);
+    for (uint32_t class = 0; class < LENGTH_CLASSES; class++) {
+        uint16_t symbols[256];
+        price_symbols(symbols, &counts->of[distance_counts(table->mode.split, class)]);
+        for (size_t symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++)
+            table->distances[symbol][class] = symbols[symbol];
+    }
+    for (uint32_t length = LENGTH_MIN; length < nice; length++)
+        table->groups[length] = (uint8_t)length_class(length);
+}
+
+static uint16_t price_tree(model *learned, counter *tree, uint32_t value, uint32_t count)
+{
+    range_coder meter = {0};
+    code_tree(learned, &meter, ESTIMATE, tree, value, count);
+    return (uint16_t)meter.cost;
+}
+
+static void price_distance_bits(prices *table, model *learned, uint32_t size)
+{
+    const distance_parts parts = distance_parts_of(size);
+    for (uint32_t top = 0; top < 1U << parts.top; top++)
+        table->distance_top[size][top] =
+            (uint16_t)(price_tree(learned, learned->distance_top[size], top, parts.top) +
+                       (parts.rest - parts.low) * BIT);
+    for (uint32_t low = 0; low < 1U << parts.low; low++)
+        table->distance_low[size][low] =
+            price_tree(learned, learned->distance_low[size], low, parts.low);
+}
+
+void kkz_price_model(prices *table, model *learned, uint32_t nice)
+{
+    const situation any = {0};
+    for (uint32_t length = LENGTH_MIN; length < nice; length++) {
+        const uint32_t group = length_group(length);
+        table->groups[length] = (uint8_t)group;
+        for (uint32_t slot = 0; slot < SLOTS; slot++) {
+            range_coder meter = {0};
+            code_length(learned, &meter, ESTIMATE, any, slot, LENGTH_MIN, length);
+            table->lengths[0][slot][length] = (uint16_t)meter.cost;
+        }
+        if (length > LENGTH_MIN && group == table->groups[length - 1])
+            continue;
+        for (uint32_t size = 0; size < DISTANCE_SIZES; size++) {
+            range_coder meter = {0};
+            code_distance_size(learned, &meter, ESTIMATE, any, length, 1, size);
+            table->distances[size][group] = (uint16_t)meter.cost;
+        }
+    }
+    for (uint32_t size = 0; size < DISTANCE_SIZES; size++)
+        price_distance_bits(table, learned, size);
+}
