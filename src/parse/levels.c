@@ -23,4 +23,5 @@ const level *kkz_level(uint32_t number)
     if (getenv("LV")) { level*l=&levels[number-1]; uint8_t*n=l->near_lengths; memset(n,0,6); sscanf(getenv("LV"),"%u %hhu %hhu %hhu %hhu %hu %hhu %hhu %hhu %hhu %hhu %hhu %hhu",&l->block_mib,&l->arrivals,&l->lookahead,&l->passes,&l->dense,&l->nice,&l->near_log,n,n+1,n+2,n+3,n+4,n+5);} //TUNE
     return &levels[number - KKZ_LEVEL_MIN];
 }
-int T0,T1=24*256,T2=1,T3=256,T4=64,T5=48,T6=24,T7=24; __attribute__((constructor)) static void tune(void){if(getenv("T"))sscanf(getenv("T"),"%d %d %d %d %d %d %d %d",&T0,&T1,&T2,&T3,&T4,&T5,&T6,&T7);} //TUNE
+int T0,T1=24*256,T2=1,T3=1024,T4=256,T5=48,T6=24,T7=24; __attribute__((constructor)) static void tune(void){if(getenv("T"))sscanf(getenv("T"),"%d %d %d %d %d %d %d %d",&T0,&T1,&T2,&T3,&T4,&T5,&T6,&T7);} //TUNE
+int P0=224,P1=224,P2=224,P3=16384,P4=2,P5; __attribute__((constructor)) static void tune2(void){if(getenv("P"))sscanf(getenv("P"),"%d %d %d %d %d %d",&P0,&P1,&P2,&P3,&P4,&P5);} //TUNE

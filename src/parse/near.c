@@ -36,38 +36,38 @@ size_t kkz_near_memory(const level *effort, size_t text_size)
     return size;
 }
 
-ALWAYS_INLINE uint64_t hash_prefix(const uint8_t *at, uint32_t length, bool is_long)
+ALWAYS_INLINE uint64_t hash_prefix(const uint8_t *at, uint32_t length)
 {
-    if (!is_long)
+    if (length <= 8)
         return (load64(at) << (64 - 8 * length)) * HASH_MULTIPLIER;
     const uint64_t head = load64(at) * HASH_MULTIPLIER + load64(at + length / 2 - 4);
     return ((head ^ head >> 29) * HASH_MULTIPLIER + load64(at + length - 8)) * HASH_MULTIPLIER;
 }
 
-ALWAYS_INLINE void enter_as(near_table table, const uint8_t *text, size_t first, size_t end,
-                            uint32_t *restrict distances, bool is_long)
+/* Hashing and fetching come first, so that the exchanges find their entries in the cache. */
+static void enter(near_table table, const uint8_t *text, size_t first, size_t count,
+                  uint32_t *restrict distances)
 {
     const uint32_t shift = 64 - TAG_BITS - table.log;
-    for (size_t position = first; position < end; position++) {
-        const uint32_t hash = (uint32_t)(hash_prefix(text + position, table.length, is_long) >> shift);
-        const uint32_t entry = (uint32_t)position << TAG_BITS | (uint8_t)hash;
-        uint32_t *const slot = &table.entries[hash >> TAG_BITS];
-        if (distances) {
-            const uint32_t difference = entry - *slot;
-            const uint32_t same_tag = 0U - ((uint8_t)difference == 0);
-            distances[position - first] = difference >> TAG_BITS & same_tag;
-        }
+    for (size_t i = 0; i < count; i++) {
+        distances[i] = (uint32_t)(hash_prefix(text + first + i, table.length) >> shift);
+        __builtin_prefetch(&table.entries[distances[i] >> TAG_BITS], 1);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *const slot = &table.entries[distances[i] >> TAG_BITS];
+        const uint32_t entry = (uint32_t)(first + i) << TAG_BITS | (uint8_t)distances[i];
+        const uint32_t difference = entry - *slot;
+        const uint32_t same_tag = 0U - ((uint8_t)difference == 0);
+        distances[i] = difference >> TAG_BITS & same_tag;
         *slot = entry;
     }
 }
 
-ALWAYS_INLINE void enter(near_table table, const uint8_t *text, size_t first, size_t end,
-                         uint32_t *distances)
+static void enter_range(near_finder *near, size_t which, size_t first, size_t end)
 {
-    if (table.length > 8)
-        enter_as(table, text, first, end, distances, true);
-    else
-        enter_as(table, text, first, end, distances, false);
+    for (; first < end; first += NEAR_BATCH)
+        enter(near->tables[which], near->text, first, min_size(NEAR_BATCH, end - first),
+              near->distances[which]);
 }
 
 bool kkz_near_open(near_finder *near, const stripe *s)
@@ -89,7 +89,7 @@ bool kkz_near_open(near_finder *near, const stripe *s)
             next, log, small ? min_u32(length * SMALL_ENTROPY_STRETCH, LENGTH_MAX) : length};
         next += (size_t)1 << log;
         const size_t primed = min_size(s->start, min_size(PRIMED, (size_t)4 << log));
-        enter(near->tables[i], s->text, s->start - primed, s->start, NULL);
+        enter_range(near, i, s->start - primed, s->start);
     }
     return true;
 }
@@ -103,8 +103,8 @@ void kkz_near_look(near_finder *near, size_t first, size_t end)
 {
     const size_t missed = min_size(first - near->end, CATCH_UP);
     for (size_t i = 0; i < near->count; i++) {
-        enter(near->tables[i], near->text, first - missed, first, NULL);
-        enter(near->tables[i], near->text, first, end, near->distances[i]);
+        enter_range(near, i, first - missed, first);
+        enter_range(near, i, first, end);
     }
     near->first = first;
     near->end = end;

@@ -109,7 +109,7 @@ typedef struct {
     uint32_t copy_cost; /* with the cost of saying that a copy follows */
 } departure;
 
-ALWAYS_INLINE void go_by_literal(const sweep *w, departure *d)
+ALWAYS_INLINE arrival weigh_literal(const sweep *w, departure *d)
 {
     const prices *const table = &w->p->table;
     const size_t position = w->start + d->offset;
@@ -132,7 +132,7 @@ ALWAYS_INLINE void go_by_literal(const sweep *w, departure *d)
         cost += (uint32_t)table->literals[symbol] - table->runs[d->state.run] +
                 table->runs[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
     }
-    arrive(w, d->offset + 1, make_arrival(cost, 1, d->rank, distance));
+    return make_arrival(cost, 1, d->rank, distance);
 }
 
 ALWAYS_INLINE uint32_t slot_cost(const sweep *w, const departure *d, uint32_t slot)
@@ -155,21 +155,60 @@ ALWAYS_INLINE void weigh_long_copy(sweep *w, const departure *d, uint32_t distan
     }
 }
 
-/* Tries the match at the lengths from `shortest`. `by_group` is NULL for a repeat. */
-ALWAYS_INLINE void go_by_copy(sweep *w, const departure *d, uint32_t slot, phrase match,
-                              uint32_t shortest, uint32_t cost, const uint16_t *by_group)
+/* A copy, at any length from `shortest` to `longest`. `by_length` is NULL for a repeat. */
+typedef struct {
+    arrival way; /* without its length, and what that costs */
+    ptrdiff_t shortest;
+    ptrdiff_t longest;
+    const uint16_t *lengths;
+    const uint16_t *by_length;
+} copy_offer;
+
+/* As arrive, for LENGTH_LANES lengths from `first`. The offsets begin at a multiple of that, so each
+ * load finds one earlier store whole, and need not wait for it to reach the cache. */
+ALWAYS_INLINE void arrive_in_lanes(const sweep *w, size_t offset, const copy_offer *offer, ptrdiff_t first)
 {
-    const prices *const table = &w->p->table;
+    typedef arrival lanes __attribute__((vector_size(LENGTH_LANES * sizeof(arrival))));
+    typedef uint16_t lane_prices __attribute__((vector_size(LENGTH_LANES * sizeof(uint16_t))));
+    const ptrdiff_t settled = w->adaptive ? ADAPTIVE_LONG : STREAM_LONG;
+    lane_prices price;
+    lane_prices more = {0};
+    memcpy(&price, offer->lengths + LENGTH_LANES + first, sizeof price);
+    if (offer->by_length)
+        memcpy(&more, offer->by_length + LENGTH_LANES + (first < settled ? first : settled), sizeof more);
+    price += more;
+    const lanes length = first + (lanes){0, 1, 2, 3};
+    const lanes outside = (length < offer->shortest) | (length > offer->longest);
+    lanes way = offer->way + ((lanes){price[0], price[1], price[2], price[3]} << COST_SHIFT) + (length << LENGTH_SHIFT);
+    way = (way | outside) & UNREACHED;
+#pragma GCC unroll 4
+    for (size_t rank = 0; rank < w->width; rank++) {
+        arrival *const place = &w->p->arrivals[rank][offset] + first;
+        lanes held;
+        memcpy(&held, place, sizeof held);
+        const lanes swap = (held ^ way) & (held > way);
+        const lanes same = (held & DISTANCE_MASK) == (offer->way & DISTANCE_MASK);
+        held ^= swap;
+        memcpy(place, &held, sizeof held);
+        way = (way ^ swap) | (same & UNREACHED);
+    }
+}
+
+ALWAYS_INLINE void go_by_copy(sweep *w, const departure *d, uint32_t slot, phrase match,
+                              uint32_t shortest, uint32_t cost, const uint16_t *by_length)
+{
     if (UNLIKELY(match.length >= w->nice)) {
         weigh_long_copy(w, d, match.distance, cost);
         return;
     }
-    const uint16_t *const lengths =
-        table->lengths[w->adaptive ? 0 : min_u32(d->state.run, RUN_ESCAPE)][slot];
-    for (uint32_t length = match.length; length >= shortest; length = min_u32(length - 1, w->dense)) {
-        const uint32_t total = cost + lengths[length] + (by_group ? by_group[table->groups[length]] : 0U);
-        arrive(w, d->offset + length, make_arrival(total, length, d->rank, match.distance));
-    }
+    const uint32_t run = w->adaptive ? 0 : min_u32(d->state.run, RUN_ESCAPE);
+    const copy_offer offer = {make_arrival(cost, 0, d->rank, match.distance), (ptrdiff_t)shortest,
+                              (ptrdiff_t)match.length, w->p->table.lengths[run][slot], by_length};
+    const ptrdiff_t last = offer.longest - (ptrdiff_t)((d->offset + match.length) % LENGTH_LANES);
+    const ptrdiff_t dense = last < (ptrdiff_t)w->dense ? last : (ptrdiff_t)w->dense;
+    for (ptrdiff_t first = offer.shortest - (ptrdiff_t)((d->offset + shortest) % LENGTH_LANES); first < dense; first += LENGTH_LANES)
+        arrive_in_lanes(w, d->offset, &offer, first);
+    arrive_in_lanes(w, d->offset, &offer, last);
     w->reach = max_size(w->reach, d->offset + match.length);
 }
 
@@ -204,7 +243,7 @@ ALWAYS_INLINE void go_by_matches(sweep *w, const departure *d)
     for (size_t i = 0; i < finder->counts[index]; i++) {
         const phrase match = finder->lists[index][i];
         const distance_price price = price_distance(&w->p->table, match.distance, w->adaptive);
-        go_by_copy(w, d, SLOT_NEW, match, shortest, cost + price.fixed, price.by_group);
+        go_by_copy(w, d, SLOT_NEW, match, shortest, cost + price.fixed, price.by_length);
         shortest = match.length + 1;
     }
 }
@@ -222,10 +261,11 @@ ALWAYS_INLINE void leave(sweep *w, size_t offset)
             break;
         departure d = {.offset = offset, .rank = rank, .cost = cost_of(way)};
         d.state = p->states[offset][rank] = offset ? state_of(p, offset, way) : p->state;
-        go_by_literal(w, &d);
+        const arrival literal = weigh_literal(w, &d);
         go_by_repeats(w, &d);
         if (rank < T2 && !overtaken)
             go_by_matches(w, &d);
+        arrive(w, offset + 1, literal);
     }
     w->reach = max_size(w->reach, offset + 1);
 }

@@ -12,9 +12,10 @@ typedef struct {
     uint16_t history; /* as the adaptive model keeps it */
 } path_state;
 
-enum { PATH_SPAN = STRETCH + NICE_MAX };
+enum { PATH_SPAN = STRETCH + NICE_MAX + 2 * LENGTH_LANES };
 
 typedef struct {
+    int64_t arrivals[ARRIVALS_MAX][PATH_SPAN]; /* first, to be aligned for vectors */
     match_finder finder;
     prices table;
     model *learned; /* NULL under the stream coder */
@@ -23,8 +24,6 @@ typedef struct {
     size_t count;
     size_t position;
     path_state state;
-    /* The search. */
-    int64_t arrivals[ARRIVALS_MAX][PATH_SPAN];
     path_state states[PATH_SPAN][ARRIVALS_MAX];
 } path_finder;
 

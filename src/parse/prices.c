@@ -1,5 +1,6 @@
 #include "parse/prices.h"
 
+extern int P0,P1,P2,P3,P4,P5; //TUNE
 enum {
     SEED_LITERALS = 512,
     /* Symbols of one kind that are remembered. Fewer follow the data closer, and with more noise. */
@@ -26,7 +27,7 @@ static void fade(symbol_counts *counts, size_t first, size_t end, size_t measure
     uint64_t total = 0;
     for (size_t kind = first; kind < first + measured; kind++)
         total += kkz_histogram_total(&counts->of[kind]);
-    for (size_t kind = first; total > MEMORY && kind < end; kind++)
+    for (size_t kind = first; total > (uint64_t)P3 && kind < end; kind++)
         for (size_t symbol = 0; symbol < 256; symbol++)
             counts->of[kind].of[symbol] -= (counts->of[kind].of[symbol] + 2) / 4;
 }
@@ -42,9 +43,9 @@ void kkz_fade_counts(symbol_counts *counts)
 
 static void price_symbols(uint16_t table[256], const histogram *counts)
 {
-    const uint32_t all = log2_cost(kkz_histogram_total(counts) * UNSEEN_SHARE + 256);
+    const uint32_t all = log2_cost(kkz_histogram_total(counts) * (uint64_t)P4 + 256);
     for (size_t symbol = 0; symbol < 256; symbol++) {
-        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * UNSEEN_SHARE + 1);
+        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * (uint64_t)P4 + 1);
         table[symbol] = (uint16_t)min_u32(max_u32(price, SYMBOL_PRICE_MIN), SYMBOL_PRICE_MAX);
     }
 }
@@ -69,10 +70,10 @@ static void price_tokens(prices *table, const symbol_counts *counts, uint32_t ni
     price_numbers(overflow, nice, LENGTH_ESCAPE, &counts->of[COUNT_LENGTHS]);
     for (uint32_t run = 0; run < RUN_CODES; run++) {
         for (uint32_t slot = 0; slot < SLOTS; slot++) {
-            uint16_t *const row = table->lengths[run][slot];
+            uint16_t *const row = table->lengths[run][slot] + LENGTH_LANES;
             for (uint32_t length = LENGTH_MIN; length < LENGTH_ESCAPE; length++)
-                row[length] = tokens[make_token(run, slot, length)];
-            const uint16_t escape = tokens[make_token(run, slot, LENGTH_ESCAPE)];
+                row[length] = (uint16_t)(tokens[make_token(run, slot, length)] + (slot == SLOT_NEW ? P0 : P1));
+            const uint16_t escape = (uint16_t)(tokens[make_token(run, slot, LENGTH_ESCAPE)] + P2);
             for (size_t length = LENGTH_ESCAPE; length < nice; length++)
                 row[length] = (uint16_t)(escape + overflow[length]);
         }
@@ -87,14 +88,12 @@ void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice
     price_symbols(table->literals, &counts->of[deltas ? COUNT_DELTAS : COUNT_LITERALS]);
     price_numbers(table->runs, PRICED_RUNS, RUN_ESCAPE, &counts->of[COUNT_RUNS]);
     price_tokens(table, counts, nice);
-    for (uint32_t class = 0; class < LENGTH_CLASSES; class++) {
-        uint16_t symbols[256];
-        price_symbols(symbols, &counts->of[distance_counts(table->mode.split, class)]);
+    uint16_t symbols[LENGTH_CLASSES][256];
+    for (uint32_t class = 0; class < LENGTH_CLASSES; class++)
+        price_symbols(symbols[class], &counts->of[distance_counts(table->mode.split, class)]);
+    for (uint32_t length = LENGTH_MIN; length < STREAM_LONG + LENGTH_LANES; length++)
         for (size_t symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++)
-            table->distances[symbol][class] = symbols[symbol];
-    }
-    for (uint32_t length = LENGTH_MIN; length < nice; length++)
-        table->groups[length] = (uint8_t)length_class(length);
+            table->distances[symbol][LENGTH_LANES + length] = symbols[length_class(length)][symbol];
 }
 
 static uint16_t price_tree(model *learned, counter *tree, uint32_t value, uint32_t count)
@@ -116,25 +115,30 @@ static void price_distance_bits(prices *table, model *learned, uint32_t size)
             price_tree(learned, learned->distance_low[size], low, parts.low);
 }
 
+static void price_distance_size(prices *table, model *learned, uint32_t size)
+{
+    uint16_t *const row = table->distances[size] + LENGTH_LANES;
+    range_coder meter = {0};
+    for (uint32_t length = LENGTH_MIN; length < ADAPTIVE_LONG + LENGTH_LANES; length++) {
+        if (length == LENGTH_MIN || length_group(length) != length_group(length - 1)) {
+            meter.cost = 0;
+            code_distance_size(learned, &meter, ESTIMATE, (situation){0}, length, 1, size);
+        }
+        row[length] = (uint16_t)(meter.cost + P5);
+    }
+}
+
 void kkz_price_model(prices *table, model *learned, uint32_t nice)
 {
-    const situation any = {0};
-    for (uint32_t length = LENGTH_MIN; length < nice; length++) {
-        const uint32_t group = length_group(length);
-        table->groups[length] = (uint8_t)group;
-        for (uint32_t slot = 0; slot < SLOTS; slot++) {
+    for (uint32_t slot = 0; slot < SLOTS; slot++) {
+        for (uint32_t length = LENGTH_MIN; length < nice; length++) {
             range_coder meter = {0};
-            code_length(learned, &meter, ESTIMATE, any, slot, LENGTH_MIN, length);
-            table->lengths[0][slot][length] = (uint16_t)meter.cost;
-        }
-        if (length > LENGTH_MIN && group == table->groups[length - 1])
-            continue;
-        for (uint32_t size = 0; size < DISTANCE_SIZES; size++) {
-            range_coder meter = {0};
-            code_distance_size(learned, &meter, ESTIMATE, any, length, 1, size);
-            table->distances[size][group] = (uint16_t)meter.cost;
+            code_length(learned, &meter, ESTIMATE, (situation){0}, slot, LENGTH_MIN, length);
+            table->lengths[0][slot][LENGTH_LANES + length] = (uint16_t)meter.cost;
         }
     }
-    for (uint32_t size = 0; size < DISTANCE_SIZES; size++)
+    for (uint32_t size = 0; size < DISTANCE_SIZES; size++) {
+        price_distance_size(table, learned, size);
         price_distance_bits(table, learned, size);
+    }
 }

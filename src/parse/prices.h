@@ -6,14 +6,21 @@
 #include "entropy/counts.h"
 #include "parse/levels.h"
 
-enum { PRICED_RUNS = RUN_ESCAPE + NUMBER_DIRECT + 1 }; /* longer runs cost as much as the last */
+enum {
+    PRICED_RUNS = RUN_ESCAPE + NUMBER_DIRECT + 1, /* longer runs cost as much as the last */
+    /* The parser prices this many lengths at once, and may read as far outside a row. */
+    LENGTH_LANES = 4,
+    /* From these lengths up, the price of a distance no longer depends on the length. */
+    STREAM_LONG = 9,
+    ADAPTIVE_LONG = 46,
+};
 
+/* Rows are by length, from the entry LENGTH_LANES. */
 typedef struct {
     /* By the literal run before the copy, which the adaptive coder leaves at 0. */
-    uint16_t lengths[RUN_CODES][SLOTS][NICE_MAX];
-    /* By a distance's symbol or size, and the group of the copy's length. */
-    uint16_t distances[256][LENGTH_GROUPS];
-    uint8_t groups[NICE_MAX];
+    uint16_t lengths[RUN_CODES][SLOTS][NICE_MAX + 2 * LENGTH_LANES];
+    /* By a distance's symbol or size. */
+    uint16_t distances[DISTANCE_SYMBOLS][ADAPTIVE_LONG + 2 * LENGTH_LANES];
     /* The stream coder's. */
     chunk_mode mode;
     uint16_t literals[256];
@@ -33,9 +40,9 @@ void kkz_fade_counts(symbol_counts *counts);
 void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice);
 void kkz_price_model(prices *table, model *learned, uint32_t nice);
 
-/* A new distance costs `fixed` plus `by_group` at the group of the length. */
+/* A new distance costs `fixed` plus the entry of its length in the row `by_length`. */
 typedef struct {
-    const uint16_t *by_group;
+    const uint16_t *by_length;
     uint32_t fixed;
 } distance_price;
 
