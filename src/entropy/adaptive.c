@@ -14,7 +14,7 @@ bool kkz_learner_open(learner *pupil, const kkz_allocator *allocator, size_t tex
                       const alphabet_shape *shape)
 {
     const size_t size = kkz_model_size(text_size);
-    *pupil = (learner){kkz_allocate_zeroed(allocator, size), size, {FIRST_REPEATS, 0, LENGTH_MIN},
+    *pupil = (learner){kkz_allocate_zeroed(allocator, size), size, {FIRST_REPEATS, 0, LENGTH_MIN, 0},
                        allocator};
     if (pupil->model)
         kkz_model_init(pupil->model, text_size, shape);
@@ -39,6 +39,14 @@ static void code_shape(range_coder *coder, direction way, alphabet_shape *shape)
     }
 }
 
+/* The haste falls by one at steps 2^11, 2^16 and 2^21. */
+ALWAYS_INLINE void count_step(model *m, model_state *state)
+{
+    const uint32_t step = state->steps++;
+    if (UNLIKELY(step % (1 << 11) == 0))
+        m->mix.haste = (uint32_t)(step < 1 << 11) + (step < 1 << 16) + (step < 1 << 21);
+}
+
 /* Everything about a copy but that it is one. */
 ALWAYS_INLINE phrase code_copy(model *m, range_coder *coder, direction way, model_state *state,
                                situation at, phrase copy)
@@ -53,7 +61,7 @@ ALWAYS_INLINE phrase code_copy(model *m, range_coder *coder, direction way, mode
         copy.distance = state->last.of[slot];
     }
     *state = (model_state){after_copy(state->last, slot, copy.distance),
-                           history_after_copy(state->history, slot), copy.length};
+                           history_after_copy(state->history, slot), copy.length, state->steps};
     return copy;
 }
 
@@ -63,6 +71,7 @@ ALWAYS_INLINE size_t put_step(learner *pupil, range_coder *coder, direction way,
 {
     model_state *const state = &pupil->state;
     const situation at = situation_at(text, position, state->last.of[0], state->history);
+    count_step(pupil->model, state);
     if (code_question(pupil->model, coder, way, at, 0, next.distance != 0))
         return code_copy(pupil->model, coder, way, state, at, next).length;
     code_literal(pupil->model, coder, way, at, text[position]);
@@ -179,6 +188,7 @@ ALWAYS_INLINE size_t take_steps(learner *pupil, range_coder *shared, uint8_t *te
     range_coder coder = *shared;
     situation at = situation_at(text, position, state.last.of[0], state.history);
     while (position < stop && coder.used <= coder.size) {
+        count_step(m, &state);
         if (code_question(m, &coder, DECODE, at, 0, 0)) {
             const phrase copy = code_copy(m, &coder, DECODE, &state, at, (phrase){0, 0});
             if (copy.distance > position || copy.length > size - position)

@@ -11,6 +11,7 @@ typedef struct {
     repeats last;
     uint32_t history;
     uint32_t length;
+    uint32_t steps; /* copies and single literals so far */
 } model_state;
 
 /* A model and its state. It can follow a parser, or feed a range coder. */

@@ -30,47 +30,38 @@ enum {
     LENGTH_GROUPS = 12,
     DISTANCE_SIZE_BITS = 5,
     DISTANCE_SIZES = 1 << DISTANCE_SIZE_BITS,
-    DISTANCE_TOP_BITS = 4,
-    DISTANCE_LOW_BITS = 4,
+    DISTANCE_TOP_BITS = 3,
+    DISTANCE_LOW_BITS = 3,
     HASHED_LOG_MIN = 12,
-    HASHED_LOG_MAX = 21,
-    /* How many updates a counter averages over. */
-    MEMORY_SHORT = 30,
-    MEMORY_MEDIUM = 255,
-    MEMORY_LONG = 1023,
+    HASHED_LOG_MAX = 20,
 };
 
 /* Begins as zeros, but for the first four fields. */
 typedef struct {
-    mixer_tables tables;
+    mixer mix;
     alphabet tree;
     uint32_t context_shift;
     uint32_t hashed_log;
 
-    counter kind_by_history[HISTORIES][KIND_NODES];
-    counter kind_by_byte[EVENTS][256][KIND_NODES];
-    counter kind_by_predicted[EVENTS][256][KIND_NODES];
-    counter kind_by_pair[1 << 16][KIND_NODES];
-    weights kind_mix[EVENTS][KIND_NODES];
+    weight kind_by_history[HISTORIES][KIND_NODES];
+    weight kind_by_byte[EVENTS][256][KIND_NODES];
+    weight kind_by_predicted[EVENTS][256][KIND_NODES];
+    weight kind_by_pair[1 << 16][KIND_NODES];
 
-    counter literal_by_path[LITERAL_RUNS][LITERAL_PATHS][256];
-    counter literal_by_byte[256][256];
-    counter literal_by_predicted[2][256][256];
-    weights literal_mix[LITERAL_RUNS][LITERAL_PATHS][3];
+    weight literal_by_path[LITERAL_RUNS][LITERAL_PATHS][256];
+    weight literal_by_byte[256][256];
+    weight literal_by_predicted[2][256][256];
 
-    counter length_by_slot[SLOTS][LENGTH_NODES];
-    counter length_by_byte[2][256][LENGTH_NODES];
-    counter length_by_last[SLOTS][EVENTS][LENGTH_GROUPS][LENGTH_NODES];
-    weights length_mix[SLOTS][LENGTH_NODES];
+    weight length_by_slot[SLOTS][LENGTH_NODES];
+    weight length_by_byte[2][256][LENGTH_NODES];
+    weight length_by_last[SLOTS][EVENTS][LENGTH_GROUPS][LENGTH_NODES];
 
-    counter size_by_length[LENGTH_GROUPS][DISTANCE_SIZES];
-    counter size_by_last[2][DISTANCE_SIZES][DISTANCE_SIZES];
-    counter size_by_byte[256][DISTANCE_SIZES];
-    weights size_mix[LENGTH_GROUPS][DISTANCE_SIZES];
-    counter distance_top[DISTANCE_SIZES][1 << DISTANCE_TOP_BITS];
-    counter distance_low[DISTANCE_SIZES][1 << DISTANCE_LOW_BITS];
+    weight size_by_length[LENGTH_GROUPS][DISTANCE_SIZES];
+    weight size_by_last[2][DISTANCE_SIZES][DISTANCE_SIZES];
+    weight distance_top[DISTANCE_SIZES][1 << DISTANCE_TOP_BITS];
+    weight distance_low[DISTANCE_SIZES][1 << DISTANCE_LOW_BITS];
 
-    counter literal_by_hash[]; /* 2^hashed_log, and 256 more */
+    weight literal_by_hash[]; /* 2^hashed_log, and 256 more */
 } model;
 
 size_t kkz_model_size(size_t text_size);
@@ -114,12 +105,11 @@ ALWAYS_INLINE uint32_t code_question(model *m, range_coder *coder, direction way
 {
     const uint32_t event = at.history % EVENTS;
     const contexts from = {
+        4,
         {m->kind_by_history[at.history], m->kind_by_byte[event][at.before >> 56],
          m->kind_by_predicted[event][at.predicted],
-         m->kind_by_pair[(at.before >> 48) ^ (event == EVENT_LITERAL ? 0 : 0x8080)]},
-        4,
-        {MEMORY_SHORT * 2, MEMORY_MEDIUM, MEMORY_MEDIUM, MEMORY_MEDIUM}};
-    return code_mixed(&m->tables, coder, way, &from, node, &m->kind_mix[event][node], answer);
+         m->kind_by_pair[(at.before >> 48) ^ (event == EVENT_LITERAL ? 0 : 0x8080)]}};
+    return code_mixed(&m->mix, coder, way, &from, node, answer);
 }
 
 ALWAYS_INLINE uint32_t code_slot(model *m, range_coder *coder, direction way, situation at,
@@ -138,11 +128,9 @@ ALWAYS_INLINE uint8_t code_literal(model *m, range_coder *coder, direction way, 
 {
     const uint32_t run = at.history % EVENTS ? 0 : at.history / EVENTS % EVENTS ? 1 : 2;
     const uint64_t hash = (at.before >> m->context_shift) * HASH_MULTIPLIER;
-    contexts from = {{NULL, m->literal_by_byte[at.before >> 56],
+    contexts from = {4, {NULL, m->literal_by_byte[at.before >> 56],
                       m->literal_by_predicted[run > 0][at.predicted],
-                      m->literal_by_hash + (hash >> (64 - m->hashed_log))},
-                     4,
-                     {MEMORY_MEDIUM, MEMORY_MEDIUM, MEMORY_MEDIUM, MEMORY_MEDIUM}};
+                      m->literal_by_hash + (hash >> (64 - m->hashed_log))}};
     const uint32_t rank = m->tree.ranks[byte];
     const uint32_t predicted = m->tree.ranks[at.predicted];
     uint32_t on_path = 1;
@@ -151,10 +139,8 @@ ALWAYS_INLINE uint8_t code_literal(model *m, range_coder *coder, direction way, 
         const uint32_t split = m->tree.splits[node];
         const uint32_t expected = predicted >= split;
         const uint32_t path = on_path << expected;
-        const int32_t seen = from.rows[3][node] & SEEN_MASK;
-        weights *const mix = &m->literal_mix[run][path][(seen > 2) + (seen > 15)];
         from.rows[0] = m->literal_by_path[run][path];
-        const uint32_t bit = code_mixed(&m->tables, coder, way, &from, node, mix, rank >= split);
+        const uint32_t bit = code_mixed(&m->mix, coder, way, &from, node, rank >= split);
         on_path &= bit == expected;
         node = m->tree.children[node][bit];
     }
@@ -166,37 +152,40 @@ ALWAYS_INLINE uint32_t length_group(uint32_t length)
     return length < 8 ? length - LENGTH_MIN : min_u32(floor_log2((uint64_t)length * length), 11);
 }
 
+/* The parser prices lengths and distances from tables, so its model has only their first context. */
+ALWAYS_INLINE size_t inputs_of(direction way, size_t all)
+{
+    return way == LEARN || way == PRICE ? 1 : all;
+}
+
 /* length + LENGTH_BIAS has `size` + 3 bits: the size in unary, then the bits after the top one. */
 ALWAYS_INLINE uint32_t code_length(model *m, range_coder *coder, direction way, situation at,
                                    uint32_t slot, uint32_t last_length, uint32_t length)
 {
-    const contexts from = {{m->length_by_slot[slot],
+    const contexts from = {inputs_of(way, 3), {m->length_by_slot[slot],
                             m->length_by_byte[slot == SLOT_NEW][at.before >> 56],
-                            m->length_by_last[slot][at.history % EVENTS][length_group(last_length)]},
-                           3,
-                           {MEMORY_MEDIUM, MEMORY_MEDIUM, MEMORY_MEDIUM}};
-    weights *const mix = m->length_mix[slot];
+                            m->length_by_last[slot][at.history % EVENTS][length_group(last_length)]}};
     const uint32_t value = length + LENGTH_BIAS;
     uint32_t size = 0;
     while (size < LENGTH_SIZES - 1 &&
-           code_mixed(&m->tables, coder, way, &from, size, &mix[size], value >> (size + 3) != 0))
+           code_mixed(&m->mix, coder, way, &from, size, value >> (size + 3) != 0))
         size++;
     const uint32_t tree = (1 + min_u32(size, LENGTH_TREES - 1)) << LENGTH_TREE_BITS;
     const uint32_t raw = size + 2 - min_u32(size + 2, LENGTH_TREE_BITS);
     uint32_t top = 1;
     for (uint32_t left = size + 2; left-- > raw;)
-        top = 2 * top + code_mixed(&m->tables, coder, way, &from, tree + top, &mix[tree + top],
+        top = 2 * top + code_mixed(&m->mix, coder, way, &from, tree + top,
                                    value >> left & 1);
     return (top << raw | code_raw(coder, way, value, raw)) - LENGTH_BIAS;
 }
 
-ALWAYS_INLINE uint32_t code_tree(model *m, range_coder *coder, direction way, counter *tree,
+ALWAYS_INLINE uint32_t code_tree(model *m, range_coder *coder, direction way, weight *tree,
                                  uint32_t value, uint32_t count)
 {
     uint32_t node = 1;
     for (uint32_t left = count; left-- > 0;)
         node = 2 * node +
-               code_plain(&m->tables, coder, way, &tree[node], MEMORY_MEDIUM, value >> left & 1);
+               code_mixed(&m->mix, coder, way, &(contexts){1, {tree}}, node, value >> left & 1);
     return node - (1U << count);
 }
 
@@ -206,14 +195,12 @@ ALWAYS_INLINE uint32_t code_distance_size(model *m, range_coder *coder, directio
 {
     const uint32_t group = length_group(length);
     const contexts from = {
+        inputs_of(way, 2),
         {m->size_by_length[group],
-         m->size_by_last[at.history % EVENTS == EVENT_LITERAL][floor_log2(last_distance)],
-         m->size_by_byte[at.before >> 56]},
-        3,
-        {MEMORY_MEDIUM, MEMORY_MEDIUM, MEMORY_MEDIUM}};
+         m->size_by_last[at.history % EVENTS == EVENT_LITERAL][floor_log2(last_distance)]}};
     uint32_t node = 1;
     for (uint32_t left = DISTANCE_SIZE_BITS; left-- > 0;)
-        node = 2 * node + code_mixed(&m->tables, coder, way, &from, node, &m->size_mix[group][node],
+        node = 2 * node + code_mixed(&m->mix, coder, way, &from, node,
                                      size >> left & 1);
     return node - DISTANCE_SIZES;
 }

@@ -14,9 +14,8 @@ enum {
 typedef enum {
     ENCODE,
     DECODE,
-    LEARN,    /* adapts, and writes nothing */
-    PRICE,    /* adds up the cost, and adapts nothing */
-    ESTIMATE, /* as PRICE, from each decision's first counter alone */
+    LEARN, /* adapts, and writes nothing */
+    PRICE, /* adds up the cost, and adapts nothing */
 } direction;
 
 typedef struct {
@@ -57,14 +56,15 @@ static inline void carry_into(uint8_t *word)
 /* `one` is the probability of a 1, strictly between 0 and 2^PROBABILITY_BITS. */
 ALWAYS_INLINE uint32_t code_bit(range_coder *coder, direction way, uint32_t one, uint32_t bit)
 {
-    if (way == PRICE || way == ESTIMATE)
+    if (way == PRICE)
         coder->cost += PROBABILITY_BITS * BIT - log2_cost(bit ? one : (1 << PROBABILITY_BITS) - one);
     if (way != ENCODE && way != DECODE)
         return bit;
     const uint64_t bound = (coder->range >> PROBABILITY_BITS) * one;
     bit = way == DECODE ? coder->low < bound : bit;
-    const uint64_t skipped = bit ? 0 : bound;
-    coder->range = bit ? bound : coder->range - bound;
+    const uint64_t zero = (uint64_t)bit - 1;
+    const uint64_t skipped = bound & zero;
+    coder->range = bound + ((coder->range - 2 * bound) & zero);
     coder->low = way == DECODE ? coder->low - skipped : coder->low + skipped;
     if (way == ENCODE && UNLIKELY(coder->low < skipped))
         carry_into(coder->out);

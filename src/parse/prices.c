@@ -96,10 +96,10 @@ void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice
             table->distances[symbol][LENGTH_LANES + length] = symbols[length_class(length)][symbol];
 }
 
-static uint16_t price_tree(model *learned, counter *tree, uint32_t value, uint32_t count)
+static uint16_t price_tree(model *learned, weight *tree, uint32_t value, uint32_t count)
 {
     range_coder meter = {0};
-    code_tree(learned, &meter, ESTIMATE, tree, value, count);
+    code_tree(learned, &meter, PRICE, tree, value, count);
     return (uint16_t)meter.cost;
 }
 
@@ -122,7 +122,7 @@ static void price_distance_size(prices *table, model *learned, uint32_t size)
     for (uint32_t length = LENGTH_MIN; length < ADAPTIVE_LONG + LENGTH_LANES; length++) {
         if (length == LENGTH_MIN || length_group(length) != length_group(length - 1)) {
             meter.cost = 0;
-            code_distance_size(learned, &meter, ESTIMATE, (situation){0}, length, 1, size);
+            code_distance_size(learned, &meter, PRICE, (situation){0}, length, 1, size);
         }
         row[length] = (uint16_t)(meter.cost + P5);
     }
@@ -133,7 +133,7 @@ void kkz_price_model(prices *table, model *learned, uint32_t nice)
     for (uint32_t slot = 0; slot < SLOTS; slot++) {
         for (uint32_t length = LENGTH_MIN; length < nice; length++) {
             range_coder meter = {0};
-            code_length(learned, &meter, ESTIMATE, (situation){0}, slot, LENGTH_MIN, length);
+            code_length(learned, &meter, PRICE, (situation){0}, slot, LENGTH_MIN, length);
             table->lengths[0][slot][LENGTH_LANES + length] = (uint16_t)meter.cost;
         }
     }
