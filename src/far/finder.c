@@ -8,15 +8,21 @@
 
 #include "filter/nucleotides.h"
 
-extern int T0,T1,T2,T3,T4,T5,T6,T7; //TUNE
 enum {
     PROBED_KEYS = 4,
     PROBE_STRIDE = 16,
-    RELATED_GAP_MAX = 1 << 12, /* a key this close to a recent one is cheap to write */
-    RELATED_SHARE = 4,         /* so its copy may be this many times shorter */
+    /* A key is cheap to write if it is related: close to a recent one, for its size. */
+    RELATED_GAP_MAX = 1 << 12,
+    RELATED_GAP_SHARE = 16,
+    /* Shorter copies leave less to sort, but are chosen with less care than the parser's. */
+    NEW_LENGTH_MIN = 192,
+    RELATED_LENGTH_MIN = 48,
+    /* Within this distance the parser finds the newest source too, so a copy must be longer. */
+    NEAR_DISTANCE = 1 << 23,
+    NEAR_FACTOR = 4,
     /* Only this pass sees the other strand, and a base holds just two bits. */
-    BASES_LENGTH_MIN = 48,
-    BASES_RELATED_MIN = 24,
+    BASES_NEW_MIN = 48,
+    BASES_RELATED_MIN = 16,
     PREFETCH_AHEAD = 8,
 };
 
@@ -35,10 +41,9 @@ typedef struct {
     size_t end;
 } candidate;
 
-void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
-                  uint32_t length_min)
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window)
 {
-    *finder = (far_finder){.length_min = length_min, .copies = {.allocator = allocator}};
+    *finder = (far_finder){.copies = {.allocator = allocator}};
     kkz_anchors_init(&finder->anchors, allocator, window);
 }
 
@@ -91,7 +96,8 @@ static size_t match_start(const search *s, piece_type type, uint64_t key, size_t
 
 static bool is_related(const recent_keys *recent, size_t slot, uint64_t key)
 {
-    return recent->of[slot] != 0 && key_gap(recent->of[slot], key) <= RELATED_GAP_MAX && key_gap(recent->of[slot], key) < key / 16;
+    const uint64_t gap = key_gap(recent->of[slot], key);
+    return gap == 0 || (gap <= RELATED_GAP_MAX && gap < key / RELATED_GAP_SHARE);
 }
 
 static size_t length_min(const search *s, piece_type type, uint64_t key)
@@ -99,8 +105,9 @@ static size_t length_min(const search *s, piece_type type, uint64_t key)
     const recent_keys *const recent = &s->finder->recent[type == PIECE_REVERSE];
     const bool related = is_related(recent, nearest_key(recent, key), key);
     if (s->bases)
-        return type == PIECE_REVERSE ? (related ? T7 : 48) : related ? T6 : T5;
-    return related ? T4 : T3;
+        return related ? BASES_RELATED_MIN : BASES_NEW_MIN;
+    const size_t length = related ? RELATED_LENGTH_MIN : NEW_LENGTH_MIN;
+    return key < NEAR_DISTANCE ? NEAR_FACTOR * length : length;
 }
 
 /* Replaces `best` if the key gives a longer copy through `position` that is long enough. */

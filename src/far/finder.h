@@ -8,15 +8,13 @@
 typedef struct {
     anchor_index anchors;
     recent_keys recent[2]; /* forwards and in reverse */
-    uint32_t length_min;   /* of a copy with a new key */
     /* The current block. */
     size_t history;
     size_t copied; /* bytes in its copies */
     buffer copies; /* of piece */
 } far_finder;
 
-void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
-                  uint32_t length_min);
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window);
 void kkz_far_free(far_finder *finder);
 
 /* Starts a block at `history`, and with 0 a window too. The caller has taken the last `copies`. */

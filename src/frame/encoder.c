@@ -140,7 +140,7 @@ static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
     if (work->status != KKZ_OK)
         return work->status;
     kkz_write_queue_init(&e->queue, work, &e->sizes, write, user);
-    kkz_far_init(&e->far, work->allocator, e->sizes.window, e->sizes.effort->far_min);
+    kkz_far_init(&e->far, work->allocator, e->sizes.window);
     e->window.allocator = e->fasta.wraps.allocator = e->fasta.cases.allocator = work->allocator;
     e->content = kkz_hasher_create();
     if (!e->content)

@@ -17,7 +17,6 @@ typedef struct {
     uint8_t passes;     /* parses of each stretch, each priced by the one before */
     uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
     uint16_t nice;      /* a match this long is taken at once */
-    uint16_t far_min;   /* shorter far copies leave less to sort, and cost more than phrases */
     bool adaptive;      /* the adaptive coder in place of the stream coder */
     uint8_t near_log;   /* entries in the largest near table */
     uint8_t near_lengths[NEAR_TABLES_MAX]; /* the bytes that each table hashes; rising, then 0 */

@@ -3,7 +3,7 @@
  *
  * The price of an edge depends on the path before it, above all through the repeats. So a position
  * keeps its few cheapest arrivals that differ in their last distance. Each goes on by a literal and
- * by its own repeats, and the cheapest also by the new matches.
+ * by its own repeats, and the cheapest two also by the new matches.
  *
  * The cost is the number of edges. Long matches are tried only whole, as the next position offers
  * the rest of any match that could have followed a shorter piece. */
@@ -23,6 +23,10 @@ enum {
     COST_LIMIT = 3 << 20, /* a sweep stops here, well before a cost could overflow */
     /* The last phrases of a sweep were chosen blind to what follows, and are found again. */
     UNSETTLED = 24,
+    /* What is not worth trying. Each of these trades time for size. */
+    BEAM = 12 * BIT, /* arrivals this much dearer than the cheapest go no further */
+    SLACK_PER_ARRIVAL = 6 * BIT,
+    MATCHING_RANKS = 2,
     LONG_BYTE_WORTH = BIT / 2, /* what decides between two copies of the nice length */
 };
 
@@ -248,22 +252,22 @@ ALWAYS_INLINE void go_by_matches(sweep *w, const departure *d)
     }
 }
 
-extern int T0,T1,T2,T3; //TUNE
 ALWAYS_INLINE void leave(sweep *w, size_t offset)
 {
     path_finder *const p = w->p;
     const uint32_t best = cost_of(p->arrivals[0][offset]);
-    /* If the next position is as cheap already, its matches serve as well as this one's. */
-    const bool overtaken = cost_of(p->arrivals[0][offset + 1]) + T0 <= best;
+    /* If the next position is cheaper already, its matches serve as well as this one's. */
+    const uint32_t slack = (uint32_t)(w->width - 1) * SLACK_PER_ARRIVAL;
+    const bool overtaken = cost_of(p->arrivals[0][offset + 1]) + slack <= best;
     for (size_t rank = 0; rank < w->width; rank++) {
         const arrival way = p->arrivals[rank][offset];
-        if (cost_of(way) > best + T1)
+        if (cost_of(way) > best + BEAM + slack)
             break;
         departure d = {.offset = offset, .rank = rank, .cost = cost_of(way)};
         d.state = p->states[offset][rank] = offset ? state_of(p, offset, way) : p->state;
         const arrival literal = weigh_literal(w, &d);
         go_by_repeats(w, &d);
-        if (rank < T2 && !overtaken)
+        if (rank < MATCHING_RANKS && !overtaken)
             go_by_matches(w, &d);
         arrive(w, offset + 1, literal);
     }

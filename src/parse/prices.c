@@ -1,12 +1,14 @@
 #include "parse/prices.h"
 
-extern int P0,P1,P2,P3,P4,P5; //TUNE
 enum {
     SEED_LITERALS = 512,
     /* Symbols of one kind that are remembered. Fewer follow the data closer, and with more noise. */
-    MEMORY = 1 << 14,
+    MEMORY = 3 << 12,
     /* A symbol that was never seen counts as one part in this many of a sighting. */
     UNSEEN_SHARE = 2,
+    /* Short copies that barely pay make each other look cheap, until a text over few symbols is all
+     * such copies. A small charge on each stops that drift, and speeds up the decoder. */
+    COPY_PENALTY = 3 * BIT / 4,
     SYMBOL_PRICE_MIN = BIT, /* the limits of libzstd's Huffman codes, and a little for the table */
     SYMBOL_PRICE_MAX = 13 * BIT,
 };
@@ -27,7 +29,7 @@ static void fade(symbol_counts *counts, size_t first, size_t end, size_t measure
     uint64_t total = 0;
     for (size_t kind = first; kind < first + measured; kind++)
         total += kkz_histogram_total(&counts->of[kind]);
-    for (size_t kind = first; total > (uint64_t)P3 && kind < end; kind++)
+    for (size_t kind = first; total > MEMORY && kind < end; kind++)
         for (size_t symbol = 0; symbol < 256; symbol++)
             counts->of[kind].of[symbol] -= (counts->of[kind].of[symbol] + 2) / 4;
 }
@@ -43,9 +45,9 @@ void kkz_fade_counts(symbol_counts *counts)
 
 static void price_symbols(uint16_t table[256], const histogram *counts)
 {
-    const uint32_t all = log2_cost(kkz_histogram_total(counts) * (uint64_t)P4 + 256);
+    const uint32_t all = log2_cost(kkz_histogram_total(counts) * UNSEEN_SHARE + 256);
     for (size_t symbol = 0; symbol < 256; symbol++) {
-        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * (uint64_t)P4 + 1);
+        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * UNSEEN_SHARE + 1);
         table[symbol] = (uint16_t)min_u32(max_u32(price, SYMBOL_PRICE_MIN), SYMBOL_PRICE_MAX);
     }
 }
@@ -72,8 +74,8 @@ static void price_tokens(prices *table, const symbol_counts *counts, uint32_t ni
         for (uint32_t slot = 0; slot < SLOTS; slot++) {
             uint16_t *const row = table->lengths[run][slot] + LENGTH_LANES;
             for (uint32_t length = LENGTH_MIN; length < LENGTH_ESCAPE; length++)
-                row[length] = (uint16_t)(tokens[make_token(run, slot, length)] + (slot == SLOT_NEW ? P0 : P1));
-            const uint16_t escape = (uint16_t)(tokens[make_token(run, slot, LENGTH_ESCAPE)] + P2);
+                row[length] = (uint16_t)(tokens[make_token(run, slot, length)] + COPY_PENALTY);
+            const uint16_t escape = (uint16_t)(tokens[make_token(run, slot, LENGTH_ESCAPE)] + COPY_PENALTY);
             for (size_t length = LENGTH_ESCAPE; length < nice; length++)
                 row[length] = (uint16_t)(escape + overflow[length]);
         }
@@ -124,7 +126,7 @@ static void price_distance_size(prices *table, model *learned, uint32_t size)
             meter.cost = 0;
             code_distance_size(learned, &meter, PRICE, (situation){0}, length, 1, size);
         }
-        row[length] = (uint16_t)(meter.cost + P5);
+        row[length] = (uint16_t)(meter.cost);
     }
 }
 
