@@ -1,0 +1,19 @@
+/* A slow, plain decoder that follows SPEC.md. It shares no code with the library. */
+#ifndef PLAIN_H
+#define PLAIN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+    PLAIN_OK,
+    PLAIN_DAMAGED, /* or truncated, or no archive at all */
+    PLAIN_UNSUPPORTED,
+    PLAIN_TOO_LARGE,
+} plain_verdict;
+
+/* Decodes into `output`, and sets `*written` to the size of the blocks that passed. */
+plain_verdict plain_decode(const uint8_t *archive, size_t size, uint8_t *output, size_t capacity,
+                           size_t *written);
+
+#endif

@@ -1,0 +1,84 @@
+/* Section 1: the building blocks. */
+#include "plain_parts.h"
+
+#include <zstd.h>
+
+reader plain_part(reader *from, uint64_t size)
+{
+    require(from->d, size <= from->size - from->used);
+    from->used += size;
+    return (reader){from->d, from->bytes + (from->used - size), size, 0};
+}
+
+uint64_t plain_integer(reader *from, uint64_t size)
+{
+    const reader field = plain_part(from, size);
+    uint64_t value = 0;
+    for (uint64_t i = 0; i < size; i++)
+        value |= (uint64_t)field.bytes[i] << 8 * i;
+    return value;
+}
+
+uint64_t plain_varint(reader *from)
+{
+    uint64_t value = 0;
+    for (uint64_t i = 0;; i++) {
+        require(from->d, i < 5);
+        const uint64_t byte = plain_integer(from, 1);
+        value |= byte % 128 << 7 * i;
+        if (byte < 128)
+            return value;
+    }
+}
+
+uint64_t plain_bits(reader *from, uint64_t count)
+{
+    uint64_t value = 0;
+    for (uint64_t i = 0; i < count; i++, from->used++) {
+        require(from->d, from->used / 8 < from->size);
+        value |= (uint64_t)(from->bytes[from->used / 8] >> from->used % 8 & 1) << i;
+    }
+    return value;
+}
+
+void plain_end_bits(const reader *bits)
+{
+    require(bits->d, (bits->used + 7) / 8 == bits->size);
+}
+
+uint64_t plain_number(reader *symbols, reader *bits)
+{
+    const uint64_t s = plain_integer(symbols, 1);
+    if (s < 128)
+        return s;
+    const uint64_t n = (s - 128) / 4 + 5;
+    return ((4 + s % 4) << n) + plain_bits(bits, n);
+}
+
+void plain_bundle(reader *from, reader *streams, size_t count, uint64_t total_max)
+{
+    decoder *const d = from->d;
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        streams[i].size = plain_varint(from);
+        total += streams[i].size;
+    }
+    reader all = plain_part(from, plain_varint(from));
+    require(d, total <= total_max && all.size <= total);
+    if (all.size < total) {
+        uint8_t *const unpacked = plain_allocate(d, total);
+        require(d, plain_integer(&all, 4) == ZSTD_MAGICNUMBER);
+        require(d, ZSTD_findFrameCompressedSize(all.bytes, (size_t)all.size) == all.size);
+        require(d, ZSTD_decompress(unpacked, (size_t)total, all.bytes, (size_t)all.size) == total);
+        all = (reader){d, unpacked, total, 0};
+    }
+    for (size_t i = 0; i < count; i++)
+        streams[i] = plain_part(&all, streams[i].size);
+}
+
+void plain_end_bundle(const reader *streams, size_t count)
+{
+    for (size_t i = 0; i + 1 < count; i++)
+        require(streams->d, streams[i].used == streams[i].size);
+    plain_end_bits(&streams[count - 1]);
+}

@@ -1,0 +1,96 @@
+/* What the files of the plain decoder share. A broken rule jumps straight out of the decoder, which
+ * then frees all that it allocated. */
+#ifndef PLAIN_PARTS_H
+#define PLAIN_PARTS_H
+
+#include "plain.h"
+
+#include <setjmp.h>
+#include <stdbool.h>
+
+typedef struct allocation allocation;
+
+typedef struct {
+    jmp_buf out;
+    plain_verdict verdict;
+    allocation *allocations;
+} decoder;
+
+_Noreturn void plain_stop(decoder *d, plain_verdict verdict);
+
+static inline void require(decoder *d, bool rule)
+{
+    if (!rule)
+        plain_stop(d, PLAIN_DAMAGED);
+}
+
+/* Zeroed, and freed with the decoder. */
+void *plain_allocate(decoder *d, uint64_t size);
+
+static inline uint64_t least(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Section 1. A reader serves as bytes or as a bit string. */
+typedef struct {
+    decoder *d;
+    const uint8_t *bytes;
+    uint64_t size;
+    uint64_t used; /* in bytes, or in bits */
+} reader;
+
+reader plain_part(reader *from, uint64_t size);
+uint64_t plain_integer(reader *from, uint64_t size);
+uint64_t plain_varint(reader *from);
+uint64_t plain_bits(reader *from, uint64_t count);
+uint64_t plain_number(reader *symbols, reader *bits);
+void plain_bundle(reader *from, reader *streams, size_t count, uint64_t total_max);
+void plain_end_bits(const reader *bits);
+void plain_end_bundle(const reader *streams, size_t count);
+
+/* Sections 5 and 6. */
+typedef struct {
+    uint64_t start;
+    uint64_t length;
+    uint64_t type;  /* of a piece */
+    uint64_t value; /* a piece's key, or a wrap's third number */
+} row;
+
+typedef struct {
+    row *rows;
+    uint64_t count;
+} table;
+
+enum { X86, STORED, FAR_COPY, REVERSE_COPY };
+
+typedef struct {
+    uint64_t history;
+    uint64_t original_size;
+    uint64_t text_size;
+    table pieces;
+    table wraps;
+    table cases;
+} block_layout;
+
+void plain_read_tables(reader *payload, block_layout *layout);
+void plain_build_text(const block_layout *layout, reader *novel, reader *stored, uint8_t *window);
+void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text, uint8_t *original);
+
+/* Sections 7 and 8. */
+typedef struct {
+    decoder *d;
+    uint8_t *bytes;
+    uint64_t size;
+    uint64_t done;
+    uint64_t repeats[3];
+} novel_bytes;
+
+uint8_t plain_predicted(const novel_bytes *novel);
+
+/* `distance` counts only with slot 3. The copy must end by `end`. */
+void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t length, uint64_t end);
+void plain_decode_streams(reader *coded, novel_bytes *novel);
+void plain_decode_adaptive(reader *coded, novel_bytes *novel);
+
+#endif
