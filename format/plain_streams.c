@@ -77,7 +77,7 @@ static reader read_literals(chunk *c, uint64_t count)
     if (c->mode % 4 != PACKED)
         return plain_part(&c->streams[LITERALS], count);
     const reader codes = plain_part(&c->streams[LITERALS], (count + 3) / 4);
-    const reader alphabet = plain_part(&c->streams[LITERALS], 4);
+    const reader alphabet = plain_part(&c->streams[ODD_BYTES], 4);
     uint8_t *const literals = plain_allocate(c->d, count);
     for (uint64_t i = 0; i < count; i++)
         literals[i] = alphabet.bytes[codes.bytes[i / 4] >> i % 4 * 2 & 3];
@@ -116,7 +116,7 @@ static void decode_chunk(reader *coded, novel_bytes *novel)
     c.mode = plain_integer(coded, 1);
     require(c.d, size >= 1 && end <= novel->size && c.mode < 16 && c.mode % 4 <= PACKED);
     plain_bundle(coded, c.streams, STREAMS, 1 << 22);
-    require(c.d, c.streams[TOKENS].size <= 1 << 17 && c.streams[ODD_BYTES].size <= 1 << 17);
+    require(c.d, c.streams[TOKENS].size <= 1 << 17 && c.streams[ODD_GAPS].size <= 1 << 17);
     read_lists(&c);
     reader literals = read_literals(&c, count_literals(&c, size));
     *novel = (novel_bytes){c.d, novel->bytes, novel->size, novel->done, {1, 2, 4}};

@@ -5,8 +5,9 @@
 
 #include "base/pool.h"
 
-/* Counted against every memory limit: the program, its libraries and its I/O buffers. */
-#define BASE_MEMORY (6 * MIB)
+/* Counted against every memory limit: the program, its libraries, its I/O buffers, and the
+ * rounding of arrays to huge pages. */
+#define BASE_MEMORY (16 * MIB)
 
 typedef struct {
     kkz_options options;

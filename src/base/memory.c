@@ -7,7 +7,6 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #define HUGE_PAGE (2 * MIB)
 #define SMALL_PAGE (4 * KIB)
@@ -16,15 +15,19 @@
 #ifdef KKZ_SANITIZED
 #define MAPPED_MIN SIZE_MAX
 #else
-#define MAPPED_MIN HUGE_PAGE
+#define MAPPED_MIN (HUGE_PAGE / 2)
 #endif
+
+static size_t whole_pages(size_t size)
+{
+    return (size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+}
 
 static void *map_aligned(size_t size)
 {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
     if (size > SIZE_MAX - 2 * HUGE_PAGE)
         return NULL;
-    size = (size + page - 1) / page * page;
+    size = whole_pages(size);
     uint8_t *const start =
         mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
@@ -62,7 +65,7 @@ void kkz_release(const kkz_allocator *allocator, void *memory, size_t size)
     if (allocator)
         allocator->release(allocator->user, memory, max_size(size, 1));
     else if (size >= MAPPED_MIN)
-        munmap(memory, size);
+        munmap(memory, whole_pages(size));
     else
         free(memory);
 }
@@ -79,7 +82,7 @@ static bool remap(buffer *bytes, size_t capacity)
 #ifdef MREMAP_MAYMOVE
     if (bytes->allocator || bytes->capacity < MAPPED_MIN)
         return false;
-    void *const moved = mremap(bytes->data, bytes->capacity, capacity, MREMAP_MAYMOVE);
+    void *const moved = mremap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity), MREMAP_MAYMOVE);
     if (moved == MAP_FAILED)
         return false;
     bytes->data = moved;

@@ -94,7 +94,7 @@ kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size,
     r.text = text;
     r.coded = (byte_reader){coded.bytes, coded.size, false};
     for (size_t lane = 0; lane < part.lanes; lane++)
-        r.lanes[lane] = kkz_resolver(part.work->allocator);
+        r.lanes[lane] = kkz_resolver(part.work->allocator, coded.size);
     stage_for(part, count, read_chunk, &r);
     for (size_t lane = 0; lane < part.lanes; lane++)
         kkz_resolver_free(&r.lanes[lane]);

@@ -56,13 +56,15 @@ static void split_phrases(bundle_writer *writer, phrase_span span, chunk_mode mo
     }
 }
 
-/* In place; the alphabet goes after the packed bytes. */
+/* In place; the alphabet goes before the odd bytes. */
 static void pack_literals(bundle_writer *writer, const uint8_t *alphabet, uint32_t **gaps)
 {
     uint8_t codes[256];
     memset(codes, PACKED_SYMBOLS, sizeof codes);
     for (uint8_t code = PACKED_SYMBOLS; code-- > 0;)
         codes[alphabet[code]] = code;
+    memcpy(writer->next[STREAM_ODD_BYTES], alphabet, PACKED_SYMBOLS);
+    writer->next[STREAM_ODD_BYTES] += PACKED_SYMBOLS;
     uint8_t *const literals = writer->first[STREAM_LITERALS];
     const size_t count = (size_t)(writer->next[STREAM_LITERALS] - literals);
     size_t after_odd = 0;
@@ -75,8 +77,7 @@ static void pack_literals(bundle_writer *writer, const uint8_t *alphabet, uint32
         }
         literals[i / 4] = (uint8_t)((i % 4 ? literals[i / 4] : 0U) | code % 4 << i % 4 * 2);
     }
-    memcpy(literals + (count + 3) / 4, alphabet, PACKED_SYMBOLS);
-    writer->next[STREAM_LITERALS] = literals + (count + 3) / 4 + PACKED_SYMBOLS;
+    writer->next[STREAM_LITERALS] = literals + (count + 3) / 4;
 }
 
 static void write_chunk(bundle_writer *writer, buffer *numbers, const chunk *whole, buffer *out)

@@ -18,10 +18,16 @@ typedef struct {
     uint64_t literal_count;
 } expansion;
 
-resolver kkz_resolver(const kkz_allocator *allocator)
+resolver kkz_resolver(const kkz_allocator *allocator, size_t coded_size)
 {
     const buffer empty = {.allocator = allocator};
-    return (resolver){{.space = empty}, empty, empty};
+    resolver space = {{.space = empty}, empty, empty};
+    /* One huge page each takes less time than growing through small ones. */
+    if (coded_size >= MIB / 2) {
+        kkz_buffer_reserve(&space.bundle.space, 2 * MIB);
+        kkz_buffer_reserve(&space.arrays, 2 * MIB);
+    }
+    return space;
 }
 
 void kkz_resolver_free(resolver *space)
@@ -149,7 +155,7 @@ static kkz_status unpack_literals(resolver *space, const expansion *e, replay *r
     const stream packed = space->bundle.streams[STREAM_LITERALS];
     const stream odd = space->bundle.streams[STREAM_ODD_BYTES];
     const size_t size = (size_t)(e->literal_count + 3) / 4;
-    if (packed.size != size + PACKED_SYMBOLS)
+    if (packed.size != size)
         return KKZ_CORRUPT;
     uint8_t *const literals = kkz_buffer_room(&space->literals, 4 * size + REPLAY_SLACK);
     if (!literals)
@@ -157,15 +163,15 @@ static kkz_status unpack_literals(resolver *space, const expansion *e, replay *r
     uint8_t fours[256][4];
     for (size_t byte = 0; byte < 256; byte++)
         for (size_t i = 0; i < 4; i++)
-            fours[byte][i] = packed.bytes[size + (byte >> 2 * i) % PACKED_SYMBOLS];
+            fours[byte][i] = odd.bytes[(byte >> 2 * i) % PACKED_SYMBOLS];
     for (size_t i = 0; i < size; i++)
         memcpy(literals + 4 * i, fours[packed.bytes[i]], 4);
     size_t position = 0;
-    for (size_t i = 0; i < odd.size; i++) {
+    for (size_t i = 0; i < odd.size - PACKED_SYMBOLS; i++) {
         position += e->numbers[e->starts[STREAM_ODD_GAPS] + i];
         if (position >= e->literal_count)
             return KKZ_CORRUPT;
-        literals[position++] = odd.bytes[i];
+        literals[position++] = odd.bytes[PACKED_SYMBOLS + i];
     }
     result->literals = literals;
     return KKZ_OK;
@@ -174,9 +180,10 @@ static kkz_status unpack_literals(resolver *space, const expansion *e, replay *r
 static bool sizes_agree(const packed_chunk *chunk, const expansion *e)
 {
     const size_t *const sizes = chunk->bundle.sizes;
-    const size_t odd = sizes[STREAM_ODD_BYTES];
-    return sizes[STREAM_TOKENS] <= CHUNK_COPIES_MAX && sizes[STREAM_ODD_GAPS] == odd &&
-           odd <= (chunk->mode.literals == LITERALS_PACKED ? CHUNK_COPIES_MAX : 0) &&
+    const bool packed = chunk->mode.literals == LITERALS_PACKED;
+    const size_t odd = sizes[STREAM_ODD_GAPS];
+    return sizes[STREAM_TOKENS] <= CHUNK_COPIES_MAX && odd <= (packed ? CHUNK_COPIES_MAX : 0) &&
+           sizes[STREAM_ODD_BYTES] == (packed ? PACKED_SYMBOLS + odd : 0) &&
            e->starts[STREAM_TOKENS] - odd <= 3 * sizes[STREAM_TOKENS];
 }
 

@@ -20,7 +20,8 @@ typedef struct {
     buffer literals;
 } resolver;
 
-resolver kkz_resolver(const kkz_allocator *allocator);
+/* Any lack of memory shows in kkz_resolve. */
+resolver kkz_resolver(const kkz_allocator *allocator, size_t coded_size);
 void kkz_resolver_free(resolver *space);
 
 /* Fills in `result` but for its text. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */

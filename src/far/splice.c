@@ -23,7 +23,8 @@ static void copy_other_strand(uint8_t *to, const uint8_t *last, size_t length)
         to[i] = complement(*(last - i));
 }
 
-static void take_piece(splicer *s, piece next)
+/* Takes `length` more bytes of the piece. An x86 piece is taken whole. */
+static void take_piece(splicer *s, piece next, size_t length)
 {
     const size_t position = s->history + s->done;
     uint8_t *const to = s->window + position;
@@ -33,25 +34,35 @@ static void take_piece(splicer *s, piece next)
         return;
     }
     if (next.type == PIECE_STORED) {
-        memcpy(to, s->stored, next.length);
-        s->stored += next.length;
+        memcpy(to, s->stored, length);
+        s->stored += length;
     } else if (next.type == PIECE_FORWARD) {
-        copy_earlier(to, (size_t)next.key, next.length);
+        copy_earlier(to, (size_t)next.key, length);
     } else {
-        copy_other_strand(to, s->window + (next.key - position), next.length);
+        copy_other_strand(to, s->window + (next.key - position), length);
     }
-    s->done += next.length;
+    s->done += length;
+}
+
+static void prefetch_source(const splicer *s)
+{
+    const piece *const ahead = &s->pieces[min_size(PREFETCH_AHEAD, s->piece_count - 1)];
+    if (is_copy(ahead->type))
+        __builtin_prefetch(s->window + source_of(ahead->type, ahead->key, s->history + ahead->start));
 }
 
 void kkz_splice(splicer *state, size_t wanted)
 {
     wanted = min_size(wanted, state->size);
-    for (; state->piece_count > 0 && state->pieces->start < wanted; state->piece_count--) {
-        const piece *const ahead = &state->pieces[min_size(PREFETCH_AHEAD, state->piece_count - 1)];
-        if (is_copy(ahead->type))
-            __builtin_prefetch(state->window + source_of(ahead->type, ahead->key, state->history + ahead->start));
-        take_novel(state, state->pieces->start - state->done);
-        take_piece(state, *state->pieces++);
+    while (state->done < wanted && state->piece_count > 0 && state->pieces->start < wanted) {
+        const piece next = *state->pieces;
+        const size_t end = (size_t)next.start + next.length;
+        prefetch_source(state);
+        if (state->done < next.start)
+            take_novel(state, next.start - state->done);
+        take_piece(state, next, min_size(end, wanted) - state->done);
+        state->pieces += state->done == end;
+        state->piece_count -= state->done == end;
     }
     if (state->done < wanted)
         take_novel(state, wanted - state->done);

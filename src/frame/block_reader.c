@@ -4,7 +4,19 @@
 #include "entropy/chunk.h"
 #include "far/splice.h"
 
-enum { RESTORE_PORTION = 1 << 17 }; /* hashed while it is still in the cache */
+enum { RESTORE_PORTION = 1 << 18 }; /* hashed while it is still in the cache */
+
+/* Each lane splices the next portion and then hashes it, both in turn. So one thread splices while
+ * the other hashes. */
+typedef struct {
+    pool *threads;
+    splicer text;
+    turnstile splicing;
+    rewrapper lines;
+    hasher *content;
+    uint64_t original_size;
+    turnstile hashing;
+} restorer;
 
 uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes)
 {
@@ -91,28 +103,42 @@ static rewrapper rewrapper_of(const block_reader *block, const uint8_t *window, 
                        .space = space};
 }
 
-fault kkz_restore_block(const block_reader *block, uint8_t *window, uint8_t *space, hasher *content)
+static void restore_portion(void *user, size_t index, uint32_t lane)
+{
+    (void)lane;
+    restorer *const r = user;
+    kkz_turn_wait(r->threads, &r->splicing, index);
+    kkz_splice(&r->text, (index + 1) * RESTORE_PORTION);
+    const size_t done = r->text.done;
+    kkz_turn_pass(r->threads, &r->splicing);
+
+    kkz_turn_wait(r->threads, &r->hashing, index);
+    while (r->lines.position < done) {
+        size_t size;
+        const uint8_t *const bytes = kkz_fasta_rewrap(&r->lines, done, &size);
+        kkz_hasher_add(r->content, bytes, size);
+        r->original_size += size;
+    }
+    kkz_turn_pass(r->threads, &r->hashing);
+}
+
+fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space, hasher *content)
 {
     const block_tables *const tables = &block->tables;
-    splicer text = {.history = (size_t)block->header.history,
-                    .size = tables->text_size,
-                    .pieces = ITEMS(piece, tables->pieces),
-                    .piece_count = ITEM_COUNT(piece, tables->pieces),
-                    .stored = block->stored,
-                    .novel = tables->text_size - block->novel_size};
-    text.window = window;
-    rewrapper lines = rewrapper_of(block, window, space);
-    uint64_t original_size = 0;
+    restorer r = {.threads = &part.work->threads,
+                  .text = {.history = (size_t)block->header.history,
+                           .size = tables->text_size,
+                           .pieces = ITEMS(piece, tables->pieces),
+                           .piece_count = ITEM_COUNT(piece, tables->pieces),
+                           .stored = block->stored,
+                           .novel = tables->text_size - block->novel_size},
+                  .lines = rewrapper_of(block, window, space),
+                  .content = content};
+    r.text.window = window;
+    part.lanes = tables->text_size < 2 * MIB ? 1 : min_u32(part.lanes, 2);
     kkz_hasher_start(content, block->header.offset);
-    while (lines.position < text.size) {
-        size_t size;
-        if (lines.position == text.done)
-            kkz_splice(&text, text.done + RESTORE_PORTION);
-        const uint8_t *const bytes = kkz_fasta_rewrap(&lines, text.done, &size);
-        kkz_hasher_add(content, bytes, size);
-        original_size += size;
-    }
-    const bool right = original_size == block->header.original_size &&
+    stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
+    const bool right = r.original_size == block->header.original_size &&
                        kkz_hasher_result(content) == block->header.content_hash;
     return right ? NO_FAULT : damage("decodes to bytes that fail their checksum");
 }

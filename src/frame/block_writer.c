@@ -2,6 +2,7 @@
 
 #include "frame/checksum.h"
 #include "frame/sieve.h"
+#include "frame/smallest.h"
 
 uint64_t kkz_block_writer_memory(const novel_job *coding, uint64_t original_size, uint32_t lanes)
 {
@@ -33,7 +34,6 @@ static kkz_status write_tables(block_writer *block)
 static kkz_status write_novel(block_writer *block)
 {
     const buffer *const novel = &block->novel;
-    const size_t start = block->payload.size;
     block->header.method = METHOD_STORED;
     if (novel->size == 0) {
         kkz_advance(block->part.work, block->part.progress);
@@ -42,14 +42,7 @@ static kkz_status write_novel(block_writer *block)
     memset(novel->data + novel->size, 0, TEXT_SLACK);
     block->coding.text = novel->data;
     block->coding.size = novel->size;
-    const kkz_status status = kkz_code_novel(block->part, &block->coding, &block->payload);
-    if (block->payload.size - start < novel->size) {
-        block->header.method = block->coding.effort->adaptive ? METHOD_ADAPTIVE : METHOD_STREAMS;
-    } else {
-        block->payload.size = start;
-        kkz_buffer_append(&block->payload, novel->data, novel->size);
-    }
-    return status;
+    return kkz_code_smallest(block->part, block->coding, &block->payload, &block->header.method);
 }
 
 static bool holds_block_header(const uint8_t *bytes, size_t size)

@@ -1,5 +1,5 @@
-/* The streaming decoder. It gathers one part of the archive at a time, and never allocates for more
- * of a payload than has arrived. The trailer is not parsed: the decoder builds the one that the
+/* The streaming decoder. It gathers one part of the archive at a time, and never allocates for much
+ * more of a payload than has arrived. The trailer is not parsed: the decoder builds the one that the
  * blocks call for, and compares. */
 #include "frame/read_queue.h"
 
@@ -129,16 +129,16 @@ static void submit_block(kkz_decoder *d)
     expect(d, d->block.header.last ? AT_TRAILER : AT_BLOCK_HEADER);
 }
 
-/* A small payload is let in whatever the limit, so that a lie is told from a true need. */
+/* The start of a payload is let in whatever the limit, so that a lie is told from a true need. */
 static bool grow_payload(kkz_decoder *d, size_t size)
 {
     buffer *const payload = &d->block.payload;
     const size_t wanted = d->block.header.payload_size;
+    if (size > MIB && d->gathered <= MIB && kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
+        return false;
     if (size + BITS_SLACK <= payload->capacity)
         return true;
-    if (size > MIB && kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
-        return false;
-    const uint64_t step = size > MIB ? max_u64(2 * (uint64_t)size, PAYLOAD_STEP) : MIB;
+    const uint64_t step = max_u64(2 * (uint64_t)size, PAYLOAD_STEP);
     if (!kkz_buffer_reserve(payload, min_u64(wanted, step) + BITS_SLACK))
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
     return d->work.status == KKZ_OK;

@@ -45,7 +45,7 @@ static void hand_out(read_queue *queue, read_job *job)
         found = (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
     uint8_t *const space = fasta ? queue->space.data : NULL;
     if (found.status == KKZ_OK)
-        found = kkz_restore_block(block, job->window, space, queue->content);
+        found = kkz_restore_block(job->part, block, job->window, space, queue->content);
     if (found.status == KKZ_CORRUPT && queue->skip)
         queue->skip(queue->user, &block->header);
     else if (found.status != KKZ_OK)

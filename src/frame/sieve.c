@@ -6,6 +6,7 @@
 enum {
     X86_CELL = 1 << 12,
     X86_MIN = 32,   /* a shorter piece cannot repay its row */
+    X86_MAX = 1 << 18, /* the decoder unfilters a piece at once, best within its cache */
     X86_BRIDGE = 4, /* cells without calls that stay in a piece if more code follows */
 };
 
@@ -37,7 +38,7 @@ static void add_piece(sieve *s, piece_type type, size_t start, size_t length)
 static size_t measure_code(const uint8_t *bytes, size_t size)
 {
     size_t length = 0;
-    for (size_t at = 0; at < size && at - length <= (length ? X86_BRIDGE * X86_CELL : 0U);) {
+    for (size_t at = 0; at < min_size(size, X86_MAX) && at - length <= (length ? X86_BRIDGE * X86_CELL : 0U);) {
         const size_t cell = cell_size(size - at, X86_CELL);
         if (kkz_looks_like_x86(bytes + at, cell))
             length = at + cell;

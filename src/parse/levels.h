@@ -18,6 +18,7 @@ typedef struct {
     uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
     uint16_t nice;      /* a match this long is taken at once */
     bool adaptive;      /* the adaptive coder in place of the stream coder */
+    uint8_t fallback;   /* the level to try too where prices are a poor guide, or 0 */
     uint8_t near_log;   /* entries in the largest near table */
     uint8_t near_lengths[NEAR_TABLES_MAX]; /* the bytes that each table hashes; rising, then 0 */
 } level;

@@ -152,7 +152,7 @@ static kkz_status code_rounds(novel_coder *c)
     return status;
 }
 
-kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out)
+kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out, size_t *phrases)
 {
     const buffer empty = {.allocator = part.work->allocator};
     novel_coder c = {.part = part, .job = job, .sa = empty, .array = empty};
@@ -164,7 +164,9 @@ kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out)
     if (status == KKZ_OK && job->effort->adaptive)
         kkz_adaptive_finish(&c.writer, out);
     kkz_adaptive_close(&c.writer);
+    *phrases = 0;
     for (size_t i = 0; i < stripe_count(job->size); i++) {
+        *phrases += c.stripes[i].parsed.count;
         if (status == KKZ_OK)
             kkz_buffer_append(out, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
         kkz_buffer_free(&c.stripes[i].chunks);

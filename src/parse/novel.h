@@ -15,7 +15,7 @@ typedef struct {
 /* The most that kkz_code_novel allocates, what it appends included. */
 uint64_t kkz_novel_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t lanes);
 
-/* Appends to `out`. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
-kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out);
+/* Appends to `out`, and counts the `phrases`. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
+kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out, size_t *phrases);
 
 #endif

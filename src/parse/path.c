@@ -133,8 +133,9 @@ ALWAYS_INLINE arrival weigh_literal(const sweep *w, departure *d)
         uint8_t symbol = w->text[position];
         if (table->mode.literals == LITERALS_DELTA)
             symbol -= predicted_byte(w->text, position, distance);
-        cost += (uint32_t)table->literals[symbol] - table->runs[d->state.run] +
-                table->runs[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
+        cost -= table->advances[d->state.run];
+        d->copy_cost = cost + table->runs[d->state.run] + table->advances[0];
+        cost += (uint32_t)table->literals[symbol] + table->advances[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
     }
     return make_arrival(cost, 1, d->rank, distance);
 }
@@ -319,7 +320,7 @@ ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adapt
                .room = s->end - p->position, .nice = s->effort->nice, .dense = s->effort->dense};
     const size_t span = end - w.start;
     clear_arrivals(&w, 0, w.nice);
-    p->arrivals[0][0] = make_arrival(p->table.runs[p->state.run], 0, 0, 0);
+    p->arrivals[0][0] = make_arrival(p->table.advances[p->state.run], 0, 0, 0);
     size_t offset = 0;
     for (; offset < span && cost_of(p->arrivals[0][offset]) < COST_LIMIT; offset++) {
         clear_arrivals(&w, offset + w.nice, offset + w.nice + 1);

@@ -82,13 +82,37 @@ static void price_tokens(prices *table, const symbol_counts *counts, uint32_t ni
     }
 }
 
+static void price_runs(prices *table, const symbol_counts *counts)
+{
+    const histogram *const numbers = &counts->of[COUNT_RUNS];
+    price_numbers(table->runs, PRICED_RUNS, RUN_ESCAPE, numbers);
+    uint64_t seen = 1;
+    for (size_t symbol = NUMBER_DIRECT; symbol < 256; symbol++)
+        seen += numbers->of[symbol];
+    uint64_t cost = seen * table->runs[PRICED_RUNS - 1];
+    for (size_t run = PRICED_RUNS; run-- > RUN_ESCAPE;) {
+        const uint64_t count = run + 1 < PRICED_RUNS ? numbers->of[run - RUN_ESCAPE] : 0;
+        seen += count;
+        cost += count * table->runs[run];
+        table->advances[run] = (uint16_t)(cost / seen);
+    }
+    uint64_t tokens[RUN_CODES] = {[RUN_ESCAPE] = 1};
+    for (uint32_t token = 0; token < 256; token++)
+        tokens[token_run(token)] += counts->of[COUNT_TOKENS].of[token];
+    seen = tokens[RUN_ESCAPE];
+    for (size_t run = RUN_ESCAPE; run-- > 0;) {
+        seen += tokens[run];
+        table->advances[run] = (uint16_t)(table->advances[RUN_ESCAPE] * tokens[RUN_ESCAPE] / seen);
+    }
+}
+
 void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice)
 {
     uint64_t cost;
     table->mode = kkz_best_mode(counts, &cost);
     const bool deltas = table->mode.literals == LITERALS_DELTA;
     price_symbols(table->literals, &counts->of[deltas ? COUNT_DELTAS : COUNT_LITERALS]);
-    price_numbers(table->runs, PRICED_RUNS, RUN_ESCAPE, &counts->of[COUNT_RUNS]);
+    price_runs(table, counts);
     price_tokens(table, counts, nice);
     uint16_t symbols[LENGTH_CLASSES][256];
     for (uint32_t class = 0; class < LENGTH_CLASSES; class++)

@@ -25,6 +25,9 @@ typedef struct {
     chunk_mode mode;
     uint16_t literals[256];
     uint16_t runs[PRICED_RUNS];
+    /* What a run that has got this far is likely to cost when it ends. A path pays that in advance,
+     * or one that has just ended a run would look cheaper than it is. */
+    uint16_t advances[PRICED_RUNS];
     /* The adaptive coder's. It prices literals and the kinds of phrases one at a time. */
     uint16_t distance_top[DISTANCE_SIZES][1 << DISTANCE_TOP_BITS];
     uint16_t distance_low[DISTANCE_SIZES][1 << DISTANCE_LOW_BITS];
