@@ -178,12 +178,12 @@ void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, voi
 void kkz_turn_wait(pool *threads, turnstile *turn, size_t index)
 {
     for (uint32_t i = 0; i < TURN_YIELDS; i++) {
-        if (atomic_load(turn) == index)
+        if (atomic_load(turn) >= index)
             return;
         sched_yield();
     }
     pthread_mutex_lock(&threads->lock);
-    while (atomic_load(turn) != index)
+    while (atomic_load(turn) < index)
         pthread_cond_wait(&threads->work_done, &threads->lock);
     pthread_mutex_unlock(&threads->lock);
 }

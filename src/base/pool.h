@@ -51,8 +51,8 @@ void kkz_pool_wait(pool *threads, const task *job);
 /* Runs steps 0 to count - 1 on at most `lanes` threads, the caller among them. */
 void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, void *user);
 
-/* Lets the steps of a loop end with a part that runs in order: step i waits for turn i, and every
- * step must pass the turn on. */
+/* Lets the steps of a loop have a part that runs in order: step i waits until the turn has been
+ * passed i times, and every step must pass it on. */
 typedef atomic_size_t turnstile;
 
 void kkz_turn_wait(pool *threads, turnstile *turn, size_t index);

@@ -19,8 +19,13 @@ enum {
     PACKED_SYMBOLS = 4,
 };
 
-/* What a lane of kkz_chunks_read, or a call of kkz_chunks_write, allocates at most. */
+/* What a slot of kkz_chunks_read, or a call of kkz_chunks_write, allocates at most. */
 #define CHUNK_MEMORY (14 * MIB)
+
+static inline size_t chunk_slots(uint32_t lanes)
+{
+    return lanes > 1 ? 2 * (size_t)lanes : 1;
+}
 
 /* The streams of numbers come first, and their extra bits are in this order too. */
 enum {

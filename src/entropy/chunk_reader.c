@@ -1,11 +1,19 @@
-/* Each lane takes the next chunk, resolves it, and replays it once the chunks before it are done.
- * So one thread replays while the others prepare. */
+/* Each lane takes the next chunk and resolves it into a slot. Whichever lane finds the oldest slot
+ * ready replays it. There are more slots than lanes, so one thread replays while the others
+ * prepare, and chunks of unequal size seldom make one wait. */
 #include "entropy/resolve.h"
 
 enum {
     LANES_MAX = 4,     /* replay is a third of the work or more, so further lanes would only wait */
     LANE_MIN = 1 << 17, /* coded bytes that repay a thread */
 };
+
+typedef struct {
+    resolver space;
+    replay phrases;
+    kkz_status status;
+    atomic_bool ready;
+} slot;
 
 typedef struct {
     stage part;
@@ -16,11 +24,13 @@ typedef struct {
     byte_reader coded;
     size_t start;
     turnstile reading;
-    /* Guarded by `writing`: */
+    /* Guarded by `replaying`: */
     kkz_status status;
-    turnstile writing;
+    turnstile replayed;
+    atomic_bool replaying;
     atomic_bool failed;
-    resolver lanes[LANES_MAX];
+    size_t slot_count;
+    slot slots[2 * LANES_MAX];
 } chunk_reader;
 
 static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end)
@@ -57,8 +67,37 @@ static void take_page_faults(const chunk_reader *r, const packed_chunk *chunk)
     kkz_touch_pages(r->text - r->spare + first, end - first);
 }
 
+static slot *oldest_slot(chunk_reader *r)
+{
+    return &r->slots[atomic_load(&r->replayed) % r->slot_count];
+}
+
+static void replay_slot(chunk_reader *r, slot *oldest)
+{
+    if (r->status == KKZ_OK && oldest->status == KKZ_OK) {
+        oldest->phrases.text = r->text;
+        kkz_replay(&oldest->phrases);
+    } else if (r->status == KKZ_OK) {
+        r->status = oldest->status;
+        atomic_store(&r->failed, true);
+    }
+    atomic_store(&oldest->ready, false);
+    kkz_turn_pass(&r->part.work->threads, &r->replayed);
+}
+
+/* A lane that finds another replaying can leave: that one looks again after it has let go. */
+static void replay_ready_slots(chunk_reader *r)
+{
+    while (atomic_load(&oldest_slot(r)->ready) && !atomic_exchange(&r->replaying, true)) {
+        if (atomic_load(&oldest_slot(r)->ready))
+            replay_slot(r, oldest_slot(r));
+        atomic_store(&r->replaying, false);
+    }
+}
+
 static void read_chunk(void *user, size_t index, uint32_t lane)
 {
+    (void)lane;
     chunk_reader *const r = user;
     context *const work = r->part.work;
     kkz_turn_wait(&work->threads, &r->reading, index);
@@ -66,22 +105,16 @@ static void read_chunk(void *user, size_t index, uint32_t lane)
     r->start += chunk.size;
     kkz_turn_pass(&work->threads, &r->reading);
 
-    replay phrases;
-    const kkz_status status = atomic_load(&r->failed) || is_stopped(work)
-                                  ? KKZ_CANCELLED
-                                  : kkz_resolve(&r->lanes[lane], &chunk, work->avx2, &phrases);
-    if (status == KKZ_OK && r->part.lanes > 1)
+    slot *const own = &r->slots[index % r->slot_count];
+    if (index >= r->slot_count)
+        kkz_turn_wait(&work->threads, &r->replayed, index + 1 - r->slot_count);
+    own->status = atomic_load(&r->failed) || is_stopped(work)
+                      ? KKZ_CANCELLED
+                      : kkz_resolve(&own->space, &chunk, work->avx2, &own->phrases);
+    if (own->status == KKZ_OK && r->part.lanes > 1)
         take_page_faults(r, &chunk);
-
-    kkz_turn_wait(&work->threads, &r->writing, index);
-    if (r->status == KKZ_OK && status == KKZ_OK) {
-        phrases.text = r->text;
-        kkz_replay(&phrases);
-    } else if (r->status == KKZ_OK) {
-        r->status = status;
-        atomic_store(&r->failed, true);
-    }
-    kkz_turn_pass(&work->threads, &r->writing);
+    atomic_store(&own->ready, true);
+    replay_ready_slots(r);
 }
 
 kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare)
@@ -91,12 +124,13 @@ kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size,
         return KKZ_CORRUPT;
     part.lanes = (uint32_t)min_size(min_u32(part.lanes, LANES_MAX), coded.size / LANE_MIN + 1);
     chunk_reader r = {.part = part, .size = size, .spare = spare};
+    r.slot_count = chunk_slots(part.lanes);
     r.text = text;
     r.coded = (byte_reader){coded.bytes, coded.size, false};
-    for (size_t lane = 0; lane < part.lanes; lane++)
-        r.lanes[lane] = kkz_resolver(part.work->allocator, coded.size);
+    for (size_t i = 0; i < r.slot_count; i++)
+        r.slots[i].space = kkz_resolver(part.work->allocator, coded.size);
     stage_for(part, count, read_chunk, &r);
-    for (size_t lane = 0; lane < part.lanes; lane++)
-        kkz_resolver_free(&r.lanes[lane]);
+    for (size_t i = 0; i < r.slot_count; i++)
+        kkz_resolver_free(&r.slots[i].space);
     return r.status;
 }

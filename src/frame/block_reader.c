@@ -20,7 +20,7 @@ typedef struct {
 
 uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes)
 {
-    const uint64_t coder = max_u64(lanes * (CHUNK_MEMORY + THREAD_MEMORY), kkz_model_size((size_t)original_size));
+    const uint64_t coder = max_u64(chunk_slots(lanes) * CHUNK_MEMORY + lanes * THREAD_MEMORY, kkz_model_size((size_t)original_size));
     return payload_size + kkz_tables_memory(original_size) + coder;
 }
 
