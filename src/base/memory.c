@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-#define HUGE_PAGE (2 * MIB)
 #define SMALL_PAGE (4 * KIB)
 
 /* Sanitizers see overruns only in memory from malloc. */

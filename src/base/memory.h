@@ -5,6 +5,8 @@
 #include "base/bytes.h"
 #include "kkz.h"
 
+#define HUGE_PAGE (2 * MIB)
+
 /* `allocator` may be NULL for the default, which puts large arrays on huge pages. */
 void *kkz_allocate(const kkz_allocator *allocator, size_t size);
 void *kkz_allocate_zeroed(const kkz_allocator *allocator, size_t size);

@@ -59,12 +59,22 @@ bool kkz_chunks_check(stream coded, size_t size)
     return count_chunks(coded, size, &count);
 }
 
+/* Touches the huge pages that begin in bytes[first..end), so that no two lanes fault on one. That
+ * may run past `end`, where nothing has been replayed yet. */
+static void touch_share(uint8_t *bytes, size_t size, uint64_t first, uint64_t end)
+{
+    const size_t from = (size_t)(first + (0 - ((uintptr_t)bytes + first)) % HUGE_PAGE);
+    const size_t to = (size_t)min_u64(end + (0 - ((uintptr_t)bytes + end)) % HUGE_PAGE, size);
+    if (from < to)
+        kkz_touch_pages(bytes + from, to - from);
+}
+
 static void take_page_faults(const chunk_reader *r, const packed_chunk *chunk)
 {
-    const size_t first = (size_t)((uint64_t)r->spare * chunk->start / r->size);
-    const size_t end = (size_t)((uint64_t)r->spare * (chunk->start + chunk->size) / r->size);
-    kkz_touch_pages(r->text + chunk->start, chunk->size);
-    kkz_touch_pages(r->text - r->spare + first, end - first);
+    const uint64_t first = chunk->start;
+    const uint64_t end = first + chunk->size;
+    touch_share(r->text, r->size, first, end);
+    touch_share(r->text - r->spare, r->spare, r->spare * first / r->size, r->spare * end / r->size);
 }
 
 static slot *oldest_slot(chunk_reader *r)

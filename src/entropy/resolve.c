@@ -21,7 +21,7 @@ typedef struct {
 resolver kkz_resolver(const kkz_allocator *allocator, size_t coded_size)
 {
     const buffer empty = {.allocator = allocator};
-    resolver space = {{.space = empty}, empty, empty};
+    resolver space = {{.space = empty}, empty};
     /* One huge page each takes less time than growing through small ones. */
     if (coded_size >= MIB / 2) {
         kkz_buffer_reserve(&space.bundle.space, 2 * MIB);
@@ -34,7 +34,6 @@ void kkz_resolver_free(resolver *space)
 {
     kkz_bundle_reader_free(&space->bundle);
     kkz_buffer_free(&space->arrays);
-    kkz_buffer_free(&space->literals);
 }
 
 ALWAYS_INLINE bool expand_numbers(const bundle_reader *bundle, distance_split split, uint32_t *to)
@@ -150,16 +149,13 @@ TARGET_AVX2 static bool resolve_avx2(const bundle_reader *bundle, const packed_c
     return resolve_copies(bundle, chunk, e, result);
 }
 
-static kkz_status unpack_literals(resolver *space, const expansion *e, replay *result)
+static kkz_status unpack_literals(const resolver *space, const expansion *e, uint8_t *literals, replay *result)
 {
     const stream packed = space->bundle.streams[STREAM_LITERALS];
     const stream odd = space->bundle.streams[STREAM_ODD_BYTES];
     const size_t size = (size_t)(e->literal_count + 3) / 4;
     if (packed.size != size)
         return KKZ_CORRUPT;
-    uint8_t *const literals = kkz_buffer_room(&space->literals, 4 * size + REPLAY_SLACK);
-    if (!literals)
-        return KKZ_OUT_OF_MEMORY;
     uint8_t fours[256][4];
     for (size_t byte = 0; byte < 256; byte++)
         for (size_t i = 0; i < 4; i++)
@@ -197,7 +193,9 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
     const size_t count = chunk->bundle.sizes[STREAM_TOKENS];
     const size_t copy_bytes = (count + REPLAY_AHEAD) * sizeof *e.copies;
     const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + 1) * sizeof *e.numbers;
-    uint8_t *const arrays = kkz_buffer_room(&space->arrays, copy_bytes + number_bytes);
+    const bool packed = chunk->mode.literals == LITERALS_PACKED;
+    const size_t literal_bytes = min_size(4 * chunk->bundle.sizes[STREAM_LITERALS], CHUNK_LITERALS_MAX) + REPLAY_SLACK;
+    uint8_t *const arrays = kkz_buffer_room(&space->arrays, copy_bytes + number_bytes + (packed ? literal_bytes : 0));
     const kkz_status status =
         arrays ? kkz_bundle_unpack(&space->bundle, &chunk->bundle) : KKZ_OUT_OF_MEMORY;
     if (status != KKZ_OK)
@@ -213,7 +211,7 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
                        .deltas = chunk->mode.literals == LITERALS_DELTA};
     if (!(avx2 ? resolve_avx2 : resolve_generic)(&space->bundle, chunk, &e, result))
         return KKZ_CORRUPT;
-    if (chunk->mode.literals == LITERALS_PACKED)
-        return unpack_literals(space, &e, result);
+    if (packed)
+        return unpack_literals(space, &e, arrays + copy_bytes + number_bytes, result);
     return literals.size == e.literal_count ? KKZ_OK : KKZ_CORRUPT;
 }

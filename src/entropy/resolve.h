@@ -17,7 +17,6 @@ typedef struct {
 typedef struct {
     bundle_reader bundle;
     buffer arrays;
-    buffer literals;
 } resolver;
 
 /* Any lack of memory shows in kkz_resolve. */

@@ -60,8 +60,9 @@ static inline size_t nearest_key(const recent_keys *recent, uint64_t key)
 /* Drops the key in `slot`, and puts `key` first. */
 static inline void promote_key(recent_keys *recent, size_t slot, uint64_t key)
 {
-    for (; slot > 0; slot--)
-        recent->of[slot] = recent->of[slot - 1];
+#pragma GCC unroll 8
+    for (size_t i = RECENT_KEYS - 1; i > 0; i--)
+        recent->of[i] = recent->of[i - (i <= slot)];
     recent->of[0] = key;
 }
 

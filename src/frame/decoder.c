@@ -6,6 +6,7 @@
 #include <inttypes.h>
 
 #define PAYLOAD_STEP (16 * MIB)
+#define THREADED_PAYLOAD (256 * KIB)
 
 typedef enum {
     AT_FRAME_HEADER,
@@ -107,8 +108,11 @@ static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size
     refuse(d, kkz_take_block_header(d->header, header));
     if (d->work.status == KKZ_OK)
         refuse(d, check_place(d, header));
-    if (d->work.status == KKZ_OK)
-        kkz_trailer_add(&d->end, header);
+    if (d->work.status != KKZ_OK)
+        return count;
+    kkz_trailer_add(&d->end, header);
+    if (header->payload_size >= THREADED_PAYLOAD)
+        kkz_pool_prepare(&d->work.threads);
     expect(d, AT_PAYLOAD);
     return count;
 }

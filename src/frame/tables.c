@@ -132,12 +132,12 @@ typedef struct {
     bool failed;
 } row_reader;
 
-static uint64_t take_from(row_reader *r, size_t which)
+ALWAYS_INLINE uint64_t take_from(row_reader *r, size_t which)
 {
     return take_number(&r->bits, take_byte(&r->streams[which]));
 }
 
-static case_run take_stretch(row_reader *r, size_t gaps, size_t lengths)
+ALWAYS_INLINE case_run take_stretch(row_reader *r, size_t gaps, size_t lengths)
 {
     const uint64_t start = r->end + take_from(r, gaps);
     const uint64_t length = take_from(r, lengths) + 1;
