@@ -82,6 +82,15 @@ foreach(alias unkkz kkzcat)
         COMMAND ${CMAKE_COMMAND} -E create_symlink kkz ${PROJECT_BINARY_DIR}/${alias})
 endforeach()
 
+# ---- Tests and fuzzers ----
+
+if(KKZ_TESTS OR KKZ_FUZZ)
+    file(GLOB plain_decoder CONFIGURE_DEPENDS format/*.c)
+    add_library(kkz_support STATIC ${plain_decoder}
+        tests/support/blob.c tests/support/brute_force.c tests/support/samples.c)
+    target_include_directories(kkz_support PUBLIC format src tests)
+    target_link_libraries(kkz_support PUBLIC kkz_static ${KKZ_LIBRARIES})
+endif()
 if(KKZ_TESTS)
     add_subdirectory(tests)
 endif()

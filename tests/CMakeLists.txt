@@ -1,0 +1,24 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+
+file(GLOB test_sources CONFIGURE_DEPENDS */*_test.c)
+add_executable(kkz-tests ${test_sources} support/checks.c)
+target_compile_definitions(kkz-tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(kkz-tests PRIVATE kkz_support PkgConfig::CRITERION)
+target_link_options(kkz-tests PRIVATE LINKER:--wrap=pthread_create)
+
+add_executable(kkz-sample support/print_sample.c)
+target_link_libraries(kkz-sample PRIVATE kkz_support)
+
+add_executable(kkz-factorizers bench/factorizers.c bench/rivals.c)
+target_link_libraries(kkz-factorizers PRIVATE kkz_support)
+
+add_library(kkz-faults MODULE cli/faults.c)
+set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)
+target_link_libraries(kkz-faults PRIVATE ${CMAKE_DL_LIBS})
+
+file(GLOB examples CONFIGURE_DEPENDS ../docs/examples/*.c)
+foreach(example ${examples})
+    get_filename_component(name ${example} NAME_WE)
+    add_executable(example-${name} ${example})
+    target_link_libraries(example-${name} PRIVATE kkz::kkz)
+endforeach()

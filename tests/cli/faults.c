@@ -1,0 +1,110 @@
+/* Preloaded into the command to make one call fail. KKZ_FAULT=write:3 fails the third write, and
+ * KKZ_FAULT=renamed:1 raises SIGTERM just after the first rename. Each time that happens, and each
+ * call that puts data in place or removes it, is noted in the file KKZ_FAULT_LOG. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+void *libc_malloc(size_t size) __asm__("__libc_malloc");
+
+static bool started; /* the C library's own start-up is spared */
+
+__attribute__((constructor)) static void start(void)
+{
+    started = true;
+}
+
+static void note(const char *line)
+{
+    const char *const path = getenv("KKZ_FAULT_LOG");
+    const int log = path ? open(path, O_WRONLY | O_APPEND | O_CREAT, 0600) : -1;
+    if (log >= 0) {
+        syscall(SYS_write, log, line, strlen(line));
+        syscall(SYS_close, log);
+    }
+}
+
+static bool fails(const char *call, int cause)
+{
+    static atomic_long calls;
+    const char *const fault = started ? getenv("KKZ_FAULT") : NULL;
+    const size_t length = strlen(call);
+    if (!fault || strncmp(fault, call, length) != 0 || fault[length] != ':' ||
+        ++calls != strtol(fault + length + 1, NULL, 10))
+        return false;
+    note("fault\n");
+    errno = cause;
+    return true;
+}
+
+ssize_t write(int fd, const void *buf, size_t n)
+{
+    if (fails("write", ENOSPC))
+        return -1;
+    if (n > 0 && fails("garble", 0))
+        return syscall(SYS_write, fd, &(char){(char)~*(const char *)buf}, 1);
+    return syscall(SYS_write, fd, buf, n);
+}
+
+ssize_t read(int fd, void *buf, size_t nbytes)
+{
+    if (fails("stop", 0))
+        raise(SIGSTOP);
+    return fails("read", EIO) ? -1 : syscall(SYS_read, fd, buf, nbytes);
+}
+
+int fsync(int fd)
+{
+    note("fsync\n");
+    return fails("fsync", EIO) ? -1 : (int)syscall(SYS_fsync, fd);
+}
+
+int close(int fd)
+{
+    const int result = (int)syscall(SYS_close, fd);
+    return fails("close", EDQUOT) ? -1 : result;
+}
+
+int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned flags)
+{
+    note("rename\n");
+    const int result = (int)syscall(SYS_renameat2, oldfd, old, newfd, new, flags);
+    if (fails("renamed", 0))
+        raise(SIGTERM);
+    return result;
+}
+
+int unlink(const char *name)
+{
+    note("unlink\n");
+    return unlinkat(AT_FDCWD, name, 0);
+}
+
+void *malloc(size_t size)
+{
+    return fails("allocate", ENOMEM) ? NULL : libc_malloc(size);
+}
+
+void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)
+{
+    void *(*real)(void *, size_t, int, int, int, off_t);
+    *(void **)&real = dlsym(RTLD_NEXT, "mmap64");
+    return fails("allocate", ENOMEM) ? MAP_FAILED : real(addr, len, prot, flags, fd, offset);
+}
+
+int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *), void *arg)
+{
+    int (*real)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+    *(void **)&real = dlsym(RTLD_NEXT, "pthread_create");
+    return fails("thread", EAGAIN) ? EAGAIN : real(newthread, attr, start_routine, arg);
+}

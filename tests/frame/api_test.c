@@ -1,0 +1,144 @@
+/* What the public header promises about arguments, limits and progress. */
+#include "support/checks.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+Test(api, whole_buffers_round_trip_and_respect_their_capacity)
+{
+    blob input = make_sample(SAMPLE_TEXT, 5000, 1);
+    uint8_t archive[8000];
+    uint8_t output[5000];
+    size_t size;
+    size_t written;
+    cr_assert_leq(kkz_compress_bound(input.size, NULL), sizeof archive);
+    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, sizeof archive, &size, NULL), KKZ_OK);
+    cr_assert_eq(kkz_decompress(archive, size, output, sizeof output, &written, NULL), KKZ_OK);
+    cr_assert(blob_equal(input, (blob){output, written, 0}));
+    cr_assert_eq(kkz_decompress(archive, size, output, sizeof output - 1, &written, NULL), KKZ_OUTPUT_LIMIT);
+    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, size - 1, &written, NULL), KKZ_OUTPUT_LIMIT);
+    cr_assert_eq(kkz_compress(NULL, 0, archive, sizeof archive, &size, NULL), KKZ_OK);
+    cr_assert_eq(kkz_decompress(archive, size, NULL, 0, &written, NULL), KKZ_OK);
+    cr_assert_eq(written, 0);
+    blob_free(&input);
+}
+
+Test(api, refuses_bad_options_by_name)
+{
+    kkz_error error;
+    const struct {
+        kkz_options options;
+        const char *name;
+    } cases[] = {
+        {{.level = 10}, "level"},           {{.block_size = 1023}, "block_size"},
+        {{.window = UINT64_MAX}, "window"}, {{.threads = 5000}, "threads"},
+        {{.algorithm = KKZ_KKP2S}, "algorithm"}, {{.reserved = 1}, "later release"},
+        {{.allocator = &(kkz_allocator){0}}, "allocator"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        kkz_options options = cases[i].options;
+        options.struct_size = sizeof options;
+        options.error = &error;
+        blob archive;
+        cr_assert_eq(encode_blob(LITERAL("a"), 1, &options, &archive), KKZ_BAD_ARGUMENT);
+        cr_assert_not_null(strstr(error.message, cases[i].name), "%s", error.message);
+        cr_assert_eq(kkz_compress_bound(1, &options), 0);
+    }
+}
+
+Test(api, takes_the_options_of_a_later_header_if_the_new_ones_are_unset)
+{
+    struct {
+        kkz_options known;
+        uint64_t later;
+    } options = {KKZ_OPTIONS_INIT, 0};
+    options.known.struct_size = sizeof options;
+    uint8_t archive[200];
+    size_t size;
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_OK);
+    options.later = 1;
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_BAD_ARGUMENT);
+    options.known.struct_size = 0;
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_BAD_ARGUMENT);
+}
+
+Test(api, refuses_null_pointers_and_calls_out_of_order)
+{
+    blob output = {0};
+    kkz_encoder *encoder;
+    kkz_decoder *decoder;
+    cr_assert_eq(kkz_encoder_create(&encoder, NULL, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_decoder_create(NULL, blob_write, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_list(NULL, NULL, NULL, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_recover(NULL, NULL, NULL, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_read_range(NULL, 0, 0, NULL, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_encoder_create(&encoder, blob_write, &output, NULL), KKZ_OK);
+    cr_assert_eq(kkz_encoder_finish(encoder), KKZ_OK);
+    cr_assert_eq(kkz_encoder_write(encoder, "a", 1), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_decoder_create(&decoder, blob_write, &output, NULL), KKZ_OK);
+    cr_assert_eq(kkz_decoder_write(decoder, NULL, 1), KKZ_BAD_ARGUMENT);
+    kkz_encoder_destroy(encoder);
+    kkz_decoder_destroy(decoder);
+    blob_free(&output);
+}
+
+typedef struct {
+    size_t held;
+    size_t peak;
+} gauge;
+
+static void *take(void *user, size_t size)
+{
+    gauge *const g = user;
+    g->held += size;
+    g->peak = g->held > g->peak ? g->held : g->peak;
+    return malloc(size);
+}
+
+static void give_back(void *user, void *memory, size_t size)
+{
+    ((gauge *)user)->held -= size;
+    free(memory);
+}
+
+Test(api, says_what_memory_it_needs_and_stays_within_it)
+{
+    blob input = make_sample(SAMPLE_TEXT, 3000000, 1);
+    gauge used = {0};
+    kkz_error error;
+    kkz_options options = options_for(1, 0, 0);
+    options.allocator = &(kkz_allocator){take, give_back, &used};
+    options.error = &error;
+    options.memory_limit = 30 << 20;
+    blob archive;
+    cr_assert_eq(encode_blob(input, 9999, &options, &archive), KKZ_MEMORY_LIMIT);
+    options.size_hint = input.size;
+    used.peak = 0;
+    cr_assert_eq(encode_blob(input, 9999, &options, &archive), KKZ_MEMORY_LIMIT);
+    cr_assert_lt(used.peak, 100000, "it failed at once");
+    options.memory_limit = error.memory_needed;
+    archive = compressed(input, &options);
+    cr_assert(used.peak <= options.memory_limit && used.held == 0);
+    blob_free(&archive);
+    blob_free(&input);
+}
+
+static int note_progress(void *user, uint64_t done)
+{
+    uint64_t *const last = user;
+    const bool fell = done < *last;
+    *last = done;
+    return fell;
+}
+
+Test(api, progress_rises_to_the_size_of_the_input)
+{
+    blob input = make_sample(SAMPLE_MIXED, 500000, 1);
+    uint64_t done = 0;
+    kkz_options options = options_for(5, 100000, 0);
+    options.progress = note_progress;
+    options.progress_user = &done;
+    assert_round_trip(input, &options);
+    cr_assert(done > input.size * 99 / 100 && done <= input.size);
+    blob_free(&input);
+}

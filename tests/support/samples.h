@@ -1,0 +1,36 @@
+/* Seeded inputs of every kind that the compressor treats specially. The frozen archives and the
+ * table of sizes hold these bytes, so a kind never changes: add another. */
+#ifndef TESTS_SAMPLES_H
+#define TESTS_SAMPLES_H
+
+#include "support/blob.h"
+
+typedef enum {
+    SAMPLE_TEXT,
+    SAMPLE_RELEASES, /* a text, again and again with a few edits */
+    SAMPLE_BASES,    /* related genomes on both strands, partly in lower case; no line ends */
+    SAMPLE_FASTA,    /* the same, wrapped */
+    SAMPLE_FASTA_CRLF,
+    SAMPLE_CODE,
+    SAMPLE_RECORDS,
+    SAMPLE_COUNTERS,
+    SAMPLE_NOISE,
+    SAMPLE_TWO_SYMBOLS,
+    SAMPLE_FOUR_SYMBOLS,
+    SAMPLE_RUNS,
+    SAMPLE_FIBONACCI,
+    SAMPLE_THUE_MORSE,
+    SAMPLE_MIXED,
+    SAMPLE_KINDS
+} sample_kind;
+
+const char *sample_name(sample_kind kind);
+blob make_sample(sample_kind kind, size_t size, uint64_t seed);
+
+/* The next number below `bound`. */
+size_t draw(uint64_t *state, size_t bound);
+
+/* Lines of `width` bytes, with a header before every `record` of them. */
+blob wrap_lines(blob bases, size_t width, size_t record, const char *line_end);
+
+#endif
