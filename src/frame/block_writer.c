@@ -7,7 +7,7 @@
 uint64_t kkz_block_writer_memory(const novel_job *coding, uint64_t original_size, uint32_t lanes)
 {
     /* The tables are packed, and their rows freed, before the sort begins. */
-    return coding->size + max_u64(kkz_novel_memory(coding->effort, coding->form, coding->size, lanes),
+    return coding->size + min_u64(original_size, SMALL_INPUT_MAX) + max_u64(kkz_novel_memory(coding->effort, coding->form, coding->size, lanes),
                                   kkz_tables_memory(original_size) + 3 * (uint64_t)coding->size);
 }
 
@@ -76,6 +76,13 @@ kkz_status kkz_write_block(block_writer *block)
     kkz_buffer_free(&block->novel);
     if (status != KKZ_OK || block->payload.failed)
         return status == KKZ_OK ? KKZ_OUT_OF_MEMORY : status;
+    if (block->original.size > 0 && block->original.size < block->payload.size) {
+        block->payload.size = 0;
+        kkz_buffer_append(&block->payload, block->original.data, block->original.size);
+        block->header.method = METHOD_STORED;
+        block->header.has_tables = false;
+    }
+    kkz_buffer_free(&block->original);
     block->header.mask = hide_headers(&block->payload);
     block->header.payload_size = (uint32_t)block->payload.size;
     block->header.payload_check = short_check(block->payload.data, block->payload.size);
@@ -86,5 +93,6 @@ void kkz_block_writer_free(block_writer *block)
 {
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->novel);
+    kkz_buffer_free(&block->original);
     kkz_buffer_free(&block->payload);
 }

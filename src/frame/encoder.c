@@ -20,6 +20,7 @@ struct kkz_encoder {
     uint64_t offset;
     size_t original_size;
     fasta_tables fasta;
+    buffer original; /* see block_writer */
     hasher *content;
 };
 
@@ -62,6 +63,7 @@ static void cut_block(kkz_encoder *e, bool last)
         .tables = {e->text_size - e->far.history, buffer_take(&e->far.copies),
                    {buffer_take(&e->fasta.wraps), buffer_take(&e->fasta.cases)}},
         .novel = empty,
+        .original = buffer_take(&e->original),
         .payload = empty,
     };
     if (kkz_write_queue_admit(&e->queue, &block, kkz_reading_memory(&e->sizes, e->window.capacity)))
@@ -107,13 +109,15 @@ static void take_step(kkz_encoder *e)
     make_way(e, size);
     uint8_t *const bytes = e->window.data + e->text_size;
     kkz_hasher_add(e->content, bytes, size);
+    if (e->finished && e->offset + e->original_size == 0 && size <= SMALL_INPUT_MAX)
+        kkz_buffer_append(&e->original, bytes, size);
     e->original_size += size;
     e->window_original += size;
     if (e->work.options.filter == KKZ_FILTER_AUTO)
         size = kkz_fasta_unwrap(&e->fasta, &e->in_sequence, bytes, size, e->text_size - e->far.history);
     e->window.size = e->text_size + size;
     if (!kkz_far_search(&e->far, e->window.data, e->text_size, e->window.size) ||
-        e->fasta.wraps.failed || e->fasta.cases.failed)
+        e->fasta.wraps.failed || e->fasta.cases.failed || e->original.failed)
         kkz_check(&e->work, KKZ_OUT_OF_MEMORY);
     e->text_size = e->window.size;
     kkz_write_queue_poll(&e->queue);
@@ -141,7 +145,8 @@ static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
         return work->status;
     kkz_write_queue_init(&e->queue, work, &e->sizes, write, user);
     kkz_far_init(&e->far, work->allocator, e->sizes.window);
-    e->window.allocator = e->fasta.wraps.allocator = e->fasta.cases.allocator = work->allocator;
+    e->window.allocator = e->original.allocator = work->allocator;
+    e->fasta.wraps.allocator = e->fasta.cases.allocator = work->allocator;
     e->content = kkz_hasher_create();
     if (!e->content)
         return kkz_check(work, KKZ_OUT_OF_MEMORY);
@@ -212,6 +217,7 @@ void kkz_encoder_destroy(kkz_encoder *encoder)
     kkz_far_free(&encoder->far);
     kkz_buffer_free(&encoder->fasta.wraps);
     kkz_buffer_free(&encoder->fasta.cases);
+    kkz_buffer_free(&encoder->original);
     kkz_hasher_destroy(encoder->content);
     kkz_context_free(&encoder->work, sizeof *encoder);
 }

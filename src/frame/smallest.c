@@ -1,7 +1,7 @@
 /* The level's own parser nearly always wins. But its prices see only how often a symbol occurs, and
  * so mislead it on two kinds of data: the very regular, such as counters, where the symbols repeat
- * in patterns; and noise over any alphabet, where no copy pays. Both show in the result, and only
- * then are other ways tried. */
+ * in patterns; and noise over any alphabet, where no copy pays. Only for those, and for blocks too
+ * small for the adaptive coder to learn, are other ways tried. */
 #include "frame/smallest.h"
 
 #include "entropy/chunk.h"
@@ -9,6 +9,9 @@
 enum {
     REGULAR_BITS_PER_PHRASE = 5, /* ordinary data takes ten or more */
     RETRIED_NOISE_MAX = 1 << 22,
+    UNLEARNED_MAX = 1 << 16,
+    COUNTER_PROBES = 251,
+    COUNTER_WIDTH_MAX = 8,
 };
 
 typedef struct {
@@ -34,6 +37,20 @@ static void enter(contest *c, coding_method method, const uint8_t *coded, size_t
 static coding_method method_of(const level *effort)
 {
     return effort->adaptive ? METHOD_ADAPTIVE : METHOD_STREAMS;
+}
+
+/* Whether nearly every byte changes from one record to the next as it did the time before. */
+static bool holds_counters(const uint8_t *text, size_t size)
+{
+    const size_t gap = size / (COUNTER_PROBES + 2) | 1;
+    for (size_t width = 2; width <= COUNTER_WIDTH_MAX && gap >= COUNTER_WIDTH_MAX; width *= 2) {
+        size_t steady = 0;
+        for (size_t at = 2 * gap; at < size; at += gap)
+            steady += (uint8_t)(text[at] + text[at - 2 * width]) == (uint8_t)(2 * text[at - width]);
+        if (steady > size / gap * 7 / 8)
+            return true;
+    }
+    return false;
 }
 
 static kkz_status try_fallbacks(contest *c, stage part, novel_job job)
@@ -80,11 +97,14 @@ kkz_status kkz_code_smallest(stage part, novel_job job, buffer *out, coding_meth
     size_t phrases;
     kkz_status status = kkz_code_novel(part, &job, out, &phrases);
     const bool regular = (uint64_t)best_size(&c) * 8 < (uint64_t)phrases * REGULAR_BITS_PER_PHRASE;
-    const bool noisy = job.size <= RETRIED_NOISE_MAX && best_size(&c) > job.size - job.size / 8;
-    if (status == KKZ_OK && (regular || noisy))
-        status = try_fallbacks(&c, part, job);
+    const size_t parsed_size = best_size(&c);
     if (status == KKZ_OK)
         status = try_literals(&c, &job);
+    const bool noisy = best_size(&c) < parsed_size || parsed_size > job.size - job.size / 8;
+    const bool unlearned = job.effort->adaptive && job.size <= UNLEARNED_MAX;
+    if (status == KKZ_OK && (regular || unlearned || (noisy && job.size <= RETRIED_NOISE_MAX) ||
+                             holds_counters(job.text, job.size)))
+        status = try_fallbacks(&c, part, job);
     if (status == KKZ_OK && job.size <= best_size(&c)) {
         out->size = c.start;
         c.method = METHOD_STORED;

@@ -74,7 +74,7 @@ Test(fasta, round_trips_when_malformed_at_tiny_block_and_window_sizes)
         const size_t width = 8 + draw(&state, 90);
         blob text = wrap_lines(bases, width, seed % 4 ? 1 + draw(&state, 3000) : 9 * width, seed % 3 ? "\n" : "\r\n");
         spoil(&text, &state);
-        const kkz_options options = options_for(1 + seed % 6, 1024 + draw(&state, 3000), 1024 + draw(&state, 9000));
+        const kkz_options options = options_for((uint32_t)(1 + seed % 6), 1024 + draw(&state, 3000), 1024 + draw(&state, 9000));
         assert_round_trip(text, &options);
         blob_free(&bases);
         blob_free(&text);
@@ -86,7 +86,7 @@ Test(far_copies, round_trip_mutated_copies_at_tiny_block_and_window_sizes)
     for (uint64_t seed = 0; seed < 60; seed++) {
         uint64_t state = seed;
         blob text = make_sample(seed % 2 ? SAMPLE_RELEASES : SAMPLE_BASES, 1 + draw(&state, 40000), seed);
-        kkz_options options = options_for(1 + seed % 9, 1024 + draw(&state, 4000), 1024 + draw(&state, 40000));
+        kkz_options options = options_for((uint32_t)(1 + seed % 9), 1024 + draw(&state, 4000), 1024 + draw(&state, 40000));
         options.threads = 1 + seed % 4;
         assert_round_trip(text, &options);
         blob_free(&text);
