@@ -1,7 +1,9 @@
 /* Section 8: the adaptive method. The names are the specification's. */
 #include "plain_parts.h"
 
-enum { X_MAX = 1279 };
+enum {
+    X_MAX = 1279
+};
 
 typedef struct {
     uint64_t low;
@@ -56,7 +58,8 @@ static uint64_t decide(model *m, rows weights, uint64_t i)
     for (size_t k = 0; k < 4 && weights.of[k]; k++)
         sum += weights.of[k][i];
     const int64_t x = shift_down((int64_t)sum - (sum >> 31 ? INT64_C(1) << 32 : 0), 9);
-    const uint64_t p = x >= 0 ? m->squash[least((uint64_t)x, X_MAX)] : 65536 - m->squash[least((uint64_t)-x, X_MAX)];
+    const uint64_t p = x >= 0 ? m->squash[least((uint64_t)x, X_MAX)]
+                              : 65536 - m->squash[least((uint64_t)-x, X_MAX)];
     const uint64_t bound = (m->range >> 16) * p;
     const bool bit = m->code < bound;
     m->code -= bit ? 0 : bound;
@@ -67,7 +70,8 @@ static uint64_t decide(model *m, rows weights, uint64_t i)
     }
     const int64_t error = ((bit ? 65536 : 0) - (int64_t)p) * (INT64_C(1) << m->haste);
     for (size_t k = 0; k < 4 && weights.of[k]; k++)
-        weights.of[k][i] += (uint32_t)(k < 3 ? shift_down(error + 16, 5) : shift_down(error + 8, 4));
+        weights.of[k][i] +=
+            (uint32_t)(k < 3 ? shift_down(error + 16, 5) : shift_down(error + 8, 4));
     return bit;
 }
 
@@ -136,7 +140,8 @@ static uint64_t read_kind(model *m)
     const uint64_t event = m->past % 4;
     const uint64_t c1 = byte_back(m, 1);
     const uint64_t pair = (c1 * 256 + byte_back(m, 2)) ^ (event ? 0x8080 : 0);
-    const rows weights = {{m->k1[m->past], m->k2[event][c1], m->k3[event][plain_predicted(m->novel)], m->k4[pair]}};
+    const rows weights = {
+        {m->k1[m->past], m->k2[event][c1], m->k3[event][plain_predicted(m->novel)], m->k4[pair]}};
     uint64_t q = 0;
     while (q < 4 && decide(m, weights, q))
         q++;
@@ -155,7 +160,8 @@ static uint8_t read_literal(model *m)
     for (uint64_t node = 0;;) {
         const node_span *const span = &m->nodes[node];
         const uint64_t expected = m->rank[predicted] >= span->split;
-        const rows weights = {{m->l1[run][differed ? 0 : 1 + expected], m->l2[byte_back(m, 1)], m->l3[run > 0][predicted], m->l4 + h}};
+        const rows weights = {{m->l1[run][differed ? 0 : 1 + expected], m->l2[byte_back(m, 1)],
+                               m->l3[run > 0][predicted], m->l4 + h}};
         const uint64_t bit = decide(m, weights, node);
         differed = differed || bit != expected;
         node = span->sides[bit];
@@ -166,7 +172,8 @@ static uint8_t read_literal(model *m)
 
 static uint64_t read_length(model *m, uint64_t slot)
 {
-    const rows weights = {{m->n1[slot], m->n2[slot == 3][byte_back(m, 1)], m->n3[slot][m->past % 4][group(m->last)]}};
+    const rows weights = {
+        {m->n1[slot], m->n2[slot == 3][byte_back(m, 1)], m->n3[slot][m->past % 4][group(m->last)]}};
     uint64_t size = 0;
     while (size < 28 && decide(m, weights, size))
         size++;
@@ -178,7 +185,8 @@ static uint64_t read_length(model *m, uint64_t slot)
 
 static uint64_t read_distance(model *m, uint64_t length)
 {
-    const rows weights = {{m->s1[group(length)], m->s2[m->past % 4 == 0][log_2(m->novel->repeats[0])]}};
+    const rows weights = {
+        {m->s1[group(length)], m->s2[m->past % 4 == 0][log_2(m->novel->repeats[0])]}};
     const uint64_t size = tree(m, weights, 0, 5);
     const uint64_t t = least(size, 3);
     const uint64_t l = least(size - t, 3);
@@ -197,7 +205,8 @@ static void take_step(model *m)
         m->novel->bytes[m->novel->done++] = literal;
     } else {
         m->last = read_length(m, slots[kind]);
-        plain_copy(m->novel, slots[kind], kind == 1 ? read_distance(m, m->last) : 0, m->last, m->novel->size);
+        plain_copy(m->novel, slots[kind], kind == 1 ? read_distance(m, m->last) : 0, m->last,
+                   m->novel->size);
     }
     m->past = (m->past * 4 + least(kind, 3)) % 64;
 }

@@ -78,7 +78,8 @@ static reader take_header(reader *archive, uint64_t size, const char *magic)
 }
 
 /* Returns the size of the text. */
-static uint64_t decode_payload(state *s, reader payload, uint64_t method, bool has_tables, block_layout layout)
+static uint64_t decode_payload(state *s, reader payload, uint64_t method, bool has_tables,
+                               block_layout layout)
 {
     decoder *const d = &s->d;
     if (has_tables)
@@ -134,7 +135,8 @@ static bool decode_block(state *s, frame *f)
     payload.bytes = unmasked;
     const block_layout layout = {.history = history, .original_size = size, .text_size = size};
     f->history = history + decode_payload(s, payload, method, flags & 2, layout);
-    require(d, plain_integer(&content_hash, 8) == hash(s->output + s->written, size, f->original_size));
+    require(d, plain_integer(&content_hash, 8) ==
+                   hash(s->output + s->written, size, f->original_size));
     s->written += size;
     f->original_size += size;
     f->digest = hash(content_hash.bytes, 8, f->digest);

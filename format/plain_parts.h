@@ -62,7 +62,12 @@ typedef struct {
     uint64_t count;
 } table;
 
-enum { X86, STORED, FAR_COPY, REVERSE_COPY };
+enum {
+    X86,
+    STORED,
+    FAR_COPY,
+    REVERSE_COPY
+};
 
 typedef struct {
     uint64_t history;
@@ -75,7 +80,8 @@ typedef struct {
 
 void plain_read_tables(reader *payload, block_layout *layout);
 void plain_build_text(const block_layout *layout, reader *novel, reader *stored, uint8_t *window);
-void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text, uint8_t *original);
+void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
+                          uint8_t *original);
 
 /* Sections 7 and 8. */
 typedef struct {
@@ -89,7 +95,8 @@ typedef struct {
 uint8_t plain_predicted(const novel_bytes *novel);
 
 /* `distance` counts only with slot 3. The copy must end by `end`. */
-void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t length, uint64_t end);
+void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t length,
+                uint64_t end);
 void plain_decode_streams(reader *coded, novel_bytes *novel);
 void plain_decode_adaptive(reader *coded, novel_bytes *novel);
 

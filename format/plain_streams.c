@@ -1,8 +1,22 @@
 /* Section 7: copies, and the stream method. */
 #include "plain_parts.h"
 
-enum { RUNS, LENGTHS, ODD_GAPS, DISTANCES, TOKENS = DISTANCES + 4, LITERALS, ODD_BYTES, BITS, STREAMS };
-enum { PLAIN, DELTAS, PACKED };
+enum {
+    RUNS,
+    LENGTHS,
+    ODD_GAPS,
+    DISTANCES,
+    TOKENS = DISTANCES + 4,
+    LITERALS,
+    ODD_BYTES,
+    BITS,
+    STREAMS
+};
+enum {
+    PLAIN,
+    DELTAS,
+    PACKED
+};
 
 typedef struct {
     uint64_t *values;
@@ -47,10 +61,12 @@ static void read_lists(chunk *c)
 {
     for (size_t i = 0; i < TOKENS; i++) {
         reader *const symbols = &c->streams[i];
-        c->lists[i] = (list){plain_allocate(c->d, symbols->size * sizeof(uint64_t)), symbols->size, 0};
+        c->lists[i] =
+            (list){plain_allocate(c->d, symbols->size * sizeof(uint64_t)), symbols->size, 0};
         for (uint64_t k = 0; k < symbols->size; k++)
-            c->lists[i].values[k] = i < DISTANCES ? plain_number(symbols, &c->streams[BITS])
-                                                  : read_distance(symbols, &c->streams[BITS], c->mode & 4);
+            c->lists[i].values[k] = i < DISTANCES
+                                        ? plain_number(symbols, &c->streams[BITS])
+                                        : read_distance(symbols, &c->streams[BITS], c->mode & 4);
     }
 }
 
@@ -89,7 +105,8 @@ static reader read_literals(chunk *c, uint64_t count)
     return (reader){c->d, literals, count, 0};
 }
 
-static void put_literals(const chunk *c, reader *literals, uint64_t count, novel_bytes *novel, uint64_t end)
+static void put_literals(const chunk *c, reader *literals, uint64_t count, novel_bytes *novel,
+                         uint64_t end)
 {
     require(c->d, count <= end - novel->done);
     for (; count > 0; count--, novel->done++) {

@@ -3,7 +3,16 @@
 
 #include <string.h>
 
-enum { KINDS, GAPS, LENGTHS, KEYS, WRAPS, CASES, BITS, STREAMS };
+enum {
+    KINDS,
+    GAPS,
+    LENGTHS,
+    KEYS,
+    WRAPS,
+    CASES,
+    BITS,
+    STREAMS
+};
 
 static void read_stretch(const block_layout *layout, const table *rows, uint64_t i, reader *gaps,
                          reader *lengths, reader *bits)
@@ -14,7 +23,8 @@ static void read_stretch(const block_layout *layout, const table *rows, uint64_t
     require(bits->d, r->start + r->length <= layout->text_size);
 }
 
-static void read_key(reader *streams, uint64_t kind, uint64_t position, uint64_t *recent, row *piece)
+static void read_key(reader *streams, uint64_t kind, uint64_t position, uint64_t *recent,
+                     row *piece)
 {
     const uint64_t form = kind / 4 % 4;
     uint64_t slot = kind / 16;
@@ -73,7 +83,8 @@ void plain_read_tables(reader *payload, block_layout *layout)
 static void unfilter_x86(uint8_t *b, uint64_t size, uint64_t position)
 {
     for (uint64_t i = 0; i + 1 < size;) {
-        const bool move = (b[i] == 0x89 || b[i] == 0x8B || b[i] == 0x8D) && (b[i + 1] & 0xC7) == 0x05;
+        const bool move =
+            (b[i] == 0x89 || b[i] == 0x8B || b[i] == 0x8D) && (b[i + 1] & 0xC7) == 0x05;
         const uint64_t j = i + (move ? 2 : 1);
         if (b[i] != 0xE8 && !move) {
             i++;
@@ -82,7 +93,8 @@ static void unfilter_x86(uint8_t *b, uint64_t size, uint64_t position)
         } else if (b[j + 3] != 0x00 && b[j + 3] != 0xFF) {
             i = j + 3;
         } else {
-            uint64_t v = (uint64_t)b[j] << 16 | (uint64_t)b[j + 1] << 8 | b[j + 2] | (uint64_t)b[j + 3] << 24;
+            uint64_t v = (uint64_t)b[j] << 16 | (uint64_t)b[j + 1] << 8 | b[j + 2] |
+                         (uint64_t)b[j + 3] << 24;
             v = (v - (position + j + 4)) % (1 << 25);
             v |= v >> 24 ? 0xFE000000 : 0;
             for (uint64_t k = 0; k < 4; k++)
@@ -92,7 +104,8 @@ static void unfilter_x86(uint8_t *b, uint64_t size, uint64_t position)
     }
 }
 
-static uint8_t piece_byte(const row *piece, reader *novel, reader *stored, const uint8_t *window, uint64_t p)
+static uint8_t piece_byte(const row *piece, reader *novel, reader *stored, const uint8_t *window,
+                          uint64_t p)
 {
     if (piece->type < FAR_COPY)
         return (uint8_t)plain_integer(piece->type == X86 ? novel : stored, 1);
@@ -136,7 +149,8 @@ static uint8_t *write_lines(const row *wrap, const uint8_t *text, uint8_t *to)
     return to;
 }
 
-void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text, uint8_t *original)
+void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
+                          uint8_t *original)
 {
     uint8_t *const cased = plain_allocate(d, layout->text_size);
     memcpy(cased, text, (size_t)layout->text_size);

@@ -53,7 +53,8 @@ kkz_status kkz_fail_memory_limit(context *work, uint64_t needed)
 {
     if (work->status != KKZ_OK)
         return work->status;
-    kkz_fail(work, KKZ_MEMORY_LIMIT, "needs %" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB",
+    kkz_fail(work, KKZ_MEMORY_LIMIT,
+             "needs %" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB",
              (needed - 1) / MIB + 1, work->options.memory_limit / MIB);
     if (work->options.error)
         work->options.error->memory_needed = needed;
@@ -77,10 +78,12 @@ bool kkz_advance(context *work, uint64_t done)
     return !is_stopped(work);
 }
 
-static void check_range(context *work, const char *name, uint64_t value, uint64_t low, uint64_t high)
+static void check_range(context *work, const char *name, uint64_t value, uint64_t low,
+                        uint64_t high)
 {
     if (value != 0 && (value < low || value > high))
-        kkz_fail(work, KKZ_BAD_ARGUMENT, "%s must be from %" PRIu64 " to %" PRIu64, name, low, high);
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "%s must be from %" PRIu64 " to %" PRIu64, name, low,
+                 high);
 }
 
 /* A caller built against a later header may set only the fields that this release knows. */

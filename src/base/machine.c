@@ -51,7 +51,8 @@ static uint64_t read_field(const char *folder, const char *name, uint32_t index)
 
 static void apply_group(cgroup_limits *limits, const char *folder, bool version2)
 {
-    const uint64_t memory = read_field(folder, version2 ? "memory.max" : "memory.limit_in_bytes", 0);
+    const uint64_t memory =
+        read_field(folder, version2 ? "memory.max" : "memory.limit_in_bytes", 0);
     const uint64_t quota = read_field(folder, version2 ? "cpu.max" : "cpu.cfs_quota_us", 0);
     if (memory)
         limits->memory = min_u64(limits->memory, memory);

@@ -81,7 +81,8 @@ static bool remap(buffer *bytes, size_t capacity)
 #ifdef MREMAP_MAYMOVE
     if (bytes->allocator || bytes->capacity < MAPPED_MIN)
         return false;
-    void *const moved = mremap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity), MREMAP_MAYMOVE);
+    void *const moved =
+        mremap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity), MREMAP_MAYMOVE);
     if (moved == MAP_FAILED)
         return false;
     bytes->data = moved;

@@ -6,7 +6,9 @@
 
 #include <errno.h>
 
-enum { VERIFY_PORTION = 1 << 16 };
+enum {
+    VERIFY_PORTION = 1 << 16
+};
 
 typedef struct {
     job *task;

@@ -50,8 +50,9 @@ exit_status read_range(job *task)
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
     progress_set_total(0);
-    return conclude(task, kkz_read_range(&archive, task->asked->range_start, task->asked->range_length,
-                                         write_original, task, &task->library));
+    return conclude(task,
+                    kkz_read_range(&archive, task->asked->range_start, task->asked->range_length,
+                                   write_original, task, &task->library));
 }
 
 static int list_lost(void *user, uint64_t start, uint64_t length)
@@ -60,7 +61,9 @@ static int list_lost(void *user, uint64_t start, uint64_t length)
     if (length == KKZ_LENGTH_UNKNOWN)
         complain(task->in->name, "lost an unknown number of bytes at offset %" PRIu64, start);
     else
-        complain(task->in->name, "lost %" PRIu64 " bytes at offset %" PRIu64 "; zeros stand for them", length, start);
+        complain(task->in->name,
+                 "lost %" PRIu64 " bytes at offset %" PRIu64 "; zeros stand for them", length,
+                 start);
     task->keep_output = true;
     return 0;
 }

@@ -24,7 +24,8 @@ bool read_at(int descriptor, uint64_t offset, void *data, size_t size)
 {
     for (size_t done = 0; done < size;) {
         errno = ENODATA;
-        const ssize_t count = pread(descriptor, (uint8_t *)data + done, size - done, (off_t)(offset + done));
+        const ssize_t count =
+            pread(descriptor, (uint8_t *)data + done, size - done, (off_t)(offset + done));
         if (count > 0)
             done += (size_t)count;
         else if (errno != EINTR)

@@ -11,12 +11,15 @@
 #define USUAL_SUFFIX ".kkz"
 #define TAR_SUFFIX ".tkkz"
 
-/* The length of what comes before the suffix, or 0 if the name does not end so or is nothing more. */
+/* The length of what comes before the suffix, or 0 if the name does not end so or is nothing more.
+ */
 static size_t stem_length(const char *path, const char *suffix)
 {
     const size_t length = strlen(path);
     const size_t stem = length - strlen(suffix);
-    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/' ? stem : 0;
+    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/'
+               ? stem
+               : 0;
 }
 
 static size_t archive_stem(const settings *asked, const char *path, const char **ending)
@@ -40,7 +43,8 @@ static bool has_archive_name(const settings *asked, const char *path)
 static bool names_output(const settings *asked)
 {
     const operation task = asked->task;
-    return !asked->to_stdout && !asked->output && !asked->ranged && (task <= DECOMPRESS || task == RECOVER);
+    return !asked->to_stdout && !asked->output && !asked->ranged &&
+           (task <= DECOMPRESS || task == RECOVER);
 }
 
 static bool name_output(const settings *asked, const char *path, char *name)
@@ -48,7 +52,9 @@ static bool name_output(const settings *asked, const char *path, char *name)
     const char *ending;
     size_t stem = archive_stem(asked, path, &ending);
     if (asked->task == COMPRESS && stem > 0 && !asked->force) {
-        complain(path, "already has the suffix of an archive; use -d to open it, or -f to compress it again");
+        complain(
+            path,
+            "already has the suffix of an archive; use -d to open it, or -f to compress it again");
         return false;
     }
     if (asked->task == COMPRESS) {
@@ -71,7 +77,8 @@ static const char *objection_to(const settings *asked, const char *path)
     struct stat target;
     if (strcmp(path, "-") == 0)
         return reads_archives(asked->task) && !asked->force && isatty(STDIN_FILENO)
-                   ? "will not read an archive from a terminal without -f; see kkz --help" : NULL;
+                   ? "will not read an archive from a terminal without -f; see kkz --help"
+                   : NULL;
     if (lstat(path, &link) != 0 || stat(path, &target) != 0)
         return NULL;
     if (S_ISDIR(target.st_mode))
@@ -87,11 +94,13 @@ static const char *objection_to(const settings *asked, const char *path)
 
 static bool suits_output(const settings *asked, const output *out)
 {
-    const bool binary = asked->task == COMPRESS || (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
+    const bool binary =
+        asked->task == COMPRESS || (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
     if (binary && !asked->force && isatty(out->descriptor))
         complain(NULL, "will not write compressed data to a terminal without -f; see kkz --help");
     else if (asked->remove && out->path && !output_is_file(out))
-        complain(out->name, "is not a regular file, so it cannot be checked for --rm; leave out --rm");
+        complain(out->name,
+                 "is not a regular file, so it cannot be checked for --rm; leave out --rm");
     else
         return true;
     return false;
@@ -129,8 +138,9 @@ static bool open_output(batch *run, job *task, output *own, char *name)
 static exit_status run_job(job *task)
 {
     static exit_status (*const operations[])(job *) = {
-        [COMPRESS] = compress, [DECOMPRESS] = decompress, [TEST] = decompress,     [LIST] = list,
-        [RECOVER] = recover,   [MEASURE] = measure,       [FACTORIZE] = factorize, [UNFACTORIZE] = unfactorize,
+        [COMPRESS] = compress,   [DECOMPRESS] = decompress,   [TEST] = decompress,
+        [LIST] = list,           [RECOVER] = recover,         [MEASURE] = measure,
+        [FACTORIZE] = factorize, [UNFACTORIZE] = unfactorize,
     };
     const bool writes_terminal = task->out && isatty(task->out->descriptor);
     task->library.error = &task->error;
@@ -144,7 +154,8 @@ static exit_status run_job(job *task)
 static exit_status remove_source(const input *in)
 {
     if (!input_is_unchanged(in))
-        return complain(in->name, "changed while it was read, so it is kept; the output holds what was read");
+        return complain(in->name,
+                        "changed while it was read, so it is kept; the output holds what was read");
     return unlink(in->path) == 0 ? EXIT_OK : complain_of_errno(in->name, "remove", errno);
 }
 
@@ -173,7 +184,8 @@ static exit_status process_input(batch *run, input *in, bool *usable)
 exit_status process_file(batch *run, const char *path, bool found)
 {
     const settings *const asked = run->asked;
-    if (found && asked->task <= RECOVER && has_archive_name(asked, path) != reads_archives(asked->task))
+    if (found && asked->task <= RECOVER &&
+        has_archive_name(asked, path) != reads_archives(asked->task))
         return EXIT_OK;
     if (found && run->sharing && strcmp(basename(path), basename(run->shared.temporary)) == 0)
         return EXIT_OK;

@@ -12,7 +12,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { FEED_SIZE = 1 << 17 };
+enum {
+    FEED_SIZE = 1 << 17
+};
 
 static bool fail(input *in, const char *action)
 {
@@ -131,7 +133,8 @@ bool input_as_source(input *in, kkz_source *source)
     const off_t end = lseek(in->descriptor, 0, SEEK_END);
     if (end < 0)
         return fail(in, "seek");
-    *source = (kkz_source){read_source, in, (uint64_t)end > in->start ? (uint64_t)end - in->start : 0};
+    *source =
+        (kkz_source){read_source, in, (uint64_t)end > in->start ? (uint64_t)end - in->start : 0};
     if (seekable)
         progress_add_read(source->size);
     progress_set_total(source->size);

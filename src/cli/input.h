@@ -7,7 +7,9 @@
 
 #include <sys/stat.h>
 
-enum { HEAD_SIZE = 8 };
+enum {
+    HEAD_SIZE = 8
+};
 
 typedef struct {
     const char *path; /* NULL for standard input */

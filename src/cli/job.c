@@ -10,10 +10,19 @@ const char *foreign_format(const input *in)
         const char *magic;
         const char *name;
     } formats[] = {
-        {"\x1F\x8B", "gzip"},    {"\xFD" "7zXZ", "xz"},  {"\x28\xB5\x2F\xFD", "zstd"},
-        {"BZh", "bzip2"},        {"PK\x03\x04", "zip"},  {"PK\x05\x06", "zip"},
-        {"\x04\x22\x4D\x18", "lz4"}, {"LZIP", "lzip"},   {"7z\xBC\xAF", "7z"},
-        {"BZ3v", "bzip3"},       {"LRZI", "lrzip"},
+        {"\x1F\x8B", "gzip"},
+        {"\xFD"
+         "7zXZ",
+         "xz"},
+        {"\x28\xB5\x2F\xFD", "zstd"},
+        {"BZh", "bzip2"},
+        {"PK\x03\x04", "zip"},
+        {"PK\x05\x06", "zip"},
+        {"\x04\x22\x4D\x18", "lz4"},
+        {"LZIP", "lzip"},
+        {"7z\xBC\xAF", "7z"},
+        {"BZ3v", "bzip3"},
+        {"LRZI", "lrzip"},
     };
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         const size_t length = strlen(formats[i].magic);

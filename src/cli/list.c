@@ -27,11 +27,13 @@ static int print_block(void *user, const kkz_block_info *block)
         return 0;
     }
     if (blocks->count == 0)
-        printf("  %6s %5s %6s %13s %10s %14s %10s %8s\n", "block", "frame", "window", "at", "compressed",
-               "original at", "original", "ratio");
-    printf("  %6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64 " %10" PRIu64 " %8.2f\n",
-           blocks->count++, block->frame, block->window, block->archive_offset, block->compressed_size,
-           block->original_offset, block->original_size, ratio(block->original_size, block->compressed_size));
+        printf("  %6s %5s %6s %13s %10s %14s %10s %8s\n", "block", "frame", "window", "at",
+               "compressed", "original at", "original", "ratio");
+    printf("  %6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64
+           " %10" PRIu64 " %8.2f\n",
+           blocks->count++, block->frame, block->window, block->archive_offset,
+           block->compressed_size, block->original_offset, block->original_size,
+           ratio(block->original_size, block->compressed_size));
     return 0;
 }
 
@@ -39,10 +41,12 @@ static void print_row(const job *task, const kkz_archive_info *info, uint64_t si
 {
     static bool headed;
     if (!headed || task->asked->verbose)
-        printf("%6s %7s %13s %14s %8s %9s  %s\n", "frames", "blocks", "compressed", "original", "ratio", "memory", "file");
+        printf("%6s %7s %13s %14s %8s %9s  %s\n", "frames", "blocks", "compressed", "original",
+               "ratio", "memory", "file");
     headed = true;
-    printf("%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %8.2f %9s  ", info->frames, info->blocks,
-           size, info->original_size, ratio(info->original_size, size), readable_size(info->memory).text);
+    printf("%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %8.2f %9s  ", info->frames,
+           info->blocks, size, info->original_size, ratio(info->original_size, size),
+           readable_size(info->memory).text);
     print_escaped(stdout, task->in->name, FOR_TERMINAL);
     putchar('\n');
 }
@@ -70,7 +74,8 @@ exit_status list(job *task)
     progress_end(true);
     (asked->json ? begin_object : print_row)(task, &info, archive.size);
     if (asked->verbose)
-        status = kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
+        status =
+            kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
     if (asked->json)
         puts(asked->verbose ? "]}" : "}");
     return conclude(task, status);

@@ -16,7 +16,8 @@ static int by_name(const FTSENT **a, const FTSENT **b)
     return strcmp((*a)->fts_name, (*b)->fts_name);
 }
 
-/* Each folder is listed before any output appears in it. Links and special files are passed over. */
+/* Each folder is listed before any output appears in it. Links and special files are passed over.
+ */
 static exit_status process_folder(batch *run, char *path)
 {
     char *const roots[] = {path, NULL};
@@ -48,8 +49,10 @@ static exit_status process_all(const settings *asked)
     for (size_t i = 0; i < asked->file_count; i++) {
         char *const path = asked->files[i];
         struct stat status;
-        const bool folder = asked->recursive && strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-        result = worse(result, folder ? process_folder(&run, path) : process_file(&run, path, false));
+        const bool folder = asked->recursive && strcmp(path, "-") != 0 &&
+                            stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+        result =
+            worse(result, folder ? process_folder(&run, path) : process_file(&run, path, false));
     }
     result = worse(result, finish_files(&run));
     progress_finish(asked);

@@ -45,7 +45,8 @@ static void begin_object(const job *task, const kkz_measures *m)
 {
     fputs("{\"file\": \"", stdout);
     print_escaped(stdout, task->in->path ? task->in->path : "-", FOR_JSON);
-    printf("\", \"n\": %" PRIu64 ", \"sigma\": %" PRIu32 ", \"z\": %" PRIu64 ", \"n_over_z\": ", m->n, m->sigma, m->z);
+    printf("\", \"n\": %" PRIu64 ", \"sigma\": %" PRIu32 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
+           m->n, m->sigma, m->z);
     if (m->z)
         printf("%.15g", (double)m->n / (double)m->z);
     else
@@ -53,7 +54,8 @@ static void begin_object(const job *task, const kkz_measures *m)
     printf(", \"algorithm\": \"%s\", \"seconds_sort\": %.6f, \"seconds_factorize\": %.6f",
            kkz_algorithm_name(m->algorithm), m->seconds_sort, m->seconds_factorize);
     if (task->asked->measures == KKZ_MEASURE_ALL)
-        printf(", \"h0\": %.15g, \"r\": %" PRIu64 ", \"delta\": %.15g, \"lz76\": %" PRIu64, m->h0, m->r, m->delta, m->lz76);
+        printf(", \"h0\": %.15g, \"r\": %" PRIu64 ", \"delta\": %.15g, \"lz76\": %" PRIu64, m->h0,
+               m->r, m->delta, m->lz76);
 }
 
 static void print_report(const job *task, const kkz_measures *measures, const profile *bars)
@@ -98,8 +100,9 @@ static exit_status measure_text(job *task, const whole_text *loaded, profiles *b
     if (!profile_open(&both->bars, n, asked->parts ? asked->parts : BAR_PARTS) ||
         !profile_open(&both->plot, n, asked->parts ? asked->parts : PLOT_PARTS))
         return complain_of_errno(task->in->name, "measure", ENOMEM);
-    const kkz_status status = kkz_measure(&loaded->text, asked->measures, &measures,
-                                          asked->profile || asked->plot ? count_phrase : NULL, both, &task->library);
+    const kkz_status status =
+        kkz_measure(&loaded->text, asked->measures, &measures,
+                    asked->profile || asked->plot ? count_phrase : NULL, both, &task->library);
     if (status != KKZ_OK)
         return conclude_text(task, loaded, status);
     print_report(task, &measures, &both->bars);

@@ -51,7 +51,8 @@ exit_status complain_of_status(const char *name, operation task, kkz_status stat
         return complain(name, "%s; allow it with -M %" PRIu64 "M%s", message,
                         (error->memory_needed >> 20) + 1, way_to_less_memory(task));
     case KKZ_OUT_OF_MEMORY:
-        return complain(name, "%s; set -M to what is really free%s", message, way_to_less_memory(task));
+        return complain(name, "%s; set -M to what is really free%s", message,
+                        way_to_less_memory(task));
     case KKZ_TRUNCATED:
     case KKZ_CORRUPT:
         complain(name, "%s%s", message, recoverable ? "; kkz --recover saves what is left" : "");

@@ -6,7 +6,8 @@
 #include "cli/text.h"
 
 /* Prints "kkz: NAME: ..." on standard error; `name` may be NULL. Both return EXIT_TROUBLE. */
-exit_status complain(const char *name, const char *format, ...) __attribute__((format(printf, 2, 3)));
+exit_status complain(const char *name, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 exit_status complain_of_errno(const char *name, const char *action, int cause);
 
 /* Tells of a failure of the library, if `status` is one. */

@@ -8,7 +8,9 @@
 #include <string.h>
 #include <strings.h>
 
-enum { NAME_LENGTH_MAX = 32 };
+enum {
+    NAME_LENGTH_MAX = 32
+};
 
 static const option options[] = {
     {"compress", 'z', NO_VALUE, OPTION_TASK, COMPRESS},
@@ -87,7 +89,8 @@ const option *find_long_option(const char *name, size_t length)
         if (unlikeness(name, length, next->name) < unlikeness(name, length, nearest->name))
             nearest = next;
     }
-    complain(NULL, "unknown option --%.*s; did you mean --%s?", (int)least(length, 200), name, nearest->name);
+    complain(NULL, "unknown option --%.*s; did you mean --%s?", (int)least(length, 200), name,
+             nearest->name);
     return NULL;
 }
 
@@ -106,7 +109,8 @@ static bool read_size(const char *text, uint64_t *size)
     if (!isdigit((unsigned char)*text))
         return false;
     for (*size = 0; isdigit((unsigned char)*text); text++)
-        if (__builtin_mul_overflow(*size, 10U, size) || __builtin_add_overflow(*size, *text - '0', size))
+        if (__builtin_mul_overflow(*size, 10U, size) ||
+            __builtin_add_overflow(*size, *text - '0', size))
             return false;
     const char *const unit = *text ? strchr(units, toupper((unsigned char)*text)) : NULL;
     if (unit && __builtin_mul_overflow(*size, UINT64_C(1024) << 10 * (unit - units), size))
@@ -132,7 +136,8 @@ bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high,
     if (read_size(text, size) && *size >= low && *size <= high)
         return true;
     if (high == UINT64_MAX)
-        complain(NULL, "--%s takes a size such as 100, 64K or 2G, at least %" PRIu64 "; not '%s'", name, low, text);
+        complain(NULL, "--%s takes a size such as 100, 64K or 2G, at least %" PRIu64 "; not '%s'",
+                 name, low, text);
     else
         complain(NULL, "--%s takes a number from %s to %s; not '%s'", name, exact_size(low).text,
                  exact_size(high).text, text);

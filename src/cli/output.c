@@ -64,7 +64,8 @@ static bool leads_to_stdout(const output *out)
 
 bool output_open(output *out, const char *path, bool force, const input *in)
 {
-    *out = (output){.path = path, .name = path ? path : "(standard output)", .descriptor = -1, .force = force};
+    *out = (output){
+        .path = path, .name = path ? path : "(standard output)", .descriptor = -1, .force = force};
     const bool exists = (path ? stat(path, &out->before) : fstat(STDOUT_FILENO, &out->before)) == 0;
     if (!exists && errno != ENOENT && errno != ELOOP)
         return fail(out, "create");
@@ -91,7 +92,8 @@ static mode_t usual_mode(void)
 bool output_accept(output *out, const input *in)
 {
     const mode_t type = in->status.st_mode;
-    if ((S_ISREG(type) || S_ISBLK(type) || S_ISFIFO(type)) && same_file(&in->status, &out->before)) {
+    if ((S_ISREG(type) || S_ISBLK(type) || S_ISFIFO(type)) &&
+        same_file(&in->status, &out->before)) {
         complain(in->name, "is also the output; choose another with -o");
         return false;
     }
@@ -138,7 +140,8 @@ int output_write(void *user, const void *data, size_t size)
 {
     output *const out = user;
     const bool sparse = out->sparse && output_is_file(out);
-    if (out->failed || !(sparse ? write_sparsely(out, data, size) : write_all(out->descriptor, data, size))) {
+    if (out->failed ||
+        !(sparse ? write_sparsely(out, data, size) : write_all(out->descriptor, data, size))) {
         fail(out, "write");
         return 1;
     }
@@ -188,7 +191,8 @@ static bool sync_folder(output *out)
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%.*s.", folder_length(out->path), out->path);
     const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const bool synced = (folder >= 0 && (fsync(folder) == 0 || errno == EINVAL)) || fail(out, "sync its folder");
+    const bool synced =
+        (folder >= 0 && (fsync(folder) == 0 || errno == EINVAL)) || fail(out, "sync its folder");
     if (folder >= 0)
         close(folder);
     return synced;

@@ -9,8 +9,8 @@
 #include <limits.h>
 
 typedef struct {
-    const char *path; /* NULL for standard output */
-    const char *name; /* for messages */
+    const char *path;         /* NULL for standard output */
+    const char *name;         /* for messages */
     char temporary[PATH_MAX]; /* empty if written in place */
     int descriptor;
     bool force;
@@ -18,7 +18,7 @@ typedef struct {
     bool same_content; /* as the input, so it takes the input's times and its right to run */
     bool failed;
     uint64_t size;
-    uint64_t hole; /* zeros at the end that are not in the file yet */
+    uint64_t hole;      /* zeros at the end that are not in the file yet */
     struct stat before; /* what was there when it was opened, or zeros */
     /* From the inputs. */
     size_t inputs;

@@ -21,8 +21,8 @@ static int write_phrases(void *user, const void *data, size_t size)
 exit_status unfactorize(job *task)
 {
     kkz_unfactorizer *reader;
-    kkz_status status =
-        kkz_unfactorizer_create(&reader, task->asked->layout, output_write, task->out, &task->library);
+    kkz_status status = kkz_unfactorizer_create(&reader, task->asked->layout, output_write,
+                                                task->out, &task->library);
     if (status == KKZ_OK)
         input_feed(task->in, write_phrases, reader);
     if (status == KKZ_OK && !task->in->failed)

@@ -38,7 +38,8 @@ static void print_axes(FILE *to, uint64_t n, double step)
         const int y = BOTTOM - (BOTTOM - TOP) * tick / TICKS;
         short_text label;
         fprintf(to, "<path d=\"M%d %dH%dM%d %dv5\" stroke=\"#ccc\"/>\n", LEFT, y, RIGHT, x, BOTTOM);
-        print_label(to, x, BOTTOM + 20, "middle", readable_size((uint64_t)((double)n * tick / TICKS)).text);
+        print_label(to, x, BOTTOM + 20, "middle",
+                    readable_size((uint64_t)((double)n * tick / TICKS)).text);
         snprintf(label.text, sizeof label.text, "%g", step * tick);
         print_label(to, LEFT - 8, y + 4, "end", label.text);
         if (tick > 0 && n > 0) {
@@ -55,7 +56,8 @@ void print_profile_svg(FILE *to, const profile *counts, const char *name, uint64
 {
     const double step = counts->n ? grid_step(greatest_novelty(counts) * PER_BYTES) : 1;
     fprintf(to,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d "
+            "%d\" "
             "font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n"
             "<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n"
             "<text x=\"20\" y=\"28\" font-size=\"17\">",
@@ -68,7 +70,8 @@ void print_profile_svg(FILE *to, const profile *counts, const char *name, uint64
     print_axes(to, counts->n, step);
     fprintf(to, "<path fill=\"#2b6cb0\" d=\"M%d %d", LEFT, BOTTOM);
     for (size_t part = 0; part < counts->parts; part++)
-        fprintf(to, "V%.2fH%.2f", BOTTOM - (BOTTOM - TOP) * part_novelty(counts, part) * PER_BYTES / (step * TICKS),
+        fprintf(to, "V%.2fH%.2f",
+                BOTTOM - (BOTTOM - TOP) * part_novelty(counts, part) * PER_BYTES / (step * TICKS),
                 LEFT + (RIGHT - LEFT) * (double)part_start(counts, part + 1) / (double)counts->n);
     fprintf(to, "V%dZ\"/>\n</svg>\n", BOTTOM);
 }

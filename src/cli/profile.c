@@ -5,7 +5,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { BAR_COLUMNS = 44 };
+enum {
+    BAR_COLUMNS = 44
+};
 
 bool profile_open(profile *counts, uint64_t n, uint64_t parts)
 {
@@ -32,7 +34,8 @@ int profile_add(void *user, uint64_t position, uint64_t length)
 
 double part_novelty(const profile *counts, size_t part)
 {
-    return (double)counts->phrases[part] / (double)(part_start(counts, part + 1) - part_start(counts, part));
+    return (double)counts->phrases[part] /
+           (double)(part_start(counts, part + 1) - part_start(counts, part));
 }
 
 double greatest_novelty(const profile *counts)
@@ -49,7 +52,8 @@ void print_profile_bars(const profile *counts)
     printf("\n%12s %10s %10s  %s\n", "from", "z", "n/z", "novelty (z/n)");
     for (size_t part = 0; part < counts->parts; part++) {
         const double novelty = part_novelty(counts, part);
-        printf("%12s %10" PRIu64, readable_size(part_start(counts, part)).text, counts->phrases[part]);
+        printf("%12s %10" PRIu64, readable_size(part_start(counts, part)).text,
+               counts->phrases[part]);
         if (novelty > 0)
             printf(" %10.2f  ", 1 / novelty);
         else
@@ -66,8 +70,9 @@ void print_profile_json(const profile *counts)
     fputs(", \"profile\": [", stdout);
     for (size_t part = 0; part < counts->parts; part++) {
         const uint64_t start = part_start(counts, part);
-        printf("%s{\"start\": %" PRIu64 ", \"n\": %" PRIu64 ", \"z\": %" PRIu64 ", \"n_over_z\": ", part ? ", " : "",
-               start, part_start(counts, part + 1) - start, counts->phrases[part]);
+        printf("%s{\"start\": %" PRIu64 ", \"n\": %" PRIu64 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
+               part ? ", " : "", start, part_start(counts, part + 1) - start,
+               counts->phrases[part]);
         if (counts->phrases[part])
             printf("%.6f}", 1 / part_novelty(counts, part));
         else

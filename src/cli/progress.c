@@ -53,8 +53,8 @@ static double now(void)
     return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
-/* The sort reports nothing until it ends. Meanwhile the figure creeps towards the sort's usual share
- * of what has been read. */
+/* The sort reports nothing until it ends. Meanwhile the figure creeps towards the sort's usual
+ * share of what has been read. */
 static double estimate_done(void)
 {
     const bool exact = meter.task == MEASURE || meter.task == FACTORIZE;
@@ -62,7 +62,8 @@ static double estimate_done(void)
         return (double)(meter.task == UNFACTORIZE ? meter.file.read : meter.done);
     const double waiting = (double)meter.file.read - (double)meter.done;
     const double sorted = (now() - meter.reported) * SORT_BYTES_PER_SECOND;
-    const double guess = waiting > 0 ? (exact ? 0.8 : 0.25) * waiting * sorted / (waiting + sorted) : 0;
+    const double guess =
+        waiting > 0 ? (exact ? 0.8 : 0.25) * waiting * sorted / (waiting + sorted) : 0;
     if ((double)meter.done + guess > meter.shown)
         meter.shown = (double)meter.done + guess;
     return meter.shown;
@@ -80,14 +81,22 @@ static short_text clock_text(double seconds)
     short_text result;
     const unsigned whole = seconds < 359999 ? (unsigned)seconds : 359999;
     if (whole >= 3600)
-        snprintf(result.text, sizeof result.text, "%u:%02u:%02u", whole / 3600, whole / 60 % 60, whole % 60);
+        snprintf(result.text, sizeof result.text, "%u:%02u:%02u", whole / 3600, whole / 60 % 60,
+                 whole % 60);
     else
         snprintf(result.text, sizeof result.text, "%u:%02u", whole / 60, whole % 60);
     return result;
 }
 
 /* The fields in their order on the line. */
-enum { SHARE, SIZES, RATIO, SPEED, TIME, FIELDS };
+enum {
+    SHARE,
+    SIZES,
+    RATIO,
+    SPEED,
+    TIME,
+    FIELDS
+};
 
 static void describe(char fields[FIELDS][LINE_SIZE])
 {
@@ -96,14 +105,18 @@ static void describe(char fields[FIELDS][LINE_SIZE])
     const double total = (double)meter.total;
     const bool known = done > 0 && total >= done;
     if (meter.total)
-        snprintf(fields[SHARE], LINE_SIZE, "%2.0f%%  ", done < 0.99 * total ? 100 * done / total : 99);
+        snprintf(fields[SHARE], LINE_SIZE, "%2.0f%%  ",
+                 done < 0.99 * total ? 100 * done / total : 99);
     snprintf(fields[SIZES], LINE_SIZE, "%s%s%s  ", readable_size((uint64_t)done).text,
-             meter.file.written ? " -> " : "", meter.file.written ? readable_size(meter.file.written).text : "");
+             meter.file.written ? " -> " : "",
+             meter.file.written ? readable_size(meter.file.written).text : "");
     if (meter.file.written && meter.done_when_written)
         snprintf(fields[RATIO], LINE_SIZE, "%.2fx  ",
-                 ratio(meter.task == COMPRESS ? meter.done_when_written : (uint64_t)done, meter.file.written));
+                 ratio(meter.task == COMPRESS ? meter.done_when_written : (uint64_t)done,
+                       meter.file.written));
     snprintf(fields[SPEED], LINE_SIZE, "%s/s  ", readable_size((uint64_t)(done / elapsed)).text);
-    snprintf(fields[TIME], LINE_SIZE, "%s%s", clock_text(known ? elapsed * (total - done) / done + 1 : elapsed).text,
+    snprintf(fields[TIME], LINE_SIZE, "%s%s",
+             clock_text(known ? elapsed * (total - done) / done + 1 : elapsed).text,
              known ? " left" : "");
 }
 

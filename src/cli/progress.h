@@ -1,5 +1,5 @@
-/* The progress line on standard error. A thread of its own redraws it, so it moves while the library
- * is silent in a long sort. */
+/* The progress line on standard error. A thread of its own redraws it, so it moves while the
+ * library is silent in a long sort. */
 #ifndef KKZ_CLI_PROGRESS_H
 #define KKZ_CLI_PROGRESS_H
 

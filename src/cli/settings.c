@@ -7,7 +7,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { PARTS_MAX = 1 << 20 };
+enum {
+    PARTS_MAX = 1 << 20
+};
 
 typedef struct {
     settings *asked;
@@ -63,7 +65,10 @@ static bool set_choice(settings *asked, const option *given, const char *value)
     const option_kind kind = given->kind;
     uint32_t choice;
     if (!parse_choice(given->name, value,
-                      kind == OPTION_FILTER ? filters : kind == OPTION_PHRASES ? layouts : algorithms, &choice))
+                      kind == OPTION_FILTER    ? filters
+                      : kind == OPTION_PHRASES ? layouts
+                                               : algorithms,
+                      &choice))
         return false;
     if (kind == OPTION_FILTER)
         asked->library.filter = (kkz_filter)choice;
@@ -107,7 +112,8 @@ static bool set_value(settings *asked, const option *given, const char *value)
     case OPTION_OUTPUT_LIMIT:
         return parse_size(name, value, 1, UINT64_MAX, &library->output_limit);
     case OPTION_BLOCK_SIZE:
-        return parse_size(name, value, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX, &library->block_size);
+        return parse_size(name, value, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX,
+                          &library->block_size);
     case OPTION_WINDOW:
         return parse_size(name, value, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX, &library->window);
     case OPTION_PROFILE:
@@ -123,11 +129,11 @@ static void set_flag(parser *p, const option *given)
 {
     settings *const asked = p->asked;
     bool *const switches[] = {
-        [OPTION_STDOUT] = &asked->to_stdout,    [OPTION_FORCE] = &asked->force,
-        [OPTION_REMOVE] = &asked->remove,       [OPTION_RECURSIVE] = &asked->recursive,
-        [OPTION_QUIET] = &asked->quiet,         [OPTION_VERBOSE] = &asked->verbose,
-        [OPTION_VERIFY] = &asked->verify,       [OPTION_FASTA] = &asked->fasta,
-        [OPTION_PROFILE] = &asked->profile,     [OPTION_JSON] = &asked->json,
+        [OPTION_STDOUT] = &asked->to_stdout,     [OPTION_FORCE] = &asked->force,
+        [OPTION_REMOVE] = &asked->remove,        [OPTION_RECURSIVE] = &asked->recursive,
+        [OPTION_QUIET] = &asked->quiet,          [OPTION_VERBOSE] = &asked->verbose,
+        [OPTION_VERIFY] = &asked->verify,        [OPTION_FASTA] = &asked->fasta,
+        [OPTION_PROFILE] = &asked->profile,      [OPTION_JSON] = &asked->json,
         [OPTION_PROGRESS] = &p->progress_chosen,
     };
     if (switches[given->kind])
@@ -197,13 +203,19 @@ static const char *find_conflict(const settings *asked)
     } conflicts[] = {
         {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
         {asked->json && task != LIST && task != MEASURE, "--json goes with -l or --measure"},
-        {(asked->profile || asked->plot) && task != MEASURE, "--profile and --plot go with --measure"},
-        {asked->fasta && !exact, "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
+        {(asked->profile || asked->plot) && task != MEASURE,
+         "--profile and --plot go with --measure"},
+        {asked->fasta && !exact,
+         "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
         {asked->suffix_array && !exact, "--suffix-array goes with --measure or --factorize"},
-        {asked->output && (task == LIST || task == MEASURE), "-o does not go with -l or --measure; use >"},
-        {several && (asked->plot || asked->suffix_array), "--plot and --suffix-array take one input"},
-        {several && task == FACTORIZE, "--factorize takes one input, as a phrase file holds one text"},
-        {several && asked->output && asked->remove, "--rm is refused with several inputs and one -o"},
+        {asked->output && (task == LIST || task == MEASURE),
+         "-o does not go with -l or --measure; use >"},
+        {several && (asked->plot || asked->suffix_array),
+         "--plot and --suffix-array take one input"},
+        {several && task == FACTORIZE,
+         "--factorize takes one input, as a phrase file holds one text"},
+        {several && asked->output && asked->remove,
+         "--rm is refused with several inputs and one -o"},
         {task == COMPRESS && form != KKZ_AUTO && form != KKZ_KKP3 && form != KKZ_KKP2B,
          "to compress, --algorithm takes auto, kkp3 or kkp2b"},
         {strchr(asked->suffix, '/') != NULL, "--suffix cannot hold a '/'"},
@@ -224,7 +236,8 @@ static void fill_in(const parser *p)
     }
     if (asked->ranged && !p->task_name)
         asked->task = DECOMPRESS;
-    asked->remove = asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !asked->ranged;
+    asked->remove =
+        asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !asked->ranged;
     if (!p->progress_chosen)
         asked->progress = !asked->quiet && isatty(STDERR_FILENO);
     asked->summary = !asked->quiet && (asked->verbose || asked->progress || isatty(STDERR_FILENO));
@@ -247,7 +260,8 @@ bool parse_arguments(settings *asked, int count, char **arguments)
             asked->files[asked->file_count++] = argument;
         else if (strcmp(argument, "--") == 0)
             options_ended = true;
-        else if (!(argument[1] == '-' ? parse_word(&p, argument + 2) : parse_letters(&p, argument + 1)))
+        else if (!(argument[1] == '-' ? parse_word(&p, argument + 2)
+                                      : parse_letters(&p, argument + 1)))
             return false;
     }
     fill_in(&p);

@@ -29,7 +29,8 @@ static bool is_unsafe(uint32_t character)
 {
     return character < 0x20 || (character >= 0x7F && character < 0xA0) ||
            (character >= 0x2028 && character <= 0x202E) ||
-           (character >= 0x2066 && character <= 0x2069) || character == 0xFFFE || character == 0xFFFF;
+           (character >= 0x2066 && character <= 0x2069) || character == 0xFFFE ||
+           character == 0xFFFF;
 }
 
 void print_escaped(FILE *to, const char *text, medium kind)
@@ -64,6 +65,7 @@ short_text readable_size(uint64_t size)
     if (size < 1000)
         snprintf(result.text, sizeof result.text, "%" PRIu64 " B", size);
     else
-        snprintf(result.text, sizeof result.text, "%.*f %ciB", (scaled < 99.95) + (scaled < 9.995), scaled, *unit);
+        snprintf(result.text, sizeof result.text, "%.*f %ciB", (scaled < 99.95) + (scaled < 9.995),
+                 scaled, *unit);
     return result;
 }

@@ -9,7 +9,9 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { READ_SIZE = 1 << 20 };
+enum {
+    READ_SIZE = 1 << 20
+};
 
 typedef enum {
     AT_LINE_START,
@@ -56,8 +58,10 @@ static bool reserve(whole_text *loaded, uint64_t capacity)
     errno = ENOMEM;
     if (capacity > PTRDIFF_MAX)
         return false;
-    void *const bytes = loaded->bytes ? mremap(loaded->bytes, loaded->capacity, (size_t)capacity, MREMAP_MAYMOVE)
-                                      : mmap(NULL, (size_t)capacity, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *const bytes =
+        loaded->bytes ? mremap(loaded->bytes, loaded->capacity, (size_t)capacity, MREMAP_MAYMOVE)
+                      : mmap(NULL, (size_t)capacity, PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (bytes == MAP_FAILED)
         return false;
     loaded->bytes = bytes;
@@ -94,7 +98,9 @@ exit_status load_text(job *task, whole_text *loaded)
         return EXIT_TROUBLE;
     const char *const format = task->asked->fasta ? foreign_format(task->in) : NULL;
     if (format) {
-        complain(task->in->name, "is compressed with %s, not FASTA; unpack it first: %s -dc FILE | kkz --fasta ...", format, format);
+        complain(task->in->name,
+                 "is compressed with %s, not FASTA; unpack it first: %s -dc FILE | kkz --fasta ...",
+                 format, format);
         return EXIT_BAD_DATA;
     }
     if (suffix_array) {
@@ -123,6 +129,7 @@ exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status 
     if (loaded->suffix_array.failed)
         return EXIT_TROUBLE;
     if (status == KKZ_CORRUPT)
-        return complain_of_status(loaded->suffix_array.name, task->asked->task, status, &task->error);
+        return complain_of_status(loaded->suffix_array.name, task->asked->task, status,
+                                  &task->error);
     return conclude(task, status);
 }

@@ -14,8 +14,8 @@ bool kkz_learner_open(learner *pupil, const kkz_allocator *allocator, size_t tex
                       const alphabet_shape *shape)
 {
     const size_t size = kkz_model_size(text_size);
-    *pupil = (learner){kkz_allocate_zeroed(allocator, size), size, {FIRST_REPEATS, 0, LENGTH_MIN, 0},
-                       allocator};
+    *pupil = (learner){
+        kkz_allocate_zeroed(allocator, size), size, {FIRST_REPEATS, 0, LENGTH_MIN, 0}, allocator};
     if (pupil->model)
         kkz_model_init(pupil->model, text_size, shape);
     return pupil->model != NULL;
@@ -140,7 +140,8 @@ void kkz_adaptive_finish(adaptive_writer *writer, buffer *out)
     kkz_buffer_append_varint(out, writer->text_size);
     kkz_buffer_append_varint(out, size);
     kkz_buffer_append(out, writer->words.data, size);
-    kkz_buffer_append(out, writer->raw.data, (size_t)(bits_end(&coder->raw_out) - writer->raw.data));
+    kkz_buffer_append(out, writer->raw.data,
+                      (size_t)(bits_end(&coder->raw_out) - writer->raw.data));
 }
 
 void kkz_adaptive_close(adaptive_writer *writer)
@@ -238,6 +239,7 @@ kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t 
     kkz_learner_close(&pupil);
     if (position < size)
         return KKZ_CANCELLED;
-    const bool whole = position == size && coder.used == coder.size && all_bits_taken(&coder.raw_in);
+    const bool whole =
+        position == size && coder.used == coder.size && all_bits_taken(&coder.raw_in);
     return whole ? KKZ_OK : KKZ_CORRUPT;
 }

@@ -19,8 +19,8 @@ typedef struct {
 
 typedef struct {
     uint8_t ranks[256];
-    uint8_t bytes[256];       /* by rank */
-    uint8_t splits[256];      /* by node: the lowest rank on the side of the 1 */
+    uint8_t bytes[256];        /* by rank */
+    uint8_t splits[256];       /* by node: the lowest rank on the side of the 1 */
     uint16_t children[256][2]; /* nodes are numbered level by level from 0 */
 } alphabet;
 

@@ -53,7 +53,9 @@ typedef struct {
     bool one_class; /* all distances are in the first of their streams */
 } chunk_mode;
 
-enum { CHUNK_MODE_BYTES = 16 };
+enum {
+    CHUNK_MODE_BYTES = 16
+};
 
 static inline uint8_t mode_byte(chunk_mode mode)
 {
@@ -68,7 +70,8 @@ static inline chunk_mode mode_from_byte(uint8_t byte)
 /* A token stands for one copy and the literals before it. */
 ALWAYS_INLINE uint32_t make_token(uint32_t run, uint32_t slot, uint32_t length)
 {
-    return min_u32(run, RUN_ESCAPE) | slot << 2 | (min_u32(length, LENGTH_ESCAPE) - LENGTH_MIN) << 4;
+    return min_u32(run, RUN_ESCAPE) | slot << 2 |
+           (min_u32(length, LENGTH_ESCAPE) - LENGTH_MIN) << 4;
 }
 
 ALWAYS_INLINE uint32_t token_run(uint32_t token)

@@ -4,7 +4,7 @@
 #include "entropy/resolve.h"
 
 enum {
-    LANES_MAX = 4,     /* replay is a third of the work or more, so further lanes would only wait */
+    LANES_MAX = 4, /* replay is a third of the work or more, so further lanes would only wait */
     LANE_MIN = 1 << 17, /* coded bytes that repay a thread */
 };
 

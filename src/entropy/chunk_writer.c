@@ -31,7 +31,8 @@ static void put_literals(bundle_writer *writer, const uint8_t *text, size_t posi
 }
 
 /* The numbers wait in `lists`, as their extra bits go stream by stream. */
-static void split_phrases(bundle_writer *writer, phrase_span span, chunk_mode mode, uint32_t **lists)
+static void split_phrases(bundle_writer *writer, phrase_span span, chunk_mode mode,
+                          uint32_t **lists)
 {
     phrase_state state = FIRST_PHRASE_STATE;
     size_t position = span.position;
@@ -112,7 +113,8 @@ static void write_chunk(bundle_writer *writer, buffer *numbers, const chunk *who
     for (size_t i = 0; i < STREAM_TOKENS; i++)
         for (const uint32_t *value = first + i * list_size; value < lists[i]; value++)
             put_coded(writer, i,
-                      i < STREAM_DISTANCES ? code_number(*value) : code_distance(*value, mode.split));
+                      i < STREAM_DISTANCES ? code_number(*value)
+                                           : code_distance(*value, mode.split));
     kkz_buffer_append_varint(out, whole->size);
     kkz_buffer_append(out, &(uint8_t){mode_byte(mode)}, 1);
     kkz_bundle_finish(writer, out);

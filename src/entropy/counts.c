@@ -69,7 +69,7 @@ static uint64_t distances_cost(const symbol_counts *counts, distance_split split
 {
     histogram all = {0};
     uint64_t apart = 0;
-    for (uint32_t class = 0; class < LENGTH_CLASSES; class++) {
+    for (uint32_t class = 0; class < LENGTH_CLASSES; class ++) {
         apart += stream_cost(&counts->of[distance_counts(split, class)]);
         add_histogram(&all, &counts->of[distance_counts(split, class)]);
     }

@@ -128,7 +128,8 @@ ALWAYS_INLINE uint8_t code_literal(model *m, range_coder *coder, direction way, 
 {
     const uint32_t run = at.history % EVENTS ? 0 : at.history / EVENTS % EVENTS ? 1 : 2;
     const uint64_t hash = (at.before >> m->context_shift) * HASH_MULTIPLIER;
-    contexts from = {4, {NULL, m->literal_by_byte[at.before >> 56],
+    contexts from = {4,
+                     {NULL, m->literal_by_byte[at.before >> 56],
                       m->literal_by_predicted[run > 0][at.predicted],
                       m->literal_by_hash + (hash >> (64 - m->hashed_log))}};
     const uint32_t rank = m->tree.ranks[byte];
@@ -152,7 +153,8 @@ ALWAYS_INLINE uint32_t length_group(uint32_t length)
     return length < 8 ? length - LENGTH_MIN : min_u32(floor_log2((uint64_t)length * length), 11);
 }
 
-/* The parser prices lengths and distances from tables, so its model has only their first context. */
+/* The parser prices lengths and distances from tables, so its model has only their first context.
+ */
 ALWAYS_INLINE size_t inputs_of(direction way, size_t all)
 {
     return way == LEARN || way == PRICE ? 1 : all;
@@ -162,9 +164,10 @@ ALWAYS_INLINE size_t inputs_of(direction way, size_t all)
 ALWAYS_INLINE uint32_t code_length(model *m, range_coder *coder, direction way, situation at,
                                    uint32_t slot, uint32_t last_length, uint32_t length)
 {
-    const contexts from = {inputs_of(way, 3), {m->length_by_slot[slot],
-                            m->length_by_byte[slot == SLOT_NEW][at.before >> 56],
-                            m->length_by_last[slot][at.history % EVENTS][length_group(last_length)]}};
+    const contexts from = {
+        inputs_of(way, 3),
+        {m->length_by_slot[slot], m->length_by_byte[slot == SLOT_NEW][at.before >> 56],
+         m->length_by_last[slot][at.history % EVENTS][length_group(last_length)]}};
     const uint32_t value = length + LENGTH_BIAS;
     uint32_t size = 0;
     while (size < LENGTH_SIZES - 1 &&
@@ -174,8 +177,7 @@ ALWAYS_INLINE uint32_t code_length(model *m, range_coder *coder, direction way, 
     const uint32_t raw = size + 2 - min_u32(size + 2, LENGTH_TREE_BITS);
     uint32_t top = 1;
     for (uint32_t left = size + 2; left-- > raw;)
-        top = 2 * top + code_mixed(&m->mix, coder, way, &from, tree + top,
-                                   value >> left & 1);
+        top = 2 * top + code_mixed(&m->mix, coder, way, &from, tree + top, value >> left & 1);
     return (top << raw | code_raw(coder, way, value, raw)) - LENGTH_BIAS;
 }
 
@@ -200,8 +202,7 @@ ALWAYS_INLINE uint32_t code_distance_size(model *m, range_coder *coder, directio
          m->size_by_last[at.history % EVENTS == EVENT_LITERAL][floor_log2(last_distance)]}};
     uint32_t node = 1;
     for (uint32_t left = DISTANCE_SIZE_BITS; left-- > 0;)
-        node = 2 * node + code_mixed(&m->mix, coder, way, &from, node,
-                                     size >> left & 1);
+        node = 2 * node + code_mixed(&m->mix, coder, way, &from, node, size >> left & 1);
     return node - DISTANCE_SIZES;
 }
 
@@ -222,7 +223,8 @@ ALWAYS_INLINE uint32_t code_distance_bits(model *m, range_coder *coder, directio
                                           uint32_t size, uint32_t distance)
 {
     const distance_parts in = distance_parts_of(size);
-    const uint32_t top = code_tree(m, coder, way, m->distance_top[size], distance >> in.rest, in.top);
+    const uint32_t top =
+        code_tree(m, coder, way, m->distance_top[size], distance >> in.rest, in.top);
     const uint32_t middle = code_raw(coder, way, distance >> in.low, in.rest - in.low);
     const uint32_t low = code_tree(m, coder, way, m->distance_low[size], distance, in.low);
     return 1U << size | top << in.rest | middle << in.low | low;

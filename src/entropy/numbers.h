@@ -12,7 +12,9 @@ typedef struct {
 
 /* Counts and sizes below 2^39. Small ones are their own symbol; for the others it holds the place
  * of the top bit and the two bits after it. */
-enum { NUMBER_DIRECT = 128 };
+enum {
+    NUMBER_DIRECT = 128
+};
 
 ALWAYS_INLINE coded_number code_number(uint64_t value)
 {

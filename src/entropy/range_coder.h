@@ -57,7 +57,8 @@ static inline void carry_into(uint8_t *word)
 ALWAYS_INLINE uint32_t code_bit(range_coder *coder, direction way, uint32_t one, uint32_t bit)
 {
     if (way == PRICE)
-        coder->cost += PROBABILITY_BITS * BIT - log2_cost(bit ? one : (1 << PROBABILITY_BITS) - one);
+        coder->cost +=
+            PROBABILITY_BITS * BIT - log2_cost(bit ? one : (1 << PROBABILITY_BITS) - one);
     if (way != ENCODE && way != DECODE)
         return bit;
     const uint64_t bound = (coder->range >> PROBABILITY_BITS) * one;

@@ -5,7 +5,9 @@
 
 #include "entropy/phrase.h"
 
-enum { VECTOR = 16 };
+enum {
+    VECTOR = 16
+};
 
 ALWAYS_INLINE void copy_vectors(uint8_t *to, const uint8_t *from, size_t done, size_t length)
 {

@@ -6,7 +6,9 @@
 
 #include "base/machine.h"
 
-enum { NO_STREAM = LENGTH_CLASSES }; /* where the tokens with a repeated distance read */
+enum {
+    NO_STREAM = LENGTH_CLASSES
+}; /* where the tokens with a repeated distance read */
 
 /* Larger than any block, and small enough that adding an escape cannot wrap. */
 #define NUMBER_CAP (UINT32_C(1) << 31)
@@ -94,7 +96,7 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
     const uint32_t *runs = e->numbers + e->starts[STREAM_RUNS];
     const uint32_t *lengths = e->numbers + e->starts[STREAM_LENGTHS];
     const uint32_t *distances[LENGTH_CLASSES + 1] = {[NO_STREAM] = e->numbers};
-    for (size_t class = 0; class < LENGTH_CLASSES; class++)
+    for (size_t class = 0; class < LENGTH_CLASSES; class ++)
         distances[class] = e->numbers + e->starts[STREAM_DISTANCES + class];
     repeats last = FIRST_REPEATS;
     uint64_t position = chunk->start;
@@ -121,7 +123,7 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
     bool valid = sources >> 63 == 0 && position <= result->end &&
                  runs == e->numbers + e->starts[STREAM_RUNS + 1] &&
                  lengths == e->numbers + e->starts[STREAM_LENGTHS + 1];
-    for (size_t class = 0; class < LENGTH_CLASSES; class++)
+    for (size_t class = 0; class < LENGTH_CLASSES; class ++)
         valid = valid && distances[class] == e->numbers + e->starts[STREAM_DISTANCES + class + 1];
     result->copies_end = (size_t)position;
     e->literal_count = literal_count + (result->end - position);
@@ -149,7 +151,8 @@ TARGET_AVX2 static bool resolve_avx2(const bundle_reader *bundle, const packed_c
     return resolve_copies(bundle, chunk, e, result);
 }
 
-static kkz_status unpack_literals(const resolver *space, const expansion *e, uint8_t *literals, replay *result)
+static kkz_status unpack_literals(const resolver *space, const expansion *e, uint8_t *literals,
+                                  replay *result)
 {
     const stream packed = space->bundle.streams[STREAM_LITERALS];
     const stream odd = space->bundle.streams[STREAM_ODD_BYTES];
@@ -194,8 +197,10 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
     const size_t copy_bytes = (count + REPLAY_AHEAD) * sizeof *e.copies;
     const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + 1) * sizeof *e.numbers;
     const bool packed = chunk->mode.literals == LITERALS_PACKED;
-    const size_t literal_bytes = min_size(4 * chunk->bundle.sizes[STREAM_LITERALS], CHUNK_LITERALS_MAX) + REPLAY_SLACK;
-    uint8_t *const arrays = kkz_buffer_room(&space->arrays, copy_bytes + number_bytes + (packed ? literal_bytes : 0));
+    const size_t literal_bytes =
+        min_size(4 * chunk->bundle.sizes[STREAM_LITERALS], CHUNK_LITERALS_MAX) + REPLAY_SLACK;
+    uint8_t *const arrays =
+        kkz_buffer_room(&space->arrays, copy_bytes + number_bytes + (packed ? literal_bytes : 0));
     const kkz_status status =
         arrays ? kkz_bundle_unpack(&space->bundle, &chunk->bundle) : KKZ_OUT_OF_MEMORY;
     if (status != KKZ_OK)

@@ -6,7 +6,7 @@
 
 enum {
     GEAR_BYTES = 64,
-    SPACING_LOG = 6,       /* closer anchors find shorter copies, and take more time and memory */
+    SPACING_LOG = 6, /* closer anchors find shorter copies, and take more time and memory */
     BASE_SPACING_LOG = 4,
     SPACING_MAX = 1 << 10,
     TABLE_LOG_MIN = 8,
@@ -45,8 +45,10 @@ uint64_t kkz_anchors_memory(uint64_t window, uint64_t size, size_t step)
 void kkz_anchors_init(anchor_index *index, const kkz_allocator *allocator, uint64_t window)
 {
     const buffer empty = {.allocator = allocator};
-    *index = (anchor_index){.table = empty, .log_max = table_log_max(window),
-                            .position_bits = position_bits(window), .found = empty};
+    *index = (anchor_index){.table = empty,
+                            .log_max = table_log_max(window),
+                            .position_bits = position_bits(window),
+                            .found = empty};
     for (uint64_t byte = 0; byte < 256; byte++) {
         uint64_t mixed = (byte + 1) * HASH_MULTIPLIER;
         mixed = (mixed ^ mixed >> 31) * HASH_MULTIPLIER;
@@ -83,7 +85,8 @@ ALWAYS_INLINE uint64_t roll(rolling *state, const uint64_t *gear, uint8_t byte, 
     return (min_u64(state->value, state->other) + 1) * HASH_MULTIPLIER;
 }
 
-ALWAYS_INLINE rolling rolled_to(const uint64_t *gear, const uint8_t *text, size_t position, bool bases)
+ALWAYS_INLINE rolling rolled_to(const uint64_t *gear, const uint8_t *text, size_t position,
+                                bool bases)
 {
     rolling state = {0, 0};
     for (size_t i = position - min_size(position, GEAR_BYTES); i < position; i++)
@@ -91,8 +94,8 @@ ALWAYS_INLINE rolling rolled_to(const uint64_t *gear, const uint8_t *text, size_
     return state;
 }
 
-ALWAYS_INLINE anchor least_anchor(const uint64_t *gear, const uint8_t *text, size_t first, size_t end,
-                                  bool bases)
+ALWAYS_INLINE anchor least_anchor(const uint64_t *gear, const uint8_t *text, size_t first,
+                                  size_t end, bool bases)
 {
     rolling state = rolled_to(gear, text, first, bases);
     anchor least = {end, UINT64_MAX, 0};

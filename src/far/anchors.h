@@ -37,6 +37,7 @@ void kkz_anchors_forget(anchor_index *index);
 
 /* Enters the anchors of text[first..end), and lists them in `found`. With `bases` they are denser,
  * and the same on both strands. False if memory ran out. */
-bool kkz_anchors_add(anchor_index *index, const uint8_t *text, size_t first, size_t end, bool bases);
+bool kkz_anchors_add(anchor_index *index, const uint8_t *text, size_t first, size_t end,
+                     bool bases);
 
 #endif

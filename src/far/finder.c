@@ -111,7 +111,8 @@ static size_t length_min(const search *s, piece_type type, uint64_t key)
 }
 
 /* Replaces `best` if the key gives a longer copy through `position` that is long enough. */
-static void try_key(const search *s, piece_type type, uint64_t key, size_t position, candidate *best)
+static void try_key(const search *s, piece_type type, uint64_t key, size_t position,
+                    candidate *best)
 {
     const size_t end = position + match_forwards(s, type, key, position);
     const size_t start = match_start(s, type, key, position);

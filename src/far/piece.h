@@ -38,7 +38,9 @@ ALWAYS_INLINE uint64_t key_of(piece_type type, uint64_t source, uint64_t positio
 }
 
 /* The keys last used, the newest first. */
-enum { RECENT_KEYS = 8 };
+enum {
+    RECENT_KEYS = 8
+};
 
 typedef struct {
     uint64_t of[RECENT_KEYS];

@@ -3,7 +3,9 @@
 #include "filter/nucleotides.h"
 #include "filter/x86.h"
 
-enum { PREFETCH_AHEAD = 6 };
+enum {
+    PREFETCH_AHEAD = 6
+};
 
 static void take_novel(splicer *s, size_t size)
 {
@@ -48,7 +50,8 @@ static void prefetch_source(const splicer *s)
 {
     const piece *const ahead = &s->pieces[min_size(PREFETCH_AHEAD, s->piece_count - 1)];
     if (is_copy(ahead->type))
-        __builtin_prefetch(s->window + source_of(ahead->type, ahead->key, s->history + ahead->start));
+        __builtin_prefetch(s->window +
+                           source_of(ahead->type, ahead->key, s->history + ahead->start));
 }
 
 void kkz_splice(splicer *state, size_t wanted)

@@ -42,7 +42,9 @@ ALWAYS_INLINE bool is_residue(uint8_t byte)
 
 static bool all_residues(const uint8_t *bytes, size_t size)
 {
-    enum { GROUP = 16 };
+    enum {
+        GROUP = 16
+    };
     size_t i = 0;
     for (; i + GROUP <= size; i += GROUP) {
         uint8_t others = 0;

@@ -4,12 +4,15 @@
 
 #include "base/bytes.h"
 
-enum { LOWER_CASE_BIT = 0x20 };
+enum {
+    LOWER_CASE_BIT = 0x20
+};
 
 /* A, C, G, T or N, the unknown base. */
 ALWAYS_INLINE bool is_lower_base(uint8_t byte)
 {
-    const uint32_t bases = 1 << 0 | 1 << ('c' - 'a') | 1 << ('g' - 'a') | 1 << ('n' - 'a') | 1 << ('t' - 'a');
+    const uint32_t bases =
+        1 << 0 | 1 << ('c' - 'a') | 1 << ('g' - 'a') | 1 << ('n' - 'a') | 1 << ('t' - 'a');
     return (uint8_t)(byte - 'a') < 26 && (bases >> (byte - 'a') & 1);
 }
 

@@ -46,7 +46,8 @@ ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes, size_t count)
         memcpy(&opcode, bytes, GROUP);
         memcpy(&mode, bytes + 1, GROUP);
         const __typeof__(opcode == mode) found =
-            (opcode == CALL) | ((((opcode | 2) == 0x8B) | (opcode == 0x8D)) & ((mode & 0xC7) == 0x05));
+            (opcode == CALL) |
+            ((((opcode | 2) == 0x8B) | (opcode == 0x8D)) & ((mode & 0xC7) == 0x05));
         return (uint32_t)_mm_movemask_epi8((__m128i)found);
     }
 #endif

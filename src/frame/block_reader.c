@@ -4,7 +4,9 @@
 #include "entropy/chunk.h"
 #include "far/splice.h"
 
-enum { RESTORE_PORTION = 1 << 18 }; /* hashed while it is still in the cache */
+enum {
+    RESTORE_PORTION = 1 << 18
+}; /* hashed while it is still in the cache */
 
 /* Each lane splices the next portion and then hashes it, both in turn. So one thread splices while
  * the other hashes. */
@@ -20,7 +22,8 @@ typedef struct {
 
 uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes)
 {
-    const uint64_t coder = max_u64(chunk_slots(lanes) * CHUNK_MEMORY + lanes * THREAD_MEMORY, kkz_model_size((size_t)original_size));
+    const uint64_t coder = max_u64(chunk_slots(lanes) * CHUNK_MEMORY + lanes * THREAD_MEMORY,
+                                   kkz_model_size((size_t)original_size));
     return payload_size + kkz_tables_memory(original_size) + coder;
 }
 
@@ -35,8 +38,9 @@ static bool is_coded_size_right(const block_reader *block)
         return block->coded.size == block->novel_size;
     if (block->novel_size == 0)
         return false;
-    return block->header.method == METHOD_STREAMS ? kkz_chunks_check(block->coded, block->novel_size)
-                                                  : kkz_adaptive_check(block->coded, block->novel_size);
+    return block->header.method == METHOD_STREAMS
+               ? kkz_chunks_check(block->coded, block->novel_size)
+               : kkz_adaptive_check(block->coded, block->novel_size);
 }
 
 fault kkz_open_block(block_reader *block)
@@ -62,7 +66,8 @@ fault kkz_open_block(block_reader *block)
     }
     block->stored = take_bytes(&payload, stored_size);
     block->coded = (stream){payload.next, payload.left};
-    return !payload.failed && is_coded_size_right(block) ? NO_FAULT : damage("has sizes that disagree");
+    return !payload.failed && is_coded_size_right(block) ? NO_FAULT
+                                                         : damage("has sizes that disagree");
 }
 
 void kkz_block_reader_free(block_reader *block)
@@ -99,8 +104,8 @@ fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window)
 
 static rewrapper rewrapper_of(const block_reader *block, const uint8_t *window, uint8_t *space)
 {
-    return (rewrapper){.tables = &block->tables.fasta, .text = window + block->header.history,
-                       .space = space};
+    return (rewrapper){
+        .tables = &block->tables.fasta, .text = window + block->header.history, .space = space};
 }
 
 static void restore_portion(void *user, size_t index, uint32_t lane)
@@ -122,7 +127,8 @@ static void restore_portion(void *user, size_t index, uint32_t lane)
     kkz_turn_pass(r->threads, &r->hashing);
 }
 
-fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space, hasher *content)
+fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space,
+                        hasher *content)
 {
     const block_tables *const tables = &block->tables;
     restorer r = {.threads = &part.work->threads,

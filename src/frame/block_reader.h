@@ -31,7 +31,8 @@ fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window);
 
 /* Finishes the block's text, and checks the original bytes. `space` has REWRAP_SPACE bytes, or is
  * NULL if the block has no FASTA rows. */
-fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space, hasher *content);
+fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space,
+                        hasher *content);
 
 /* Hands out the original bytes of a restored block. False if `write` failed. */
 bool kkz_deliver_block(const block_reader *block, const uint8_t *window, uint8_t *space,

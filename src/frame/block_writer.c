@@ -7,8 +7,9 @@
 uint64_t kkz_block_writer_memory(const novel_job *coding, uint64_t original_size, uint32_t lanes)
 {
     /* The tables are packed, and their rows freed, before the sort begins. */
-    return coding->size + min_u64(original_size, SMALL_INPUT_MAX) + max_u64(kkz_novel_memory(coding->effort, coding->form, coding->size, lanes),
-                                  kkz_tables_memory(original_size) + 3 * (uint64_t)coding->size);
+    return coding->size + min_u64(original_size, SMALL_INPUT_MAX) +
+           max_u64(kkz_novel_memory(coding->effort, coding->form, coding->size, lanes),
+                   kkz_tables_memory(original_size) + 3 * (uint64_t)coding->size);
 }
 
 static kkz_status write_tables(block_writer *block)

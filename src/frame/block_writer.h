@@ -7,14 +7,16 @@
 #include "parse/novel.h"
 
 /* Up to this size, tables that gain nothing could break the bound on growth. */
-enum { SMALL_INPUT_MAX = 1 << 16 };
+enum {
+    SMALL_INPUT_MAX = 1 << 16
+};
 
 typedef struct {
     stage part;
-    novel_job coding; /* but for its text */
+    novel_job coding;    /* but for its text */
     block_header header; /* the writer fills in what it says of the payload */
     block_tables tables;
-    buffer novel;        /* with room for TEXT_SLACK more bytes */
+    buffer novel;    /* with room for TEXT_SLACK more bytes */
     buffer original; /* the whole of a small input, to be stored if that is smaller; else empty */
     buffer payload;
 } block_writer;

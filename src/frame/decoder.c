@@ -1,6 +1,6 @@
 /* The streaming decoder. It gathers one part of the archive at a time, and never allocates for much
- * more of a payload than has arrived. The trailer is not parsed: the decoder builds the one that the
- * blocks call for, and compares. */
+ * more of a payload than has arrived. The trailer is not parsed: the decoder builds the one that
+ * the blocks call for, and compares. */
 #include "frame/read_queue.h"
 
 #include <inttypes.h>
@@ -36,7 +36,8 @@ static const char *part_name(expectation part)
 
 static void refuse(kkz_decoder *d, fault found)
 {
-    const uint64_t start = d->expected == AT_PAYLOAD ? d->block.archive_offset : d->position - d->gathered;
+    const uint64_t start =
+        d->expected == AT_PAYLOAD ? d->block.archive_offset : d->position - d->gathered;
     kkz_read_queue_report(&d->queue, found, part_name(d->expected), start);
 }
 
@@ -64,7 +65,8 @@ static void refuse_foreign(kkz_decoder *d)
 {
     const uint64_t start = d->position - d->gathered;
     if (kkz_read_queue_drain(&d->queue) == KKZ_OK && start > 0)
-        kkz_fail(&d->work, KKZ_CORRUPT, "damaged: the bytes from offset %" PRIu64 " are no kkz frame", start);
+        kkz_fail(&d->work, KKZ_CORRUPT,
+                 "damaged: the bytes from offset %" PRIu64 " are no kkz frame", start);
     kkz_check(&d->work, KKZ_FOREIGN);
 }
 
@@ -138,7 +140,8 @@ static bool grow_payload(kkz_decoder *d, size_t size)
 {
     buffer *const payload = &d->block.payload;
     const size_t wanted = d->block.header.payload_size;
-    if (size > MIB && d->gathered <= MIB && kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
+    if (size > MIB && d->gathered <= MIB &&
+        kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
         return false;
     if (size + BITS_SLACK <= payload->capacity)
         return true;

@@ -1,7 +1,7 @@
-/* The streaming encoder. Input gathers at the end of the window until it makes a step, which is then
- * unwrapped and searched for far copies. Steps have a fixed size, so the way in which the input
- * arrives leaves no trace. A block is cut only when the next step would not fit, and so the last
- * block is known to be the last. */
+/* The streaming encoder. Input gathers at the end of the window until it makes a step, which is
+ * then unwrapped and searched for far copies. Steps have a fixed size, so the way in which the
+ * input arrives leaves no trace. A block is cut only when the next step would not fit, and so the
+ * last block is known to be the last. */
 #include "far/finder.h"
 #include "frame/checksum.h"
 #include "frame/write_queue.h"
@@ -10,7 +10,7 @@ struct kkz_encoder {
     context work;
     plan sizes;
     write_queue queue;
-    buffer window;            /* the text, then the step that is gathering */
+    buffer window; /* the text, then the step that is gathering */
     size_t text_size;
     uint64_t window_original; /* original bytes behind the text */
     far_finder far;
@@ -58,9 +58,13 @@ static void cut_block(kkz_encoder *e, bool last)
     block_writer block = {
         .part = {&e->work, 1, e->original_size},
         .coding = {.effort = e->sizes.effort, .size = novel_size(e)},
-        .header = {.last = last, .history = e->far.history, .original_size = (uint32_t)e->original_size,
-                   .offset = e->offset, .content_hash = kkz_hasher_result(e->content)},
-        .tables = {e->text_size - e->far.history, buffer_take(&e->far.copies),
+        .header = {.last = last,
+                   .history = e->far.history,
+                   .original_size = (uint32_t)e->original_size,
+                   .offset = e->offset,
+                   .content_hash = kkz_hasher_result(e->content)},
+        .tables = {e->text_size - e->far.history,
+                   buffer_take(&e->far.copies),
                    {buffer_take(&e->fasta.wraps), buffer_take(&e->fasta.cases)}},
         .novel = empty,
         .original = buffer_take(&e->original),
@@ -114,7 +118,8 @@ static void take_step(kkz_encoder *e)
     e->original_size += size;
     e->window_original += size;
     if (e->work.options.filter == KKZ_FILTER_AUTO)
-        size = kkz_fasta_unwrap(&e->fasta, &e->in_sequence, bytes, size, e->text_size - e->far.history);
+        size = kkz_fasta_unwrap(&e->fasta, &e->in_sequence, bytes, size,
+                                e->text_size - e->far.history);
     e->window.size = e->text_size + size;
     if (!kkz_far_search(&e->far, e->window.data, e->text_size, e->window.size) ||
         e->fasta.wraps.failed || e->fasta.cases.failed || e->original.failed)

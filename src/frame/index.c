@@ -53,7 +53,8 @@ static void add_blocks(archive_index *index, const frame_place *frame, const buf
         const index_entry entry = kkz_take_index_entry(entries->data + i * INDEX_ENTRY_SIZE);
         const uint64_t size = BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
         end -= size;
-        const kkz_block_info block = {index->info.frames, entry.starts_window, end, size, 0, entry.original_size};
+        const kkz_block_info block = {index->info.frames, entry.starts_window, end, size, 0,
+                                      entry.original_size};
         kkz_buffer_append(&index->blocks, &block, sizeof block);
     }
     index->info.frames++;
@@ -80,8 +81,9 @@ static void number_blocks(archive_index *index)
         block->frame = info->frames - 1 - block->frame;
         block->original_offset = info->original_size;
         info->original_size += block->original_size;
-        info->memory = max_u64(info->memory, kkz_least_read_memory(window_size, block->compressed_size,
-                                                                   block->original_size));
+        info->memory =
+            max_u64(info->memory, kkz_least_read_memory(window_size, block->compressed_size,
+                                                        block->original_size));
     }
 }
 
@@ -93,7 +95,8 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_inde
         return work->status;
     for (uint64_t end = archive->size; end > 0 && work->status == KKZ_OK;) {
         frame_place frame = {0};
-        const fault found = kkz_source_frame(work, archive, skip_padding(work, archive, end), &frame, &entries);
+        const fault found =
+            kkz_source_frame(work, archive, skip_padding(work, archive, end), &frame, &entries);
         if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
             break;
         check_frame_header(work, archive, &frame);

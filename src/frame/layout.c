@@ -17,7 +17,9 @@ enum {
 kkz_status kkz_report(context *work, fault found, const char *part, uint64_t offset)
 {
     if (found.status == KKZ_UNSUPPORTED)
-        return kkz_fail(work, found.status, "needs a later release of kkz: the %s at offset %" PRIu64 " has %s %" PRIu32,
+        return kkz_fail(work, found.status,
+                        "needs a later release of kkz: the %s at offset %" PRIu64
+                        " has %s %" PRIu32,
                         part, offset, found.text, found.value);
     if (!found.text)
         return kkz_check(work, found.status);
@@ -78,7 +80,8 @@ void kkz_put_block_header(uint8_t *to, const block_header *header)
 {
     uint8_t *next = put(to, load32((const uint8_t *)BLOCK_MAGIC), MAGIC_SIZE);
     next = put(next, header->method, 1);
-    next = put(next, (header->last ? BLOCK_LAST : 0U) | (header->has_tables ? BLOCK_TABLES : 0U), 1);
+    next =
+        put(next, (header->last ? BLOCK_LAST : 0U) | (header->has_tables ? BLOCK_TABLES : 0U), 1);
     next = put(next, header->mask, 1);
     next = put(next, header->history, 5);
     next = put(next, header->payload_size, 4);

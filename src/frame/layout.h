@@ -14,7 +14,7 @@ enum {
     FRAME_HEADER_SIZE = 16,
     BLOCK_HEADER_SIZE = 48,
     INDEX_ENTRY_SIZE = 8,
-    FOOTER_SIZE = 28, /* the trailer is the index, then the footer */
+    FOOTER_SIZE = 28,       /* the trailer is the index, then the footer */
     ORIGINAL_MAX = 1 << 30, /* original bytes in a block */
 };
 

@@ -19,7 +19,8 @@ plan kkz_plan(context *work)
     if (work->status != KKZ_OK)
         return (plan){0};
     plan sizes = {.effort = kkz_level(options->level), .window = options->window};
-    const uint64_t wanted = options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
+    const uint64_t wanted =
+        options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
     sizes.block_size = (size_t)min_u64(wanted, sizes.window);
     sizes.step = STEP_MIN;
     while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)

@@ -12,7 +12,9 @@ typedef struct {
 } plan;
 
 /* A block ends once it has this many rows, which leaves room for a step's and the sieve's. */
-enum { ROWS_ENOUGH = ROWS_MAX / 16 * 5 };
+enum {
+    ROWS_ENOUGH = ROWS_MAX / 16 * 5
+};
 
 /* Records KKZ_BAD_ARGUMENT if the options do not suit compression. */
 plan kkz_plan(context *work);

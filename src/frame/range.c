@@ -59,7 +59,8 @@ static fault read_header(range_reader *r, size_t which, block_header *header)
 {
     const kkz_block_info *const listed = &r->blocks[which];
     uint8_t bytes[BLOCK_HEADER_SIZE];
-    if (kkz_source_read(&r->work, r->archive, listed->archive_offset, bytes, sizeof bytes) != KKZ_OK)
+    if (kkz_source_read(&r->work, r->archive, listed->archive_offset, bytes, sizeof bytes) !=
+        KKZ_OK)
         return (fault){r->work.status, NULL, 0};
     const fault found = kkz_take_block_header(bytes, header);
     if (found.status != KKZ_OK)
@@ -117,7 +118,8 @@ static void read_range(range_reader *r, const archive_index *index, uint64_t sta
     const uint64_t size = index->info.original_size;
     if (start > size) {
         kkz_fail(&r->work, KKZ_BAD_ARGUMENT,
-                 "the range starts at %" PRIu64 ", but the original has only %" PRIu64 " bytes", start, size);
+                 "the range starts at %" PRIu64 ", but the original has only %" PRIu64 " bytes",
+                 start, size);
         return;
     }
     r->left = min_u64(length, size - start);

@@ -1,6 +1,6 @@
-/* Jobs write into the window, so it moves only when none is running. It grows in large steps to keep
- * that rare; pages that the text never reaches cost nothing. A small window is left to its last job
- * when the next begins, so that small windows decode side by side too. */
+/* Jobs write into the window, so it moves only when none is running. It grows in large steps to
+ * keep that rare; pages that the text never reaches cost nothing. A small window is left to its
+ * last job when the next begins, so that small windows decode side by side too. */
 #include "frame/read_queue.h"
 
 #define SMALL_WINDOW (64 * MIB)
@@ -30,8 +30,13 @@ uint64_t kkz_least_read_memory(uint64_t window_size, uint64_t payload_size, uint
 kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn write, void *user)
 {
     const buffer empty = {.allocator = work->allocator};
-    *queue = (read_queue){.work = work, .write = write, .user = user, .window_limit = KKZ_WINDOW_MAX,
-                          .window = empty, .spare_window = empty, .space = empty,
+    *queue = (read_queue){.work = work,
+                          .write = write,
+                          .user = user,
+                          .window_limit = KKZ_WINDOW_MAX,
+                          .window = empty,
+                          .spare_window = empty,
+                          .space = empty,
                           .content = kkz_hasher_create()};
     return kkz_check(work, queue->content ? KKZ_OK : KKZ_OUT_OF_MEMORY);
 }
@@ -100,7 +105,8 @@ void kkz_read_queue_free(read_queue *queue)
 
 static bool fits(const read_queue *queue, uint64_t more)
 {
-    return BASE_MEMORY + queue->memory + queue->window.capacity + queue->spare_window.capacity + more <=
+    return BASE_MEMORY + queue->memory + queue->window.capacity + queue->spare_window.capacity +
+               more <=
            queue->work->options.memory_limit;
 }
 
@@ -157,7 +163,8 @@ static kkz_status place_block(read_queue *queue, const block_header *header, uin
     uint64_t capacity = max_u64(end, window->capacity);
     make_room(queue, memory + capacity - window->capacity, end);
     if (end > window->capacity) {
-        capacity = header->last ? end : max_u64(end, min_u64(end * WINDOW_GROWTH, queue->window_limit));
+        capacity =
+            header->last ? end : max_u64(end, min_u64(end * WINDOW_GROWTH, queue->window_limit));
         if (!fits(queue, 2 * memory + capacity - window->capacity))
             capacity = end;
         if (!kkz_buffer_reserve(window, capacity))
@@ -180,7 +187,8 @@ static void start_job(read_queue *queue, read_job *job)
     const block_header *const header = &job->block.header;
     pool *const threads = &queue->work->threads;
     for (job->part.lanes = min_u32(threads->threads, LANES_MAX);; job->part.lanes--) {
-        job->memory = kkz_block_reader_memory(header->payload_size, header->original_size, job->part.lanes);
+        job->memory =
+            kkz_block_reader_memory(header->payload_size, header->original_size, job->part.lanes);
         if (job->part.lanes == 1 || fits(queue, job->memory))
             break;
     }
@@ -188,9 +196,11 @@ static void start_job(read_queue *queue, read_job *job)
     queue->newest = job;
     queue->count++;
     queue->memory += job->memory;
-    const bool here = job->block.novel_size < BACKGROUND_MIN || (header->last && queue->count == 1 && header->offset == 0);
+    const bool here = job->block.novel_size < BACKGROUND_MIN ||
+                      (header->last && queue->count == 1 && header->offset == 0);
     kkz_pool_start(threads, &job->running, run, job, here);
-    while (queue->oldest && (queue->count > threads->threads || kkz_pool_is_done(threads, &queue->oldest->running)))
+    while (queue->oldest &&
+           (queue->count > threads->threads || kkz_pool_is_done(threads, &queue->oldest->running)))
         retire(queue);
 }
 
@@ -200,14 +210,17 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
     const uint64_t end = header->history + block->tables.text_size;
     const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
     read_job *job = NULL;
-    if (check_need(queue, header, end) == KKZ_OK && place_block(queue, header, end, memory) == KKZ_OK)
+    if (check_need(queue, header, end) == KKZ_OK &&
+        place_block(queue, header, end, memory) == KKZ_OK)
         job = kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
         kkz_block_reader_free(block);
         kkz_read_queue_report(queue, (fault){KKZ_OUT_OF_MEMORY, NULL, 0}, NULL, 0);
         return;
     }
-    *job = (read_job){.block = *block, .part = {queue->work, 1, 0}, .window = queue->window.data,
+    *job = (read_job){.block = *block,
+                      .part = {queue->work, 1, 0},
+                      .window = queue->window.data,
                       .old_window = {.allocator = queue->work->allocator}};
     start_job(queue, job);
 }

@@ -92,7 +92,8 @@ static bool claim(recovery *r, uint64_t size)
     return r->work.status == KKZ_OK;
 }
 
-/* Loses the frame's bytes up to `offset`, unless the `gap` in the archive could not have held them. */
+/* Loses the frame's bytes up to `offset`, unless the `gap` in the archive could not have held them.
+ */
 static void lose_until(recovery *r, uint64_t offset, uint64_t gap)
 {
     const uint64_t size = offset - r->offset;
@@ -107,7 +108,8 @@ static void lose_until(recovery *r, uint64_t offset, uint64_t gap)
 /* The next frame, or the end of the archive, is at `start`. Whole frames may have gone between. */
 static void end_frame(recovery *r, uint64_t start)
 {
-    const uint64_t rest = r->state == AFTER_LAST_BLOCK ? r->passed + r->blocks * INDEX_ENTRY_SIZE + FOOTER_SIZE : 0;
+    const uint64_t rest =
+        r->state == AFTER_LAST_BLOCK ? r->passed + r->blocks * INDEX_ENTRY_SIZE + FOOTER_SIZE : 0;
     const bool padding = r->state == AFTER_TRAILER && r->only_zeros;
     if (r->state == IN_FRAME || (start - r->understood >= rest + FRAME_SIZE_MIN && !padding))
         lose_unknown(r);
@@ -125,9 +127,11 @@ static void start_frame(recovery *r, uint64_t start)
 static bool take_payload(recovery *r, block_reader *block)
 {
     const block_header header = block->header;
-    const bool cut = header.payload_size > r->archive->size - block->archive_offset - BLOCK_HEADER_SIZE;
+    const bool cut =
+        header.payload_size > r->archive->size - block->archive_offset - BLOCK_HEADER_SIZE;
     fault found = damage("is cut off");
-    if (!claim(r, header.original_size) || (!cut && kkz_read_queue_expect(&r->queue, &header) != KKZ_OK))
+    if (!claim(r, header.original_size) ||
+        (!cut && kkz_read_queue_expect(&r->queue, &header) != KKZ_OK))
         return false;
     if (!cut)
         found = kkz_source_open_block(&r->work, r->archive, block);
@@ -161,7 +165,8 @@ static uint64_t take_block(recovery *r, uint64_t at, const uint8_t *bytes)
     }
     if (header->offset < r->offset)
         return at + 1;
-    lose_until(r, header->offset, max_u64(at - r->understood, (uint32_t)(header->place - r->place)));
+    lose_until(r, header->offset,
+               max_u64(at - r->understood, (uint32_t)(header->place - r->place)));
     r->start = at - header->place;
     r->state = header->last ? AFTER_LAST_BLOCK : IN_FRAME;
     r->blocks++;
@@ -181,8 +186,9 @@ static void take_trailer(recovery *r, uint64_t end)
     if (kkz_source_frame(&r->work, r->archive, end, &frame, &r->index).status != KKZ_OK ||
         frame.trailer < r->understood)
         return;
-    const bool current = r->state == AFTER_LAST_BLOCK ? frame.sums.original_size == r->offset && frame.start < r->understood
-                                                      : r->state == IN_FRAME && (uint32_t)frame.start == (uint32_t)r->start;
+    const bool current = r->state == AFTER_LAST_BLOCK
+                             ? frame.sums.original_size == r->offset && frame.start < r->understood
+                             : r->state == IN_FRAME && (uint32_t)frame.start == (uint32_t)r->start;
     if (!current && (r->state == IN_FRAME || frame.start < r->understood))
         return;
     if (!current && frame.start - r->understood >= FRAME_SIZE_MIN && frame.sums.blocks > 0)
@@ -207,9 +213,11 @@ static uint64_t search(recovery *r, uint64_t at)
     const size_t count = min_size(size, SEARCH_PORTION);
     for (size_t i = 0; i < count; i++) {
         const uint8_t *const here = bytes + i;
-        if (*here == (uint8_t)BLOCK_MAGIC[0] && size - i >= BLOCK_HEADER_SIZE && kkz_is_block_header(here))
+        if (*here == (uint8_t)BLOCK_MAGIC[0] && size - i >= BLOCK_HEADER_SIZE &&
+            kkz_is_block_header(here))
             return take_block(r, at + i, here);
-        if (*here == (uint8_t)END_MAGIC[0] && size - i >= MAGIC_SIZE && memcmp(here, END_MAGIC, MAGIC_SIZE) == 0) {
+        if (*here == (uint8_t)END_MAGIC[0] && size - i >= MAGIC_SIZE &&
+            memcmp(here, END_MAGIC, MAGIC_SIZE) == 0) {
             take_trailer(r, at + i + MAGIC_SIZE);
             return at + i + MAGIC_SIZE;
         }

@@ -5,9 +5,9 @@
 
 enum {
     X86_CELL = 1 << 12,
-    X86_MIN = 32,   /* a shorter piece cannot repay its row */
+    X86_MIN = 32,      /* a shorter piece cannot repay its row */
     X86_MAX = 1 << 18, /* the decoder unfilters a piece at once, best within its cache */
-    X86_BRIDGE = 4, /* cells without calls that stay in a piece if more code follows */
+    X86_BRIDGE = 4,    /* cells without calls that stay in a piece if more code follows */
 };
 
 typedef struct {
@@ -38,7 +38,8 @@ static void add_piece(sieve *s, piece_type type, size_t start, size_t length)
 static size_t measure_code(const uint8_t *bytes, size_t size)
 {
     size_t length = 0;
-    for (size_t at = 0; at < min_size(size, X86_MAX) && at - length <= (length ? X86_BRIDGE * X86_CELL : 0U);) {
+    for (size_t at = 0;
+         at < min_size(size, X86_MAX) && at - length <= (length ? X86_BRIDGE * X86_CELL : 0U);) {
         const size_t cell = cell_size(size - at, X86_CELL);
         if (kkz_looks_like_x86(bytes + at, cell))
             length = at + cell;
@@ -94,7 +95,10 @@ static void sift(sieve *s, size_t end)
 bool kkz_sieve(block_tables *tables, uint64_t history, bool x86, buffer *novel, buffer *stored)
 {
     const kkz_allocator *const allocator = novel->allocator;
-    sieve s = {.pieces = {.allocator = allocator}, .stored = stored, .history = history, .x86 = x86,
+    sieve s = {.pieces = {.allocator = allocator},
+               .stored = stored,
+               .history = history,
+               .x86 = x86,
                .novel = novel->data};
     if (novel->size >= NOISE_CELL) {
         s.meter = kkz_allocate_zeroed(allocator, sizeof *s.meter);

@@ -1,4 +1,5 @@
-/* Sorts a block's novel bytes by kind: noise is taken out to be stored, and x86 code is filtered. */
+/* Sorts a block's novel bytes by kind: noise is taken out to be stored, and x86 code is filtered.
+ */
 #ifndef KKZ_FRAME_SIEVE_H
 #define KKZ_FRAME_SIEVE_H
 

@@ -82,7 +82,8 @@ static kkz_status try_literals(contest *c, const novel_job *job)
         kkz_buffer_append(&runs, &run, sizeof run);
     }
     if (!runs.failed)
-        kkz_chunks_write((phrase_span){job->text, 0, ITEMS(phrase, runs), ITEM_COUNT(phrase, runs)}, &coded);
+        kkz_chunks_write((phrase_span){job->text, 0, ITEMS(phrase, runs), ITEM_COUNT(phrase, runs)},
+                         &coded);
     const bool failed = runs.failed || coded.failed;
     if (!failed)
         enter(c, METHOD_STREAMS, coded.data, coded.size);

@@ -25,7 +25,8 @@ fault kkz_source_open_block(context *work, const kkz_source *archive, block_read
     block->tables = empty_tables(work->allocator, 0);
     if (block->header.payload_size > archive->size - offset)
         return (fault){KKZ_TRUNCATED, "is cut off", 0};
-    const fault found = read_into(work, archive, offset, block->header.payload_size, &block->payload);
+    const fault found =
+        read_into(work, archive, offset, block->header.payload_size, &block->payload);
     return found.status == KKZ_OK ? kkz_open_block(block) : found;
 }
 
@@ -37,12 +38,13 @@ static fault place_frame(frame_place *frame, const buffer *index)
         const index_entry entry = kkz_take_index_entry(index->data + i * INDEX_ENTRY_SIZE);
         size += BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
         original_size += entry.original_size;
-        if (size > frame->trailer || entry.original_size == 0 || entry.original_size > ORIGINAL_MAX ||
-            (i == 0 && !entry.starts_window))
+        if (size > frame->trailer || entry.original_size == 0 ||
+            entry.original_size > ORIGINAL_MAX || (i == 0 && !entry.starts_window))
             return damage("lists impossible blocks");
     }
     frame->start = frame->trailer - size;
-    return original_size == frame->sums.original_size ? NO_FAULT : damage("has sizes that disagree");
+    return original_size == frame->sums.original_size ? NO_FAULT
+                                                      : damage("has sizes that disagree");
 }
 
 fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, frame_place *frame,

@@ -84,8 +84,9 @@ static void put_rows(bundle_writer *writer, const block_tables *tables, uint64_t
     for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces); i++) {
         const piece row = ITEMS(piece, tables->pieces)[i];
         put_stretch(writer, TABLE_GAPS, TABLE_LENGTHS, &end, row.start, row.length);
-        *writer->next[TABLE_KINDS]++ =
-            is_copy(row.type) ? put_key(writer, &recent, row, history + row.start) : (uint8_t)row.type;
+        *writer->next[TABLE_KINDS]++ = is_copy(row.type)
+                                           ? put_key(writer, &recent, row, history + row.start)
+                                           : (uint8_t)row.type;
     }
     end = 0;
     for (size_t i = 0; i < ITEM_COUNT(wrap, tables->fasta.wraps); i++) {
@@ -104,7 +105,10 @@ void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out)
 {
     const size_t pieces = ITEM_COUNT(piece, tables->pieces);
     const size_t capacities[TABLE_STREAMS] = {
-        pieces, pieces, pieces, pieces,
+        pieces,
+        pieces,
+        pieces,
+        pieces,
         WRAP_NUMBERS * ITEM_COUNT(wrap, tables->fasta.wraps),
         CASE_NUMBERS * ITEM_COUNT(case_run, tables->fasta.cases),
         ROW_BITS_BYTES_MAX * (pieces + fasta_rows(&tables->fasta)),

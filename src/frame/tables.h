@@ -7,7 +7,9 @@
 #include "filter/fasta.h"
 #include "frame/layout.h"
 
-enum { ROWS_MAX = 1 << 20 };
+enum {
+    ROWS_MAX = 1 << 20
+};
 
 typedef struct {
     size_t text_size;

@@ -5,7 +5,9 @@
 #include "base/memory.h"
 
 /* Lengths below this are counted one by one; longer ones as runs that fall by one. */
-enum { DELTA_SHORT = 1 << 16 };
+enum {
+    DELTA_SHORT = 1 << 16
+};
 
 typedef struct {
     buffer short_counts; /* of uint64_t */

@@ -105,8 +105,8 @@ static void take_binary(kkz_unfactorizer *u, uint8_t byte)
         refuse(u, KKZ_CORRUPT, "a number is wider than 64 bits");
         return;
     }
-    u->numbers[u->complete] |= width ? (uint64_t)byte << (8 * u->digits)
-                                     : (uint64_t)(byte & 0x7F) << (7 * u->digits);
+    u->numbers[u->complete] |=
+        width ? (uint64_t)byte << (8 * u->digits) : (uint64_t)(byte & 0x7F) << (7 * u->digits);
     u->digits++;
     if (width ? u->digits < width : byte >= 0x80)
         return;

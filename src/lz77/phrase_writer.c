@@ -7,7 +7,9 @@
 
 #include <inttypes.h>
 
-enum { DIGITS_MAX = 20 };
+enum {
+    DIGITS_MAX = 20
+};
 
 static uint8_t *put_decimal(uint8_t *to, uint64_t value, uint8_t after)
 {

@@ -12,11 +12,11 @@
 #include "lz77/wide/sort.h"
 
 enum {
-    PART_MIN = 1 << 18,    /* smaller parts do not repay a thread */
+    PART_MIN = 1 << 18, /* smaller parts do not repay a thread */
     PARTS_MAX = 16,
     TAIL = 1 << 13,
-    SLICE = 1 << 20,       /* entries merged in one step */
-    STRANDS = 4,           /* merges that one step interleaves, to hide their latency */
+    SLICE = 1 << 20, /* entries merged in one step */
+    STRANDS = 4,     /* merges that one step interleaves, to hide their latency */
     PREFETCH_AHEAD = 12,
     COMPARE_BUDGET = 1024, /* bytes compared per entry, on average over a slice */
     SORT_PERCENT = 90,
@@ -130,8 +130,8 @@ ALWAYS_INLINE void merge_one(const uint8_t *text, size_t n, strand *m, uint64_t 
 }
 
 /* Advances all the strands until one nears an end. */
-ALWAYS_INLINE void merge_together(const sorter *s, strand *strands, size_t count, uint64_t *compared,
-                                  uint64_t budget)
+ALWAYS_INLINE void merge_together(const sorter *s, strand *strands, size_t count,
+                                  uint64_t *compared, uint64_t budget)
 {
     const uint8_t *const text = s->text;
     const size_t n = s->n;
@@ -221,8 +221,9 @@ kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, int32_t *sa
     const size_t parts = choose_parts(n, part.lanes);
     const size_t run = (n + parts - 1) / parts;
     const bool odd_rounds = floor_log2(parts) % 2;
-    sorter s = {part, text, n, parts, run, run + TAIL, odd_rounds ? scratch : sa,
-                odd_rounds ? sa : scratch, false};
+    sorter s = {
+        part, text, n, parts, run, run + TAIL, odd_rounds ? scratch : sa, odd_rounds ? sa : scratch,
+        false};
     if (parts > 1 && sort_in_parts(&s)) {
         kkz_advance(part.work, stage_share(part, 100 - SORT_PERCENT).progress);
         return stage_status(part);

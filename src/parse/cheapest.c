@@ -52,7 +52,8 @@ static phrase_span parse_in_passes(parser *p, const stripe *s)
 {
     const size_t start = p->path.position;
     const path_state state = p->path.state;
-    const uint32_t passes = s->effort->passes + (start - s->start < WARM_UP_BYTES ? WARM_UP_PASSES : 0U);
+    const uint32_t passes =
+        s->effort->passes + (start - s->start < WARM_UP_BYTES ? WARM_UP_PASSES : 0U);
     phrase_span span = parse_stretch(p, s, start, state);
     for (uint32_t pass = 1; pass < passes && !s->effort->adaptive; pass++) {
         phrase_state counted = p->counted;

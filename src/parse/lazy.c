@@ -1,5 +1,5 @@
-/* The lazy parser. At each position it weighs the repeats, the near matches and KKP's two factors by
- * a fixed estimate of the bits that each would save, and takes the best unless one that starts a
+/* The lazy parser. At each position it weighs the repeats, the near matches and KKP's two factors
+ * by a fixed estimate of the bits that each would save, and takes the best unless one that starts a
  * byte or two later saves more. Match lengths are found only where it looks. */
 #include "parse/near.h"
 

@@ -4,7 +4,9 @@
 
 #include "base/machine.h"
 
-enum { PREFETCH_AHEAD = 12 };
+enum {
+    PREFETCH_AHEAD = 12
+};
 
 ALWAYS_INLINE void prefetch_sources(const match_finder *f, size_t position)
 {
@@ -64,7 +66,8 @@ ALWAYS_INLINE size_t list_matches(match_finder *f, size_t position, phrase *list
         const uint32_t distance = f->near.distances[i][position - f->near.first];
         /* An empty entry compares the text with its next byte, which is quick, and is ignored. */
         const size_t length = common_prefix(at, at - distance + !distance, limit);
-        count = offer(list, count, &longest, (phrase){(uint32_t)length & (0U - !!distance), distance});
+        count =
+            offer(list, count, &longest, (phrase){(uint32_t)length & (0U - !!distance), distance});
     }
     count = offer(list, count, &longest, factors[0]);
     count = offer(list, count, &longest, factors[1]);

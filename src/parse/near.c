@@ -4,7 +4,7 @@
 
 enum {
     TAG_BITS = 8,
-    PRIMED = 1 << 21,  /* bytes before a stripe that are entered in its tables */
+    PRIMED = 1 << 21,   /* bytes before a stripe that are entered in its tables */
     CATCH_UP = 1 << 10, /* bytes entered at the end of a copy that was jumped over */
     LENGTH_MAX = 32,
     /* With so few bits in a byte, short prefixes say nothing: the hashes cover more bytes. */

@@ -5,7 +5,9 @@
 
 #include "parse/stripe.h"
 
-enum { NEAR_BATCH = 512 }; /* positions looked up at once, so that their cache misses overlap */
+enum {
+    NEAR_BATCH = 512
+}; /* positions looked up at once, so that their cache misses overlap */
 
 typedef struct {
     uint32_t *entries;
@@ -33,7 +35,8 @@ size_t kkz_near_memory(const level *effort, size_t text_size);
 bool kkz_near_open(near_finder *near, const stripe *s);
 void kkz_near_close(near_finder *near);
 
-/* Makes [first, end) the batch. It lies after the last one, and has at most NEAR_BATCH positions. */
+/* Makes [first, end) the batch. It lies after the last one, and has at most NEAR_BATCH positions.
+ */
 void kkz_near_look(near_finder *near, size_t first, size_t end);
 
 #endif

@@ -123,8 +123,15 @@ static kkz_status code_round(novel_coder *c, size_t first, size_t count)
     for (size_t i = 0; i < count; i++) {
         const size_t from = start + i * each;
         round[i].chunks.allocator = c->part.work->allocator;
-        round[i].parsed = (stripe){parsing, job->effort, job->text, job->size, &c->bytes,
-                                   from, min_size(from + each, end), pairs + i * each, 0};
+        round[i].parsed = (stripe){parsing,
+                                   job->effort,
+                                   job->text,
+                                   job->size,
+                                   &c->bytes,
+                                   from,
+                                   min_size(from + each, end),
+                                   pairs + i * each,
+                                   0};
     }
     stage_for(c->part, count, code_stripe, round);
     for (size_t i = 0; i < count; i++) {

@@ -135,7 +135,8 @@ ALWAYS_INLINE arrival weigh_literal(const sweep *w, departure *d)
             symbol -= predicted_byte(w->text, position, distance);
         cost -= table->advances[d->state.run];
         d->copy_cost = cost + table->runs[d->state.run] + table->advances[0];
-        cost += (uint32_t)table->literals[symbol] + table->advances[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
+        cost += (uint32_t)table->literals[symbol] +
+                table->advances[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
     }
     return make_arrival(cost, 1, d->rank, distance);
 }
@@ -169,9 +170,10 @@ typedef struct {
     const uint16_t *by_length;
 } copy_offer;
 
-/* As arrive, for LENGTH_LANES lengths from `first`. The offsets begin at a multiple of that, so each
- * load finds one earlier store whole, and need not wait for it to reach the cache. */
-ALWAYS_INLINE void arrive_in_lanes(const sweep *w, size_t offset, const copy_offer *offer, ptrdiff_t first)
+/* As arrive, for LENGTH_LANES lengths from `first`. The offsets begin at a multiple of that, so
+ * each load finds one earlier store whole, and need not wait for it to reach the cache. */
+ALWAYS_INLINE void arrive_in_lanes(const sweep *w, size_t offset, const copy_offer *offer,
+                                   ptrdiff_t first)
 {
     typedef arrival lanes __attribute__((vector_size(LENGTH_LANES * sizeof(arrival))));
     typedef uint16_t lane_prices __attribute__((vector_size(LENGTH_LANES * sizeof(uint16_t))));
@@ -180,11 +182,13 @@ ALWAYS_INLINE void arrive_in_lanes(const sweep *w, size_t offset, const copy_off
     lane_prices more = {0};
     memcpy(&price, offer->lengths + LENGTH_LANES + first, sizeof price);
     if (offer->by_length)
-        memcpy(&more, offer->by_length + LENGTH_LANES + (first < settled ? first : settled), sizeof more);
+        memcpy(&more, offer->by_length + LENGTH_LANES + (first < settled ? first : settled),
+               sizeof more);
     price += more;
     const lanes length = first + (lanes){0, 1, 2, 3};
     const lanes outside = (length < offer->shortest) | (length > offer->longest);
-    lanes way = offer->way + ((lanes){price[0], price[1], price[2], price[3]} << COST_SHIFT) + (length << LENGTH_SHIFT);
+    lanes way = offer->way + ((lanes){price[0], price[1], price[2], price[3]} << COST_SHIFT) +
+                (length << LENGTH_SHIFT);
     way = (way | outside) & UNREACHED;
 #pragma GCC unroll 4
     for (size_t rank = 0; rank < w->width; rank++) {
@@ -211,7 +215,8 @@ ALWAYS_INLINE void go_by_copy(sweep *w, const departure *d, uint32_t slot, phras
                               (ptrdiff_t)match.length, w->p->table.lengths[run][slot], by_length};
     const ptrdiff_t last = offer.longest - (ptrdiff_t)((d->offset + match.length) % LENGTH_LANES);
     const ptrdiff_t dense = last < (ptrdiff_t)w->dense ? last : (ptrdiff_t)w->dense;
-    for (ptrdiff_t first = offer.shortest - (ptrdiff_t)((d->offset + shortest) % LENGTH_LANES); first < dense; first += LENGTH_LANES)
+    for (ptrdiff_t first = offer.shortest - (ptrdiff_t)((d->offset + shortest) % LENGTH_LANES);
+         first < dense; first += LENGTH_LANES)
         arrive_in_lanes(w, d->offset, &offer, first);
     arrive_in_lanes(w, d->offset, &offer, last);
     w->reach = max_size(w->reach, d->offset + match.length);
@@ -316,8 +321,14 @@ ALWAYS_INLINE void clear_arrivals(const sweep *w, size_t first, size_t end)
 ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adaptive)
 {
     const stripe *const s = p->finder.s;
-    sweep w = {.p = p, .width = width, .adaptive = adaptive, .text = s->text, .start = p->position,
-               .room = s->end - p->position, .nice = s->effort->nice, .dense = s->effort->dense};
+    sweep w = {.p = p,
+               .width = width,
+               .adaptive = adaptive,
+               .text = s->text,
+               .start = p->position,
+               .room = s->end - p->position,
+               .nice = s->effort->nice,
+               .dense = s->effort->dense};
     const size_t span = end - w.start;
     clear_arrivals(&w, 0, w.nice);
     p->arrivals[0][0] = make_arrival(p->table.advances[p->state.run], 0, 0, 0);

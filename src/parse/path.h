@@ -12,7 +12,9 @@ typedef struct {
     uint16_t history; /* as the adaptive model keeps it */
 } path_state;
 
-enum { PATH_SPAN = STRETCH + NICE_MAX + 2 * LENGTH_LANES };
+enum {
+    PATH_SPAN = STRETCH + NICE_MAX + 2 * LENGTH_LANES
+};
 
 typedef struct {
     int64_t arrivals[ARRIVALS_MAX][PATH_SPAN]; /* first, to be aligned for vectors */

@@ -2,7 +2,8 @@
 
 enum {
     SEED_LITERALS = 512,
-    /* Symbols of one kind that are remembered. Fewer follow the data closer, and with more noise. */
+    /* Symbols of one kind that are remembered. Fewer follow the data closer, and with more noise.
+     */
     MEMORY = 3 << 12,
     /* A symbol that was never seen counts as one part in this many of a sighting. */
     UNSEEN_SHARE = 2,
@@ -75,7 +76,8 @@ static void price_tokens(prices *table, const symbol_counts *counts, uint32_t ni
             uint16_t *const row = table->lengths[run][slot] + LENGTH_LANES;
             for (uint32_t length = LENGTH_MIN; length < LENGTH_ESCAPE; length++)
                 row[length] = (uint16_t)(tokens[make_token(run, slot, length)] + COPY_PENALTY);
-            const uint16_t escape = (uint16_t)(tokens[make_token(run, slot, LENGTH_ESCAPE)] + COPY_PENALTY);
+            const uint16_t escape =
+                (uint16_t)(tokens[make_token(run, slot, LENGTH_ESCAPE)] + COPY_PENALTY);
             for (size_t length = LENGTH_ESCAPE; length < nice; length++)
                 row[length] = (uint16_t)(escape + overflow[length]);
         }
@@ -115,7 +117,7 @@ void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice
     price_runs(table, counts);
     price_tokens(table, counts, nice);
     uint16_t symbols[LENGTH_CLASSES][256];
-    for (uint32_t class = 0; class < LENGTH_CLASSES; class++)
+    for (uint32_t class = 0; class < LENGTH_CLASSES; class ++)
         price_symbols(symbols[class], &counts->of[distance_counts(table->mode.split, class)]);
     for (uint32_t length = LENGTH_MIN; length < STREAM_LONG + LENGTH_LANES; length++)
         for (size_t symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++)

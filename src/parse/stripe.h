@@ -9,7 +9,9 @@
 #include "lz77/wide/index.h"
 #include "parse/levels.h"
 
-enum { TEXT_SLACK = 32 }; /* zero bytes after a block's novel bytes, which the hashes read */
+enum {
+    TEXT_SLACK = 32
+}; /* zero bytes after a block's novel bytes, which the hashes read */
 
 typedef struct {
     stage part;

@@ -25,7 +25,8 @@ Test(machine, takes_the_tightest_limit_of_a_cgroup_and_its_ancestors)
 {
     char folder[] = "/tmp/kkz-cgroup-XXXXXX";
     cr_assert(mkdtemp(folder) && chdir(folder) == 0);
-    cr_assert(!mkdir("a", 0700) && !mkdir("a/b", 0700) && !mkdir("memory", 0700) && !mkdir("cpu,cpuacct", 0700));
+    cr_assert(!mkdir("a", 0700) && !mkdir("a/b", 0700) && !mkdir("memory", 0700) &&
+              !mkdir("cpu,cpuacct", 0700));
     put("v2", "0::/a/b\n");
     put("a/memory.max", "1000\n");
     put("a/cpu.max", "max 100000\n");

@@ -1,5 +1,5 @@
-/* kkz-factorizers FILE RUNS times each algorithm from a ready suffix array to z, allocation included,
- * and prints its name and best seconds. All must find the same z. */
+/* kkz-factorizers FILE RUNS times each algorithm from a ready suffix array to z, allocation
+ * included, and prints its name and best seconds. All must find the same z. */
 #include "base/machine.h"
 #include "base/memory.h"
 #include "bench/rivals.h"
@@ -40,10 +40,15 @@ static arena load(const char *path)
     FILE *const file = fopen(path, "rb");
     require(file && fseek(file, 0, SEEK_END) == 0, "cannot open the file");
     const long size = ftell(file);
-    require(size > 0 && size < INT32_MAX - 2 && fseek(file, 0, SEEK_SET) == 0, "the file is empty or too large");
+    require(size > 0 && size < INT32_MAX - 2 && fseek(file, 0, SEEK_SET) == 0,
+            "the file is empty or too large");
     const size_t n = (size_t)size;
-    const arena a = {(int32_t)n, kkz_allocate(NULL, n), malloc(n), kkz_allocate(NULL, n * sizeof(int32_t)),
-                     kkz_allocate(NULL, n * sizeof(int32_t)), malloc((n + 2) * sizeof(int32_t))};
+    const arena a = {(int32_t)n,
+                     kkz_allocate(NULL, n),
+                     malloc(n),
+                     kkz_allocate(NULL, n * sizeof(int32_t)),
+                     kkz_allocate(NULL, n * sizeof(int32_t)),
+                     malloc((n + 2) * sizeof(int32_t))};
     require(a.text && a.plain_text && a.sorted && a.sa && a.plain_sa, "out of memory");
     require(fread(a.text, 1, n, file) == n && fclose(file) == 0, "cannot read the file");
     memcpy(a.plain_text, a.text, n);
@@ -66,7 +71,8 @@ static double time_once(const arena *a, const entrant *who, uint64_t *z)
     options.algorithm = who->form;
     options.threads = who->threads;
     kkz_measures measures = {0};
-    require(kkz_measure(&text, KKZ_MEASURE_Z, &measures, NULL, NULL, &options) == KKZ_OK, who->name);
+    require(kkz_measure(&text, KKZ_MEASURE_Z, &measures, NULL, NULL, &options) == KKZ_OK,
+            who->name);
     *z = measures.z;
     return measures.seconds_factorize;
 }
@@ -74,10 +80,19 @@ static double time_once(const arena *a, const entrant *who, uint64_t *z)
 int main(int count, char **arguments)
 {
     static const entrant entrants[] = {
-        {"kkp3", NULL, KKZ_KKP3, 1},   {"kkp3-T2", NULL, KKZ_KKP3, 2}, {"kkp3n", NULL, KKZ_KKP3N, 1},
-        {"kkp3b", NULL, KKZ_KKP3B, 1}, {"kkp2s", NULL, KKZ_KKP2S, 1},  {"kkp2n", NULL, KKZ_KKP2N, 1},
-        {"kkp2b", NULL, KKZ_KKP2B, 1}, {"plain-KKP3", plain_kkp3, 0, 0}, {"plain-KKP2s", plain_kkp2s, 0, 0},
-        {"BGS", bgs, 0, 0}, {"BGL", bgl, 0, 0}, {"BGT", bgt, 0, 0}, {"ISA9", isa9, 0, 0},
+        {"kkp3", NULL, KKZ_KKP3, 1},
+        {"kkp3-T2", NULL, KKZ_KKP3, 2},
+        {"kkp3n", NULL, KKZ_KKP3N, 1},
+        {"kkp3b", NULL, KKZ_KKP3B, 1},
+        {"kkp2s", NULL, KKZ_KKP2S, 1},
+        {"kkp2n", NULL, KKZ_KKP2N, 1},
+        {"kkp2b", NULL, KKZ_KKP2B, 1},
+        {"plain-KKP3", plain_kkp3, 0, 0},
+        {"plain-KKP2s", plain_kkp2s, 0, 0},
+        {"BGS", bgs, 0, 0},
+        {"BGL", bgl, 0, 0},
+        {"BGT", bgt, 0, 0},
+        {"ISA9", isa9, 0, 0},
     };
     require(count == 3, "usage: kkz-factorizers FILE RUNS");
     static arena a;

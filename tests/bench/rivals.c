@@ -164,7 +164,8 @@ uint64_t bgt(const uint8_t *text, int32_t n, int32_t *sa)
     return factor_in_text_order(text, n, pairs);
 }
 
-/* The nearest value below `bound`, from entry `at` in the direction `step`. The sentinels end it. */
+/* The nearest value below `bound`, from entry `at` in the direction `step`. The sentinels end it.
+ */
 static int32_t find_smaller(int32_t *const *tree, int32_t at, int32_t step, int32_t bound)
 {
     const int32_t entrance = step > 0 ? 0 : FANOUT - 1;
@@ -194,7 +195,8 @@ uint64_t isa9(const uint8_t *text, int32_t n, int32_t *sa)
     }
     uint64_t z = 0;
     for (int32_t i = 1; i <= n; z++)
-        i = lz_factor(text, n, i, find_smaller(tree, isa[i], -1, i), find_smaller(tree, isa[i], 1, i));
+        i = lz_factor(text, n, i, find_smaller(tree, isa[i], -1, i),
+                      find_smaller(tree, isa[i], 1, i));
     for (size_t level = 1; level < TREE_LEVELS; level++)
         free(tree[level]);
     free(isa);

@@ -1,6 +1,6 @@
-/* What the paper's Table 2 compares against, written plainly: no huge pages, no prefetching, and one
- * byte compared at a time. Each returns z. `sa` has its entries at 1 to n, as positions from 1, with
- * room for a sentinel on either side, and may be overwritten. */
+/* What the paper's Table 2 compares against, written plainly: no huge pages, no prefetching, and
+ * one byte compared at a time. Each returns z. `sa` has its entries at 1 to n, as positions from 1,
+ * with room for a sentinel on either side, and may be overwritten. */
 #ifndef BENCH_RIVALS_H
 #define BENCH_RIVALS_H
 

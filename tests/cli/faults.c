@@ -102,7 +102,8 @@ void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)
     return fails("allocate", ENOMEM) ? MAP_FAILED : real(addr, len, prot, flags, fd, offset);
 }
 
-int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *), void *arg)
+int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
+                   void *arg)
 {
     int (*real)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
     *(void **)&real = dlsym(RTLD_NEXT, "pthread_create");

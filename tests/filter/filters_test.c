@@ -44,7 +44,8 @@ Test(fasta, costs_the_same_at_any_width_and_line_end)
 {
     blob bases = make_sample(SAMPLE_BASES, 1200000, 1);
     const size_t usual = size_of(wrap_lines(bases, 60, 100003, "\n"), KKZ_FILTER_AUTO);
-    cr_assert_lt(size_of(wrap_lines(bases, 60, 100003, "\r\n"), KKZ_FILTER_AUTO), usual * 101 / 100);
+    cr_assert_lt(size_of(wrap_lines(bases, 60, 100003, "\r\n"), KKZ_FILTER_AUTO),
+                 usual * 101 / 100);
     cr_assert_lt(size_of(wrap_lines(bases, 79, 100003, "\n"), KKZ_FILTER_AUTO), usual * 101 / 100);
     cr_assert_lt(usual, size_of(bases, KKZ_FILTER_AUTO) * 102 / 100);
     cr_assert_lt(usual, 1200000 / 4 / 4 * 5 / 4, "only a quarter is novel, at two bits a base");
@@ -52,7 +53,9 @@ Test(fasta, costs_the_same_at_any_width_and_line_end)
 
 static void spoil(blob *text, uint64_t *state)
 {
-    static const char *const junk[] = {"\n", "\r", "\r\n", "\n\n", ">", "\n>", "\n>\r\n", "acgtacgtacgtacgtacgt", " ", "\x1E", "\xFF"};
+    static const char *const junk[] = {"\n", "\r",   "\r\n",    "\n\n",
+                                       ">",  "\n>",  "\n>\r\n", "acgtacgtacgtacgtacgt",
+                                       " ",  "\x1E", "\xFF"};
     blob spoiled = {0};
     const size_t spacing = (size_t)20 << draw(state, 8);
     for (size_t i = 0; i < text->size; i++) {
@@ -70,11 +73,14 @@ Test(fasta, round_trips_when_malformed_at_tiny_block_and_window_sizes)
 {
     for (uint64_t seed = 0; seed < 150; seed++) {
         uint64_t state = seed;
-        blob bases = make_sample(seed % 5 ? SAMPLE_BASES : SAMPLE_RELEASES, 500 + draw(&state, 9000), seed);
+        blob bases =
+            make_sample(seed % 5 ? SAMPLE_BASES : SAMPLE_RELEASES, 500 + draw(&state, 9000), seed);
         const size_t width = 8 + draw(&state, 90);
-        blob text = wrap_lines(bases, width, seed % 4 ? 1 + draw(&state, 3000) : 9 * width, seed % 3 ? "\n" : "\r\n");
+        blob text = wrap_lines(bases, width, seed % 4 ? 1 + draw(&state, 3000) : 9 * width,
+                               seed % 3 ? "\n" : "\r\n");
         spoil(&text, &state);
-        const kkz_options options = options_for((uint32_t)(1 + seed % 6), 1024 + draw(&state, 3000), 1024 + draw(&state, 9000));
+        const kkz_options options = options_for((uint32_t)(1 + seed % 6), 1024 + draw(&state, 3000),
+                                                1024 + draw(&state, 9000));
         assert_round_trip(text, &options);
         blob_free(&bases);
         blob_free(&text);
@@ -85,8 +91,10 @@ Test(far_copies, round_trip_mutated_copies_at_tiny_block_and_window_sizes)
 {
     for (uint64_t seed = 0; seed < 60; seed++) {
         uint64_t state = seed;
-        blob text = make_sample(seed % 2 ? SAMPLE_RELEASES : SAMPLE_BASES, 1 + draw(&state, 40000), seed);
-        kkz_options options = options_for((uint32_t)(1 + seed % 9), 1024 + draw(&state, 4000), 1024 + draw(&state, 40000));
+        blob text =
+            make_sample(seed % 2 ? SAMPLE_RELEASES : SAMPLE_BASES, 1 + draw(&state, 40000), seed);
+        kkz_options options = options_for((uint32_t)(1 + seed % 9), 1024 + draw(&state, 4000),
+                                          1024 + draw(&state, 40000));
         options.threads = 1 + seed % 4;
         assert_round_trip(text, &options);
         blob_free(&text);

@@ -12,11 +12,14 @@ Test(api, whole_buffers_round_trip_and_respect_their_capacity)
     size_t size;
     size_t written;
     cr_assert_leq(kkz_compress_bound(input.size, NULL), sizeof archive);
-    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, sizeof archive, &size, NULL), KKZ_OK);
+    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, sizeof archive, &size, NULL),
+                 KKZ_OK);
     cr_assert_eq(kkz_decompress(archive, size, output, sizeof output, &written, NULL), KKZ_OK);
     cr_assert(blob_equal(input, (blob){output, written, 0}));
-    cr_assert_eq(kkz_decompress(archive, size, output, sizeof output - 1, &written, NULL), KKZ_OUTPUT_LIMIT);
-    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, size - 1, &written, NULL), KKZ_OUTPUT_LIMIT);
+    cr_assert_eq(kkz_decompress(archive, size, output, sizeof output - 1, &written, NULL),
+                 KKZ_OUTPUT_LIMIT);
+    cr_assert_eq(kkz_compress(input.bytes, input.size, archive, size - 1, &written, NULL),
+                 KKZ_OUTPUT_LIMIT);
     cr_assert_eq(kkz_compress(NULL, 0, archive, sizeof archive, &size, NULL), KKZ_OK);
     cr_assert_eq(kkz_decompress(archive, size, NULL, 0, &written, NULL), KKZ_OK);
     cr_assert_eq(written, 0);
@@ -30,9 +33,12 @@ Test(api, refuses_bad_options_by_name)
         kkz_options options;
         const char *name;
     } cases[] = {
-        {{.level = 10}, "level"},           {{.block_size = 1023}, "block_size"},
-        {{.window = UINT64_MAX}, "window"}, {{.threads = 5000}, "threads"},
-        {{.algorithm = KKZ_KKP2S}, "algorithm"}, {{.reserved = 1}, "later release"},
+        {{.level = 10}, "level"},
+        {{.block_size = 1023}, "block_size"},
+        {{.window = UINT64_MAX}, "window"},
+        {{.threads = 5000}, "threads"},
+        {{.algorithm = KKZ_KKP2S}, "algorithm"},
+        {{.reserved = 1}, "later release"},
         {{.allocator = &(kkz_allocator){0}}, "allocator"},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
@@ -57,9 +63,11 @@ Test(api, takes_the_options_of_a_later_header_if_the_new_ones_are_unset)
     size_t size;
     cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_OK);
     options.later = 1;
-    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known),
+                 KKZ_BAD_ARGUMENT);
     options.known.struct_size = 0;
-    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options.known),
+                 KKZ_BAD_ARGUMENT);
 }
 
 Test(api, refuses_null_pointers_and_calls_out_of_order)

@@ -1,5 +1,5 @@
-/* A failure at every allocation, thread start, write and progress call in turn. Each run ends in the
- * right error or the right bytes, and gives back all that it took. */
+/* A failure at every allocation, thread start, write and progress call in turn. Each run ends in
+ * the right error or the right bytes, and gives back all that it took. */
 #include "kkz_lz77.h"
 #include "support/checks.h"
 
@@ -8,7 +8,13 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-typedef enum { ALLOCATION, THREAD_START, WRITE, PROGRESS, FAULT_KINDS } fault_kind;
+typedef enum {
+    ALLOCATION,
+    THREAD_START,
+    WRITE,
+    PROGRESS,
+    FAULT_KINDS
+} fault_kind;
 
 static fault_kind failing;
 static atomic_long countdown = -1;
@@ -20,10 +26,13 @@ static bool fails_now(fault_kind kind)
 }
 
 /* The linker's --wrap gives these two their names. */
-int start_real_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *) __asm__("__real_pthread_create");
-int start_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *) __asm__("__wrap_pthread_create");
+int start_real_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *),
+                      void *) __asm__("__real_pthread_create");
+int start_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *),
+                 void *) __asm__("__wrap_pthread_create");
 
-int start_thread(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *user)
+int start_thread(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                 void *user)
 {
     return fails_now(THREAD_START) ? EAGAIN : start_real_thread(thread, attributes, run, user);
 }
@@ -116,8 +125,9 @@ static void fail_each(operation run, blob input, kkz_options options)
             countdown = turn;
             const kkz_status status = run(input, &options, &output);
             reached = atomic_exchange(&countdown, -1) < 0;
-            const bool sound = status == KKZ_OK ? blob_equal(output, right) && !(reached && failing == WRITE)
-                                                : reached && status == errors[failing];
+            const bool sound = status == KKZ_OK
+                                   ? blob_equal(output, right) && !(reached && failing == WRITE)
+                                   : reached && status == errors[failing];
             cr_assert(sound && held == 0, "fault %d at turn %ld: status %d", failing, turn, status);
             blob_free(&output);
         }
@@ -127,7 +137,8 @@ static void fail_each(operation run, blob input, kkz_options options)
 
 static blob varied_input(void)
 {
-    static const sample_kind kinds[] = {SAMPLE_NOISE, SAMPLE_FASTA, SAMPLE_CODE, SAMPLE_RELEASES, SAMPLE_COUNTERS};
+    static const sample_kind kinds[] = {SAMPLE_NOISE, SAMPLE_FASTA, SAMPLE_CODE, SAMPLE_RELEASES,
+                                        SAMPLE_COUNTERS};
     blob input = {0};
     for (size_t i = 0; i < COUNT(kinds); i++) {
         blob part = make_sample(kinds[i], i == 0 ? 40000 : 5000, 1);

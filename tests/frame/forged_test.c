@@ -5,8 +5,27 @@
 #include <string.h>
 #include <xxhash.h>
 
-enum { KINDS, GAPS, PIECE_LENGTHS, KEYS, WRAPS, CASES, TABLE_BITS, TABLE_STREAMS };
-enum { RUNS, LENGTHS, ODD_GAPS, DISTANCES, TOKENS = DISTANCES + 4, LITERALS, ODD_BYTES, BITS, CHUNK_STREAMS };
+enum {
+    KINDS,
+    GAPS,
+    PIECE_LENGTHS,
+    KEYS,
+    WRAPS,
+    CASES,
+    TABLE_BITS,
+    TABLE_STREAMS
+};
+enum {
+    RUNS,
+    LENGTHS,
+    ODD_GAPS,
+    DISTANCES,
+    TOKENS = DISTANCES + 4,
+    LITERALS,
+    ODD_BYTES,
+    BITS,
+    CHUNK_STREAMS
+};
 
 typedef struct {
     uint64_t version, frame_flags, window;
@@ -28,14 +47,26 @@ typedef struct {
 static recipe good(void)
 {
     return (recipe){
-        .version = 1, .window = 1024, .method = 1, .flags = 3, .original_size = 14, .place = 16,
+        .version = 1,
+        .window = 1024,
+        .method = 1,
+        .flags = 3,
+        .original_size = 14,
+        .place = 16,
         .original = LITERAL("ACGAC\nGTNNA\ncg"),
         .text_size = 12,
-        .tables = {[KINDS] = LITERAL("\1\2"), [GAPS] = LITERAL("\7\0"), [PIECE_LENGTHS] = LITERAL("\1\2"),
-                   [KEYS] = LITERAL("\10"), [WRAPS] = LITERAL("\0\13\10"), [CASES] = LITERAL("\12\1")},
+        .tables = {[KINDS] = LITERAL("\1\2"),
+                   [GAPS] = LITERAL("\7\0"),
+                   [PIECE_LENGTHS] = LITERAL("\1\2"),
+                   [KEYS] = LITERAL("\10"),
+                   [WRAPS] = LITERAL("\0\13\10"),
+                   [CASES] = LITERAL("\12\1")},
         .stored = LITERAL("NN"),
         .chunk_size = 7,
-        .chunk = {[RUNS] = LITERAL("\0"), [DISTANCES] = LITERAL("\2"), [TOKENS] = LITERAL("\x1F"), [LITERALS] = LITERAL("ACGT")},
+        .chunk = {[RUNS] = LITERAL("\0"),
+                  [DISTANCES] = LITERAL("\2"),
+                  [TOKENS] = LITERAL("\x1F"),
+                  [LITERALS] = LITERAL("ACGT")},
     };
 }
 
@@ -85,9 +116,16 @@ static blob forge(const recipe *r)
     blob payload = forge_payload(r);
     const uint64_t content = XXH3_64bits_withSeed(r->original.bytes, r->original.size, r->offset);
     const uint64_t fields[][2] = {
-        {r->method, 1}, {r->flags, 1}, {r->mask, 1}, {r->history, 5},
-        {r->claimed_payload ? r->claimed_payload : payload.size, 4}, {r->original_size, 4}, {r->place, 4},
-        {r->offset, 8}, {content, 8}, {XXH3_64bits(payload.bytes, payload.size), 4},
+        {r->method, 1},
+        {r->flags, 1},
+        {r->mask, 1},
+        {r->history, 5},
+        {r->claimed_payload ? r->claimed_payload : payload.size, 4},
+        {r->original_size, 4},
+        {r->place, 4},
+        {r->offset, 8},
+        {content, 8},
+        {XXH3_64bits(payload.bytes, payload.size), 4},
     };
     blob archive = blob_of("\x89KKZ", 4);
     blob_add_integer(&archive, r->version | r->frame_flags << 8 | r->window << 16, 8);
@@ -131,7 +169,8 @@ Test(forged, good_samples_decode)
     EXPECT(KKZ_OK, "packed, with an odd byte", r.mode = 2, r.chunk[LITERALS] = LITERAL("\x24"),
            r.chunk[ODD_GAPS] = LITERAL("\3"), r.chunk[ODD_BYTES] = LITERAL("ACGxT"));
     EXPECT(KKZ_OK, "a key above a recent one", r.tables[KINDS] = LITERAL("\1\x7A"));
-    EXPECT(KKZ_OK, "the other strand", r.tables[KINDS] = LITERAL("\1\3"), r.tables[KEYS] = LITERAL("\2"));
+    EXPECT(KKZ_OK, "the other strand", r.tables[KINDS] = LITERAL("\1\3"),
+           r.tables[KEYS] = LITERAL("\2"));
     EXPECT(KKZ_OK, "CRLF", r.tables[WRAPS] = LITERAL("\0\13\11"), r.original_size = 16,
            r.original = LITERAL("ACGAC\r\nGTNNA\r\ncg"));
 }
@@ -154,9 +193,11 @@ Test(forged, lying_headers_are_damage)
     EXPECT(KKZ_CORRUPT, "an empty block", r.original_size = 0);
     EXPECT(KKZ_CORRUPT, "a block past its window", r.original_size = 1025);
     EXPECT(KKZ_CORRUPT, "a gigabyte from nothing", r.window = 1 << 30, r.original_size = 1 << 30);
-    EXPECT(KKZ_CORRUPT, "a gigabyte of text", r.window = 1 << 30, r.original_size = r.text_size = 1 << 30);
+    EXPECT(KKZ_CORRUPT, "a gigabyte of text", r.window = 1 << 30,
+           r.original_size = r.text_size = 1 << 30);
     EXPECT(KKZ_CORRUPT, "a payload above its bound", r.claimed_payload = 1 << 20);
-    EXPECT(KKZ_TRUNCATED, "a payload that never comes", r.window = 1 << 30, r.original_size = r.claimed_payload = 1 << 30);
+    EXPECT(KKZ_TRUNCATED, "a payload that never comes", r.window = 1 << 30,
+           r.original_size = r.claimed_payload = 1 << 30);
     EXPECT(KKZ_CORRUPT, "history in the first block", r.history = 1);
     EXPECT(KKZ_CORRUPT, "the wrong offset", r.offset = 1);
     EXPECT(KKZ_CORRUPT, "the wrong place", r.place = 17);
@@ -173,7 +214,8 @@ Test(forged, lying_tables_are_damage)
     EXPECT(KKZ_CORRUPT, "more text than original", r.text_size = 15);
     EXPECT(KKZ_CORRUPT, "a piece past the text", r.tables[PIECE_LENGTHS] = LITERAL("\1\3"));
     EXPECT(KKZ_CORRUPT, "a source before the window", r.tables[KEYS] = LITERAL("\11"));
-    EXPECT(KKZ_CORRUPT, "distance 0", r.tables[KINDS] = LITERAL("\1\6"), r.tables[KEYS] = LITERAL(""));
+    EXPECT(KKZ_CORRUPT, "distance 0", r.tables[KINDS] = LITERAL("\1\6"),
+           r.tables[KEYS] = LITERAL(""));
     EXPECT(KKZ_CORRUPT, "a negative key", r.tables[KINDS] = LITERAL("\1\16"));
     EXPECT(KKZ_CORRUPT, "the other strand past the start", r.tables[KINDS] = LITERAL("\1\3"));
     EXPECT(KKZ_CORRUPT, "a slot with a distance", r.tables[KINDS] = LITERAL("\1\x12"));
@@ -192,18 +234,24 @@ Test(forged, lying_phrases_are_damage)
     EXPECT(KKZ_CORRUPT, "a chunk past the block", r.chunk_size = 8);
     EXPECT(KKZ_CORRUPT, "an unknown mode", r.mode = 3);
     EXPECT(KKZ_CORRUPT, "a distance before the start", r.chunk[DISTANCES] = LITERAL("\3"));
-    EXPECT(KKZ_CORRUPT, "a huge distance", r.chunk[DISTANCES] = LITERAL("\xFF"), r.chunk[BITS] = LITERAL("\xFF\xFF\xFF\x7F"));
-    EXPECT(KKZ_CORRUPT, "a repeat before the start", r.chunk[TOKENS] = LITERAL("\x1B"), r.chunk[DISTANCES] = LITERAL(""));
-    EXPECT(KKZ_CORRUPT, "a copy past the chunk", r.chunk[TOKENS] = LITERAL("\xFF"), r.chunk[LENGTHS] = LITERAL("\x7F"), r.mode = 8);
+    EXPECT(KKZ_CORRUPT, "a huge distance", r.chunk[DISTANCES] = LITERAL("\xFF"),
+           r.chunk[BITS] = LITERAL("\xFF\xFF\xFF\x7F"));
+    EXPECT(KKZ_CORRUPT, "a repeat before the start", r.chunk[TOKENS] = LITERAL("\x1B"),
+           r.chunk[DISTANCES] = LITERAL(""));
+    EXPECT(KKZ_CORRUPT, "a copy past the chunk", r.chunk[TOKENS] = LITERAL("\xFF"),
+           r.chunk[LENGTHS] = LITERAL("\x7F"), r.mode = 8);
     EXPECT(KKZ_CORRUPT, "a missing run", r.chunk[RUNS] = LITERAL(""));
     EXPECT(KKZ_CORRUPT, "a missing literal", r.chunk[LITERALS] = LITERAL("ACG"));
     EXPECT(KKZ_CORRUPT, "spare bits", r.chunk[BITS] = LITERAL("\0"));
     EXPECT(KKZ_CORRUPT, "bytes after the chunks", r.extra = LITERAL("\0"));
-    EXPECT(KKZ_CORRUPT, "an odd byte past the literals", r.mode = 2, r.chunk[LITERALS] = LITERAL("\xE4"),
-           r.chunk[ODD_GAPS] = LITERAL("\4"), r.chunk[ODD_BYTES] = LITERAL("ACGTT"));
-    EXPECT(KKZ_CORRUPT, "adaptive, with the wrong count", r.method = 2, r.extra = LITERAL("\6\10\0\0\0\0\0\0\0\0\0"));
+    EXPECT(KKZ_CORRUPT, "an odd byte past the literals", r.mode = 2,
+           r.chunk[LITERALS] = LITERAL("\xE4"), r.chunk[ODD_GAPS] = LITERAL("\4"),
+           r.chunk[ODD_BYTES] = LITERAL("ACGTT"));
+    EXPECT(KKZ_CORRUPT, "adaptive, with the wrong count", r.method = 2,
+           r.extra = LITERAL("\6\10\0\0\0\0\0\0\0\0\0"));
     EXPECT(KKZ_CORRUPT, "adaptive, with no words", r.method = 2, r.extra = LITERAL("\7\0\0"));
-    EXPECT(KKZ_CORRUPT, "adaptive, a copy before the start", r.method = 2, r.extra = LITERAL("\7\10\0\0\0\0\0\0\0\0\0"));
+    EXPECT(KKZ_CORRUPT, "adaptive, a copy before the start", r.method = 2,
+           r.extra = LITERAL("\7\10\0\0\0\0\0\0\0\0\0"));
 }
 
 Test(forged, the_specifications_example_decodes)

@@ -19,7 +19,8 @@ Test(round_trip, holds_around_block_and_window_boundaries)
 {
     for (size_t edge = 4096; edge <= 16384; edge += 4096) {
         for (size_t variant = 0; variant < 27; variant++) {
-            blob text = make_sample(variant % 2 ? SAMPLE_TEXT : SAMPLE_FASTA, edge - 1 + variant % 3, edge);
+            blob text =
+                make_sample(variant % 2 ? SAMPLE_TEXT : SAMPLE_FASTA, edge - 1 + variant % 3, edge);
             const kkz_options options = options_for(4, 4095 + variant / 3 % 3, 8191 + variant / 9);
             assert_round_trip(text, &options);
             blob_free(&text);
@@ -27,10 +28,12 @@ Test(round_trip, holds_around_block_and_window_boundaries)
     }
 }
 
-/* Runs of literals, copies and distances of each size at which a code changes, and one either side. */
+/* Runs of literals, copies and distances of each size at which a code changes, and one either side.
+ */
 Test(round_trip, holds_at_every_code_boundary)
 {
-    static const size_t edges[] = {2, 5, 8, 17, 32, 64, 128, 131, 145, 192, 256, 384, 512, 768, 4096, 8192, 16384};
+    static const size_t edges[] = {2,   5,   8,   17,  32,  64,   128,  131,  145,
+                                   192, 256, 384, 512, 768, 4096, 8192, 16384};
     uint64_t state = 1;
     blob text = {0};
     for (size_t i = 0; i < 3 * COUNT(edges); i++) {

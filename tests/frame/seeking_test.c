@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-enum { BLOCKS_MAX = 200 };
+enum {
+    BLOCKS_MAX = 200
+};
 
 typedef struct {
     blob original;
@@ -49,7 +51,8 @@ Test(list, adds_up_frames_and_names_a_memory_that_suffices)
     for (size_t divisor = 1; divisor <= 2; divisor++) {
         blob output;
         options.memory_limit = info.memory / divisor;
-        cr_assert_eq(decode_blob(s.archive, 999, &options, &output), divisor == 1 ? KKZ_OK : KKZ_MEMORY_LIMIT);
+        cr_assert_eq(decode_blob(s.archive, 999, &options, &output),
+                     divisor == 1 ? KKZ_OK : KKZ_MEMORY_LIMIT);
         blob_free(&output);
     }
     for (size_t size = 0; size < s.archive.size; size += 97) {
@@ -70,10 +73,12 @@ Test(range, gives_any_part_across_blocks_windows_and_frames)
         const size_t left = s.original.size - start;
         blob part = {0};
         cr_assert_eq(kkz_read_range(&source, start, length, blob_write, &part, NULL), KKZ_OK);
-        cr_assert(blob_equal(part, (blob){s.original.bytes + start, length < left ? length : left, 0}));
+        cr_assert(
+            blob_equal(part, (blob){s.original.bytes + start, length < left ? length : left, 0}));
         blob_free(&part);
     }
-    cr_assert_eq(kkz_read_range(&source, s.original.size + 1, 1, blob_write, NULL, NULL), KKZ_BAD_ARGUMENT);
+    cr_assert_eq(kkz_read_range(&source, s.original.size + 1, 1, blob_write, NULL, NULL),
+                 KKZ_BAD_ARGUMENT);
     free_subject(&s);
 }
 
@@ -87,8 +92,10 @@ Test(range, reads_only_the_blocks_that_it_needs)
         s.archive.bytes[blocks[i].archive_offset + 60] ^= i != 3;
     const kkz_source source = blob_source(&s.archive);
     blob part = {0};
-    cr_assert_eq(kkz_read_range(&source, blocks[3].original_offset, 2048, blob_write, &part, NULL), KKZ_OK);
-    cr_assert_eq(kkz_read_range(&source, blocks[3].original_offset, 2049, blob_write, &part, NULL), KKZ_CORRUPT);
+    cr_assert_eq(kkz_read_range(&source, blocks[3].original_offset, 2048, blob_write, &part, NULL),
+                 KKZ_OK);
+    cr_assert_eq(kkz_read_range(&source, blocks[3].original_offset, 2049, blob_write, &part, NULL),
+                 KKZ_CORRUPT);
     blob_free(&part);
     free_subject(&s);
 }
@@ -198,7 +205,8 @@ Test(recovery, is_not_misled_by_an_archive_inside_the_archive)
     assert_decodes_to(s.archive, s.original, 1);
     cr_assert_neq(s.archive.bytes[blocks[0].archive_offset + 6], 0, "the payload is masked");
     for (size_t i = 0; i < count; i++)
-        cr_assert_eq(loss_with_zeros(&s, (size_t)blocks[i].archive_offset, 8), blocks[i].original_size);
+        cr_assert_eq(loss_with_zeros(&s, (size_t)blocks[i].archive_offset, 8),
+                     blocks[i].original_size);
     blob_free(&inner.original);
     free_subject(&s);
 }

@@ -1,5 +1,6 @@
 /* Catches a loss of ratio. After a change that is meant to move the sizes, write the table anew:
- *     KKZ_PRINT_SIZES=1 build/dev/tests/kkz-tests --filter 'sizes/stay*' 2>/dev/null >tests/frame/sizes.tsv */
+ *     KKZ_PRINT_SIZES=1 build/dev/tests/kkz-tests --filter 'sizes/stay*' 2>/dev/null
+ * >tests/frame/sizes.tsv */
 #include "support/checks.h"
 
 #include <stdio.h>
@@ -27,9 +28,10 @@ Test(sizes, stay_as_in_the_table)
             const size_t pinned = strtoul(next, &next, 10);
             const size_t slack = pinned / SLACK_SHARE + SLACK_BYTES;
             if (printing)
-                printf("%s\t%zu%s", level == 1 ? sample_name(kind) : "", size, level == KKZ_LEVEL_MAX ? "\n" : "");
-            cr_expect(size <= pinned + slack && pinned <= size + slack, "%s at level %u: %zu bytes, not %zu",
-                      sample_name(kind), level, size, pinned);
+                printf("%s\t%zu%s", level == 1 ? sample_name(kind) : "", size,
+                       level == KKZ_LEVEL_MAX ? "\n" : "");
+            cr_expect(size <= pinned + slack && pinned <= size + slack,
+                      "%s at level %u: %zu bytes, not %zu", sample_name(kind), level, size, pinned);
         }
         blob_free(&sample);
     }
@@ -49,7 +51,8 @@ Test(sizes, are_near_huffman_on_small_alphabets_and_never_grow_with_the_level)
         for (uint32_t level = 1; level <= KKZ_LEVEL_MAX; level += level == 1 ? 5 : 3) {
             const kkz_options options = options_for(level, 0, 0);
             const size_t size = assert_round_trip(sample, &options);
-            cr_assert_leq(size, most, "%s at level %u: %zu", sample_name(cases[i].kind), level, size);
+            cr_assert_leq(size, most, "%s at level %u: %zu", sample_name(cases[i].kind), level,
+                          size);
             most = size;
         }
         blob_free(&sample);
@@ -62,7 +65,8 @@ Test(frozen_archives, still_open)
     blob_add_byte(&names, 0);
     size_t count = 0;
     char *rest;
-    for (char *line = strtok_r((char *)names.bytes, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+    for (char *line = strtok_r((char *)names.bytes, "\n", &rest); line;
+         line = strtok_r(NULL, "\n", &rest)) {
         if (*line == '#')
             continue;
         const char *const name = strsep(&line, "\t");

@@ -24,20 +24,23 @@ static subject make_subject(uint32_t level)
     const kkz_options options = options_for(level, 1024, 2048);
     s.archive = compressed(s.original, &options);
     cr_assert_eq(list_blocks(s.archive, s.blocks, BLOCKS), BLOCKS);
-    cr_assert_eq(s.archive.bytes[s.blocks[0].archive_offset + 4], level == 9 ? 2 : 1, "the coder under test");
+    cr_assert_eq(s.archive.bytes[s.blocks[0].archive_offset + 4], level == 9 ? 2 : 1,
+                 "the coder under test");
     return s;
 }
 
 static void assert_refused(const subject *s, blob damaged, uint32_t threads)
 {
     const kkz_status status = verdict_on(damaged, s->original, threads);
-    cr_assert(status == KKZ_CORRUPT || status == KKZ_FOREIGN || status == KKZ_TRUNCATED, "status %d", status);
+    cr_assert(status == KKZ_CORRUPT || status == KKZ_FOREIGN || status == KKZ_TRUNCATED,
+              "status %d", status);
 }
 
 static void sweep_cuts(subject *s)
 {
     for (size_t size = 0; size < s->archive.size; size++)
-        cr_assert_eq(verdict_on((blob){s->archive.bytes, size, 0}, s->original, 1 + size % 2), KKZ_TRUNCATED, "cut at %zu", size);
+        cr_assert_eq(verdict_on((blob){s->archive.bytes, size, 0}, s->original, 1 + size % 2),
+                     KKZ_TRUNCATED, "cut at %zu", size);
 }
 
 static void sweep_flips(subject *s)
@@ -62,12 +65,14 @@ static void sweep_sectors(subject *s)
 /* Every series of up to four blocks but the right one. */
 static void sweep_orders(subject *s)
 {
-    const size_t trailer = (size_t)(s->blocks[BLOCKS - 1].archive_offset + s->blocks[BLOCKS - 1].compressed_size);
+    const size_t trailer =
+        (size_t)(s->blocks[BLOCKS - 1].archive_offset + s->blocks[BLOCKS - 1].compressed_size);
     for (size_t series = 0; series < 256; series++) {
         blob damaged = blob_of(s->archive.bytes, (size_t)s->blocks[0].archive_offset);
         for (size_t rest = series; rest % 4 > 0; rest /= 4) {
             const kkz_block_info *const block = &s->blocks[rest % 4 - 1];
-            blob_add(&damaged, s->archive.bytes + block->archive_offset, (size_t)block->compressed_size);
+            blob_add(&damaged, s->archive.bytes + block->archive_offset,
+                     (size_t)block->compressed_size);
         }
         blob_add(&damaged, s->archive.bytes + trailer, s->archive.size - trailer);
         if (!blob_equal(damaged, s->archive))

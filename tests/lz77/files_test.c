@@ -4,9 +4,8 @@
 
 #include <string.h>
 
-
-
-static kkz_status unfactorize(blob phrases, kkz_layout layout, const kkz_options *options, blob *text)
+static kkz_status unfactorize(blob phrases, kkz_layout layout, const kkz_options *options,
+                              blob *text)
 {
     kkz_unfactorizer *reader;
     *text = (blob){0};
@@ -58,9 +57,22 @@ Test(phrase_files, round_trip_in_every_layout)
 Test(phrase_files, read_the_same_however_they_were_saved)
 {
     const blob saved[] = {
-        LITERAL("97 0\r\n0 3\r\n"), LITERAL("97 0\r0 3"), LITERAL("\xEF\xBB\xBF" "97,0\n\n 0\t3 \n\n"),
-        LITERAL("\xFF\xFE" "9\0" "7\0 \0" "0\0\r\0\n\0" "0\0 \0" "3\0"),
-        LITERAL("\xFE\xFF\0" "9\0" "7\0;\0" "0\0\n\0" "0\0 \0" "3"),
+        LITERAL("97 0\r\n0 3\r\n"),
+        LITERAL("97 0\r0 3"),
+        LITERAL("\xEF\xBB\xBF"
+                "97,0\n\n 0\t3 \n\n"),
+        LITERAL("\xFF\xFE"
+                "9\0"
+                "7\0 \0"
+                "0\0\r\0\n\0"
+                "0\0 \0"
+                "3\0"),
+        LITERAL("\xFE\xFF\0"
+                "9\0"
+                "7\0;\0"
+                "0\0\n\0"
+                "0\0 \0"
+                "3"),
     };
     for (size_t i = 0; i < COUNT(saved); i++) {
         blob text;
@@ -86,14 +98,16 @@ Test(phrase_files, name_the_bad_phrase)
         {LITERAL("97 18446744073709551616"), KKZ_LAYOUT_TEXT, KKZ_CORRUPT, "line 1"},
         {LITERAL("97 0\n0 18446744073709551615"), KKZ_LAYOUT_TEXT, KKZ_MEMORY_LIMIT, "line 2"},
         {LITERAL("a\0\0\0\0\0\0\0\0"), KKZ_LAYOUT_U32, KKZ_TRUNCATED, "phrase 1"},
-        {LITERAL("\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\2"), KKZ_LAYOUT_VBYTE, KKZ_CORRUPT, "phrase 0"},
+        {LITERAL("\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\2"), KKZ_LAYOUT_VBYTE, KKZ_CORRUPT,
+         "phrase 0"},
     };
     kkz_error error;
     kkz_options options = options_for(0, 0, 0);
     options.error = &error;
     for (size_t i = 0; i < COUNT(cases); i++) {
         blob text;
-        cr_assert_eq(unfactorize(cases[i].phrases, cases[i].layout, &options, &text), cases[i].status, "case %zu", i);
+        cr_assert_eq(unfactorize(cases[i].phrases, cases[i].layout, &options, &text),
+                     cases[i].status, "case %zu", i);
         cr_assert_not_null(strstr(error.message, cases[i].place), "%s", error.message);
         blob_free(&text);
     }
@@ -125,6 +139,7 @@ Test(suffix_array_files, are_refused_unless_they_fit_the_text)
         cr_assert_eq(factorize_with("abc", right, form), KKZ_CORRUPT);
         cr_assert_eq(factorize_with("bacd", right, form), KKZ_CORRUPT);
         cr_assert_eq(factorize_with("bac", LITERAL("\1\0\0\0\1\0\0\0\2\0\0\0"), form), KKZ_CORRUPT);
-        cr_assert_eq(factorize_with("bac", LITERAL("\1\0\0\0\0\0\0\0\xFF\xFF\xFF\xFF"), form), KKZ_CORRUPT);
+        cr_assert_eq(factorize_with("bac", LITERAL("\1\0\0\0\0\0\0\0\xFF\xFF\xFF\xFF"), form),
+                     KKZ_CORRUPT);
     }
 }

@@ -43,7 +43,9 @@ Test(forms, agree_with_brute_force_on_random_and_periodic_strings)
         const size_t period = seed % 2 ? size : 1 + draw(&state, 9);
         blob text = {0};
         for (size_t i = 0; i < size; i++)
-            blob_add_byte(&text, i >= period && draw(&state, 90) ? text.bytes[i - period] : draw(&state, alphabets[seed % 5]));
+            blob_add_byte(&text, i >= period && draw(&state, 90)
+                                     ? text.bytes[i - period]
+                                     : draw(&state, alphabets[seed % 5]));
         assert_matches_brute_force(text, seed % 3 ? 1 : 3);
     }
 }
@@ -88,14 +90,18 @@ Test(forms, give_the_same_measures_on_threads_and_from_disk)
         cr_assert_eq(kkz_factorize_memory(text.size, &options, &options.memory_limit), KKZ_OK);
         options.memory_limit += options.algorithm == KKZ_KKP2B ? 0 : 1 << 24;
         const kkz_measures other = measures_of(text, KKZ_MEASURE_ALL, &options);
-        cr_assert(other.z == first.z && other.r == first.r && other.delta == first.delta && other.lz76 == first.lz76);
+        cr_assert(other.z == first.z && other.r == first.r && other.delta == first.delta &&
+                  other.lz76 == first.lz76);
     }
     blob_free(&text);
 }
 
 Test(forms, find_delta_among_very_long_factors)
 {
-    enum { RUN = 70000, RUNS = 6 };
+    enum {
+        RUN = 70000,
+        RUNS = 6
+    };
     blob text = {0};
     for (size_t i = 0; i < (size_t)RUNS * RUN; i++)
         blob_add_byte(&text, (i + 1) % RUN ? 0 : i / RUN + 1);
@@ -127,7 +133,8 @@ Test(forms, auto_takes_the_fastest_that_fits_or_says_what_is_needed)
     options.memory_limit = 1000;
     kkz_measures measures;
     const kkz_text whole = {.bytes = text.bytes, .size = text.size};
-    cr_assert_eq(kkz_measure(&whole, KKZ_MEASURE_Z, &measures, NULL, NULL, &options), KKZ_MEMORY_LIMIT);
+    cr_assert_eq(kkz_measure(&whole, KKZ_MEASURE_Z, &measures, NULL, NULL, &options),
+                 KKZ_MEMORY_LIMIT);
     options.memory_limit = error.memory_needed;
     cr_assert_eq(measures_of(text, KKZ_MEASURE_Z, &options).algorithm, KKZ_KKP2B);
     blob_free(&text);
@@ -135,7 +142,8 @@ Test(forms, auto_takes_the_fastest_that_fits_or_says_what_is_needed)
 
 Test(forms, sorting_in_parts_gives_the_whole_order)
 {
-    static const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_RUNS, SAMPLE_FIBONACCI, SAMPLE_RELEASES};
+    static const sample_kind kinds[] = {SAMPLE_TEXT, SAMPLE_RUNS, SAMPLE_FIBONACCI,
+                                        SAMPLE_RELEASES};
     const size_t n = 1100003;
     kkz_options options = options_for(0, 0, 0);
     options.threads = 4;
@@ -145,9 +153,12 @@ Test(forms, sorting_in_parts_gives_the_whole_order)
     int32_t *const arrays = malloc(2 * entries * sizeof *arrays);
     for (size_t i = 0; i < COUNT(kinds); i++) {
         blob text = make_sample(kinds[i], n, i);
-        cr_assert_eq(kkz_split_sort((stage){&work, i % 2 ? 2 : 4, 0}, text.bytes, n, arrays, arrays + entries), KKZ_OK);
+        cr_assert_eq(kkz_split_sort((stage){&work, i % 2 ? 2 : 4, 0}, text.bytes, n, arrays,
+                                    arrays + entries),
+                     KKZ_OK);
         cr_assert_eq(kkz_sort(text.bytes, (int32_t)n, arrays + entries), KKZ_OK);
-        cr_assert_eq(memcmp(arrays, arrays + entries, n * sizeof *arrays), 0, "%s", sample_name(kinds[i]));
+        cr_assert_eq(memcmp(arrays, arrays + entries, n * sizeof *arrays), 0, "%s",
+                     sample_name(kinds[i]));
         blob_free(&text);
     }
     free(arrays);

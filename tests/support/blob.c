@@ -81,7 +81,8 @@ kkz_status encode_blob(blob input, size_t piece, const kkz_options *options, blo
     kkz_encoder *encoder;
     *out = (blob){0};
     kkz_status status = kkz_encoder_create(&encoder, blob_write, out, options);
-    for (size_t done = 0; done < input.size && status == KKZ_OK; done += next_piece(input, done, piece))
+    for (size_t done = 0; done < input.size && status == KKZ_OK;
+         done += next_piece(input, done, piece))
         status = kkz_encoder_write(encoder, input.bytes + done, next_piece(input, done, piece));
     if (status == KKZ_OK)
         status = kkz_encoder_finish(encoder);
@@ -94,7 +95,8 @@ kkz_status decode_blob(blob archive, size_t piece, const kkz_options *options, b
     kkz_decoder *decoder;
     *out = (blob){0};
     kkz_status status = kkz_decoder_create(&decoder, blob_write, out, options);
-    for (size_t done = 0; done < archive.size && status == KKZ_OK; done += next_piece(archive, done, piece))
+    for (size_t done = 0; done < archive.size && status == KKZ_OK;
+         done += next_piece(archive, done, piece))
         status = kkz_decoder_write(decoder, archive.bytes + done, next_piece(archive, done, piece));
     if (status == KKZ_OK)
         status = kkz_decoder_finish(decoder);

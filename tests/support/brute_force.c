@@ -5,7 +5,8 @@
 static size_t shared_prefix(blob text, size_t a, size_t b)
 {
     size_t length = 0;
-    while (a + length < text.size && b + length < text.size && text.bytes[a + length] == text.bytes[b + length])
+    while (a + length < text.size && b + length < text.size &&
+           text.bytes[a + length] == text.bytes[b + length])
         length++;
     return length;
 }
@@ -44,7 +45,8 @@ static double find_delta(const truth *known)
     size_t distinct[BRUTE_SIZE_MAX + 1] = {0};
     double delta = 0;
     for (size_t i = 0; i < n; i++) {
-        const size_t seen = known->phi[i] < 0 ? 0 : shared_prefix(known->text, (size_t)known->phi[i], i);
+        const size_t seen =
+            known->phi[i] < 0 ? 0 : shared_prefix(known->text, (size_t)known->phi[i], i);
         for (size_t k = seen + 1; k <= n - i; k++)
             distinct[k]++;
     }
@@ -66,7 +68,8 @@ void find_truth(truth *known, blob text)
         known->measures.lz76++;
     for (size_t i = 0; i < text.size; i++) {
         const int64_t above = i > 0 ? known->sa[i - 1] : (int64_t)text.size;
-        known->measures.r += !above || !known->sa[i] || text.bytes[above - 1] != text.bytes[known->sa[i] - 1];
+        known->measures.r +=
+            !above || !known->sa[i] || text.bytes[above - 1] != text.bytes[known->sa[i] - 1];
     }
     known->measures.delta = find_delta(known);
 }
@@ -84,7 +87,8 @@ static int check_phrase(void *user, uint64_t source, uint64_t length)
     c->position += max_size((size_t)length, 1);
     if (i >= text.size || length != (uint64_t)c->known->lpf[i])
         return 1;
-    return length == 0 ? source != text.bytes[i] : source >= i || shared_prefix(text, (size_t)source, i) < length;
+    return length == 0 ? source != text.bytes[i]
+                       : source >= i || shared_prefix(text, (size_t)source, i) < length;
 }
 
 typedef union {
@@ -134,13 +138,16 @@ static const char *check_given(context *work, const truth *known, analysis job, 
     job.text.suffix_array = &sa;
     const char *const fault = check_form(work, known, job, wide);
     const bool may_overwrite = job.form == KKZ_KKP3 || job.form == KKZ_KKP2S;
-    return fault || may_overwrite || agrees(&sa, known->sa, known->text.size, wide) ? fault : "suffix array kept";
+    return fault || may_overwrite || agrees(&sa, known->sa, known->text.size, wide)
+               ? fault
+               : "suffix array kept";
 }
 
 const char *check_all_forms(const truth *known, uint32_t threads)
 {
     context work;
-    const kkz_options options = {.struct_size = sizeof options, .threads = threads, .memory_limit = 1 << 30};
+    const kkz_options options = {
+        .struct_size = sizeof options, .threads = threads, .memory_limit = 1 << 30};
     const char *fault = kkz_context_init(&work, &options) == KKZ_OK ? NULL : "context";
     blob file = {0};
     for (size_t i = 0; i < known->text.size; i++)
@@ -148,7 +155,8 @@ const char *check_all_forms(const truth *known, uint32_t threads)
     const kkz_source source = blob_source(&file);
     for (uint32_t variant = 0; variant < 4 && !fault; variant++) {
         const bool wide = variant & 1;
-        analysis job = {.lanes = variant & 2 ? 5 : 1, .stack_size = variant == 0 ? 0 : 4, .segment_size = 3};
+        analysis job = {
+            .lanes = variant & 2 ? 5 : 1, .stack_size = variant == 0 ? 0 : 4, .segment_size = 3};
         for (job.form = KKZ_KKP3; job.form <= KKZ_KKP2B && !fault; job.form++)
             fault = check_given(&work, known, job, wide);
         job.form = KKZ_KKP2B;

@@ -5,7 +5,9 @@
 #include "kkz_lz77.h"
 #include "support/blob.h"
 
-enum { BRUTE_SIZE_MAX = 400 };
+enum {
+    BRUTE_SIZE_MAX = 400
+};
 
 typedef struct {
     blob text;
@@ -19,8 +21,8 @@ typedef struct {
 
 void find_truth(truth *known, blob text);
 
-/* Runs every form of KKP, in both widths, with a stack buffer of 4 and with a full one, whole and in
- * segments, and streamed. Returns NULL, or the name of what came out wrong. */
+/* Runs every form of KKP, in both widths, with a stack buffer of 4 and with a full one, whole and
+ * in segments, and streamed. Returns NULL, or the name of what came out wrong. */
 const char *check_all_forms(const truth *known, uint32_t threads);
 
 #endif

@@ -39,9 +39,11 @@ kkz_status verdict_on(blob archive, blob original, uint32_t threads)
     const bool right = status == KKZ_OK ? blob_equal(output, original) : begins(original, output);
     const size_t capacity = 2 * original.size + 64;
     blob second = {malloc(capacity), 0, capacity};
-    const plain_verdict verdict = plain_decode(archive.bytes, archive.size, second.bytes, capacity, &second.size);
+    const plain_verdict verdict =
+        plain_decode(archive.bytes, archive.size, second.bytes, capacity, &second.size);
     const bool agreed = (verdict == PLAIN_OK) == (status == KKZ_OK) &&
-                        (verdict == PLAIN_UNSUPPORTED) == (status == KKZ_UNSUPPORTED) && blob_equal(output, second);
+                        (verdict == PLAIN_UNSUPPORTED) == (status == KKZ_UNSUPPORTED) &&
+                        blob_equal(output, second);
     blob_free(&output);
     blob_free(&second);
     cr_assert(right, "wrong bytes, with status %d", status);

@@ -22,8 +22,8 @@ void assert_decodes_to(blob archive, blob original, uint32_t threads);
 /* Returns the size of the archive. */
 size_t assert_round_trip(blob input, const kkz_options *options);
 
-/* Decodes with both decoders, which must agree. Whatever they write must begin `original`, and be all
- * of it if they succeed. */
+/* Decodes with both decoders, which must agree. Whatever they write must begin `original`, and be
+ * all of it if they succeed. */
 kkz_status verdict_on(blob archive, blob original, uint32_t threads);
 
 /* Fills `blocks`, and returns their count. */

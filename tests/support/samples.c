@@ -5,8 +5,9 @@
 const char *sample_name(sample_kind kind)
 {
     static const char *const names[SAMPLE_KINDS] = {
-        "text", "releases", "bases", "fasta", "fasta-crlf", "code", "records", "counters", "noise",
-        "two-symbols", "four-symbols", "runs", "fibonacci", "thue-morse", "mixed",
+        "text",         "releases", "bases",     "fasta",      "fasta-crlf",
+        "code",         "records",  "counters",  "noise",      "two-symbols",
+        "four-symbols", "runs",     "fibonacci", "thue-morse", "mixed",
     };
     return names[kind];
 }
@@ -36,7 +37,8 @@ static void add_text(blob *to, size_t size, uint64_t *state)
 }
 
 /* Copies the last `length` bytes, with an edit about every `spacing`. */
-static void add_edited_copy(blob *to, size_t length, size_t spacing, const char *letters, uint64_t *state)
+static void add_edited_copy(blob *to, size_t length, size_t spacing, const char *letters,
+                            uint64_t *state)
 {
     const size_t end = to->size;
     for (size_t from = end - length; from < end; from++) {
@@ -68,7 +70,8 @@ static void add_bases(blob *to, size_t size, uint64_t *state)
     add_symbols(to, length, "ACGT", state);
     to->bytes[length / 2] = 'N';
     for (size_t i = length; i-- > 0;)
-        blob_add_byte(to, (uint8_t)"TGCAN"[strcspn("ACGTN", (const char[]){(char)to->bytes[i], 0})]);
+        blob_add_byte(to,
+                      (uint8_t) "TGCAN"[strcspn("ACGTN", (const char[]){(char)to->bytes[i], 0})]);
     while (to->size < size)
         add_edited_copy(to, length, 300, "ACGT", state);
     for (size_t i = draw(state, 3000); i < size; i += draw(state, 6000))
@@ -81,7 +84,8 @@ blob wrap_lines(blob bases, size_t width, size_t record, const char *line_end)
     blob lines = {0};
     for (size_t i = 0; i < bases.size; i++) {
         if (i % record == 0) {
-            blob_add_text(&lines, ">sequence, with a header that is longer than a line of sixty bases");
+            blob_add_text(&lines,
+                          ">sequence, with a header that is longer than a line of sixty bases");
             blob_add_text(&lines, line_end);
         }
         blob_add_byte(&lines, bases.bytes[i]);
@@ -101,7 +105,8 @@ static void add_fasta(blob *to, size_t size, const char *line_end, uint64_t *sta
 
 static void add_code(blob *to, size_t size, uint64_t *state)
 {
-    static const char *const instructions[] = {"\x48\x89\xC7", "\x31\xC0", "\x5D\xC3", "\x48\x83\xEC\x08", "\x85\xC0\x74\x11"};
+    static const char *const instructions[] = {"\x48\x89\xC7", "\x31\xC0", "\x5D\xC3",
+                                               "\x48\x83\xEC\x08", "\x85\xC0\x74\x11"};
     while (to->size < size) {
         blob_add_text(to, instructions[draw(state, 5)]);
         if (draw(state, 3) == 0) {
@@ -172,7 +177,8 @@ static blob make_plain(sample_kind kind, size_t size, uint64_t seed)
 
 blob make_sample(sample_kind kind, size_t size, uint64_t seed)
 {
-    static const sample_kind parts[] = {SAMPLE_RELEASES, SAMPLE_FASTA, SAMPLE_NOISE, SAMPLE_CODE, SAMPLE_RECORDS, SAMPLE_RUNS};
+    static const sample_kind parts[] = {SAMPLE_RELEASES, SAMPLE_FASTA,   SAMPLE_NOISE,
+                                        SAMPLE_CODE,     SAMPLE_RECORDS, SAMPLE_RUNS};
     const size_t count = sizeof parts / sizeof parts[0];
     blob sample = kind == SAMPLE_MIXED ? (blob){0} : make_plain(kind, size, seed);
     for (size_t i = 0; kind == SAMPLE_MIXED && i < count; i++) {

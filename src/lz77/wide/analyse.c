@@ -120,7 +120,8 @@ static kkz_status feed_batches(analyser *a)
     context *const work = a->whole.work;
     const kkz_source *const file = a->job->text.suffix_array_file;
     const size_t n = a->job->text.size;
-    const uint64_t progress = stage_share(a->whole, SCAN_PERCENT + (file ? SORT_PERCENT : 0)).progress;
+    const uint64_t progress =
+        stage_share(a->whole, SCAN_PERCENT + (file ? SORT_PERCENT : 0)).progress;
     index_t *const batch = ITEMS(index_t, a->sa);
     stack_buffer stack = empty_stack_buffer(
         batch + STREAM_BATCH, a->job->stack_size ? a->job->stack_size : STACK_BUFFER_SIZE);

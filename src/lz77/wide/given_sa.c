@@ -8,7 +8,7 @@
 
 enum {
     PREFETCH_AHEAD = 32,
-    SPOT_CHECKS = 1 << 20,     /* neighbouring entries compared, spread over the array */
+    SPOT_CHECKS = 1 << 20,      /* neighbouring entries compared, spread over the array */
     SPOT_CHECK_BYTES = 1 << 10, /* suffixes that agree this far pass */
     READ_BYTES = 1 << 16,
 };
@@ -23,7 +23,8 @@ sa_checker kkz_sa_check_open(context *work, const uint8_t *text, index_t n, inde
 static bool in_order(const sa_checker *checker, index_t a, index_t b)
 {
     const size_t left = (size_t)(checker->n - (a > b ? a : b));
-    const int order = memcmp(checker->text + a, checker->text + b, min_size(left, SPOT_CHECK_BYTES));
+    const int order =
+        memcmp(checker->text + a, checker->text + b, min_size(left, SPOT_CHECK_BYTES));
     return order ? order < 0 : left > SPOT_CHECK_BYTES || a > b;
 }
 
@@ -48,7 +49,8 @@ kkz_status kkz_sa_check(sa_checker *checker, const index_t *sa, size_t count)
     for (size_t i = 0; i < count; i += step) {
         const index_t before = i > 0 ? sa[i - 1] : checker->previous;
         if (before != NONE && !in_order(checker, before, sa[i]))
-            return refuse(checker->work, first + i, "is out of order: it was made for another text");
+            return refuse(checker->work, first + i,
+                          "is out of order: it was made for another text");
     }
     checker->checked += (index_t)count;
     checker->previous = count > 0 ? sa[count - 1] : checker->previous;

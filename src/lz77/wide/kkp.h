@@ -11,7 +11,9 @@
 #define kkz_kkp2b_feed WIDE(kkz_kkp2b_feed)
 
 /* Entries in the stack buffer of the b forms: the paper's 256 KB with 32-bit positions. */
-enum { STACK_BUFFER_SIZE = 1 << 16 };
+enum {
+    STACK_BUFFER_SIZE = 1 << 16
+};
 
 static inline bool is_kkp3(kkz_algorithm form)
 {

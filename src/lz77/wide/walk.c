@@ -104,7 +104,8 @@ static kkz_status walk_batches(stage part, const kkp *state, walker *w)
     neighbours space[BATCH];
     for (index_t first = 0; first < w->n;) {
         const index_t count = w->n - first < BATCH ? w->n - first : BATCH;
-        if (first / BATCH % PROGRESS_BATCHES == 0 && !kkz_advance(part.work, part.progress / reports))
+        if (first / BATCH % PROGRESS_BATCHES == 0 &&
+            !kkz_advance(part.work, part.progress / reports))
             return KKZ_CANCELLED;
         const neighbours *const pairs = kkz_kkp_read(state, first, count, space);
         if (!walk_phrases(w, pairs, first, count))

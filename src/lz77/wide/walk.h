@@ -1,4 +1,5 @@
-/* The step after KKP's scan: from the neighbours, in text order, to phrases, measures and arrays. */
+/* The step after KKP's scan: from the neighbours, in text order, to phrases, measures and arrays.
+ */
 #ifndef KKZ_LZ77_WIDE_WALK_H
 #define KKZ_LZ77_WIDE_WALK_H
 
