@@ -1,0 +1,54 @@
+"""Times whole processes, and prints tables in Markdown."""
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from typing import NamedTuple
+
+MIB = 1 << 20
+CORPUS = "english sources xml binary proteins dna genomes releases kernel".split()
+
+
+class Cost(NamedTuple):
+    seconds: float
+    memory: int  # peak resident bytes
+
+
+def shell(command):
+    """Returns what the command prints. Any failure ends the benchmark."""
+    return subprocess.run(["bash", "-euo", "pipefail", "-c", command], check=True,
+                          stdout=subprocess.PIPE, text=True).stdout
+
+
+def run(command, output="/dev/null"):
+    """One run of one process, with its standard output in the file `output`."""
+    with tempfile.NamedTemporaryFile("r") as report, open(output, "wb") as out:
+        start = time.perf_counter()
+        subprocess.run(["/usr/bin/time", "-f%M", "-o", report.name, *shlex.split(command)],
+                       check=True, stdin=subprocess.DEVNULL, stdout=out)
+        return Cost(time.perf_counter() - start, int(report.read()) * 1024)
+
+
+def best(command, output="/dev/null", runs=3, patience=3.0):
+    """The fastest of `runs` runs, or of fewer once they have taken `patience` seconds."""
+    costs = [run(command, output)]
+    while len(costs) < runs and sum(cost.seconds for cost in costs) < patience:
+        costs.append(run(command, output))
+    return min(costs)
+
+
+def mean(values):
+    return statistics.geometric_mean(values)
+
+
+def table(title, header, rows, text_columns=1):
+    print(f"\n### {title}\n")
+    rule = ["---" if i < text_columns else "--:" for i in range(len(header))]
+    for row in [header, rule, *rows]:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def say(text):
+    print(text, file=sys.stderr, flush=True)
