@@ -6,9 +6,6 @@ target_compile_definitions(kkz-tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOURC
 target_link_libraries(kkz-tests PRIVATE kkz_support PkgConfig::CRITERION)
 target_link_options(kkz-tests PRIVATE LINKER:--wrap=pthread_create)
 
-add_executable(kkz-sample support/print_sample.c)
-target_link_libraries(kkz-sample PRIVATE kkz_support)
-
 add_executable(kkz-factorizers bench/factorizers.c bench/rivals.c)
 target_link_libraries(kkz-factorizers PRIVATE kkz_support)
 

@@ -28,6 +28,17 @@ static bool passes_through(const job *task)
            (task->in->head_size < magic_size || memcmp(task->in->head, KKZ_MAGIC, magic_size) != 0);
 }
 
+/* The decoder knows only the needs of the block that it stopped at. */
+static void ask_index_for_memory(job *task)
+{
+    kkz_source archive;
+    kkz_archive_info info;
+    if (input_size(task->in) > 0 && input_as_source(task->in, &archive) &&
+        kkz_list(&archive, &info, NULL, NULL, NULL) == KKZ_OK &&
+        info.memory > task->error.memory_needed)
+        note_memory_need(task, info.memory, "");
+}
+
 exit_status decompress(job *task)
 {
     if (!input_peek(task->in))
@@ -41,6 +52,8 @@ exit_status decompress(job *task)
         status = kkz_decoder_finish(decoder);
     }
     kkz_decoder_destroy(decoder);
+    if (status == KKZ_MEMORY_LIMIT)
+        ask_index_for_memory(task);
     return conclude(task, status);
 }
 

@@ -2,6 +2,7 @@
 
 #include "cli/messages.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 const char *foreign_format(const input *in)
@@ -30,6 +31,14 @@ const char *foreign_format(const input *in)
             return formats[i].name;
     }
     return NULL;
+}
+
+void note_memory_need(job *task, uint64_t needed, const char *bound)
+{
+    task->error.memory_needed = needed;
+    snprintf(task->error.message, sizeof task->error.message,
+             "needs %s%" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB", bound,
+             (needed >> 20) + 1, task->library.memory_limit >> 20);
 }
 
 exit_status conclude(const job *task, kkz_status status)

@@ -28,4 +28,7 @@ exit_status measure(job *task);
 exit_status factorize(job *task);
 exit_status unfactorize(job *task);
 
+/* Fills in `error` as the library would. `bound` is "" or "at least ". */
+void note_memory_need(job *task, uint64_t needed, const char *bound);
+
 #endif

@@ -5,7 +5,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <inttypes.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -44,10 +43,7 @@ static exit_status check_memory(job *task, uint64_t size, const char *bound)
     kkz_status status = kkz_factorize_memory(size, &task->library, &needed);
     if (status == KKZ_OK && needed > task->library.memory_limit) {
         status = KKZ_MEMORY_LIMIT;
-        task->error.memory_needed = needed;
-        snprintf(task->error.message, sizeof task->error.message,
-                 "needs %s%" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB", bound,
-                 (needed >> 20) + 1, task->library.memory_limit >> 20);
+        note_memory_need(task, needed, bound);
     }
     return conclude(task, status);
 }

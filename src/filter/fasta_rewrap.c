@@ -55,13 +55,17 @@ static uint8_t *break_lines(rewrapper *r, wrap row, const uint8_t *from, size_t 
 
 const uint8_t *kkz_fasta_rewrap(rewrapper *state, size_t end, size_t *size)
 {
+    if (!state->space) {
+        *size = end - state->position;
+        state->position = end;
+        return state->text + end - *size;
+    }
     const bool more = state->wrap < ITEM_COUNT(wrap, state->tables->wraps);
     const wrap row =
         more ? ITEMS(wrap, state->tables->wraps)[state->wrap] : (wrap){.start = UINT32_MAX};
     const bool inside = state->position >= row.start;
     end = min_size(end, inside ? (size_t)row.start + row.length : row.start);
-    if (state->space)
-        end = min_size(end, state->position + REWRAP_PORTION);
+    end = min_size(end, state->position + REWRAP_PORTION);
     *size = end - state->position;
     const uint8_t *const bytes = restore_case(state, *size);
     state->position = end;

@@ -126,7 +126,8 @@ static kkz_status check_need(read_queue *queue, const block_header *header, uint
     const uint64_t needed =
         kkz_least_read_memory(window_size, header->payload_size, header->original_size);
     if (needed > queue->work->options.memory_limit && kkz_read_queue_drain(queue) == KKZ_OK)
-        kkz_fail_memory_limit(queue->work, needed);
+        kkz_fail_memory_limit(queue->work,
+                              needed + header->history + header->original_size - window_size);
     return queue->work->status;
 }
 

@@ -75,8 +75,10 @@ typedef enum kkz_filter {
 
 /* The details of a failure. */
 typedef struct kkz_error {
-    uint64_t memory_needed; /* with KKZ_MEMORY_LIMIT: a limit that is high enough */
-    char message[248];      /* plain ASCII; gives the offset of any damage */
+    /* With KKZ_MEMORY_LIMIT: a limit that is high enough. A streaming decoder knows only what the
+     * current block needs; kkz_list gives the figure for a whole archive. */
+    uint64_t memory_needed;
+    char message[248]; /* plain ASCII; gives the offset of any damage */
 } kkz_error;
 
 /* Both functions may be called from several threads at once. `allocate` returns memory aligned as

@@ -15,10 +15,10 @@ typedef struct {
     int64_t change;
 } edge;
 
-bool kkz_delta_open(delta_meter *meter, const kkz_allocator *allocator)
+bool kkz_delta_open(delta_meter *meter, const kkz_allocator *allocator, uint64_t n)
 {
     *meter = (delta_meter){{.allocator = allocator}, {.allocator = allocator}, 0};
-    if (!kkz_buffer_reserve(&meter->short_counts, DELTA_SHORT * sizeof(uint64_t)))
+    if (!kkz_buffer_reserve(&meter->short_counts, min_u64(n + 1, DELTA_SHORT) * sizeof(uint64_t)))
         return false;
     memset(meter->short_counts.data, 0, meter->short_counts.capacity);
     return true;
@@ -59,7 +59,7 @@ bool kkz_delta_finish(delta_meter *meter, uint64_t n, double *delta)
     uint64_t repeated = n + 1; /* positions whose LPF is at least k */
     uint64_t k = 0;
     *delta = 0;
-    while (k < DELTA_SHORT) {
+    while (k < DELTA_SHORT && k <= n) {
         repeated -= ITEMS(uint64_t, meter->short_counts)[k++];
         *delta = better(*delta, n, k, repeated);
     }

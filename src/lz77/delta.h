@@ -15,7 +15,7 @@ typedef struct {
     uint64_t last;
 } delta_meter;
 
-bool kkz_delta_open(delta_meter *meter, const kkz_allocator *allocator);
+bool kkz_delta_open(delta_meter *meter, const kkz_allocator *allocator, uint64_t n);
 void kkz_delta_close(delta_meter *meter);
 
 /* For a length that begins or ends a run of long ones. */

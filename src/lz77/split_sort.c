@@ -221,9 +221,9 @@ kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, int32_t *sa
     const size_t parts = choose_parts(n, part.lanes);
     const size_t run = (n + parts - 1) / parts;
     const bool odd_rounds = floor_log2(parts) % 2;
-    sorter s = {
-        part, text, n, parts, run, run + TAIL, odd_rounds ? scratch : sa, odd_rounds ? sa : scratch,
-        false};
+    int32_t *const first = odd_rounds ? scratch : sa;
+    int32_t *const second = odd_rounds ? sa : scratch;
+    sorter s = {part, text, n, parts, run, run + TAIL, first, second, false};
     if (parts > 1 && sort_in_parts(&s)) {
         kkz_advance(part.work, stage_share(part, 100 - SORT_PERCENT).progress);
         return stage_status(part);

@@ -3,9 +3,9 @@
 #include "parse/path.h"
 
 enum {
-    /* The first stretches have nothing to learn from but themselves, and get extra passes. */
-    WARM_UP_BYTES = 2 * STRETCH,
-    WARM_UP_PASSES = 2,
+    /* The first stretch has nothing to learn from but itself, and tries this much of it first. A
+     * longer trial saves a few bytes, and slows every small file. */
+    WARM_UP_BYTES = STRETCH / 2,
     REPRICE_PHRASES = 256, /* fewer new phrases would hardly move the prices */
 };
 
@@ -35,9 +35,10 @@ static void reprice(parser *p, const stripe *s)
     p->unpriced = 0;
 }
 
-static phrase_span parse_stretch(parser *p, const stripe *s, size_t start, path_state state)
+static phrase_span parse_stretch(parser *p, const stripe *s, size_t start, size_t size,
+                                 path_state state)
 {
-    const size_t end = min_size(start + STRETCH, s->end);
+    const size_t end = min_size(start + size, s->end);
     kkz_find_matches(&p->path.finder, start, end);
     p->path.position = start;
     p->path.state = state;
@@ -52,15 +53,15 @@ static phrase_span parse_in_passes(parser *p, const stripe *s)
 {
     const size_t start = p->path.position;
     const path_state state = p->path.state;
-    const uint32_t passes =
-        s->effort->passes + (start - s->start < WARM_UP_BYTES ? WARM_UP_PASSES : 0U);
-    phrase_span span = parse_stretch(p, s, start, state);
+    const bool warm_up = start == s->start && !s->effort->adaptive;
+    const uint32_t passes = s->effort->passes + (uint32_t)warm_up;
+    phrase_span span = parse_stretch(p, s, start, warm_up ? WARM_UP_BYTES : STRETCH, state);
     for (uint32_t pass = 1; pass < passes && !s->effort->adaptive; pass++) {
         phrase_state counted = p->counted;
         p->trial = p->counts;
         kkz_count_phrases(&p->trial, &counted, span);
         kkz_price_streams(&p->path.table, &p->trial, s->effort->nice);
-        span = parse_stretch(p, s, start, state);
+        span = parse_stretch(p, s, start, STRETCH, state);
     }
     return span;
 }
@@ -76,7 +77,7 @@ static kkz_status parse(parser *p, stripe *s)
             kkz_count_phrases(&p->counts, &p->counted, span);
         add_phrases(s, span.phrases, span.count);
         p->unpriced += span.count;
-        if (p->unpriced >= min_size(REPRICE_PHRASES, s->count / 4))
+        if (p->path.position < s->end && p->unpriced >= min_size(REPRICE_PHRASES, s->count / 4))
             reprice(p, s);
         if (!stripe_advance(s, p->path.position - span.position))
             return KKZ_CANCELLED;

@@ -134,6 +134,11 @@ static kkz_status code_round(novel_coder *c, size_t first, size_t count)
                                    0};
     }
     stage_for(c->part, count, code_stripe, round);
+    if (job->effort->adaptive && first == 0) {
+        const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
+        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size, &shape))
+            return KKZ_OUT_OF_MEMORY;
+    }
     for (size_t i = 0; i < count; i++) {
         if (round[i].status != KKZ_OK)
             return round[i].status;
@@ -147,11 +152,6 @@ static kkz_status code_rounds(novel_coder *c)
 {
     const novel_job *const job = c->job;
     kkz_count_bytes(&c->bytes, job->text, job->size);
-    if (job->effort->adaptive) {
-        const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
-        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size, &shape))
-            return KKZ_OUT_OF_MEMORY;
-    }
     const size_t count = stripes_per_round(job->form, job->size);
     kkz_status status = KKZ_OK;
     for (size_t first = 0; first < stripe_count(job->size) && status == KKZ_OK; first += count)

@@ -96,17 +96,15 @@ def loss_to_sector(original, archive, at, scratch):
     damaged = bytearray(archive.read_bytes())
     damaged[at:at + 4096] = bytes(len(damaged[at:at + 4096]))
     (scratch / "damaged").write_bytes(damaged)
-    result = subprocess.run(["kkz", "--recover", "-c", scratch / "damaged"], capture_output=True)
-    expected, lost = bytearray(original.read_bytes()), 0
-    for length, start in re.findall(rb"lost (\d+) bytes at offset (\d+)", result.stderr):
-        expected[int(start):int(start) + int(length)] = bytes(int(length))
-        lost += int(length)
-    if b"unknown" in result.stderr:
-        lost += max(0, len(expected) - len(result.stdout))
-        del expected[len(result.stdout):]
-    if result.stdout != expected:
-        raise SystemExit(f"wrong bytes after damage at {at}")
-    return lost
+    output = scratch / "recovered"
+    losses = subprocess.run(["kkz", "--recover", "-f", scratch / "damaged", "-o", output], capture_output=True).stderr
+    size = output.stat().st_size if b"unknown" in losses else original.stat().st_size
+    position = kept = 0
+    for length, start in [*re.findall(rb"lost (\d+) bytes at offset (\d+)", losses), (0, size)]:
+        shell(f"cmp -i {position} -n {int(start) - position} '{original}' '{output}' >&2")
+        kept += int(start) - position
+        position = int(start) + int(length)
+    return original.stat().st_size - kept
 
 
 def piped(source, options, scratch):
@@ -125,9 +123,9 @@ def long_streams(corpus, scratch):
         f"{seconds:.0f} s, {seconds / tenth:.1f} times as long as its first tenth; {memory} MiB to compress, "
         f"{int((scratch / 'cost').read_text()) // 1024} MiB to decompress")
     (scratch / "archive").rename(scratch / "first")
-    seconds, memory = piped(source, "-M 1500M", scratch)
+    _, memory = piped(source, "-M 1500M", scratch)
     shell(f"cmp '{scratch}/archive' '{scratch}/first'")
-    yield "The same with `-M 1500M`", f"{seconds:.0f} s and {memory} MiB, to the same bytes"
+    yield "The same with `-M 1500M`", f"{memory} MiB, to the same bytes"
 
 
 def wide_indexes(corpus, scratch):

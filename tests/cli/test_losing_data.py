@@ -64,8 +64,8 @@ class FailingCalls(Case):
                 self.fails(1, "standard output.*No space", *arguments.split(), stdout=full)
 
     def test_a_failed_allocation_or_thread_gives_an_error_or_the_right_bytes(self):
-        data = sample("mixed", 40000)
-        options = ["-T3", "-3", "--block-size=16K"]
+        data = sample("text", 50000)
+        options = ["-T3", "-3", "--block-size=20K"]
         archive = archive_of(data, *options)
         for call in ("allocate", "thread"):
             for given, flag, expected in [(data, "-z", archive), (archive, "-d", data)]:

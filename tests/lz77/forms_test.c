@@ -41,7 +41,7 @@ Test(forms, agree_with_brute_force_on_random_and_periodic_strings)
         uint64_t state = seed;
         const size_t size = 1 + draw(&state, BRUTE_SIZE_MAX);
         const size_t period = seed % 2 ? size : 1 + draw(&state, 9);
-        blob text = {0};
+        blob text = blob_of("", 0);
         for (size_t i = 0; i < size; i++)
             blob_add_byte(&text, i >= period && draw(&state, 90)
                                      ? text.bytes[i - period]

@@ -57,7 +57,7 @@ static double find_delta(const truth *known)
 
 void find_truth(truth *known, blob text)
 {
-    size_t ranks[BRUTE_SIZE_MAX];
+    size_t ranks[BRUTE_SIZE_MAX] = {0};
     *known = (truth){.text = text, .measures = {.r = 1}};
     sort_suffixes(known, ranks);
     for (size_t i = 0; i < text.size; i++)

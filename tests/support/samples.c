@@ -67,6 +67,7 @@ static void add_symbols(blob *to, size_t size, const char *symbols, uint64_t *st
 static void add_bases(blob *to, size_t size, uint64_t *state)
 {
     const size_t length = size / 4 + 1;
+    blob_add(to, "", 0);
     add_symbols(to, length, "ACGT", state);
     to->bytes[length / 2] = 'N';
     for (size_t i = length; i-- > 0;)

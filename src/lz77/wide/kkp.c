@@ -269,7 +269,8 @@ kkz_status kkz_kkp_scan(stage part, const kkp *state, index_t *sa)
     for (size_t i = 0; i < s.count; i++) {
         const size_t first = n / s.count * i;
         const size_t end = i + 1 < s.count ? first + n / s.count : n;
-        s.segments[i] = (segment){sa + first, end - first, sa[first], sa[end - 1], 0};
+        index_t *const entries = sa + first;
+        s.segments[i] = (segment){entries, end - first, sa[first], sa[end - 1], 0};
     }
     stage_for(part, s.count, touch_share, &s);
     stage_for(part, s.count, scan_segment, &s);

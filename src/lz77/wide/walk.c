@@ -123,7 +123,7 @@ kkz_status kkz_walk(stage part, const kkp *state, analysis *job)
     walker w = {.job = job, .text = job->text.bytes, .n = state->n};
     if (!job->all_measures)
         return walk_batches(part, state, &w);
-    kkz_status status = kkz_delta_open(&w.delta, part.work->allocator)
+    kkz_status status = kkz_delta_open(&w.delta, part.work->allocator, (uint64_t)w.n)
                             ? walk_batches(part, state, &w)
                             : KKZ_OUT_OF_MEMORY;
     if (status == KKZ_OK && !kkz_delta_finish(&w.delta, (uint64_t)w.n, &job->measures.delta))

@@ -1,0 +1,7 @@
+file(GLOB targets CONFIGURE_DEPENDS *.c)
+foreach(source ${targets})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(fuzz-${name} ${source})
+    target_link_libraries(fuzz-${name} PRIVATE kkz_support)
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+endforeach()

@@ -1,0 +1,43 @@
+/* Any input, under any settings and in any pieces, gives one archive, which gives it back. */
+#include "fuzz.h"
+
+/* Now and then the input grows by copies of itself, to reach what only longer inputs do. */
+static void grow(blob *input, blob *choices)
+{
+    for (uint32_t copies = choose(choices, 4); copies > 0 && input->size > 0; copies--) {
+        const size_t start = choose(choices, 1 << 16) % input->size;
+        blob part = blob_of(input->bytes + start, input->size - start);
+        blob_add(input, part.bytes, part.size);
+        blob_free(&part);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    blob choices = blob_of(data, size);
+    kkz_options options = bounded_options();
+    options.level = 1 + choose(&choices, KKZ_LEVEL_MAX);
+    options.filter = choose(&choices, 4) ? KKZ_FILTER_AUTO : KKZ_FILTER_NONE;
+    options.block_size = choose(&choices, 2) ? KKZ_BLOCK_SIZE_MIN + choose(&choices, 1 << 13) : 0;
+    options.window = choose(&choices, 2) ? KKZ_WINDOW_MIN + choose(&choices, 1 << 16) : 0;
+    const size_t piece = 1 + choose(&choices, 1 << 12);
+    const uint32_t threads = 1 + choose(&choices, 3);
+    blob input = blob_of(choices.bytes, choices.size);
+    grow(&input, &choices);
+
+    blob archive;
+    blob again;
+    blob output;
+    REQUIRE(encode_blob(input, SIZE_MAX, &options, &archive) == KKZ_OK);
+    REQUIRE(archive.size <= kkz_compress_bound(input.size, &options));
+    options.threads = threads;
+    options.algorithm = KKZ_KKP2B;
+    REQUIRE(encode_blob(input, piece, &options, &again) == KKZ_OK && blob_equal(again, archive));
+    REQUIRE(decode_blob(archive, piece, &options, &output) == KKZ_OK && blob_equal(output, input));
+    blob_free(&choices);
+    blob_free(&input);
+    blob_free(&archive);
+    blob_free(&again);
+    blob_free(&output);
+    return 0;
+}

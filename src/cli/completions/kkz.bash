@@ -1,0 +1,25 @@
+_kkz() {
+    local word=${COMP_WORDS[COMP_CWORD]} option=${COMP_WORDS[COMP_CWORD - 1]} choices=
+    # bash splits --name=value into three words.
+    if [[ $word == = ]]; then
+        word=
+    elif [[ $option == = ]]; then
+        option=${COMP_WORDS[COMP_CWORD - 2]}
+    elif [[ $option == --measure ]]; then
+        option=
+    fi
+    case $option in
+    --algorithm) choices='auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b' ;;
+    --filter) choices='auto none' ;;
+    --phrases) choices='text u32 u40 u64 vbyte' ;;
+    --measure) choices=all ;;
+    esac
+    [[ $word != -* ]] || choices='--compress --decompress --uncompress --test --list --recover
+        --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
+        --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
+        --output-limit --block-size --window --algorithm --filter --verify --range --phrases
+        --suffix-array --fasta --profile --plot --json --progress --no-progress'
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -o default -F _kkz kkz unkkz kkzcat

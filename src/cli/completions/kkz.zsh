@@ -1,0 +1,45 @@
+#compdef kkz unkkz kkzcat
+
+_arguments -s -S \
+    '-'{1..9}'[level]' \
+    {-z,--compress}'[compress]' \
+    {-d,--decompress}'[decompress]' \
+    '--uncompress[decompress]' \
+    {-t,--test}'[check archives]' \
+    {-l,--list}'[list archives]' \
+    '--recover[save what is left of a damaged archive]' \
+    '--measure=-[print the phrase count z and n/z]::set:(all)' \
+    '--factorize[print the LZ77 phrases]' \
+    '--unfactorize[turn phrases back into text]' \
+    {-h,--help}'[print help]' \
+    {-V,--version}'[print the version]' \
+    '--fast[level 1]' \
+    '--best[level 9]' \
+    {-c,--stdout}'[write to standard output]' \
+    {-o+,--output=}'[write to this file]:file:_files' \
+    {-f,--force}'[overwrite]' \
+    {-k,--keep}'[keep the source]' \
+    '--rm[verify, then remove the source]' \
+    {-r,--recursive}'[go through folders]' \
+    {-S+,--suffix=}'[in place of .kkz]:suffix:' \
+    {-q,--quiet}'[no progress or summary]' \
+    {-v,--verbose}'[say more]' \
+    {-n,--no-name}'[does nothing]' \
+    {-T+,--threads=}'[threads, or 0 for all cores]:count:' \
+    {-M+,--memory=}'[memory limit]:size:' \
+    '--output-limit=[the most that decoding may produce]:size:' \
+    '--block-size=[novel bytes sorted at once]:size:' \
+    '--window=[reach of a far copy]:size:' \
+    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b)' \
+    '--filter=[FASTA and x86 filters]:filter:(auto none)' \
+    '--verify[decode what was written]' \
+    '--range=[only the bytes at START:LENGTH]:range:' \
+    '--phrases=[layout of a phrase file]:phrases:(text u32 u40 u64 vbyte)' \
+    '--suffix-array=[stream a ready suffix array]:file:_files' \
+    '--fasta[measure the residues only]' \
+    '--profile=-[n/z along the file]::parts:' \
+    '--plot=[draw the profile as SVG]:file:_files' \
+    '--json[print JSON]' \
+    '--progress[show progress]' \
+    '--no-progress[show no progress]' \
+    '*:file:_files'

@@ -1,0 +1,98 @@
+"""The library and the packages, as a program outside the tree meets them."""
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from harness import BUILD, ROOT, Case, archive_of
+
+EXAMPLES = ROOT / "docs/examples"
+PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from 4\n"
+
+
+class Examples(Case):
+    def test_compress(self):
+        self.assertEqual(self.succeeds("example-compress", input=self.data), archive_of(self.data, "-3"))
+
+    def test_range(self):
+        self.kkz("data")
+        self.assertEqual(self.succeeds("example-range", "data.kkz", "1000", "50"), self.data[1000:1050])
+
+    def test_phrases(self):
+        self.assertEqual(self.succeeds("example-phrases", "zzzzzipzip"), PHRASES)
+
+    def test_python(self):
+        Path("zip").write_bytes(b"zzzzzipzip")
+        self.assertEqual(self.succeeds(sys.executable, EXAMPLES / "z.py", "zip",
+                                       env={**os.environ, "LD_LIBRARY_PATH": str(BUILD)}), b"5\n")
+
+
+class Symbols(Case):
+    def defined(self, *arguments):
+        return sorted(re.findall(r"^\w+ \w (\S+)$", self.succeeds("nm", "--defined-only", *arguments).decode(), re.M))
+
+    def test_the_shared_library_exports_its_list(self):
+        """A name in exports.txt is a promise: add to it, and never remove."""
+        self.assertEqual(self.defined("-D", BUILD / "libkkz.so"), (ROOT / "tests/cli/exports.txt").read_text().split())
+
+    def test_the_static_library_keeps_to_its_prefix(self):
+        self.assertEqual({name[:4] for name in self.defined("-g", BUILD / "libkkz.a")}, {"kkz_"})
+
+    def test_the_command_includes_only_public_headers(self):
+        included = {name for path in (ROOT / "src/cli").glob("*.[ch]")
+                    for name in re.findall(r'#include "(?!cli/)(.*)"', path.read_text())}
+        self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
+
+    def test_includes_point_one_way(self):
+        layers = ["base", "lz77", "filter", "far", "entropy", "parse", "frame"]
+        for rank, layer in enumerate(layers):
+            for path in (ROOT / "src" / layer).rglob("*.[ch]"):
+                self.assertLessEqual(set(re.findall(r'#include "(\w+)/', path.read_text())), set(layers[:rank + 1]), path)
+
+
+class Packages(Case):
+    def install(self):
+        self.succeeds("cmake", "--install", BUILD, "--prefix", "prefix")
+        return next(Path("prefix").resolve().rglob("libkkz.a")).parent
+
+    def build_with_cmake(self, finding, targets, *options):
+        Path("CMakeLists.txt").write_text(
+            f"cmake_minimum_required(VERSION 3.18)\nproject(user C)\n{finding}\n" + "".join(
+                f'add_executable(with_{target} "{EXAMPLES}/phrases.c")\n'
+                f"target_link_libraries(with_{target} kkz::{target})\n" for target in targets))
+        self.succeeds("cmake", "-S.", "-Bbuild", *options)
+        self.succeeds("cmake", "--build", "build", "-j", str(os.cpu_count()))
+        for target in targets:
+            self.assertEqual(self.succeeds(f"build/with_{target}"), PHRASES)
+
+    def test_pkg_config_links_shared_and_static_and_from_cpp(self):
+        libraries = self.install()
+        Path("user.cc").write_text("#include <kkz_lz77.h>\nint main() { kkz_options options = KKZ_OPTIONS_INIT;\n"
+                                   "return kkz_compress_bound(1, &options) == 0; }\n")
+        self.assertEqual(PHRASES * 2, self.shell(f"""
+            export PKG_CONFIG_PATH='{libraries}/pkgconfig' LD_LIBRARY_PATH='{libraries}'
+            cc '{EXAMPLES}/phrases.c' $(pkg-config --cflags --libs kkz) -o shared; ./shared
+            c++ -Wall -Wextra -Wpedantic user.cc $(pkg-config --cflags --libs kkz) -o cpp; ./cpp
+            rm '{libraries}'/libkkz.so*
+            cc '{EXAMPLES}/phrases.c' $(pkg-config --cflags --libs --static kkz) -o static; ./static"""))
+
+    def test_find_package(self):
+        self.install()
+        self.build_with_cmake("find_package(kkz 1 REQUIRED)", ["kkz", "kkz_static"],
+                              f"-DCMAKE_PREFIX_PATH={os.getcwd()}/prefix")
+
+    def test_fetch_content_builds_the_source_archive(self):
+        self.succeeds("cpack", "--config", BUILD / "CPackSourceConfig.cmake", "-B", ".")
+        source = next(Path.cwd().glob("kkz-*.tar.gz"))
+        self.assertNotRegex(self.succeeds("tar", "-tf", source), rb"/build/|/\.git/")
+        self.build_with_cmake(f'include(FetchContent)\nFetchContent_Declare(kkz URL "{source}")\n'
+                              "FetchContent_MakeAvailable(kkz)", ["kkz"], "-Wno-dev", "-DCMAKE_BUILD_TYPE=Debug")
+
+    def test_the_deb_names_its_dependencies_and_round_trips(self):
+        if not shutil.which("dpkg-shlibdeps"):
+            self.skipTest("needs dpkg-dev")
+        self.succeeds("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", ".")
+        self.assertRegex(self.shell("dpkg-deb -f kkz_*.deb Depends"), b"libdivsufsort3.*libxxhash0.*libzstd1")
+        self.shell("dpkg-deb -x kkz_*.deb root; root/usr/bin/kkz <data | root/usr/bin/kkzcat | cmp - data; "
+                   "ls root/usr/share/{man/man1/kkz.1*,bash-completion/completions/kkz} root/usr/lib*/libkkz.so.1")
