@@ -92,7 +92,7 @@ class Packages(Case):
     def test_the_deb_names_its_dependencies_and_round_trips(self):
         if not shutil.which("dpkg-shlibdeps"):
             self.skipTest("needs dpkg-dev")
-        self.succeeds("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", ".")
+        self.shell(f"cpack --config '{BUILD}/CPackConfig.cmake' -B . 2>&1")
         self.assertRegex(self.shell("dpkg-deb -f kkz_*.deb Depends"), b"libdivsufsort3.*libxxhash0.*libzstd1")
         self.shell("dpkg-deb -x kkz_*.deb root; root/usr/bin/kkz <data | root/usr/bin/kkzcat | cmp - data; "
                    "ls root/usr/share/{man/man1/kkz.1*,bash-completion/completions/kkz} root/usr/lib*/libkkz.so.1")
