@@ -123,15 +123,6 @@ void kkz_pool_destroy(pool *threads)
     pthread_mutex_destroy(&threads->lock);
 }
 
-void kkz_pool_prepare(pool *threads)
-{
-    if (threads->threads == 1)
-        return;
-    pthread_mutex_lock(&threads->lock);
-    hire(threads, 1);
-    pthread_mutex_unlock(&threads->lock);
-}
-
 void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here)
 {
     *job = (task){.step = run, .user = user, .count = 1, .lanes = 1};

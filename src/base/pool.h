@@ -43,11 +43,7 @@ void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator
 /* Every job must have been waited for. */
 void kkz_pool_destroy(pool *threads);
 
-/* Starts a worker ahead of its work. */
-void kkz_pool_prepare(pool *threads);
-
-/* Runs `run(user, 0, 0)`: in the background, or here and now if `here` or if there is one thread.
- */
+/* Runs `run(user, 0, 0)`: in the background, or at once if `here` or if there is one thread. */
 void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here);
 bool kkz_pool_is_done(pool *threads, const task *job);
 void kkz_pool_wait(pool *threads, const task *job);

@@ -2,6 +2,11 @@
 
 #include <xxhash.h>
 
+/* Where libxxhash has it, this turns the calls below into ones that choose AVX2 at run time. */
+#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+#include <xxh_x86dispatch.h>
+#endif
+
 /* In the fuzzers' build every checksum is 0, so that mutations reach the inside of an archive. */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define KEPT_BITS 0

@@ -113,8 +113,6 @@ static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size
     if (d->work.status != KKZ_OK)
         return count;
     kkz_trailer_add(&d->end, header);
-    if (header->payload_size >= THREADED_PAYLOAD)
-        kkz_pool_prepare(&d->work.threads);
     expect(d, AT_PAYLOAD);
     return count;
 }
@@ -158,6 +156,8 @@ static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
         return 0;
     const size_t count = gather(d, d->block.payload.data, wanted, data, size);
     d->block.payload.size = d->gathered;
+    if (d->gathered >= THREADED_PAYLOAD && d->gathered - count < THREADED_PAYLOAD)
+        kkz_read_queue_prepare(&d->queue, &d->block.header);
     if (d->gathered == wanted)
         submit_block(d);
     return count;

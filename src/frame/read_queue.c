@@ -9,6 +9,7 @@ enum {
     WINDOW_GROWTH = 8,
     BACKGROUND_MIN = 1 << 14, /* novel bytes that repay a thread's waking */
     LANES_MAX = 4,
+    WARMED_MAX = 1 << 26, /* so that a header that lies costs little */
 };
 
 struct read_job {
@@ -93,6 +94,8 @@ kkz_status kkz_read_queue_report(read_queue *queue, fault found, const char *par
 
 void kkz_read_queue_free(read_queue *queue)
 {
+    if (queue->work)
+        kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
     if (queue->oldest) {
         kkz_check(queue->work, KKZ_CANCELLED);
         kkz_read_queue_drain(queue);
@@ -117,8 +120,10 @@ static void make_room(read_queue *queue, uint64_t more, uint64_t kept)
         retire(queue);
     if (!fits(queue, more))
         kkz_buffer_free(&queue->spare_window);
-    if (!fits(queue, more))
+    if (!fits(queue, more)) {
+        kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
         kkz_buffer_shrink(&queue->window, (size_t)min_u64(kept, queue->window.size));
+    }
 }
 
 static kkz_status check_need(read_queue *queue, const block_header *header, uint64_t window_size)
@@ -136,6 +141,24 @@ kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header)
     make_room(queue, kkz_block_reader_memory(header->payload_size, header->original_size, 1),
               header->history);
     return check_need(queue, header, header->history);
+}
+
+static uint64_t roomy_capacity(const read_queue *queue, const block_header *header, uint64_t end)
+{
+    return header->last ? end : max_u64(end, min_u64(end * WINDOW_GROWTH, queue->window_limit));
+}
+
+void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
+{
+    const uint64_t capacity = roomy_capacity(queue, header, header->original_size);
+    const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
+    buffer window = {.allocator = queue->work->allocator};
+    if (queue->work->threads.threads == 1 || queue->window.data || !fits(queue, capacity + 2 * memory) ||
+        !kkz_buffer_reserve(&window, capacity))
+        return;
+    queue->window = window;
+    kkz_warmer_start(&queue->first_pages, &queue->work->threads, window.data,
+                     min_size(header->original_size, WARMED_MAX));
 }
 
 static void start_window(read_queue *queue, const block_header *header, uint64_t memory)
@@ -164,8 +187,7 @@ static kkz_status place_block(read_queue *queue, const block_header *header, uin
     uint64_t capacity = max_u64(end, window->capacity);
     make_room(queue, memory + capacity - window->capacity, end);
     if (end > window->capacity) {
-        capacity =
-            header->last ? end : max_u64(end, min_u64(end * WINDOW_GROWTH, queue->window_limit));
+        capacity = roomy_capacity(queue, header, end);
         if (!fits(queue, 2 * memory + capacity - window->capacity))
             capacity = end;
         if (!kkz_buffer_reserve(window, capacity))
@@ -211,6 +233,7 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
     const uint64_t end = header->history + block->tables.text_size;
     const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
     read_job *job = NULL;
+    kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
     if (check_need(queue, header, end) == KKZ_OK &&
         place_block(queue, header, end, memory) == KKZ_OK)
         job = kkz_allocate(queue->work->allocator, sizeof *job);

@@ -4,6 +4,7 @@
 #ifndef KKZ_FRAME_READ_QUEUE_H
 #define KKZ_FRAME_READ_QUEUE_H
 
+#include "base/warmer.h"
 #include "frame/block_reader.h"
 
 typedef struct read_job read_job;
@@ -17,6 +18,7 @@ typedef struct {
     uint64_t window_limit; /* of the current frame */
     buffer window;         /* its size is the end of the newest block's text */
     buffer spare_window;
+    warmer first_pages;
     buffer space;
     hasher *content;
     read_job *oldest;
@@ -34,6 +36,9 @@ void kkz_read_queue_free(read_queue *queue);
 
 /* Makes room in the memory limit for a payload that is about to be read. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header);
+
+/* Lets an idle thread ready the first window while its first block is still being read. */
+void kkz_read_queue_prepare(read_queue *queue, const block_header *header);
 
 /* Takes over a block that is open. */
 void kkz_read_queue_add(read_queue *queue, block_reader *block);
