@@ -153,8 +153,8 @@ void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
     const uint64_t capacity = roomy_capacity(queue, header, header->original_size);
     const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
     buffer window = {.allocator = queue->work->allocator};
-    if (queue->work->threads.threads == 1 || queue->window.data || !fits(queue, capacity + 2 * memory) ||
-        !kkz_buffer_reserve(&window, capacity))
+    if (queue->work->threads.threads == 1 || queue->window.data ||
+        !fits(queue, capacity + 2 * memory) || !kkz_buffer_reserve(&window, capacity))
         return;
     queue->window = window;
     kkz_warmer_start(&queue->first_pages, &queue->work->threads, window.data,
