@@ -1,0 +1,34 @@
+"""Every path that uses threads. `./dev sanitize` runs these under ThreadSanitizer too."""
+import json
+
+from harness import Case, sample
+
+
+class Threads(Case):
+    def assert_same_on_threads(self, data, *options):
+        archive = self.kkz("-T4", *options, input=data)
+        self.assertTrue(archive == self.kkz("-T1", *options, input=data))
+        self.assertTrue(self.kkz("-T4", "-d", input=archive) == data)
+        return archive
+
+    def test_one_block_is_shared_in_both_directions(self):
+        data = sample("text", 2500000) + sample("fasta", 500000) + sample("code", 200000)
+        archive = self.assert_same_on_threads(data, "-3")
+        self.fails(3, "truncated", "-T4", "-d", input=archive[:-99])
+
+    def test_the_adaptive_coder_and_kkp2b_take_stripes(self):
+        self.assert_same_on_threads(sample("four-symbols", 40000) + sample("text", 1100000), "-9", "--algorithm=kkp2b")
+
+    def test_blocks_and_windows_go_side_by_side(self):
+        data = sample("mixed", 1500000)
+        archive = self.assert_same_on_threads(data, "-1", "--block-size=40K", "--window=200K")
+        self.assertTrue(self.kkz("-T4", "--range=300000:900000", input=archive) == data[300000:1200000])
+        damaged = archive[:200000] + bytes(4096) + archive[204096:]
+        self.assertEqual(len(self.fails(3, "lost", "-T4", "--recover", input=damaged).stdout), len(data))
+        self.fails(0, "1.43 MiB -> ", "-T4", "-1", "--block-size=40K", "--progress", "--verify", input=data)
+
+    def test_the_scan_goes_in_segments(self):
+        data = sample("text", 2500000)
+        found = {json.loads(self.kkz("--measure", "--json", *options, input=data))["z"]
+                 for options in (["-T1"], ["-T4"], ["-T4", "--algorithm=kkp2b"], ["-T4", "--algorithm=kkp3n"])}
+        self.assertEqual(len(found), 1)
