@@ -12,7 +12,7 @@ def text(x, y, words, anchor="middle", colour="#222"):
 
 
 def label(name):
-    return name.replace("--lzma2=preset=", "-").split(",")[0].split(" --")[0].replace(" -b 256", "")
+    return name.replace("--lzma2=preset=", "-").split(",")[0].split(" --")[0]
 
 
 def place_label(x, y, words, taken):

@@ -3,12 +3,12 @@ import filecmp
 import os
 from typing import NamedTuple
 
-from harness import MIB, Cost, best, mean, run, say, table
+from harness import MIB, Cost, best, clock, mean, run, say, table
 
 ZSTD = "zstd -19 --long=31"
 XZ = "xz -9"
 XZ_BEST = "xz --lzma2=preset=9e,dict=256MiB"
-DECODING_RUNS = 7
+DECODING_RUNS = 10
 
 
 class Result(NamedTuple):
@@ -23,8 +23,8 @@ def kkz(level, threads=1):
     return name, (f"kkz -{level} -T{threads} -c", f"kkz -T{threads} -dc")
 
 
-def entrants(quick):
-    """The commands that compress and decompress a file to standard output, by name."""
+def entrants(size, quick):
+    """The commands that compress and decompress a file of `size` bytes to standard output, by name."""
     def zstd(name):
         return name, (f"{name} --single-thread -qc", "zstd --long=31 -qdc")
 
@@ -36,8 +36,8 @@ def entrants(quick):
         *((name, (f"{name} -T1 -c", "xz -T1 -dc")) for name in (XZ, XZ_BEST)),
         ("gzip -6", ("gzip -6 -c", "gzip -dc")),
         ("brotli -9 --large_window=30", ("brotli -9 --large_window=30 -c", "brotli -dc")),
-        ("lrzip", ("lrzip -p1 -Q -o -", "lrzip -p1 -Q -d -o -")),
-        ("bzip3 -b 256", ("bzip3 -b 256 -j 1 -c", "bzip3 -j 1 -dc")),
+        ("lrzip", ("lrzip -p1 -m40 -Q -o -", "lrzip -p1 -m40 -Q -d -o -")),
+        ("bzip3", (f"bzip3 -b {min(size // MIB + 1, 511)} -j 1 -c", "bzip3 -j 1 -dc")),
     ])
 
 
@@ -57,7 +57,8 @@ def measure_file(path, commands, scratch):
     for _ in range(DECODING_RUNS):
         for name, (_, unpack) in commands.items():
             if sum(cost.seconds for cost in unpacking[name]) < 3:
-                unpacking[name].append(run(f"{unpack} '{archives[name]}'"))
+                seconds = clock(f"{unpack} '{archives[name]}'")
+                unpacking[name].append(unpacking[name][0]._replace(seconds=seconds))
     return {name: Result(path.stat().st_size, archives[name].stat().st_size, packing[name],
                          min(unpacking[name])) for name in commands}
 
@@ -103,4 +104,4 @@ def report(results):
 
 
 def compare(paths, scratch, quick):
-    return report({path.name: measure_file(path, entrants(quick), scratch) for path in paths})
+    return report({path.name: measure_file(path, entrants(path.stat().st_size, quick), scratch) for path in paths})

@@ -22,13 +22,18 @@ def shell(command):
                           stdout=subprocess.PIPE, text=True).stdout
 
 
-def run(command, output="/dev/null"):
-    """One run of one process, with its standard output in the file `output`."""
-    with tempfile.NamedTemporaryFile("r") as report, open(output, "wb") as out:
+def clock(command, output="/dev/null"):
+    """The seconds of one process, with its standard output in the file `output`."""
+    with open(output, "wb") as out:
         start = time.perf_counter()
-        subprocess.run(["/usr/bin/time", "-f%M", "-o", report.name, *shlex.split(command)],
-                       check=True, stdin=subprocess.DEVNULL, stdout=out)
-        return Cost(time.perf_counter() - start, int(report.read()) * 1024)
+        subprocess.run(shlex.split(command), check=True, stdin=subprocess.DEVNULL, stdout=out)
+        return time.perf_counter() - start
+
+
+def run(command, output="/dev/null"):
+    with tempfile.NamedTemporaryFile("r") as report:
+        seconds = clock(f"/usr/bin/time -f%M -o {report.name} {command}", output)
+        return Cost(seconds, int(report.read()) * 1024)
 
 
 def best(command, output="/dev/null", runs=3, patience=3.0):
