@@ -1,6 +1,5 @@
 """The benchmark. Its tables go to standard output, and its chart to build/chart.svg."""
 import argparse
-import json
 import os
 import tempfile
 from pathlib import Path
@@ -53,7 +52,6 @@ def main(scratch):
         paths = heads(paths, scratch)
     if "compressors" in suites:
         summary = compressors.compare(paths, scratch, asked.quick)
-        (BUILD / "summary.json").write_text(json.dumps(summary))
         (BUILD / "chart.svg").write_text(chart.draw(summary))
     if "factorizers" in suites:
         factorizers.speeds(paths, scratch, runs=2)
