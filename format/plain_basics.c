@@ -69,6 +69,9 @@ void plain_bundle(reader *from, reader *streams, size_t count, uint64_t total_ma
         uint8_t *const unpacked = plain_allocate(d, total);
         require(d, plain_integer(&all, 4) == ZSTD_MAGICNUMBER);
         require(d, ZSTD_findFrameCompressedSize(all.bytes, (size_t)all.size) == all.size);
+        const bool single_segment = plain_integer(&all, 1) & 32;
+        const uint64_t w = plain_integer(&all, 1);
+        require(d, (single_segment ? total : (8 + w % 8) << (7 + w / 8)) <= 1 << 23);
         require(d, ZSTD_decompress(unpacked, (size_t)total, all.bytes, (size_t)all.size) == total);
         all = (reader){d, unpacked, total, 0};
     }

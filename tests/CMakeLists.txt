@@ -1,13 +1,16 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.c)
-add_executable(kkz-tests ${test_sources} support/checks.c)
+add_executable(kkz-tests ${test_sources} support/checks.c support/subjects.c)
 target_compile_definitions(kkz-tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(kkz-tests PRIVATE kkz_support PkgConfig::CRITERION)
 target_link_options(kkz-tests PRIVATE LINKER:--wrap=pthread_create)
 
 add_executable(kkz-factorizers bench/factorizers.c bench/rivals.c)
 target_link_libraries(kkz-factorizers PRIVATE kkz_support)
+
+add_executable(kkz-decoders bench/decoders.c)
+target_link_libraries(kkz-decoders PRIVATE kkz_support)
 
 add_library(kkz-faults MODULE cli/faults.c)
 set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)

@@ -49,16 +49,45 @@ kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
     return status;
 }
 
-kkz_status kkz_fail_memory_limit(context *work, uint64_t needed)
+kkz_status kkz_fail_memory_limit(context *work, uint64_t bytes)
 {
     if (work->status != KKZ_OK)
         return work->status;
-    kkz_fail(work, KKZ_MEMORY_LIMIT,
-             "needs %" PRIu64 " MiB of memory, but the limit is %" PRIu64 " MiB",
-             (needed - 1) / MIB + 1, work->options.memory_limit / MIB);
+    const uint64_t needed = process_memory(bytes);
+    const uint64_t limit = work->memory_limit;
+    kkz_fail(
+        work, KKZ_MEMORY_LIMIT, "needs %" PRIu64 " MiB of memory, but the limit is %" PRIu64 " %s",
+        (needed - 1) / MIB + 1, limit < MIB ? limit : limit / MIB, limit < MIB ? "bytes" : "MiB");
     if (work->options.error)
         work->options.error->memory_needed = needed;
     return KKZ_MEMORY_LIMIT;
+}
+
+void kkz_consult_machine(context *work)
+{
+    if (work->consulted)
+        return;
+    work->consulted = true;
+    if (!work->options.threads)
+        work->threads.threads = kkz_default_threads();
+    if (!work->options.memory_limit)
+        work->memory_limit = kkz_default_memory_limit();
+}
+
+bool kkz_fits(context *work, uint64_t bytes)
+{
+    if (process_memory(bytes) > SMALL_WORK_MEMORY)
+        kkz_consult_machine(work);
+    return process_memory(bytes) <= work->memory_limit;
+}
+
+uint64_t kkz_memory_room(context *work)
+{
+    kkz_consult_machine(work);
+    uint64_t room = 0;
+    for (uint64_t step = UINT64_C(1) << 62; step > 0; step /= 2)
+        room += process_memory(room + step) <= work->memory_limit ? step : 0;
+    return room;
 }
 
 kkz_status kkz_check(context *work, kkz_status status)
@@ -117,12 +146,11 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
     if (options)
         copy_options(work, options);
     kkz_options *const own = &work->options;
-    own->threads = own->threads ? own->threads : kkz_default_threads();
     own->level = own->level ? own->level : KKZ_LEVEL_DEFAULT;
     own->window = own->window ? own->window : KKZ_WINDOW_DEFAULT;
-    own->memory_limit = own->memory_limit ? own->memory_limit : kkz_default_memory_limit();
+    work->memory_limit = own->memory_limit ? own->memory_limit : SMALL_WORK_MEMORY;
     own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
-    kkz_pool_init(&work->threads, own->threads, work->allocator);
+    kkz_pool_init(&work->threads, max_u32(own->threads, 1), work->allocator);
     return work->status;
 }
 

@@ -5,12 +5,22 @@
 
 #include "base/pool.h"
 
-/* Counted against every memory limit: the program, its libraries, its I/O buffers, and the
- * rounding of arrays to huge pages. */
-#define BASE_MEMORY (16 * MIB)
+/* Work that needs no more memory than this, and has no more input than that, runs on one thread and
+ * fits any machine. It is not worth reading the limits of the control groups for. */
+#define SMALL_WORK_MEMORY (24 * MIB)
+#define SMALL_WORK_INPUT (MIB / 2)
+
+/* What a process holds whose arrays take `bytes`: the program, its libraries and its I/O buffers as
+ * well, and the rounding of arrays to huge pages, which at worst doubles the few small ones. */
+static inline uint64_t process_memory(uint64_t bytes)
+{
+    return bytes + 4 * MIB + min_u64(bytes, 12 * MIB);
+}
 
 typedef struct {
-    kkz_options options;
+    kkz_options options;   /* but `threads` and `memory_limit` stay as they were given */
+    uint64_t memory_limit; /* provisional, as is the count of `threads`, until `consulted` */
+    bool consulted;
     kkz_allocator hooks;
     const kkz_allocator *allocator; /* NULL or &hooks */
     pool threads;
@@ -31,11 +41,21 @@ void kkz_context_destroy(context *work);
 kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid);
 void kkz_context_free(context *work, size_t size);
 
+/* Replaces the provisional threads and memory limit by the machine's, where the caller set none. */
+void kkz_consult_machine(context *work);
+
+/* Whether a process whose arrays take `bytes` keeps within the limit. This and the function above
+ * belong to the calling thread. */
+bool kkz_fits(context *work, uint64_t bytes);
+
+/* The most that the arrays may take. */
+uint64_t kkz_memory_room(context *work);
+
 /* Each records a failure unless there is one already, stops the work, and returns the first
  * failure. kkz_check does nothing with KKZ_OK. */
 kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-kkz_status kkz_fail_memory_limit(context *work, uint64_t needed);
+kkz_status kkz_fail_memory_limit(context *work, uint64_t bytes); /* as for kkz_fits */
 kkz_status kkz_check(context *work, kkz_status status);
 
 /* Adds to the progress, from any thread. False once the work is stopped. */

@@ -69,6 +69,25 @@ void kkz_release(const kkz_allocator *allocator, void *memory, size_t size)
         free(memory);
 }
 
+static void *from_heap(void *user, size_t size)
+{
+    (void)user;
+    return malloc(size);
+}
+
+static void to_heap(void *user, void *memory, size_t size)
+{
+    (void)user;
+    (void)size;
+    free(memory);
+}
+
+const kkz_allocator *kkz_heap(void)
+{
+    static const kkz_allocator heap = {from_heap, to_heap, NULL};
+    return &heap;
+}
+
 void kkz_touch_pages(uint8_t *memory, size_t size)
 {
     for (size_t i = 0; i < size; i += SMALL_PAGE)
@@ -120,13 +139,15 @@ bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
     return !bytes->failed;
 }
 
-void kkz_buffer_shrink(buffer *bytes, size_t size)
+uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity)
 {
-    bytes->size = size;
-    if (size == 0)
-        kkz_buffer_free(bytes);
-    else
-        remap(bytes, max_size(size, MAPPED_MIN));
+#ifdef MREMAP_MAYMOVE
+    if (!allocator && capacity >= MAPPED_MIN)
+        return 0;
+#else
+    (void)allocator;
+#endif
+    return capacity;
 }
 
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)

@@ -12,6 +12,9 @@ void *kkz_allocate(const kkz_allocator *allocator, size_t size);
 void *kkz_allocate_zeroed(const kkz_allocator *allocator, size_t size);
 void kkz_release(const kkz_allocator *allocator, void *memory, size_t size);
 
+/* The C library's heap, for arrays too many to round each up to huge pages. */
+const kkz_allocator *kkz_heap(void);
+
 /* Takes the page faults of `memory` now, and leaves its contents undefined. */
 void kkz_touch_pages(uint8_t *memory, size_t size);
 
@@ -28,8 +31,9 @@ typedef struct {
 /* Grows to exactly `capacity` unless it is already that large. Keeps the first `size` bytes. */
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity);
 
-/* Keeps only the first `size` bytes, and gives the rest back if it can. */
-void kkz_buffer_shrink(buffer *bytes, size_t size);
+/* What growing a buffer of `capacity` holds besides the new one: nothing where its pages can be
+ * moved, and else the old one. */
+uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity);
 
 /* Room for `extra` bytes after the first `size`, which the caller then adds to; or NULL. */
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra);

@@ -9,8 +9,12 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-/* What a thread costs besides its own arrays: its stack, and libdivsufsort's or libzstd's state. */
-#define THREAD_MEMORY (2 * MIB)
+/* What a thread that works on `size` bytes costs besides its own arrays: its stack, and
+ * libdivsufsort's or libzstd's state. */
+static inline uint64_t thread_memory(uint64_t size)
+{
+    return MIB / 2 + 8 * min_u64(size, 192 * KIB);
+}
 
 /* Step `index` of a loop. Steps that run at the same time have different lanes. */
 typedef void (*step_fn)(void *user, size_t index, uint32_t lane);

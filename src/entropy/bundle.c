@@ -8,6 +8,8 @@ enum {
     MATCH_MIN = 7, /* with the tiny table: nearly pure Huffman coding, which still catches runs */
     MATCH_TABLE_LOG = 6,
     WINDOW_LOG = 17,
+    WINDOW_MAX = 1 << 23, /* what a reader accepts */
+    SINGLE_SEGMENT = 0x20,
 };
 
 bool kkz_bundle_start(bundle_writer *writer, const size_t *capacities, size_t count)
@@ -36,13 +38,19 @@ static bool start_frame(bundle_writer *writer, size_t total)
     writer->zstd = zstd;
     if (!zstd)
         return false;
-    ZSTD_CCtx_reset(zstd, ZSTD_reset_session_only);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_compressionLevel, 1);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_strategy, ZSTD_fast);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_minMatch, MATCH_MIN);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_hashLog, MATCH_TABLE_LOG);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_windowLog, WINDOW_LOG);
-    ZSTD_CCtx_setParameter(zstd, ZSTD_c_contentSizeFlag, 0);
+    static const struct {
+        ZSTD_cParameter name;
+        int value;
+    } parameters[] = {
+        {ZSTD_c_compressionLevel, 1},   {ZSTD_c_strategy, ZSTD_fast},
+        {ZSTD_c_minMatch, MATCH_MIN},   {ZSTD_c_hashLog, MATCH_TABLE_LOG},
+        {ZSTD_c_windowLog, WINDOW_LOG}, {ZSTD_c_contentSizeFlag, 0},
+    };
+    if (ZSTD_isError(ZSTD_CCtx_reset(zstd, ZSTD_reset_session_only)))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(parameters); i++)
+        if (ZSTD_isError(ZSTD_CCtx_setParameter(zstd, parameters[i].name, parameters[i].value)))
+            return false;
     return !ZSTD_isError(ZSTD_CCtx_setPledgedSrcSize(zstd, total));
 }
 
@@ -111,13 +119,22 @@ packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit)
     return bundle;
 }
 
+/* From a whole frame's header, as RFC 8878 gives it. */
+static uint64_t window_of(stream frame, size_t content_size)
+{
+    if (frame.bytes[4] & SINGLE_SEGMENT)
+        return content_size;
+    return (uint64_t)(8 + frame.bytes[5] % 8) << (7 + frame.bytes[5] / 8);
+}
+
 /* Exactly one frame of the current Zstandard format: libzstd would also take its old formats,
  * skippable frames and several frames. */
 static kkz_status inflate(bundle_reader *reader, const packed_bundle *bundle, uint8_t *to)
 {
     const stream frame = bundle->packed;
     if (frame.size < 4 || load32(frame.bytes) != ZSTD_MAGICNUMBER ||
-        ZSTD_findFrameCompressedSize(frame.bytes, frame.size) != frame.size)
+        ZSTD_findFrameCompressedSize(frame.bytes, frame.size) != frame.size ||
+        window_of(frame, bundle->total) > WINDOW_MAX)
         return KKZ_CORRUPT;
     reader->zstd = reader->zstd ? reader->zstd : ZSTD_createDCtx();
     if (!reader->zstd)

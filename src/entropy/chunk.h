@@ -19,8 +19,18 @@ enum {
     PACKED_SYMBOLS = 4,
 };
 
-/* What a slot of kkz_chunks_read, or a call of kkz_chunks_write, allocates at most. */
-#define CHUNK_MEMORY (14 * MIB)
+/* The streams of a chunk that uses them all up are shorter than this. */
+static inline size_t chunk_bundle_max(size_t size)
+{
+    return (size_t)min_u64(20 * (uint64_t)size + 64, CHUNK_BUNDLE_MAX);
+}
+
+/* What a slot of kkz_chunks_read, or a call of kkz_chunks_write, allocates at most for `size`
+ * bytes. */
+static inline uint64_t chunk_memory(uint64_t size)
+{
+    return min_u64(96 * size + 4 * KIB, 14 * MIB);
+}
 
 static inline size_t chunk_slots(uint32_t lanes)
 {

@@ -38,7 +38,7 @@ static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end)
     packed_chunk chunk = {.start = start, .size = take_size(coded, end - start)};
     const uint8_t mode = take_byte(coded);
     chunk.mode = mode_from_byte(mode);
-    chunk.bundle = kkz_bundle_take(coded, CHUNK_STREAMS, CHUNK_BUNDLE_MAX);
+    chunk.bundle = kkz_bundle_take(coded, CHUNK_STREAMS, chunk_bundle_max(chunk.size));
     if (chunk.size == 0 || mode >= CHUNK_MODE_BYTES || chunk.mode.literals >= LITERAL_MODES)
         coded->failed = true;
     return chunk;

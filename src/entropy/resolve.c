@@ -181,7 +181,8 @@ static bool sizes_agree(const packed_chunk *chunk, const expansion *e)
     const size_t *const sizes = chunk->bundle.sizes;
     const bool packed = chunk->mode.literals == LITERALS_PACKED;
     const size_t odd = sizes[STREAM_ODD_GAPS];
-    return sizes[STREAM_TOKENS] <= CHUNK_COPIES_MAX && odd <= (packed ? CHUNK_COPIES_MAX : 0) &&
+    return sizes[STREAM_TOKENS] <= min_size(chunk->size / LENGTH_MIN, CHUNK_COPIES_MAX) &&
+           odd <= (packed ? min_size(chunk->size, CHUNK_COPIES_MAX) : 0) &&
            sizes[STREAM_ODD_BYTES] == (packed ? PACKED_SYMBOLS + odd : 0) &&
            e->starts[STREAM_TOKENS] - odd <= 3 * sizes[STREAM_TOKENS];
 }

@@ -9,7 +9,7 @@ enum {
 
 static void take_novel(splicer *s, size_t size)
 {
-    uint8_t *const text = s->window + s->history;
+    uint8_t *const text = s->text;
     if (s->novel != s->done)
         memmove(text + s->done, text + s->novel, size);
     s->novel += size;
@@ -25,33 +25,55 @@ static void copy_other_strand(uint8_t *to, const uint8_t *last, size_t length)
         to[i] = complement(*(last - i));
 }
 
-/* Takes `length` more bytes of the piece. An x86 piece is taken whole. */
+/* Takes as much of a far copy as lies in one text, at most `length`. Returns how much that was. */
+ALWAYS_INLINE size_t copy_some(const splicer *s, piece copy, size_t length)
+{
+    uint8_t *const to = s->text + s->done;
+    const uint64_t source = source_of(copy.type, copy.key, s->history + s->done);
+    if (source >= s->history && copy.type == PIECE_FORWARD) {
+        copy_earlier(to, (size_t)copy.key, length);
+        return length;
+    }
+    const block_text own = {s->history, {.data = s->text, .size = s->done}};
+    const block_text *const from = source >= s->history ? &own : kkz_window_find(s->window, source);
+    if (UNLIKELY(!from)) {
+        memset(to, 0, length);
+        return length;
+    }
+    const size_t offset = (size_t)(source - from->start);
+    length = min_size(length, copy.type == PIECE_FORWARD ? from->bytes.size - offset : offset + 1);
+    if (copy.type == PIECE_FORWARD)
+        memcpy(to, from->bytes.data + offset, length);
+    else
+        copy_other_strand(to, from->bytes.data + offset, length);
+    return length;
+}
+
+/* Takes at most `length` more bytes of the piece. An x86 piece is taken whole. */
 static void take_piece(splicer *s, piece next, size_t length)
 {
-    const size_t position = s->history + s->done;
-    uint8_t *const to = s->window + position;
     if (next.type == PIECE_X86) {
         take_novel(s, next.length);
-        kkz_x86_unfilter(to, next.length, position);
-        return;
-    }
-    if (next.type == PIECE_STORED) {
-        memcpy(to, s->stored, length);
+        kkz_x86_unfilter(s->text + next.start, next.length, s->history + next.start);
+    } else if (next.type == PIECE_STORED) {
+        memcpy(s->text + s->done, s->stored, length);
         s->stored += length;
-    } else if (next.type == PIECE_FORWARD) {
-        copy_earlier(to, (size_t)next.key, length);
+        s->done += length;
     } else {
-        copy_other_strand(to, s->window + (next.key - position), length);
+        s->done += copy_some(s, next, length);
     }
-    s->done += length;
 }
 
 static void prefetch_source(const splicer *s)
 {
     const piece *const ahead = &s->pieces[min_size(PREFETCH_AHEAD, s->piece_count - 1)];
-    if (is_copy(ahead->type))
-        __builtin_prefetch(s->window +
-                           source_of(ahead->type, ahead->key, s->history + ahead->start));
+    const uint64_t source = source_of(ahead->type, ahead->key, s->history + ahead->start);
+    if (!is_copy(ahead->type))
+        return;
+    const block_text *const from = source < s->history ? kkz_window_find(s->window, source) : NULL;
+    if (from || source >= s->history)
+        __builtin_prefetch(from ? from->bytes.data + (source - from->start)
+                                : s->text + (source - s->history));
 }
 
 void kkz_splice(splicer *state, size_t wanted)

@@ -3,12 +3,14 @@
 #define KKZ_FAR_SPLICE_H
 
 #include "far/piece.h"
+#include "far/window.h"
 
-/* The novel bytes wait at the end of the block's own place in the window, and move down from there.
- * The pieces must have been checked. */
+/* The novel bytes wait at the end of the block's own text, and move down from there.
+ * The pieces must have been checked. A copy from a hole in the window comes as zeros. */
 typedef struct {
-    uint8_t *window;
-    size_t history; /* where the block's text begins */
+    const text_window *window; /* the texts before the block's */
+    uint8_t *text;
+    uint64_t history; /* where the block's text begins */
     size_t size;
     const piece *pieces;
     size_t piece_count;

@@ -20,11 +20,14 @@ typedef struct {
     turnstile hashing;
 } restorer;
 
-uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes)
+uint64_t kkz_block_reader_memory(const block_header *header, uint32_t lanes)
 {
-    const uint64_t coder = max_u64(chunk_slots(lanes) * CHUNK_MEMORY + lanes * THREAD_MEMORY,
-                                   kkz_model_size((size_t)original_size));
-    return payload_size + kkz_tables_memory(original_size) + coder;
+    const size_t size = header->original_size;
+    const uint64_t streams =
+        header->method == METHOD_ADAPTIVE ? 0 : chunk_slots(lanes) * chunk_memory(size);
+    const uint64_t adaptive = header->method < METHOD_ADAPTIVE ? 0 : kkz_model_size(size);
+    return header->payload_size + kkz_tables_memory(size) +
+           max_u64(streams + lanes * thread_memory(size), adaptive);
 }
 
 static fault fault_of(kkz_status status, const char *text)
@@ -76,22 +79,10 @@ void kkz_block_reader_free(block_reader *block)
     kkz_tables_free(&block->tables);
 }
 
-uint64_t kkz_block_reach(const block_reader *block)
-{
-    uint64_t reach = block->header.history;
-    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
-        const piece row = ITEMS(piece, block->tables.pieces)[i];
-        const uint64_t lowest = row.start + (row.type == PIECE_REVERSE ? row.length - 1 : 0);
-        if (is_copy(row.type))
-            reach = min_u64(reach, source_of(row.type, row.key, block->header.history + lowest));
-    }
-    return reach;
-}
-
-fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window)
+fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->novel_size;
-    uint8_t *const novel = window + block->header.history + spare;
+    uint8_t *const novel = text + spare;
     kkz_status status = KKZ_OK;
     if (block->header.method == METHOD_STORED)
         memcpy(novel, block->coded.bytes, block->novel_size);
@@ -102,10 +93,9 @@ fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window)
     return fault_of(status, "has impossible phrases");
 }
 
-static rewrapper rewrapper_of(const block_reader *block, const uint8_t *window, uint8_t *space)
+static rewrapper rewrapper_of(const block_reader *block, const uint8_t *text, uint8_t *space)
 {
-    return (rewrapper){
-        .tables = &block->tables.fasta, .text = window + block->header.history, .space = space};
+    return (rewrapper){.tables = &block->tables.fasta, .text = text, .space = space};
 }
 
 static void restore_portion(void *user, size_t index, uint32_t lane)
@@ -127,20 +117,21 @@ static void restore_portion(void *user, size_t index, uint32_t lane)
     kkz_turn_pass(r->threads, &r->hashing);
 }
 
-fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space,
-                        hasher *content)
+fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
+                        uint8_t *text, uint8_t *space, hasher *content)
 {
     const block_tables *const tables = &block->tables;
     restorer r = {.threads = &part.work->threads,
-                  .text = {.history = (size_t)block->header.history,
+                  .text = {.window = window,
+                           .history = block->header.history,
                            .size = tables->text_size,
                            .pieces = ITEMS(piece, tables->pieces),
                            .piece_count = ITEM_COUNT(piece, tables->pieces),
                            .stored = block->stored,
                            .novel = tables->text_size - block->novel_size},
-                  .lines = rewrapper_of(block, window, space),
+                  .lines = rewrapper_of(block, text, space),
                   .content = content};
-    r.text.window = window;
+    r.text.text = text;
     part.lanes = tables->text_size < 2 * MIB ? 1 : min_u32(part.lanes, 2);
     kkz_hasher_start(content, block->header.offset);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
@@ -149,10 +140,10 @@ fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, 
     return right ? NO_FAULT : damage("decodes to bytes that fail their checksum");
 }
 
-bool kkz_deliver_block(const block_reader *block, const uint8_t *window, uint8_t *space,
+bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,
                        kkz_write_fn write, void *user)
 {
-    rewrapper lines = rewrapper_of(block, window, space);
+    rewrapper lines = rewrapper_of(block, text, space);
     while (lines.position < block->tables.text_size) {
         size_t size;
         const uint8_t *const bytes = kkz_fasta_rewrap(&lines, block->tables.text_size, &size);

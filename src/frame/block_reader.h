@@ -1,9 +1,10 @@
 /* Reads one block in three steps. Opening checks all that can be checked without the window, so
- * that nothing is allocated for a lie. Decoding needs only the block's own place in the window, and
+ * that nothing is allocated for a lie. Decoding needs only the block's own text, and
  * runs beside other blocks. Restoring needs the text before it. */
 #ifndef KKZ_FRAME_BLOCK_READER_H
 #define KKZ_FRAME_BLOCK_READER_H
 
+#include "far/window.h"
 #include "frame/checksum.h"
 #include "frame/tables.h"
 
@@ -18,24 +19,22 @@ typedef struct {
     size_t novel_size;
 } block_reader;
 
-/* The most that a block holds while it is read, besides the window. */
-uint64_t kkz_block_reader_memory(uint64_t payload_size, uint64_t original_size, uint32_t lanes);
+/* The most that a block holds while it is read, besides its text and the window. If its method is
+ * not known, METHODS stands for the dearest. */
+uint64_t kkz_block_reader_memory(const block_header *header, uint32_t lanes);
 
 fault kkz_open_block(block_reader *block);
 void kkz_block_reader_free(block_reader *block);
 
-/* The first byte of the window that an open block needs. */
-uint64_t kkz_block_reach(const block_reader *block);
-
-fault kkz_decode_block(stage part, const block_reader *block, uint8_t *window);
+fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` has REWRAP_SPACE bytes, or is
  * NULL if the block has no FASTA rows. */
-fault kkz_restore_block(stage part, const block_reader *block, uint8_t *window, uint8_t *space,
-                        hasher *content);
+fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
+                        uint8_t *text, uint8_t *space, hasher *content);
 
 /* Hands out the original bytes of a restored block. False if `write` failed. */
-bool kkz_deliver_block(const block_reader *block, const uint8_t *window, uint8_t *space,
+bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,
                        kkz_write_fn write, void *user);
 
 #endif

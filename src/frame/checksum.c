@@ -2,9 +2,16 @@
 
 #include <xxhash.h>
 
-/* Where libxxhash has it, this turns the calls below into ones that choose AVX2 at run time. */
-#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+/* These choose AVX2 at run time. Debian's libxxhash.so has them and its libxxhash.a does not, and
+ * libkkz.a may be linked with either. So they are weak, and NULL where they are missing. */
+#if defined(KKZ_HAVE_XXH_DISPATCH) && defined(__ELF__)
+#define XXH_DISPATCH_DISABLE_REPLACE
 #include <xxh_x86dispatch.h>
+#pragma weak XXH3_64bits_withSeed_dispatch
+#pragma weak XXH3_64bits_update_dispatch
+#define FASTEST(function) (function##_dispatch ? function##_dispatch : function)
+#else
+#define FASTEST(function) function
 #endif
 
 /* In the fuzzers' build every checksum is 0, so that mutations reach the inside of an archive. */
@@ -16,7 +23,7 @@
 
 uint64_t kkz_hash(const uint8_t *bytes, size_t size, uint64_t seed)
 {
-    return XXH3_64bits_withSeed(bytes, size, seed) & KEPT_BITS;
+    return FASTEST(XXH3_64bits_withSeed)(bytes, size, seed) & KEPT_BITS;
 }
 
 /* A new state's seed is undefined in some releases of libxxhash until a plain reset. */
@@ -40,7 +47,7 @@ void kkz_hasher_start(hasher *state, uint64_t seed)
 
 void kkz_hasher_add(hasher *state, const uint8_t *bytes, size_t size)
 {
-    XXH3_64bits_update((XXH3_state_t *)state, bytes, size);
+    FASTEST(XXH3_64bits_update)((XXH3_state_t *)state, bytes, size);
 }
 
 uint64_t kkz_hasher_result(const hasher *state)

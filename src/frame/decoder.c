@@ -5,7 +5,8 @@
 
 #include <inttypes.h>
 
-#define PAYLOAD_STEP (16 * MIB)
+#define PAYLOAD_STEP (4 * MIB)
+#define PAYLOAD_GROWTH 8
 #define THREADED_PAYLOAD (256 * KIB)
 
 typedef enum {
@@ -143,8 +144,10 @@ static bool grow_payload(kkz_decoder *d, size_t size)
         return false;
     if (size + BITS_SLACK <= payload->capacity)
         return true;
-    const uint64_t step = max_u64(2 * (uint64_t)size, PAYLOAD_STEP);
-    if (!kkz_buffer_reserve(payload, min_u64(wanted, step) + BITS_SLACK))
+    size_t capacity = wanted;
+    while (capacity / PAYLOAD_GROWTH >= max_size(size, PAYLOAD_STEP))
+        capacity /= PAYLOAD_GROWTH;
+    if (!kkz_buffer_reserve(payload, (uint64_t)capacity + BITS_SLACK))
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
     return d->work.status == KKZ_OK;
 }

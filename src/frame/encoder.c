@@ -6,6 +6,10 @@
 #include "frame/checksum.h"
 #include "frame/write_queue.h"
 
+enum {
+    BOUNDED_BLOCK_MIN = 1 << 16
+};
+
 struct kkz_encoder {
     context work;
     plan sizes;
@@ -95,11 +99,13 @@ static bool block_is_full(const kkz_encoder *e, size_t step)
 
 static void make_way(kkz_encoder *e, size_t step)
 {
-    const bool window_is_full = e->window_original + step > e->sizes.window;
-    if (!window_is_full && !block_is_full(e, step))
+    if (e->window_original + step <= e->sizes.window && !block_is_full(e, step))
         return;
     cut_block(e, false);
-    if (window_is_full) {
+    /* A stub of a block at the end of each window would break the bound on growth. */
+    const size_t least =
+        e->sizes.block_size < BOUNDED_BLOCK_MIN ? step : max_size(step, BOUNDED_BLOCK_MIN);
+    if (e->window_original + least > e->sizes.window) {
         memmove(e->window.data, e->window.data + e->text_size, step);
         e->text_size = 0;
         e->window_original = 0;
@@ -135,7 +141,9 @@ static bool grow_window(kkz_encoder *e, size_t size)
         return true;
     const uint64_t hinted = min_u64(e->work.options.size_hint, e->sizes.window + e->sizes.step);
     const uint64_t capacity = size <= hinted ? hinted : kkz_window_capacity(&e->sizes, size);
-    if (!kkz_write_queue_make_room(&e->queue, kkz_reading_memory(&e->sizes, capacity)))
+    if (!kkz_write_queue_make_room(&e->queue,
+                                   kkz_reading_memory(&e->sizes, capacity) +
+                                       kkz_growth_memory(e->work.allocator, e->window.capacity)))
         fail_memory_limit(e);
     else if (!kkz_buffer_reserve(&e->window, capacity))
         kkz_check(&e->work, KKZ_OUT_OF_MEMORY);
@@ -156,7 +164,7 @@ static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
     if (!e->content)
         return kkz_check(work, KKZ_OUT_OF_MEMORY);
     const uint64_t needed = kkz_least_memory(work, &e->sizes, work->options.size_hint);
-    return needed > work->options.memory_limit ? kkz_fail_memory_limit(work, needed) : KKZ_OK;
+    return kkz_fits(work, needed) ? KKZ_OK : kkz_fail_memory_limit(work, needed);
 }
 
 kkz_status kkz_encoder_create(kkz_encoder **encoder, kkz_write_fn write, void *user,

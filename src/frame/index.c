@@ -1,8 +1,6 @@
 /* Frames are found from the end of the archive backwards, and then listed forwards. */
 #include "frame/index.h"
 
-#include "frame/read_queue.h"
-
 /* Where the bytes before `end` stop being padding. */
 static uint64_t skip_padding(context *work, const kkz_source *archive, uint64_t end)
 {
@@ -73,18 +71,20 @@ static void number_blocks(archive_index *index)
     uint64_t windows = 0;
     uint64_t window_size = 0;
     info->blocks = count;
-    info->memory = BASE_MEMORY;
     for (kkz_block_info *block = blocks; count > 0 && block < blocks + count; block++) {
-        window_size = (block->window ? 0 : window_size) + block->original_size;
+        window_size = (block->window ? 0 : window_size) + kkz_text_memory(block->original_size);
         windows += block->window;
         block->window = windows - 1;
         block->frame = info->frames - 1 - block->frame;
         block->original_offset = info->original_size;
         info->original_size += block->original_size;
-        info->memory =
-            max_u64(info->memory, kkz_least_read_memory(window_size, block->compressed_size,
-                                                        block->original_size));
+        const block_header header = {.method = METHODS,
+                                     .payload_size =
+                                         (uint32_t)(block->compressed_size - BLOCK_HEADER_SIZE),
+                                     .original_size = (uint32_t)block->original_size};
+        index->need = max_u64(index->need, window_size + kkz_block_reader_memory(&header, 1));
     }
+    info->memory = process_memory(index->need);
 }
 
 kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_index *index)
@@ -95,8 +95,10 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_inde
         return work->status;
     for (uint64_t end = archive->size; end > 0 && work->status == KKZ_OK;) {
         frame_place frame = {0};
-        const fault found =
+        fault found =
             kkz_source_frame(work, archive, skip_padding(work, archive, end), &frame, &entries);
+        if (found.status == KKZ_OK && frame.start > frame.trailer)
+            found = damage("lists impossible blocks");
         if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
             break;
         check_frame_header(work, archive, &frame);

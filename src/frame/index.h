@@ -7,6 +7,7 @@
 typedef struct {
     buffer blocks; /* of kkz_block_info, in order */
     kkz_archive_info info;
+    uint64_t need; /* its `memory`, of arrays alone */
 } archive_index;
 
 /* Records its failure. The caller frees `blocks` either way. */

@@ -5,7 +5,6 @@
 #include <inttypes.h>
 
 enum {
-    CHECK_SIZE = 4,
     FRAME_EMPTY = 1,
     BLOCK_LAST = 1,
     BLOCK_TABLES = 2,
@@ -98,7 +97,7 @@ bool kkz_is_block_header(const uint8_t *from)
     return memcmp(from, BLOCK_MAGIC, MAGIC_SIZE) == 0 && is_sealed(from, BLOCK_HEADER_SIZE);
 }
 
-static bool sizes_are_possible(const block_header *header)
+bool kkz_sizes_are_possible(const block_header *header)
 {
     const uint32_t original = header->original_size;
     return original > 0 && original <= ORIGINAL_MAX && header->payload_size > 0 &&
@@ -114,11 +113,7 @@ fault kkz_take_block_header(const uint8_t *from, block_header *header)
     from += MAGIC_SIZE;
     const uint32_t method = (uint32_t)take(&from, 1);
     const uint32_t flags = (uint32_t)take(&from, 1);
-    if (method >= METHODS)
-        return (fault){KKZ_UNSUPPORTED, "unknown coding method", method};
-    if (flags > (BLOCK_LAST | BLOCK_TABLES))
-        return (fault){KKZ_UNSUPPORTED, "an unknown filter or flags", flags};
-    header->method = (coding_method)method;
+    header->method = (coding_method)min_u32(method, METHODS);
     header->last = flags & BLOCK_LAST;
     header->has_tables = flags & BLOCK_TABLES;
     header->mask = (uint8_t)take(&from, 1);
@@ -129,7 +124,11 @@ fault kkz_take_block_header(const uint8_t *from, block_header *header)
     header->offset = take(&from, 8);
     header->content_hash = take(&from, 8);
     header->payload_check = (uint32_t)take(&from, 4);
-    return sizes_are_possible(header) ? NO_FAULT : damage("has impossible sizes");
+    if (method >= METHODS)
+        return (fault){KKZ_UNSUPPORTED, "unknown coding method", method};
+    if (flags > (BLOCK_LAST | BLOCK_TABLES))
+        return (fault){KKZ_UNSUPPORTED, "an unknown filter or flags", flags};
+    return kkz_sizes_are_possible(header) ? NO_FAULT : damage("has impossible sizes");
 }
 
 void kkz_apply_mask(uint8_t *bytes, size_t size, uint8_t mask)
@@ -155,6 +154,15 @@ bool kkz_is_trailer(const uint8_t *from, size_t size)
            is_sealed(from, size - MAGIC_SIZE);
 }
 
+void kkz_add_to_sums(footer *sums, const block_header *header)
+{
+    uint8_t bytes[sizeof header->content_hash];
+    store64(bytes, header->content_hash);
+    sums->digest = kkz_hash(bytes, sizeof bytes, sums->digest);
+    sums->original_size += header->original_size;
+    sums->blocks++;
+}
+
 void kkz_trailer_start(trailer *end)
 {
     end->bytes.size = 0;
@@ -168,10 +176,7 @@ void kkz_trailer_add(trailer *end, const block_header *header)
     store32(bytes, header->payload_size);
     store32(bytes + 4, header->original_size | (header->history == 0 ? STARTS_WINDOW : 0));
     kkz_buffer_append(&end->bytes, bytes, sizeof bytes);
-    store64(bytes, header->content_hash);
-    end->sums.digest = kkz_hash(bytes, sizeof bytes, end->sums.digest);
-    end->sums.original_size += header->original_size;
-    end->sums.blocks++;
+    kkz_add_to_sums(&end->sums, header);
     end->place += BLOCK_HEADER_SIZE + (uint64_t)header->payload_size;
 }
 

@@ -11,6 +11,7 @@
 enum {
     FORMAT_VERSION = 1,
     MAGIC_SIZE = 4,
+    CHECK_SIZE = 4,
     FRAME_HEADER_SIZE = 16,
     BLOCK_HEADER_SIZE = 48,
     INDEX_ENTRY_SIZE = 8,
@@ -66,7 +67,10 @@ typedef struct {
 } block_header;
 
 void kkz_put_block_header(uint8_t *to, const block_header *header);
+
+/* Fills in an unsupported header too, whose sizes are then yet to be checked. */
 fault kkz_take_block_header(const uint8_t *from, block_header *header);
+bool kkz_sizes_are_possible(const block_header *header);
 
 /* Whether the magic and the checksum are right, whatever the fields say. */
 bool kkz_is_block_header(const uint8_t *from);
@@ -88,6 +92,12 @@ typedef struct {
 } footer;
 
 footer kkz_take_footer(const uint8_t *from);
+void kkz_add_to_sums(footer *sums, const block_header *header);
+
+static inline uint64_t trailer_size(uint64_t blocks)
+{
+    return blocks * INDEX_ENTRY_SIZE + FOOTER_SIZE;
+}
 
 /* Whether the trailer of `size` bytes, which ends with its footer, has the right checksum. */
 bool kkz_is_trailer(const uint8_t *from, size_t size);

@@ -18,7 +18,9 @@ plan kkz_plan(context *work)
         kkz_fail(work, KKZ_BAD_ARGUMENT, "compression takes the algorithm auto, kkp3 or kkp2b");
     if (work->status != KKZ_OK)
         return (plan){0};
-    plan sizes = {.effort = kkz_level(options->level), .window = options->window};
+    plan sizes = {.effort = kkz_level(options->level),
+                  .window = options->window,
+                  .allocator = work->allocator};
     const uint64_t wanted =
         options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
     sizes.block_size = (size_t)min_u64(wanted, sizes.window);
@@ -36,9 +38,10 @@ uint64_t kkz_window_capacity(const plan *sizes, uint64_t size)
 
 uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
 {
-    const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH);
-    return BASE_MEMORY + capacity + kkz_anchors_memory(sizes->window, capacity, sizes->step) +
-           rows * sizeof(piece);
+    const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH) * sizeof(piece);
+    const uint64_t anchors = kkz_anchors_memory(sizes->window, capacity, sizes->step);
+    return capacity + anchors + rows +
+           kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }
 
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
@@ -46,8 +49,11 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
     const novel_job coding = {.effort = sizes->effort,
                               .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
                               .size = (size_t)min_u64(size, sizes->block_size)};
-    return kkz_reading_memory(sizes, kkz_window_capacity(sizes, size)) +
-           kkz_block_writer_memory(&coding, min_u64(size, sizes->window), 1);
+    /* The window grows only while no block needs the room. */
+    const uint64_t capacity = kkz_window_capacity(sizes, size);
+    return kkz_reading_memory(sizes, capacity) +
+           max_u64(kkz_block_writer_memory(&coding, min_u64(size, sizes->window), 1),
+                   kkz_growth_memory(sizes->allocator, capacity));
 }
 
 kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory)
@@ -56,7 +62,7 @@ kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64
     kkz_context_init(&work, options);
     const plan sizes = kkz_plan(&work);
     if (kkz_check(&work, memory ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK && memory)
-        *memory = kkz_least_memory(&work, &sizes, size);
+        *memory = process_memory(kkz_least_memory(&work, &sizes, size));
     kkz_context_destroy(&work);
     return work.status;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const level *effort;
     size_t block_size;
     uint64_t window;
+    const kkz_allocator *allocator;
     size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */
 } plan;
 
@@ -25,7 +26,7 @@ uint64_t kkz_window_capacity(const plan *sizes, uint64_t size);
 /* What the encoder itself holds, besides its blocks, with a window's buffer of `capacity`. */
 uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity);
 
-/* The lowest limit with which any input of `size` bytes compresses. */
+/* The least room for arrays with which any input of `size` bytes compresses. */
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size);
 
 #endif

@@ -1,32 +1,23 @@
-/* Jobs write into the window, so it moves only when none is running. It grows in large steps to
- * keep that rare; pages that the text never reaches cost nothing. A small window is left to its
- * last job when the next begins, so that small windows decode side by side too. */
+/* Each job decodes into a text of its own, which joins the window when the block is handed out. So
+ * the first blocks of a window decode beside the last of the one before, if memory allows. */
 #include "frame/read_queue.h"
 
-#define SMALL_WINDOW (64 * MIB)
-
 enum {
-    WINDOW_GROWTH = 8,
     BACKGROUND_MIN = 1 << 14, /* novel bytes that repay a thread's waking */
     LANES_MAX = 4,
+    PAYLOAD_USUAL_MAX = 129 << 20,
     WARMED_MAX = 1 << 26, /* so that a header that lies costs little */
 };
 
 struct read_job {
     block_reader block;
     stage part;
-    uint8_t *window;
-    buffer old_window; /* a window that ended with this block */
+    block_text text;
     task running;
     fault result;
     uint64_t memory;
     read_job *next;
 };
-
-uint64_t kkz_least_read_memory(uint64_t window_size, uint64_t payload_size, uint64_t original_size)
-{
-    return BASE_MEMORY + window_size + kkz_block_reader_memory(payload_size, original_size, 1);
-}
 
 kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn write, void *user)
 {
@@ -35,8 +26,8 @@ kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn wr
                           .write = write,
                           .user = user,
                           .window_limit = KKZ_WINDOW_MAX,
-                          .window = empty,
-                          .spare_window = empty,
+                          .window = {.texts = empty},
+                          .spare = empty,
                           .space = empty,
                           .content = kkz_hasher_create()};
     return kkz_check(work, queue->content ? KKZ_OK : KKZ_OUT_OF_MEMORY);
@@ -50,14 +41,18 @@ static void hand_out(read_queue *queue, read_job *job)
     if (fasta && !kkz_buffer_reserve(&queue->space, REWRAP_SPACE))
         found = (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
     uint8_t *const space = fasta ? queue->space.data : NULL;
-    if (found.status == KKZ_OK)
-        found = kkz_restore_block(job->part, block, job->window, space, queue->content);
-    if (found.status == KKZ_CORRUPT && queue->skip)
-        queue->skip(queue->user, &block->header);
-    else if (found.status != KKZ_OK)
-        kkz_report(queue->work, found, "block", block->archive_offset);
-    else if (!kkz_deliver_block(block, job->window, space, queue->write, queue->user))
+    uint8_t *const text = job->text.bytes.data;
+    const bool decoded = found.status == KKZ_OK;
+    kkz_window_cut(&queue->window, job->text.start, &queue->spare);
+    if (decoded)
+        found = kkz_restore_block(job->part, block, &queue->window, text, space, queue->content);
+    if (found.status == KKZ_OK && !kkz_deliver_block(block, text, space, queue->write, queue->user))
         kkz_check(queue->work, KKZ_IO);
+    if (found.status != KKZ_CORRUPT || !queue->skip || !queue->skip(queue->user, block, found))
+        kkz_report(queue->work, found, "block", block->archive_offset);
+    /* A text that fails its checksum may be right where later blocks copy from it. */
+    if (decoded && !kkz_window_add(&queue->window, &job->text))
+        kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
     if (!kkz_advance(queue->work, BLOCK_HEADER_SIZE + (uint64_t)block->header.payload_size))
         kkz_check(queue->work, KKZ_CANCELLED);
 }
@@ -71,9 +66,7 @@ static void retire(read_queue *queue)
     queue->oldest = job->next;
     queue->count--;
     queue->memory -= job->memory;
-    if (!queue->spare_window.data)
-        queue->spare_window = buffer_take(&job->old_window);
-    kkz_buffer_free(&job->old_window);
+    kkz_buffer_free(&job->text.bytes);
     kkz_block_reader_free(&job->block);
     kkz_release(queue->work->allocator, job, sizeof *job);
 }
@@ -100,101 +93,88 @@ void kkz_read_queue_free(read_queue *queue)
         kkz_check(queue->work, KKZ_CANCELLED);
         kkz_read_queue_drain(queue);
     }
-    kkz_buffer_free(&queue->window);
-    kkz_buffer_free(&queue->spare_window);
+    kkz_window_free(&queue->window);
+    kkz_buffer_free(&queue->spare);
     kkz_buffer_free(&queue->space);
     kkz_hasher_destroy(queue->content);
 }
 
 static bool fits(const read_queue *queue, uint64_t more)
 {
-    return BASE_MEMORY + queue->memory + queue->window.capacity + queue->spare_window.capacity +
-               more <=
-           queue->work->options.memory_limit;
+    return kkz_fits(queue->work,
+                    queue->memory + queue->window.memory + queue->spare.capacity + more);
 }
 
-/* Gives back all but the window's first `kept` bytes, as far as it takes for `more` to fit. */
-static void make_room(read_queue *queue, uint64_t more, uint64_t kept)
+static void drop_spare(read_queue *queue)
+{
+    kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
+    kkz_buffer_free(&queue->spare);
+}
+
+/* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
+ * default, or than this one. */
+static uint64_t frame_need(const read_queue *queue, const block_header *header)
+{
+    if (queue->known_need)
+        return queue->known_need;
+    if (header->last)
+        return queue->window.memory + kkz_text_memory(header->original_size) +
+               kkz_block_reader_memory(header, 1);
+    block_header largest = {.method = METHODS,
+                            .original_size = (uint32_t)min_u64(queue->window_limit, ORIGINAL_MAX)};
+    largest.payload_size =
+        max_u32(min_u32(largest.original_size, PAYLOAD_USUAL_MAX), header->payload_size);
+    return queue->window_limit + queue->window_limit / 4 + kkz_block_reader_memory(&largest, 1);
+}
+
+/* Gives back all that the block does not need, as far as it takes for `more` to fit. */
+static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more)
 {
     while (queue->oldest && !fits(queue, more))
         retire(queue);
-    if (!fits(queue, more))
-        kkz_buffer_free(&queue->spare_window);
     if (!fits(queue, more)) {
-        kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
-        kkz_buffer_shrink(&queue->window, (size_t)min_u64(kept, queue->window.size));
+        drop_spare(queue);
+        kkz_window_cut(&queue->window, header->history, NULL);
     }
+    return fits(queue, more) ? queue->work->status
+                             : kkz_fail_memory_limit(queue->work, frame_need(queue, header));
 }
 
-static kkz_status check_need(read_queue *queue, const block_header *header, uint64_t window_size)
-{
-    const uint64_t needed =
-        kkz_least_read_memory(window_size, header->payload_size, header->original_size);
-    if (needed > queue->work->options.memory_limit && kkz_read_queue_drain(queue) == KKZ_OK)
-        kkz_fail_memory_limit(queue->work,
-                              needed + header->history + header->original_size - window_size);
-    return queue->work->status;
-}
-
+/* The payload's buffer grows, if at all, from an eighth of its size. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header)
 {
-    make_room(queue, kkz_block_reader_memory(header->payload_size, header->original_size, 1),
-              header->history);
-    return check_need(queue, header, header->history);
-}
-
-static uint64_t roomy_capacity(const read_queue *queue, const block_header *header, uint64_t end)
-{
-    return header->last ? end : max_u64(end, min_u64(end * WINDOW_GROWTH, queue->window_limit));
+    return make_room(queue, header, kkz_block_reader_memory(header, 1) + header->payload_size / 8);
 }
 
 void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
 {
-    const uint64_t capacity = roomy_capacity(queue, header, header->original_size);
-    const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
-    buffer window = {.allocator = queue->work->allocator};
-    if (queue->work->threads.threads == 1 || queue->window.data ||
-        !fits(queue, capacity + 2 * memory) || !kkz_buffer_reserve(&window, capacity))
+    const size_t size = header->original_size;
+    buffer text = kkz_text_buffer(queue->work->allocator, size, header->last);
+    if (!fits(queue, size + 2 * kkz_block_reader_memory(header, 1)) ||
+        queue->work->threads.threads == 1 || queue->oldest || queue->window.memory > 0 ||
+        queue->spare.data || !kkz_buffer_reserve(&text, size))
         return;
-    queue->window = window;
-    kkz_warmer_start(&queue->first_pages, &queue->work->threads, window.data,
-                     min_size(header->original_size, WARMED_MAX));
+    queue->spare = text;
+    kkz_warmer_start(&queue->first_pages, &queue->work->threads, text.data,
+                     min_size(size, WARMED_MAX));
 }
 
-static void start_window(read_queue *queue, const block_header *header, uint64_t memory)
+/* A spare buffer that is too large serves only if the limit is in no danger from the waste. */
+static bool reserve_text(read_queue *queue, const block_reader *block, buffer *text)
 {
-    if (queue->oldest && queue->window.capacity <= SMALL_WINDOW &&
-        fits(queue, memory + header->original_size)) {
-        queue->newest->memory += queue->window.capacity;
-        queue->memory += queue->window.capacity;
-        queue->newest->old_window = queue->window;
-        queue->window = buffer_take(&queue->spare_window);
+    const size_t size = block->tables.text_size;
+    const size_t spare = queue->spare.capacity;
+    const bool harmless = block->header.last || fits(queue, 2 * frame_need(queue, &block->header));
+    kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
+    if (spare == size || (spare > size && spare / 2 <= size && harmless)) {
+        *text = buffer_take(&queue->spare);
     } else {
-        kkz_read_queue_drain(queue);
+        drop_spare(queue);
+        *text = kkz_text_buffer(queue->work->allocator, size, block->header.last);
     }
-}
-
-/* Makes sure of the window up to `end`, with `memory` to spare for the block. */
-static kkz_status place_block(read_queue *queue, const block_header *header, uint64_t end,
-                              uint64_t memory)
-{
-    buffer *const window = &queue->window;
-    if (header->history == 0)
-        start_window(queue, header, memory);
-    else if (header->history != window->size || end > window->capacity)
-        kkz_read_queue_drain(queue);
-    window->size = (size_t)min_u64(header->history, window->size);
-    uint64_t capacity = max_u64(end, window->capacity);
-    make_room(queue, memory + capacity - window->capacity, end);
-    if (end > window->capacity) {
-        capacity = roomy_capacity(queue, header, end);
-        if (!fits(queue, 2 * memory + capacity - window->capacity))
-            capacity = end;
-        if (!kkz_buffer_reserve(window, capacity))
-            return kkz_read_queue_report(queue, (fault){KKZ_OUT_OF_MEMORY, NULL, 0}, NULL, 0);
-    }
-    window->size = (size_t)end;
-    return queue->work->status;
+    const bool reserved = kkz_buffer_reserve(text, size);
+    text->size = size;
+    return reserved;
 }
 
 static void run(void *user, size_t index, uint32_t lane)
@@ -202,7 +182,7 @@ static void run(void *user, size_t index, uint32_t lane)
     (void)index;
     (void)lane;
     read_job *const job = user;
-    job->result = kkz_decode_block(job->part, &job->block, job->window);
+    job->result = kkz_decode_block(job->part, &job->block, job->text.bytes.data);
 }
 
 static void start_job(read_queue *queue, read_job *job)
@@ -210,8 +190,8 @@ static void start_job(read_queue *queue, read_job *job)
     const block_header *const header = &job->block.header;
     pool *const threads = &queue->work->threads;
     for (job->part.lanes = min_u32(threads->threads, LANES_MAX);; job->part.lanes--) {
-        job->memory =
-            kkz_block_reader_memory(header->payload_size, header->original_size, job->part.lanes);
+        job->memory = kkz_text_memory(job->text.bytes.capacity) +
+                      kkz_block_reader_memory(header, job->part.lanes);
         if (job->part.lanes == 1 || fits(queue, job->memory))
             break;
     }
@@ -230,21 +210,24 @@ static void start_job(read_queue *queue, read_job *job)
 void kkz_read_queue_add(read_queue *queue, block_reader *block)
 {
     const block_header *const header = &block->header;
-    const uint64_t end = header->history + block->tables.text_size;
-    const uint64_t memory = kkz_block_reader_memory(header->payload_size, header->original_size, 1);
+    const uint64_t memory =
+        kkz_text_memory(block->tables.text_size) + kkz_block_reader_memory(header, 1);
+    buffer text = {0};
     read_job *job = NULL;
-    kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
-    if (check_need(queue, header, end) == KKZ_OK &&
-        place_block(queue, header, end, memory) == KKZ_OK)
+    queue->taken += header->original_size;
+    if (queue->taken > SMALL_WORK_INPUT)
+        kkz_consult_machine(queue->work);
+    if (!queue->oldest)
+        kkz_window_cut(&queue->window, header->history, &queue->spare);
+    if (make_room(queue, header, memory) == KKZ_OK && reserve_text(queue, block, &text))
         job = kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
+        kkz_buffer_free(&text);
         kkz_block_reader_free(block);
         kkz_read_queue_report(queue, (fault){KKZ_OUT_OF_MEMORY, NULL, 0}, NULL, 0);
         return;
     }
-    *job = (read_job){.block = *block,
-                      .part = {queue->work, 1, 0},
-                      .window = queue->window.data,
-                      .old_window = {.allocator = queue->work->allocator}};
+    *job =
+        (read_job){.block = *block, .part = {queue->work, 1, 0}, .text = {header->history, text}};
     start_job(queue, job);
 }

@@ -12,12 +12,13 @@ typedef struct read_job read_job;
 typedef struct {
     context *work;
     kkz_write_fn write;
-    /* If set, takes the place of `write` for a damaged block, which is then no failure. */
-    void (*skip)(void *user, const block_header *header);
+    /* If set, is asked about each damaged block in place of `write`. True makes it no failure. */
+    bool (*skip)(void *user, const block_reader *block, fault found);
     void *user;
     uint64_t window_limit; /* of the current frame */
-    buffer window;         /* its size is the end of the newest block's text */
-    buffer spare_window;
+    uint64_t known_need;   /* the memory for the whole archive, if its index has told */
+    text_window window;    /* the texts that have been handed out */
+    buffer spare;          /* a text's buffer whose pages are ready */
     warmer first_pages;
     buffer space;
     hasher *content;
@@ -25,10 +26,8 @@ typedef struct {
     read_job *newest;
     size_t count;
     uint64_t memory; /* of the jobs */
+    uint64_t taken;  /* the original size of all blocks so far */
 } read_queue;
-
-/* The lowest limit with which a block decodes, if the window's text ends `window_size` in. */
-uint64_t kkz_least_read_memory(uint64_t window_size, uint64_t payload_size, uint64_t original_size);
 
 /* It must be freed even if this fails. */
 kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn write, void *user);
@@ -37,7 +36,7 @@ void kkz_read_queue_free(read_queue *queue);
 /* Makes room in the memory limit for a payload that is about to be read. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header);
 
-/* Lets an idle thread ready the first window while its first block is still being read. */
+/* Lets an idle thread ready the first text while its block is still being read. */
 void kkz_read_queue_prepare(read_queue *queue, const block_header *header);
 
 /* Takes over a block that is open. */

@@ -38,8 +38,8 @@ static fault place_frame(frame_place *frame, const buffer *index)
         const index_entry entry = kkz_take_index_entry(index->data + i * INDEX_ENTRY_SIZE);
         size += BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
         original_size += entry.original_size;
-        if (size > frame->trailer || entry.original_size == 0 ||
-            entry.original_size > ORIGINAL_MAX || (i == 0 && !entry.starts_window))
+        if (size > INT64_MAX || entry.original_size == 0 || entry.original_size > ORIGINAL_MAX ||
+            (i == 0 && !entry.starts_window))
             return damage("lists impossible blocks");
     }
     frame->start = frame->trailer - size;
@@ -53,19 +53,18 @@ fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, f
     const fault missing = {KKZ_TRUNCATED, "is missing or damaged", 0};
     uint8_t bytes[FOOTER_SIZE];
     frame->trailer = end;
-    if (end < FRAME_HEADER_SIZE + FOOTER_SIZE)
+    if (end < FOOTER_SIZE)
         return missing;
     if (kkz_source_read(work, archive, end - FOOTER_SIZE, bytes, sizeof bytes) != KKZ_OK)
         return (fault){work->status, NULL, 0};
     if (memcmp(bytes + FOOTER_SIZE - MAGIC_SIZE, END_MAGIC, MAGIC_SIZE) != 0)
         return missing;
     frame->sums = kkz_take_footer(bytes);
-    const uint64_t blocks = frame->sums.blocks;
-    const uint64_t size = blocks * INDEX_ENTRY_SIZE + FOOTER_SIZE;
-    if (size + blocks * BLOCK_HEADER_SIZE + FRAME_HEADER_SIZE > end)
+    const uint64_t size = trailer_size(frame->sums.blocks);
+    if (size > end)
         return damage("lists impossible blocks");
-    if (size > work->options.memory_limit)
-        return (fault){kkz_fail_memory_limit(work, size + BASE_MEMORY), NULL, 0};
+    if (!kkz_fits(work, size))
+        return (fault){kkz_fail_memory_limit(work, size), NULL, 0};
     frame->trailer = end - size;
     const fault found = read_into(work, archive, frame->trailer, size, index);
     if (found.status != KKZ_OK)

@@ -17,7 +17,7 @@ kkz_status kkz_source_read(context *work, const kkz_source *archive, uint64_t of
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
 
 typedef struct {
-    uint64_t start;
+    uint64_t start; /* wraps around if bytes were cut out of the frame */
     uint64_t trailer;
     footer sums;
 } frame_place;

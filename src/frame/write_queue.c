@@ -62,10 +62,9 @@ void kkz_write_queue_free(write_queue *queue)
 
 bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
 {
-    const uint64_t limit = queue->work->options.memory_limit;
-    while (queue->oldest && queue->memory + needed > limit)
+    while (queue->oldest && !kkz_fits(queue->work, queue->memory + needed))
         retire(queue);
-    return needed <= limit;
+    return kkz_fits(queue->work, needed);
 }
 
 static uint64_t memory_of(const block_writer *block)
@@ -76,7 +75,9 @@ static uint64_t memory_of(const block_writer *block)
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
 {
     const kkz_options *const options = &queue->work->options;
-    const uint32_t threads = options->threads;
+    if (block->header.offset + block->header.original_size > SMALL_WORK_INPUT)
+        kkz_consult_machine(queue->work);
+    const uint32_t threads = queue->work->threads.threads;
     const size_t jobs = queue->sizes->block_size < LARGE_BLOCK ? threads : max_u32(threads / 2, 2);
     while (queue->count >= jobs)
         retire(queue);

@@ -75,8 +75,8 @@ typedef enum kkz_filter {
 
 /* The details of a failure. */
 typedef struct kkz_error {
-    /* With KKZ_MEMORY_LIMIT: a limit that is high enough. A streaming decoder knows only what the
-     * current block needs; kkz_list gives the figure for a whole archive. */
+    /* With KKZ_MEMORY_LIMIT: a limit that is high enough. A streaming decoder knows only the
+     * current frame, and guesses high; kkz_list gives the figure for a whole archive. */
     uint64_t memory_needed;
     char message[248]; /* plain ASCII; gives the offset of any damage */
 } kkz_error;
@@ -139,7 +139,8 @@ KKZ_API uint32_t kkz_default_threads(void);
  * bound does not fit a size_t. */
 KKZ_API size_t kkz_compress_bound(size_t size, const kkz_options *options);
 
-/* The lowest `memory_limit` with which any input of `size` bytes compresses. */
+/* The lowest `memory_limit` with which any input of `size` bytes compresses under these options. It
+ * may be higher with an allocator, whose memory must be copied to grow. */
 KKZ_API kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory);
 
 /* Both set `*written` on success, and fail with KKZ_OUTPUT_LIMIT if `capacity` is too small.
@@ -206,17 +207,20 @@ KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
                             kkz_block_fn each_block, void *user, const kkz_options *options);
 
 /* Writes `length` bytes of the original from `start`, fewer if it ends first, and decodes only the
- * blocks that they need. A `start` past the end is KKZ_BAD_ARGUMENT. */
+ * blocks that they need: damage that does not reach the blocks that hold them is no failure. A
+ * `start` past the end is KKZ_BAD_ARGUMENT. */
 KKZ_API kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,
                                   kkz_write_fn write, void *user, const kkz_options *options);
 
-/* Told of each lost range of the output, in order. KKZ_LENGTH_UNKNOWN means that an unknown number
- * of bytes is missing at `start`: no zeros stand for them, so what follows may be shifted. */
+/* Told of each lost range of the output, in order. KKZ_LENGTH_UNKNOWN means that bytes may be
+ * missing at `start` or after it, with no zeros to stand for them: what follows may be shifted. */
 #define KKZ_LENGTH_UNKNOWN UINT64_MAX
 typedef int (*kkz_lost_fn)(void *user, uint64_t start, uint64_t length);
 
 /* Writes every block that still verifies at its offset, and zeros for the rest. Succeeds even if
- * bytes were lost: `lost` tells. KKZ_FOREIGN means that no part of an archive was found. */
+ * bytes were lost: `lost` tells, and is told nothing only if the output is whole. A frame or block
+ * from a later release is a loss, or KKZ_UNSUPPORTED if there is nothing else. KKZ_FOREIGN means
+ * that no part of an archive was found. */
 KKZ_API kkz_status kkz_recover(const kkz_source *archive, kkz_write_fn write, kkz_lost_fn lost,
                                void *user, const kkz_options *options);
 

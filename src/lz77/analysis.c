@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* Stream batches, stack buffers and the delta meter. */
+/* Stream batches, stack buffers, the delta meter and the sort's buckets. */
 #define SMALL_ARRAYS_MEMORY (2 * MIB)
 
 size_t kkz_index_size(size_t size)
@@ -27,7 +27,8 @@ static uint64_t memory_for(uint64_t n, kkz_algorithm form, bool streamed)
 {
     const uint64_t arrays = streamed ? 1 : form >= KKZ_KKP2S ? 2 : 3;
     const uint64_t per_byte = 1 + arrays * kkz_index_size((size_t)min_u64(n, SIZE_MAX));
-    return min_u64(n, UINT64_MAX / 32) * per_byte + BASE_MEMORY + SMALL_ARRAYS_MEMORY;
+    return min_u64(n, UINT64_MAX / 32) * per_byte + MIB / 2 +
+           8 * min_u64(n, SMALL_ARRAYS_MEMORY / 8);
 }
 
 static bool can_stream(kkz_algorithm wanted)
@@ -39,7 +40,8 @@ kkz_status kkz_factorize_memory(uint64_t size, const kkz_options *options, uint6
 {
     context work;
     if (kkz_context_init(&work, options) == KKZ_OK && memory)
-        *memory = memory_for(size, work.options.algorithm, can_stream(work.options.algorithm));
+        *memory = process_memory(
+            memory_for(size, work.options.algorithm, can_stream(work.options.algorithm)));
     else
         kkz_check(&work, KKZ_BAD_ARGUMENT);
     kkz_context_destroy(&work);
@@ -65,20 +67,22 @@ static kkz_status check_text(context *work, const kkz_text *text)
 static kkz_status choose_form(context *work, analysis *job)
 {
     const uint64_t n = job->text.size;
-    const uint64_t limit = work->options.memory_limit;
     const kkz_algorithm wanted = work->options.algorithm;
     job->form = wanted;
     if (wanted == KKZ_AUTO) {
         job->form = job->text.suffix_array ? KKZ_KKP3B : KKZ_KKP3;
-        if (job->text.suffix_array_file || memory_for(n, job->form, false) > limit)
+        if (job->text.suffix_array_file || !kkz_fits(work, memory_for(n, job->form, false)))
             job->form = KKZ_KKP2B;
     }
-    job->streamed = can_stream(wanted) && !job->text.suffix_array &&
-                    (job->text.suffix_array_file || memory_for(n, job->form, false) > limit);
+    job->streamed =
+        can_stream(wanted) && !job->text.suffix_array &&
+        (job->text.suffix_array_file || !kkz_fits(work, memory_for(n, job->form, false)));
     const uint64_t needed = memory_for(n, job->form, job->streamed);
-    if (needed > limit)
+    if (!kkz_fits(work, needed))
         return kkz_fail_memory_limit(work, needed);
-    job->lanes = (uint32_t)min_u64(work->options.threads, 1 + (limit - needed) / THREAD_MEMORY);
+    job->lanes = work->threads.threads;
+    while (!kkz_fits(work, needed + (job->lanes - 1) * thread_memory(n)))
+        job->lanes--;
     return KKZ_OK;
 }
 

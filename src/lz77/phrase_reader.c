@@ -42,8 +42,8 @@ static void refuse(kkz_unfactorizer *u, kkz_status status, const char *fault)
              u->layout == KKZ_LAYOUT_TEXT ? "line" : "phrase", u->place, fault);
 }
 
-/* Growing copies the text, so the old and the new buffer must fit together. Once a doubling would
- * leave no room for the next, takes all that is left in one step. */
+/* Growing may copy the text, and the old and the new buffer must then fit together. Once a doubling
+ * would leave no room for the next, takes all that is left in one step. */
 static bool grow(kkz_unfactorizer *u, uint64_t length)
 {
     const kkz_options *const options = &u->work.options;
@@ -54,16 +54,17 @@ static bool grow(kkz_unfactorizer *u, uint64_t length)
     }
     if (size <= u->text.capacity)
         return true;
-    const uint64_t held = BASE_MEMORY + u->text.capacity;
-    const uint64_t room = options->memory_limit - min_u64(options->memory_limit, held);
-    if (size > room) {
+    const uint64_t held = kkz_growth_memory(u->work.allocator, u->text.capacity);
+    if (!kkz_fits(&u->work, held + size)) {
         refuse(u, KKZ_MEMORY_LIMIT, "the text grows past the memory limit");
         if (options->error)
-            options->error->memory_needed = held + size;
+            options->error->memory_needed = process_memory(held + size);
         return false;
     }
-    const uint64_t doubled = max_u64(2 * size, 64 * KIB);
-    if (!kkz_buffer_reserve(&u->text, doubled > room / 16 ? room : doubled))
+    uint64_t capacity = max_u64(2 * size, 64 * KIB);
+    if (!kkz_fits(&u->work, held + 16 * capacity))
+        capacity = kkz_memory_room(&u->work) - held;
+    if (!kkz_buffer_reserve(&u->text, capacity))
         kkz_check(&u->work, KKZ_OUT_OF_MEMORY);
     return !u->text.failed;
 }

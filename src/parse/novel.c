@@ -66,8 +66,8 @@ static uint64_t array_bytes(kkz_algorithm form, size_t size)
 uint64_t kkz_novel_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t lanes)
 {
     size = max_size(size, 1);
-    const uint64_t coder = effort->adaptive ? 0 : min_u64(CHUNK_MEMORY, 32 * (uint64_t)size);
-    const uint64_t lane = max_u64(kkz_parse_memory(effort, size), coder) + THREAD_MEMORY;
+    const uint64_t coder = effort->adaptive ? 0 : chunk_memory(size);
+    const uint64_t lane = max_u64(kkz_parse_memory(effort, size), coder) + thread_memory(size);
     const uint64_t coded = size + size / 8 + (effort->adaptive ? kkz_model_size(size) : 0);
     const uint64_t sa = sa_bytes(form, size);
     return array_bytes(form, size) + (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +

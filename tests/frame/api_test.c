@@ -131,6 +131,36 @@ Test(api, says_what_memory_it_needs_and_stays_within_it)
     blob_free(&input);
 }
 
+/* The window is many times a block, and so is nearly all of the memory. */
+Test(api, keeps_within_the_limits_that_it_names_when_memory_cannot_be_remapped)
+{
+    blob part = make_sample(SAMPLE_NOISE, 1 << 20, 1);
+    blob input = {0};
+    for (size_t i = 0; i < 70; i++) {
+        for (size_t k = 0; k < 1 << 17; k++)
+            part.bytes[k] = (uint8_t)draw(&(uint64_t){i << 20 | k}, 256);
+        blob_add(&input, part.bytes, part.size);
+    }
+    gauge used = {0};
+    kkz_options options = options_for(1, 1 << 19, 0);
+    options.allocator = &(kkz_allocator){take, give_back, &used};
+    cr_assert_eq(kkz_compress_memory(input.size, &options, &options.memory_limit), KKZ_OK);
+    blob archive = compressed(input, &options);
+    cr_assert_leq(used.peak, options.memory_limit);
+    const kkz_source source = blob_source(&archive);
+    kkz_archive_info info;
+    cr_assert_eq(kkz_list(&source, &info, NULL, NULL, NULL), KKZ_OK);
+    options.memory_limit = info.memory;
+    used.peak = 0;
+    blob output;
+    cr_assert_eq(decode_blob(archive, 1 << 16, &options, &output), KKZ_OK);
+    cr_assert(blob_equal(output, input) && used.peak <= info.memory);
+    blob_free(&part);
+    blob_free(&input);
+    blob_free(&archive);
+    blob_free(&output);
+}
+
 static int note_progress(void *user, uint64_t done)
 {
     uint64_t *const last = user;

@@ -37,6 +37,7 @@ typedef struct {
     blob stored;
     uint64_t chunk_size, mode;
     blob chunk[CHUNK_STREAMS];
+    blob coded; /* in place of the chunk */
     blob extra;
     uint64_t total_excess, digest_excess;
 } recipe;
@@ -100,7 +101,8 @@ static blob forge_payload(const recipe *r)
         add_bundle(&payload, r->tables, TABLE_STREAMS);
         blob_add(&payload, r->stored.bytes, r->stored.size);
     }
-    if (r->method == 1) {
+    blob_add(&payload, r->coded.bytes, r->coded.size);
+    if (r->method == 1 && r->coded.size == 0) {
         add_varint(&payload, r->chunk_size);
         blob_add_byte(&payload, r->mode);
         add_bundle(&payload, r->chunk, CHUNK_STREAMS);
@@ -252,6 +254,28 @@ Test(forged, lying_phrases_are_damage)
     EXPECT(KKZ_CORRUPT, "adaptive, with no words", r.method = 2, r.extra = LITERAL("\7\0\0"));
     EXPECT(KKZ_CORRUPT, "adaptive, a copy before the start", r.method = 2,
            r.extra = LITERAL("\7\10\0\0\0\0\0\0\0\0\0"));
+}
+
+/* A chunk of 200 literals, as a Zstandard frame with one block of a repeated byte. */
+Test(forged, a_bundles_window_is_at_most_8_mib)
+{
+    uint8_t original[200];
+    uint8_t chunk[] = "\xC8\1\0"
+                      "\0\0\0\0\0\0\0\0\xC8\1\0\0"
+                      "\12\x28\xB5\x2F\xFD\0?\x43\6\0a";
+    memset(original, 'a', sizeof original);
+    for (uint8_t window = 13 * 8; window <= 13 * 8 + 1; window++) {
+        recipe r = {.version = 1,
+                    .window = 1024,
+                    .method = 1,
+                    .flags = 1,
+                    .original_size = 200,
+                    .place = 16};
+        chunk[21] = window;
+        r.original = (blob){original, sizeof original, 0};
+        r.coded = (blob){chunk, sizeof chunk - 1, 0};
+        expect(&r, window == 13 * 8 ? KKZ_OK : KKZ_CORRUPT, "the window");
+    }
 }
 
 Test(forged, the_specifications_example_decodes)

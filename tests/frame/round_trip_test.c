@@ -117,6 +117,16 @@ Test(round_trip, grows_noise_by_at_most_a_thousandth_and_100_bytes)
     }
 }
 
+Test(round_trip, keeps_that_bound_when_the_window_is_no_multiple_of_the_block)
+{
+    blob noise = make_sample(SAMPLE_NOISE, 1500000, 1);
+    for (uint64_t window = 64; window < 200; window += window < 72 ? 4 : 30) {
+        const kkz_options options = options_for(1, 1 << 16, window << 10);
+        cr_assert_leq(assert_round_trip(noise, &options), noise.size + noise.size / 1000 + 100);
+    }
+    blob_free(&noise);
+}
+
 Test(frames, concatenate_and_take_zero_padding_but_nothing_else)
 {
     blob archive = {0};

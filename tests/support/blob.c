@@ -1,5 +1,6 @@
 #include "support/blob.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,6 +32,15 @@ void blob_add_integer(blob *to, uint64_t value, size_t width)
 {
     for (size_t i = 0; i < width; i++)
         blob_add_byte(to, value >> 8 * i);
+}
+
+bool blob_add_file(blob *to, const char *path)
+{
+    uint8_t bytes[1 << 16];
+    FILE *const file = fopen(path, "rb");
+    for (size_t size = 1; file && size > 0; blob_add(to, bytes, size))
+        size = fread(bytes, 1, sizeof bytes, file);
+    return file && fclose(file) == 0;
 }
 
 void blob_free(blob *bytes)

@@ -16,6 +16,7 @@ void blob_add(blob *to, const void *data, size_t size);
 void blob_add_byte(blob *to, uint64_t byte);
 void blob_add_text(blob *to, const char *text);
 void blob_add_integer(blob *to, uint64_t value, size_t width);
+bool blob_add_file(blob *to, const char *path);
 void blob_free(blob *bytes);
 blob blob_of(const void *data, size_t size);
 bool blob_equal(blob a, blob b);

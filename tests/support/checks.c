@@ -88,13 +88,8 @@ size_t list_blocks(blob archive, kkz_block_info *blocks, size_t capacity)
 blob read_whole_file(const char *folder, const char *name)
 {
     char path[4096];
-    uint8_t bytes[4096];
     blob whole = {0};
     snprintf(path, sizeof path, "%s/%s", folder, name);
-    FILE *const file = fopen(path, "rb");
-    cr_assert_not_null(file, "cannot open %s", path);
-    for (size_t size = 1; size > 0; blob_add(&whole, bytes, size))
-        size = fread(bytes, 1, sizeof bytes, file);
-    fclose(file);
+    cr_assert(blob_add_file(&whole, path), "cannot read %s", path);
     return whole;
 }
