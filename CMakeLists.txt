@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 
 file(STRINGS src/include/kkz.h version_line REGEX "^#define KKZ_VERSION ")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
@@ -41,6 +41,16 @@ if(KKZ_FUZZ)
     add_compile_definitions(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
+
+# ---- What the system has ----
+
+# A header may declare what its library lacks, so each probe links.
+include(CheckCSourceCompiles)
+set(CMAKE_REQUIRED_LIBRARIES PkgConfig::KKZ_DEPENDENCIES)
+set(CMAKE_REQUIRED_QUIET ON)
+check_c_source_compiles("#include <xxh_x86dispatch.h>
+    int main(void) { return (int)XXH3_64bits_withSeed_dispatch(0, 0, 0); }" KKZ_HAVE_XXH_DISPATCH)
+add_compile_definitions($<$<BOOL:${KKZ_HAVE_XXH_DISPATCH}>:KKZ_HAVE_XXH_DISPATCH>)
 
 # ---- The library ----
 
@@ -85,55 +95,7 @@ endforeach()
 # ---- Installing and packaging ----
 
 if(KKZ_INSTALL)
-    set(data ${CMAKE_INSTALL_DATADIR})
-    set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/kkz)
-    install(TARGETS kkz)
-    install(FILES ${PROJECT_BINARY_DIR}/unkkz ${PROJECT_BINARY_DIR}/kkzcat TYPE BIN)
-    install(FILES src/include/kkz.h src/include/kkz_lz77.h TYPE INCLUDE)
-    install(FILES docs/kkz.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-    install(FILES src/cli/completions/kkz.zsh DESTINATION ${data}/zsh/vendor-completions RENAME _kkz)
-    foreach(name kkz unkkz kkzcat)
-        install(FILES src/cli/completions/kkz.bash
-                DESTINATION ${data}/bash-completion/completions RENAME ${name})
-        install(FILES src/cli/completions/kkz.fish
-                DESTINATION ${data}/fish/vendor_completions.d RENAME ${name}.fish)
-    endforeach()
-    foreach(alias unkkz kkzcat)
-        file(WRITE ${PROJECT_BINARY_DIR}/${alias}.1 ".so man1/kkz.1\n")
-        install(FILES ${PROJECT_BINARY_DIR}/${alias}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-    endforeach()
-    install(FILES format/SPEC.md format/kkz.magic TYPE DOC)
-    install(FILES LICENSE TYPE DOC RENAME copyright)
-
-    include(CMakePackageConfigHelpers)
-    write_basic_package_version_file(kkz-config-version.cmake COMPATIBILITY SameMajorVersion)
-    configure_file(src/package/kkz-config.cmake.in kkz-config.cmake @ONLY)
-    install(FILES ${PROJECT_BINARY_DIR}/kkz-config.cmake
-                  ${PROJECT_BINARY_DIR}/kkz-config-version.cmake DESTINATION ${package_folder})
-    foreach(target kkz_shared kkz_static)
-        install(TARGETS ${target} EXPORT ${target})
-        install(EXPORT ${target} NAMESPACE kkz:: DESTINATION ${package_folder})
-    endforeach()
-
-    file(RELATIVE_PATH headers_from_libraries
-         ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-    list(JOIN KKZ_DEPENDENCIES_LDFLAGS " " dependency_flags)
-    configure_file(src/package/kkz.pc.in kkz.pc @ONLY)
-    install(FILES ${PROJECT_BINARY_DIR}/kkz.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
-
-    set(CPACK_GENERATOR DEB)
-    set(CPACK_STRIP_FILES ON)
-    set(CPACK_PACKAGE_CONTACT "The kkz authors")
-    set(CPACK_PACKAGE_DESCRIPTION "The kkz command, its library and the library's headers.")
-    set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
-    set(CPACK_DEBIAN_PACKAGE_SECTION utils)
-    set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-    set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdivsufsort-dev, libzstd-dev, libxxhash-dev")
-    set(CPACK_SOURCE_GENERATOR TGZ)
-    set(CPACK_SOURCE_PACKAGE_FILE_NAME kkz-${PROJECT_VERSION})
-    set(CPACK_SOURCE_IGNORE_FILES "^${PROJECT_SOURCE_DIR}/(build[^/]*|[.]git)(/|$)" /__pycache__/)
-    set(CPACK_VERBATIM_VARIABLES ON)
-    include(CPack)
+    include(src/package/install.cmake)
 endif()
 
 # ---- Tests and fuzzers ----
