@@ -7,7 +7,8 @@
 #include <errno.h>
 
 enum {
-    VERIFY_PORTION = 1 << 16
+    VERIFY_PORTION = 1 << 16,
+    VERIFIED_SHARES = 2, /* of the memory: the decoder never needs more than the encoder */
 };
 
 typedef struct {
@@ -89,6 +90,8 @@ static exit_status encode(job *task, verifier *check)
     if (status == KKZ_OK && !task->in->failed)
         status = kkz_encoder_finish(encoder);
     kkz_encoder_destroy(encoder);
+    if (check->decoder)
+        task->error.memory_needed *= VERIFIED_SHARES;
     return conclude(task, status);
 }
 
@@ -98,10 +101,9 @@ exit_status compress(job *task)
     const uint64_t start = task->out->size;
     verifier check = {.task = task};
     if (verify && !output_is_file(task->out)) {
-        const uint64_t share = task->library.memory_limit / 3 + 1;
-        if (start_verifying(&check, share) != KKZ_OK)
+        task->library.memory_limit = (task->library.memory_limit - 1) / VERIFIED_SHARES + 1;
+        if (start_verifying(&check, task->library.memory_limit) != KKZ_OK)
             return fail_verifying(&check);
-        task->library.memory_limit -= share - 1;
     }
     exit_status result = encode(task, &check);
     if (verify && result == EXIT_OK)

@@ -24,19 +24,20 @@ static int write_decoder(void *user, const void *data, size_t size)
 static bool passes_through(const job *task)
 {
     const size_t magic_size = sizeof KKZ_MAGIC - 1;
-    return task->asked->force && task->out && !task->out->path &&
+    return task->asked->pass_through && task->out && !task->out->path &&
            (task->in->head_size < magic_size || memcmp(task->in->head, KKZ_MAGIC, magic_size) != 0);
 }
 
-/* The decoder knows only the needs of the block that it stopped at. */
-static void ask_index_for_memory(job *task)
+/* The decoder knows only the frame that it stopped in, and guesses high. */
+static exit_status conclude_decoding(job *task, kkz_status status)
 {
     kkz_source archive;
     kkz_archive_info info;
-    if (input_size(task->in) > 0 && input_as_source(task->in, &archive) &&
-        kkz_list(&archive, &info, NULL, NULL, NULL) == KKZ_OK &&
-        info.memory > task->error.memory_needed)
-        note_memory_need(task, info.memory, "");
+    if (status == KKZ_MEMORY_LIMIT && input_size(task->in) > 0 &&
+        input_as_source(task->in, &archive) &&
+        kkz_list(&archive, &info, NULL, NULL, NULL) == KKZ_OK)
+        task->error.memory_needed = info.memory;
+    return conclude(task, status);
 }
 
 exit_status decompress(job *task)
@@ -52,9 +53,7 @@ exit_status decompress(job *task)
         status = kkz_decoder_finish(decoder);
     }
     kkz_decoder_destroy(decoder);
-    if (status == KKZ_MEMORY_LIMIT)
-        ask_index_for_memory(task);
-    return conclude(task, status);
+    return conclude_decoding(task, status);
 }
 
 exit_status read_range(job *task)
@@ -63,16 +62,17 @@ exit_status read_range(job *task)
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
     progress_set_total(0);
-    return conclude(task,
-                    kkz_read_range(&archive, task->asked->range_start, task->asked->range_length,
-                                   write_original, task, &task->library));
+    return conclude_decoding(task, kkz_read_range(&archive, task->asked->range_start,
+                                                  task->asked->range_length, write_original, task,
+                                                  &task->library));
 }
 
 static int list_lost(void *user, uint64_t start, uint64_t length)
 {
     job *const task = user;
     if (length == KKZ_LENGTH_UNKNOWN)
-        complain(task->in->name, "lost an unknown number of bytes at offset %" PRIu64, start);
+        complain(task->in->name,
+                 "lost an unknown number of bytes at offset %" PRIu64 " or after it", start);
     else
         complain(task->in->name,
                  "lost %" PRIu64 " bytes at offset %" PRIu64 "; zeros stand for them", length,
@@ -86,8 +86,8 @@ exit_status recover(job *task)
     kkz_source archive;
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
-    const exit_status result =
-        conclude(task, kkz_recover(&archive, write_original, list_lost, task, &task->library));
+    const exit_status result = conclude_decoding(
+        task, kkz_recover(&archive, write_original, list_lost, task, &task->library));
     task->keep_output = task->keep_output && result == EXIT_OK;
     return task->keep_output ? EXIT_BAD_DATA : result;
 }

@@ -2,8 +2,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
+
+enum {
+    LINKS_MAX = 40
+};
 
 static bool should_retry(int descriptor, short event)
 {
@@ -45,6 +53,38 @@ bool write_all(int descriptor, const void *data, size_t size)
             return false;
     }
     return true;
+}
+
+int folder_length(const char *path)
+{
+    const char *const slash = strrchr(path, '/');
+    return slash ? (int)(slash + 1 - path) : 0;
+}
+
+int descriptor_named(const char *path)
+{
+    char name[PATH_MAX];
+    char other[PATH_MAX];
+    struct stat descriptors;
+    struct stat folder;
+    if (stat("/dev/fd/.", &descriptors) != 0 || snprintf(name, sizeof name, "%s", path) >= PATH_MAX)
+        return -1;
+    for (size_t links = 0; links < LINKS_MAX; links++) {
+        const int start = folder_length(name);
+        char *end;
+        const long number = strtol(name + start, &end, 10);
+        if (end > name + start && !*end && number >= 0 && number <= INT_MAX &&
+            snprintf(other, sizeof other, "%.*s.", start, name) < PATH_MAX &&
+            stat(other, &folder) == 0 && same_file(&folder, &descriptors))
+            return (int)number;
+        const ssize_t length = readlink(name, other, sizeof other);
+        const size_t kept = length > 0 && other[0] != '/' ? (size_t)start : 0;
+        if (length <= 0 || kept + (size_t)length >= sizeof name)
+            break;
+        memcpy(name + kept, other, (size_t)length);
+        name[kept + (size_t)length] = '\0';
+    }
+    return -1;
 }
 
 /* Each is opened the wrong way round, so that using it still fails. */

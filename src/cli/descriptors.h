@@ -12,6 +12,13 @@ ssize_t read_patiently(int descriptor, void *data, size_t size);
 bool read_at(int descriptor, uint64_t offset, void *data, size_t size);
 bool write_all(int descriptor, const void *data, size_t size);
 
+/* The descriptor that a path such as /dev/fd/3 or /dev/stdout stands for, through any links; or -1.
+ */
+int descriptor_named(const char *path);
+
+/* The length of the path's folder, with its slash. */
+int folder_length(const char *path);
+
 /* Plugs any of the three standard descriptors that is closed, so that no file takes its number. */
 bool plug_standard_descriptors(void);
 

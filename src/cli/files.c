@@ -1,7 +1,9 @@
 #include "cli/files.h"
 
+#include "cli/foreign.h"
 #include "cli/job.h"
 #include "cli/messages.h"
+#include "cli/plot.h"
 #include "cli/progress.h"
 
 #include <errno.h>
@@ -106,6 +108,18 @@ static bool suits_output(const settings *asked, const output *out)
     return false;
 }
 
+/* Before any complaint about its name, as another compressor's file seldom has a fitting one. */
+static exit_status refuse_foreign(const settings *asked, input *in)
+{
+    if (!in->path || !names_output(asked) || asked->task == COMPRESS ||
+        has_archive_name(asked, in->path))
+        return EXIT_OK;
+    if (!input_peek(in))
+        return EXIT_TROUBLE;
+    const foreign_format *const format = find_foreign_format(in);
+    return format ? complain_of_format(in, format, "not a kkz archive", "") : EXIT_OK;
+}
+
 /* Leaves `task->out` NULL if the operation has no output. `name` has room for PATH_MAX bytes. */
 static bool open_output(batch *run, job *task, output *own, char *name)
 {
@@ -122,13 +136,15 @@ static bool open_output(batch *run, job *task, output *own, char *name)
             return false;
         path = name;
     }
+    if (asked->plot && !may_hold_plot(path, task->in))
+        return false;
     const bool shared = asked->output && (asked->file_count > 1 || asked->recursive);
     output *const out = shared ? &run->shared : own;
     if (!output_open(out, path, asked->force, task->in) || !suits_output(asked, out)) {
         output_discard(out);
         return false;
     }
-    out->sparse = asked->task != COMPRESS;
+    out->sparse = asked->task != COMPRESS && !asked->no_sparse;
     out->same_content = asked->task <= DECOMPRESS || asked->task == RECOVER;
     run->sharing = shared;
     task->out = out;
@@ -164,20 +180,22 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     output own;
     char name[PATH_MAX];
     job task = {.asked = run->asked, .in = in, .library = run->asked->library};
-    if (!open_output(run, &task, &own, name))
-        return EXIT_TROUBLE;
-    exit_status result = run_job(&task);
+    exit_status result = refuse_foreign(run->asked, in);
+    if (result != EXIT_OK || !open_output(run, &task, &own, name))
+        return worse(result, EXIT_TROUBLE);
+    result = run_job(&task);
     *usable = result == EXIT_OK || task.keep_output;
     if (task.out == &own) {
         const bool remove = run->asked->remove && in->path;
         if (!*usable)
             output_discard(&own);
-        else if (!output_commit(&own, remove))
+        else if (!output_commit(&own, remove || run->asked->synchronous))
             result = EXIT_TROUBLE;
         else if (remove)
             result = remove_source(in);
     }
     progress_end(result == EXIT_OK);
+    print_flush(&reports);
     return result;
 }
 
@@ -208,7 +226,7 @@ exit_status finish_files(batch *run)
     if (!run->sharing)
         return EXIT_OK;
     if (!run->spoiled)
-        return output_commit(&run->shared, false) ? EXIT_OK : EXIT_TROUBLE;
+        return output_commit(&run->shared, run->asked->synchronous) ? EXIT_OK : EXIT_TROUBLE;
     if (output_is_file(&run->shared))
         complain(run->shared.name, "is not written, as one of its inputs failed");
     output_discard(&run->shared);

@@ -19,21 +19,23 @@ static int print_block(void *user, const kkz_block_info *block)
 {
     block_list *const blocks = user;
     if (blocks->json) {
-        printf("%s{\"frame\": %" PRIu64 ", \"window\": %" PRIu64 ", \"archive_offset\": %" PRIu64
-               ", \"compressed_size\": %" PRIu64 ", \"original_offset\": %" PRIu64
-               ", \"original_size\": %" PRIu64 "}",
-               blocks->count++ ? ", " : "", block->frame, block->window, block->archive_offset,
-               block->compressed_size, block->original_offset, block->original_size);
+        print(&reports,
+              "%s{\"frame\": %" PRIu64 ", \"window\": %" PRIu64 ", \"archive_offset\": %" PRIu64
+              ", \"compressed_size\": %" PRIu64 ", \"original_offset\": %" PRIu64
+              ", \"original_size\": %" PRIu64 "}",
+              blocks->count++ ? ", " : "", block->frame, block->window, block->archive_offset,
+              block->compressed_size, block->original_offset, block->original_size);
         return 0;
     }
     if (blocks->count == 0)
-        printf("  %6s %5s %6s %13s %10s %14s %10s %8s\n", "block", "frame", "window", "at",
-               "compressed", "original at", "original", "ratio");
-    printf("  %6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64
-           " %10" PRIu64 " %8.2f\n",
-           blocks->count++, block->frame, block->window, block->archive_offset,
-           block->compressed_size, block->original_offset, block->original_size,
-           ratio(block->original_size, block->compressed_size));
+        print(&reports, "%6s %5s %6s %13s %10s %14s %10s %9s\n", "block", "frame", "window", "at",
+              "compressed", "original at", "original", "ratio");
+    print(&reports,
+          "%6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64
+          " %10" PRIu64 " %9s\n",
+          blocks->count++, block->frame, block->window, block->archive_offset,
+          block->compressed_size, block->original_offset, block->original_size,
+          short_number(ratio(block->original_size, block->compressed_size), 9).text);
     return 0;
 }
 
@@ -41,24 +43,25 @@ static void print_row(const job *task, const kkz_archive_info *info, uint64_t si
 {
     static bool headed;
     if (!headed || task->asked->verbose)
-        printf("%6s %7s %13s %14s %8s %9s  %s\n", "frames", "blocks", "compressed", "original",
-               "ratio", "memory", "file");
+        print(&reports, "%6s %7s %13s %14s %9s %7s  %s\n", "frames", "blocks", "compressed",
+              "original", "ratio", "memory", "file");
     headed = true;
-    printf("%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %8.2f %9s  ", info->frames,
-           info->blocks, size, info->original_size, ratio(info->original_size, size),
-           readable_size(info->memory).text);
-    print_escaped(stdout, task->in->name, FOR_TERMINAL);
-    putchar('\n');
+    print(&reports, "%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %9s %7s  ", info->frames,
+          info->blocks, size, info->original_size,
+          short_number(ratio(info->original_size, size), 9).text, memory_size(info->memory).text);
+    print_escaped(&reports, task->in->name, FOR_TERMINAL);
+    print(&reports, "\n");
 }
 
 static void begin_object(const job *task, const kkz_archive_info *info, uint64_t size)
 {
-    fputs("{\"file\": \"", stdout);
-    print_escaped(stdout, task->in->path ? task->in->path : "-", FOR_JSON);
-    printf("\", \"frames\": %" PRIu64 ", \"blocks\": %" PRIu64 ", \"compressed_size\": %" PRIu64
-           ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64 "%s",
-           info->frames, info->blocks, size, info->original_size, ratio(info->original_size, size),
-           info->memory, task->asked->verbose ? ", \"block_list\": [" : "");
+    print(&reports, "{\"file\": \"");
+    print_escaped(&reports, task->in->path ? task->in->path : "-", FOR_JSON);
+    print(&reports,
+          "\", \"frames\": %" PRIu64 ", \"blocks\": %" PRIu64 ", \"compressed_size\": %" PRIu64
+          ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64 "%s",
+          info->frames, info->blocks, size, info->original_size, ratio(info->original_size, size),
+          info->memory, task->asked->verbose ? ", \"block_list\": [" : "");
 }
 
 exit_status list(job *task)
@@ -77,6 +80,6 @@ exit_status list(job *task)
         status =
             kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
     if (asked->json)
-        puts(asked->verbose ? "]}" : "}");
+        print(&reports, "%s}\n", asked->verbose ? "]" : "");
     return conclude(task, status);
 }

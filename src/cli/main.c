@@ -1,4 +1,5 @@
 /* The kkz command: reads the command line, and goes through the files and folders that it names. */
+#include "cli/arguments.h"
 #include "cli/descriptors.h"
 #include "cli/files.h"
 #include "cli/help.h"
@@ -10,6 +11,7 @@
 #include <fts.h>
 #include <malloc.h>
 #include <string.h>
+#include <unistd.h>
 
 static int by_name(const FTSENT **a, const FTSENT **b)
 {
@@ -72,9 +74,7 @@ static void tune_allocator(void)
 
 int main(int count, char **arguments)
 {
-    static char error_buffer[BUFSIZ];
     settings asked;
-    setvbuf(stderr, error_buffer, _IOLBF, sizeof error_buffer);
     if (!plug_standard_descriptors() || !parse_arguments(&asked, count, arguments))
         return EXIT_TROUBLE;
     tune_allocator();
@@ -83,11 +83,11 @@ int main(int count, char **arguments)
     if (asked.task == HELP)
         print_help();
     else if (asked.task == VERSION)
-        printf("kkz %s\n", kkz_version());
+        print(&reports, "kkz %s\n", kkz_version());
     else
         result = process_all(&asked);
-    errno = EIO;
-    if (fflush(stdout) != 0 || ferror(stdout) || fclose(stdout) != 0)
-        result = worse(result, complain_of_errno("(standard output)", "write", errno));
+    if (!print_flush(&reports) || (prints_report(asked.task) && close(STDOUT_FILENO) != 0))
+        result = worse(result, complain_of_errno("(standard output)", "write",
+                                                 reports.failure ? reports.failure : errno));
     return (int)result;
 }

@@ -1,6 +1,6 @@
 /* --measure: a row of a table or a JSON object for each file, and its profile if that is wanted. */
 #include "cli/messages.h"
-#include "cli/profile.h"
+#include "cli/plot.h"
 #include "cli/progress.h"
 #include "cli/whole_text.h"
 
@@ -11,6 +11,7 @@
 enum {
     BAR_PARTS = 20,
     PLOT_PARTS = 200,
+    DIGITS_MIN_VALUE = 10000000,
 };
 
 typedef struct {
@@ -18,44 +19,50 @@ typedef struct {
     profile plot;
 } profiles;
 
+/* With all the measures, a row fits 80 columns only if its counts are no wider than they must be.
+ * So the head is printed anew when a text needs wider ones. */
 static void print_row(const job *task, const kkz_measures *m)
 {
-    static bool headed;
+    static int digits;
     const bool all = task->asked->measures == KKZ_MEASURE_ALL;
-    if (!headed || task->asked->profile) {
-        printf("%12s %5s %11s %10s ", "n", "sigma", "z", "n/z");
+    const int needed =
+        all ? snprintf(NULL, 0, "%" PRIu64, m->n > DIGITS_MIN_VALUE ? m->n : DIGITS_MIN_VALUE) : 13;
+    const bool headed = needed <= digits && !task->asked->profile;
+    digits = needed > digits ? needed : digits;
+    if (!headed) {
+        print(&reports, "%*s %5s %*s %*s ", digits, "n", "sigma", digits - 1, "z", digits - 1,
+              "n/z");
         if (all)
-            printf("%6s %11s %12s %11s ", "h0", "r", "delta", "lz76");
-        puts(" file");
+            print(&reports, "%5s %*s %*s %*s ", "h0", digits, "r", digits + 1, "delta", digits - 1,
+                  "lz76");
+        print(&reports, "file\n");
     }
-    headed = true;
-    printf("%12" PRIu64 " %5" PRIu32 " %11" PRIu64 " ", m->n, m->sigma, m->z);
-    if (m->z)
-        printf("%10.2f ", (double)m->n / (double)m->z);
-    else
-        printf("%10s ", "-");
+    print(&reports, "%*" PRIu64 " %5" PRIu32 " %*" PRIu64 " %*s ", digits, m->n, m->sigma,
+          digits - 1, m->z, digits - 1,
+          m->z ? short_number((double)m->n / (double)m->z, digits - 1).text : "-");
     if (all)
-        printf("%6.3f %11" PRIu64 " %12.2f %11" PRIu64 " ", m->h0, m->r, m->delta, m->lz76);
-    putchar(' ');
-    print_escaped(stdout, task->in->name, FOR_TERMINAL);
-    putchar('\n');
+        print(&reports, "%5.3f %*" PRIu64 " %*s %*" PRIu64 " ", m->h0, digits, m->r, digits + 1,
+              short_number(m->delta, digits + 1).text, digits - 1, m->lz76);
+    print_escaped(&reports, all && !task->in->path ? "-" : task->in->name, FOR_TERMINAL);
+    print(&reports, "\n");
 }
 
 static void begin_object(const job *task, const kkz_measures *m)
 {
-    fputs("{\"file\": \"", stdout);
-    print_escaped(stdout, task->in->path ? task->in->path : "-", FOR_JSON);
-    printf("\", \"n\": %" PRIu64 ", \"sigma\": %" PRIu32 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
-           m->n, m->sigma, m->z);
+    print(&reports, "{\"file\": \"");
+    print_escaped(&reports, task->in->path ? task->in->path : "-", FOR_JSON);
+    print(&reports,
+          "\", \"n\": %" PRIu64 ", \"sigma\": %" PRIu32 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
+          m->n, m->sigma, m->z);
     if (m->z)
-        printf("%.15g", (double)m->n / (double)m->z);
+        print(&reports, "%.15g", (double)m->n / (double)m->z);
     else
-        fputs("null", stdout);
-    printf(", \"algorithm\": \"%s\", \"seconds_sort\": %.6f, \"seconds_factorize\": %.6f",
-           kkz_algorithm_name(m->algorithm), m->seconds_sort, m->seconds_factorize);
+        print(&reports, "null");
+    print(&reports, ", \"algorithm\": \"%s\", \"seconds_sort\": %.6f, \"seconds_factorize\": %.6f",
+          kkz_algorithm_name(m->algorithm), m->seconds_sort, m->seconds_factorize);
     if (task->asked->measures == KKZ_MEASURE_ALL)
-        printf(", \"h0\": %.15g, \"r\": %" PRIu64 ", \"delta\": %.15g, \"lz76\": %" PRIu64, m->h0,
-               m->r, m->delta, m->lz76);
+        print(&reports, ", \"h0\": %.15g, \"r\": %" PRIu64 ", \"delta\": %.15g, \"lz76\": %" PRIu64,
+              m->h0, m->r, m->delta, m->lz76);
 }
 
 static void print_report(const job *task, const kkz_measures *measures, const profile *bars)
@@ -66,24 +73,15 @@ static void print_report(const job *task, const kkz_measures *measures, const pr
     if (asked->profile)
         (asked->json ? print_profile_json : print_profile_bars)(bars);
     if (asked->json)
-        puts("}");
+        print(&reports, "}\n");
 }
 
 static exit_status write_plot(const job *task, const profile *plot, uint64_t z)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *const picture = open_memstream(&text, &size);
-    if (picture)
-        print_profile_svg(picture, plot, task->in->name, z);
-    const bool drawn = picture && !ferror(picture);
-    exit_status result = EXIT_TROUBLE;
-    if ((picture && fclose(picture) != 0) || !drawn || !text)
-        complain_of_errno(task->out->name, "draw", ENOMEM);
-    else if (output_write(task->out, text, size) == 0)
-        result = EXIT_OK;
-    free(text);
-    return result;
+    printer picture = {.write = output_write, .user = task->out};
+    print_flush(&reports);
+    print_profile_svg(&picture, plot, task->in->name, z);
+    return print_flush(&picture) ? EXIT_OK : EXIT_TROUBLE;
 }
 
 static int count_phrase(void *user, uint64_t position, uint64_t length)

@@ -1,39 +1,33 @@
-/* The table of options, and the spelling of their values. */
+/* The one table of options. The parser, the help and the tests of the manual all read it. */
 #ifndef KKZ_CLI_OPTIONS_H
 #define KKZ_CLI_OPTIONS_H
 
 #include "cli/settings.h"
 
+/* What an option does with its `argument` and its value. */
 typedef enum {
-    OPTION_TASK, /* sets the operation in `argument` */
-    OPTION_LEVEL,
-    OPTION_STDOUT,
-    OPTION_OUTPUT,
-    OPTION_FORCE,
-    OPTION_KEEP,
-    OPTION_REMOVE,
-    OPTION_RECURSIVE,
-    OPTION_SUFFIX,
-    OPTION_QUIET,
-    OPTION_VERBOSE,
-    OPTION_IGNORED,
-    OPTION_THREADS,
-    OPTION_MEMORY,
-    OPTION_OUTPUT_LIMIT,
-    OPTION_BLOCK_SIZE,
-    OPTION_WINDOW,
-    OPTION_ALGORITHM,
-    OPTION_FILTER,
-    OPTION_VERIFY,
-    OPTION_RANGE,
-    OPTION_PHRASES,
-    OPTION_SUFFIX_ARRAY,
-    OPTION_FASTA,
-    OPTION_PROFILE,
-    OPTION_PLOT,
-    OPTION_JSON,
-    OPTION_PROGRESS,
-} option_kind;
+    SET_TASK,
+    SET_LEVEL,
+    SET_FLAG, /* the bool at the offset `argument` in the settings */
+    CLEAR_FLAG,
+    SET_NAME,   /* the string there */
+    SET_SIZE,   /* the uint64_t there, from `low` to `high` */
+    SET_CHOICE, /* the enum there, to an index in `choices` */
+    SET_THREADS,
+    SET_MEMORY,
+    SET_WINDOW_LOG,
+    SET_RANGE,
+    SET_PROFILE,
+    IGNORE,
+    REFUSE, /* with `advice` */
+} option_action;
+
+/* The arguments of SET_MEMORY. */
+enum {
+    FOR_BOTH_WAYS,
+    FOR_WRITING,
+    FOR_READING,
+};
 
 typedef enum {
     NO_VALUE,
@@ -45,18 +39,22 @@ typedef struct {
     const char *name;
     char letter;
     value_rule value;
-    option_kind kind;
-    uint32_t argument;
+    option_action action;
+    size_t argument;
+    uint64_t low;
+    uint64_t high;
+    const char *const *choices; /* ends with NULL */
+    const char *advice;
 } option;
 
-/* Each returns NULL, or false, after a message. */
+/* Each returns NULL if there is none. */
 const option *find_long_option(const char *name, size_t length);
 const option *find_short_option(char letter);
 
-/* Digits with an optional K, M, G or T, from `low` to `high`. */
-bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high, uint64_t *size);
+/* The option of kkz's own that a name is a slip for, if any is close. */
+const option *guess_option(const char *name, size_t length);
 
-/* `choices` ends with NULL. */
-bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice);
+/* Whether the option may stand in KKZ_OPT. */
+bool suits_environment(const option *given);
 
 #endif

@@ -30,13 +30,6 @@ static bool refuse_existing(const output *out)
     return false;
 }
 
-/* The length of the path's folder, with its slash. */
-static int folder_length(const char *path)
-{
-    const char *const slash = strrchr(path, '/');
-    return slash ? (int)(slash + 1 - path) : 0;
-}
-
 static bool create_temporary(output *out)
 {
     errno = ENAMETOOLONG;
@@ -53,15 +46,6 @@ static bool create_temporary(output *out)
     return out->descriptor >= 0 || fail(out, "create");
 }
 
-/* Such as /dev/stdout, which must not be renamed over even if it leads to a regular file. */
-static bool leads_to_stdout(const output *out)
-{
-    struct stat link;
-    struct stat standard;
-    return lstat(out->path, &link) == 0 && S_ISLNK(link.st_mode) &&
-           fstat(STDOUT_FILENO, &standard) == 0 && same_file(&standard, &out->before);
-}
-
 bool output_open(output *out, const char *path, bool force, const input *in)
 {
     *out = (output){
@@ -69,10 +53,11 @@ bool output_open(output *out, const char *path, bool force, const input *in)
     const bool exists = (path ? stat(path, &out->before) : fstat(STDOUT_FILENO, &out->before)) == 0;
     if (!exists && errno != ENOENT && errno != ELOOP)
         return fail(out, "create");
-    if (in && !output_accept(out, in))
+    if (!output_accept(out, in))
         return false;
-    if (!path || (exists && leads_to_stdout(out))) {
-        out->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    const int descriptor = path ? descriptor_named(path) : STDOUT_FILENO;
+    if (descriptor >= 0) {
+        out->descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
     } else if (exists && !S_ISREG(out->before.st_mode)) {
         out->descriptor = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
     } else {
@@ -82,11 +67,23 @@ bool output_open(output *out, const char *path, bool force, const input *in)
     return out->descriptor >= 0 || fail(out, "open");
 }
 
-static mode_t usual_mode(void)
+/* The mode that the shell's > would leave: that of the file replaced, or of a new file here. The
+ * umask does not tell the latter, as a folder's default ACL overrides it, so an empty one is made.
+ */
+static mode_t usual_mode(const output *out)
 {
-    const mode_t mask = umask(0077);
-    umask(mask);
-    return 0666 & ~mask;
+    char path[PATH_MAX + 1];
+    struct stat made = {.st_mode = S_IRUSR | S_IWUSR};
+    snprintf(path, sizeof path, "%s~", out->temporary);
+    hold_signals();
+    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (file >= 0) {
+        fstat(file, &made);
+        close(file);
+        unlink(path);
+    }
+    release_signals();
+    return made.st_mode & (S_ISREG(out->before.st_mode) ? out->before.st_mode : 0666) & 0666;
 }
 
 bool output_accept(output *out, const input *in)
@@ -98,17 +95,11 @@ bool output_accept(output *out, const input *in)
         return false;
     }
     const bool named = in->path && S_ISREG(type);
-    if (out->inputs++ == 0) {
-        out->exact_model = named;
-        out->model = in->status;
-        out->model.st_mode = named ? type : usual_mode();
-        return true;
-    }
-    /* Several inputs: only what all of them allow, to whoever is not the owner. */
-    const mode_t allowed = out->model.st_mode & (named ? type : usual_mode()) & usual_mode();
-    const mode_t everyone = allowed & allowed >> 3 & S_IRWXO;
-    out->model.st_mode = S_IRUSR | S_IWUSR | everyone << 3 | everyone;
-    out->exact_model = false;
+    const mode_t earlier = out->inputs ? out->model.st_mode : 07777;
+    out->exact_model = named && out->inputs == 0;
+    out->model = in->status;
+    out->model.st_mode = earlier & (named ? type : 0666);
+    out->inputs++;
     return true;
 }
 
@@ -150,17 +141,24 @@ int output_write(void *user, const void *data, size_t size)
     return 0;
 }
 
+static mode_t for_any_group(mode_t mode)
+{
+    const mode_t everyone = mode & mode >> 3 & S_IRWXO;
+    return (mode & S_IRWXU) | everyone << 3 | everyone;
+}
+
 /* As far as the user and the file system permit. A group that is not the source's gets only what
  * everyone had, and the set-ID bits need their own owner. */
 static void take_after_model(const output *out)
 {
     const struct stat *const model = &out->model;
-    mode_t mode = out->inputs ? model->st_mode & 07777 : usual_mode();
+    mode_t mode = model->st_mode & (out->exact_model ? 07777 : usual_mode(out));
+    /* Several inputs: only what all of them allow, to whoever is not the owner. */
+    if (out->inputs > 1)
+        mode = for_any_group(mode | S_IRUSR | S_IWUSR);
     if (out->exact_model) {
-        if (fchown(out->descriptor, (uid_t)-1, model->st_gid) != 0) {
-            const mode_t everyone = mode & mode >> 3 & S_IRWXO;
-            mode = (mode & S_IRWXU) | everyone << 3 | everyone;
-        }
+        if (fchown(out->descriptor, (uid_t)-1, model->st_gid) != 0)
+            mode = for_any_group(mode);
         if (fchown(out->descriptor, model->st_uid, (gid_t)-1) != 0)
             mode &= PERMISSIONS;
         if (!out->same_content)
@@ -186,13 +184,23 @@ static bool take_name(output *out)
     return rename(out->temporary, out->path) == 0 || fail(out, "rename the finished output");
 }
 
+/* A file system that has no such call has done all that it can. */
+static bool sync_file(int descriptor)
+{
+    return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOSYS || errno == ENOTSUP;
+}
+
+/* A folder that may not be listed cannot be opened, and is synced with everything else. */
 static bool sync_folder(output *out)
 {
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%.*s.", folder_length(out->path), out->path);
     const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const bool synced =
-        (folder >= 0 && (fsync(folder) == 0 || errno == EINVAL)) || fail(out, "sync its folder");
+    if (folder < 0 && errno == EACCES) {
+        sync();
+        return true;
+    }
+    const bool synced = (folder >= 0 && sync_file(folder)) || fail(out, "sync its folder");
     if (folder >= 0)
         close(folder);
     return synced;
@@ -204,7 +212,7 @@ static bool finish_file(output *out, bool durable)
         if (out->hole > 0 && ftruncate(out->descriptor, (off_t)out->size) != 0)
             return fail(out, "write");
         take_after_model(out);
-        if (durable && fsync(out->descriptor) != 0)
+        if (durable && !sync_file(out->descriptor))
             return fail(out, "sync");
     }
     const int descriptor = out->descriptor;

@@ -26,7 +26,7 @@ typedef struct {
     bool exact_model; /* there is one input, and the output is to take after it */
 } output;
 
-/* `path` may be NULL for standard output. `in` may be NULL; otherwise as output_accept. */
+/* `path` may be NULL for standard output. `in` is as for output_accept. */
 bool output_open(output *out, const char *path, bool force, const input *in);
 
 /* Refuses an input that is the output itself, and notes its permissions. */

@@ -28,5 +28,6 @@ exit_status unfactorize(job *task)
     if (status == KKZ_OK && !task->in->failed)
         status = kkz_unfactorizer_finish(reader);
     kkz_unfactorizer_destroy(reader);
+    task->need_may_grow = true;
     return conclude(task, status);
 }

@@ -49,34 +49,34 @@ double greatest_novelty(const profile *counts)
 void print_profile_bars(const profile *counts)
 {
     const double greatest = greatest_novelty(counts);
-    printf("\n%12s %10s %10s  %s\n", "from", "z", "n/z", "novelty (z/n)");
+    print(&reports, "\n%12s %10s %10s  %s\n", "from", "z", "n/z", "novelty (z/n)");
     for (size_t part = 0; part < counts->parts; part++) {
         const double novelty = part_novelty(counts, part);
-        printf("%12s %10" PRIu64, readable_size(part_start(counts, part)).text,
-               counts->phrases[part]);
+        print(&reports, "%12s %10" PRIu64, readable_size(part_start(counts, part)).text,
+              counts->phrases[part]);
         if (novelty > 0)
-            printf(" %10.2f  ", 1 / novelty);
+            print(&reports, " %10s  ", short_number(1 / novelty, 10).text);
         else
-            printf(" %10s", "-");
+            print(&reports, " %10s", "-");
         for (size_t column = 0; (double)column + 0.5 < novelty / greatest * BAR_COLUMNS; column++)
-            putchar('#');
-        putchar('\n');
+            print(&reports, "#");
+        print(&reports, "\n");
     }
-    putchar('\n');
+    print(&reports, "\n");
 }
 
 void print_profile_json(const profile *counts)
 {
-    fputs(", \"profile\": [", stdout);
+    print(&reports, ", \"profile\": [");
     for (size_t part = 0; part < counts->parts; part++) {
         const uint64_t start = part_start(counts, part);
-        printf("%s{\"start\": %" PRIu64 ", \"n\": %" PRIu64 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
-               part ? ", " : "", start, part_start(counts, part + 1) - start,
-               counts->phrases[part]);
+        print(&reports,
+              "%s{\"start\": %" PRIu64 ", \"n\": %" PRIu64 ", \"z\": %" PRIu64 ", \"n_over_z\": ",
+              part ? ", " : "", start, part_start(counts, part + 1) - start, counts->phrases[part]);
         if (counts->phrases[part])
-            printf("%.6f}", 1 / part_novelty(counts, part));
+            print(&reports, "%.6f}", 1 / part_novelty(counts, part));
         else
-            fputs("null}", stdout);
+            print(&reports, "null}");
     }
-    putchar(']');
+    print(&reports, "]");
 }

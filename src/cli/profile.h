@@ -2,9 +2,8 @@
 #ifndef KKZ_CLI_PROFILE_H
 #define KKZ_CLI_PROFILE_H
 
+#include "cli/printer.h"
 #include "cli/settings.h"
-
-#include <stdio.h>
 
 typedef struct {
     uint64_t n;
@@ -30,6 +29,5 @@ double greatest_novelty(const profile *counts);
 
 void print_profile_bars(const profile *counts);
 void print_profile_json(const profile *counts);
-void print_profile_svg(FILE *to, const profile *counts, const char *name, uint64_t z);
 
 #endif

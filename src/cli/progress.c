@@ -134,10 +134,10 @@ static int draw_name(int room)
     const size_t length = strlen(meter.name);
     const bool cut = length + 2 > (size_t)room;
     const char *next = cut ? meter.name + length - (size_t)(room - 5) : meter.name;
-    fputs(cut ? "..." : "", stderr);
+    print(&remarks, "%s", cut ? "..." : "");
     for (; *next; next++)
-        fputc(*next >= ' ' && *next <= '~' ? *next : '?', stderr);
-    fputs("  ", stderr);
+        print(&remarks, "%c", *next >= ' ' && *next <= '~' ? *next : '?');
+    print(&remarks, "  ");
     return cut ? room : (int)length + 2;
 }
 
@@ -154,13 +154,13 @@ static void draw(void)
         used -= (int)strlen(fields[dropped_first[i]]);
         fields[dropped_first[i]][0] = '\0';
     }
-    fputc('\r', stderr);
+    print(&remarks, "\r");
     if (width - used >= NAME_COLUMNS_MIN)
         used += draw_name(width - used);
     for (size_t i = 0; i < FIELDS; i++)
-        fputs(fields[i], stderr);
-    fprintf(stderr, "%*s", meter.drawn > used && meter.drawn <= width ? meter.drawn - used : 0, "");
-    fflush(stderr);
+        print(&remarks, "%s", fields[i]);
+    print(&remarks, "%*s", meter.drawn > used && meter.drawn <= width ? meter.drawn - used : 0, "");
+    print_flush(&remarks);
     meter.drawn = used;
 }
 
@@ -237,23 +237,23 @@ void progress_hide(void)
 {
     pthread_mutex_lock(&meter.lock);
     if (meter.drawn)
-        fprintf(stderr, "\r%*s\r", meter.drawn, "");
-    fflush(stderr);
+        print(&remarks, "\r%*s\r", meter.drawn, "");
+    print_flush(&remarks);
     meter.drawn = 0;
 }
 
 void progress_show(void)
 {
-    fflush(stderr);
+    print_flush(&remarks);
     pthread_mutex_unlock(&meter.lock);
 }
 
 static void print_tally(tally sums)
 {
     const double seconds = now() - sums.started;
-    fprintf(stderr, "%s -> %s, %.2fx, %.1f s%s\n", readable_size(sums.read).text,
-            readable_size(sums.written).text, ratio(sums.read, sums.written), seconds,
-            meter.task == TEST ? ", intact" : "");
+    print(&remarks, "%s -> %s, %.2fx, %.1f s%s\n", readable_size(sums.read).text,
+          readable_size(sums.written).text, ratio(sums.read, sums.written), seconds,
+          meter.task == TEST ? ", intact" : "");
 }
 
 void progress_end(bool succeeded)
@@ -264,8 +264,8 @@ void progress_end(bool succeeded)
         meter.all.read += meter.file.read;
         meter.all.written += meter.file.written;
         if (meter.verbose) {
-            print_escaped(stderr, meter.name, FOR_TERMINAL);
-            fputs(": ", stderr);
+            print_escaped(&remarks, meter.name, FOR_TERMINAL);
+            print(&remarks, ": ");
             print_tally(meter.file);
         }
     }
@@ -284,10 +284,11 @@ void progress_finish(const settings *asked)
     if (!asked->summary || meter.files == 0)
         return;
     if (asked->file_count > 1 || asked->recursive) {
-        fprintf(stderr, "%zu file%s: ", meter.files, meter.files == 1 ? "" : "s");
+        print(&remarks, "%zu file%s: ", meter.files, meter.files == 1 ? "" : "s");
     } else if (asked->file_count == 1) {
-        print_escaped(stderr, asked->files[0], FOR_TERMINAL);
-        fputs(": ", stderr);
+        print_escaped(&remarks, asked->files[0], FOR_TERMINAL);
+        print(&remarks, ": ");
     }
     print_tally(meter.all);
+    print_flush(&remarks);
 }

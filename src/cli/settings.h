@@ -45,6 +45,9 @@ typedef struct {
     bool remove;
     bool recursive;
     bool verify;
+    bool synchronous;
+    bool no_sparse;
+    bool pass_through;
     bool json;
     bool quiet;
     bool verbose;
@@ -63,8 +66,10 @@ typedef struct {
     const char *plot;
 } settings;
 
-/* False, after a message, if the command line is wrong. Reorders `arguments`. */
-bool parse_arguments(settings *asked, int count, char **arguments);
+static inline bool prints_report(operation task)
+{
+    return task == LIST || task == MEASURE || task == HELP || task == VERSION;
+}
 
 static inline bool reads_archives(operation task)
 {

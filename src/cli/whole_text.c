@@ -1,5 +1,6 @@
 #include "cli/whole_text.h"
 
+#include "cli/foreign.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
 
@@ -37,13 +38,17 @@ static size_t keep_residues(uint8_t *bytes, size_t size, fasta_place *place)
     return kept;
 }
 
-static exit_status check_memory(job *task, uint64_t size, const char *bound)
+/* `size` bytes have been read, or are about to be. A FASTA file holds no more residues than bytes.
+ */
+static exit_status check_memory(job *task, uint64_t size)
 {
-    uint64_t needed = 0;
-    kkz_status status = kkz_factorize_memory(size, &task->library, &needed);
-    if (status == KKZ_OK && needed > task->library.memory_limit) {
+    uint64_t *const needed = &task->error.memory_needed;
+    kkz_status status = kkz_factorize_memory(size, &task->library, needed);
+    if (status == KKZ_OK && *needed > task->library.memory_limit) {
         status = KKZ_MEMORY_LIMIT;
-        note_memory_need(task, needed, bound);
+        task->need_may_grow = input_size(task->in) < size;
+        task->text_size = task->need_may_grow ? 0 : input_size(task->in);
+        kkz_factorize_memory(task->need_may_grow ? size : task->text_size, &task->library, needed);
     }
     return conclude(task, status);
 }
@@ -71,7 +76,7 @@ static exit_status read_text(job *task, whole_text *loaded)
     const uint64_t expected = task->asked->fasta ? 0 : input_size(task->in);
     size_t *const size = &loaded->text.size;
     fasta_place place = AT_LINE_START;
-    exit_status result = check_memory(task, expected, "");
+    exit_status result = check_memory(task, expected);
     for (size_t count = 1; count > 0 && result == EXIT_OK;) {
         if (loaded->capacity - *size < READ_SIZE &&
             !reserve(loaded, (*size > expected ? 2 * (uint64_t)*size : expected) + READ_SIZE))
@@ -79,7 +84,7 @@ static exit_status read_text(job *task, whole_text *loaded)
         count = input_read(task->in, loaded->bytes + *size, READ_SIZE);
         *size += task->asked->fasta ? keep_residues(loaded->bytes + *size, count, &place) : count;
         if (*size > expected || task->in->failed)
-            result = check_memory(task, *size, "at least ");
+            result = check_memory(task, *size);
     }
     reserve(loaded, (uint64_t)*size + 1);
     loaded->text.bytes = loaded->bytes;
@@ -92,13 +97,11 @@ exit_status load_text(job *task, whole_text *loaded)
     *loaded = (whole_text){.suffix_array = {.descriptor = -1}};
     if (!input_peek(task->in))
         return EXIT_TROUBLE;
-    const char *const format = task->asked->fasta ? foreign_format(task->in) : NULL;
-    if (format) {
-        complain(task->in->name,
-                 "is compressed with %s, not FASTA; unpack it first: %s -dc FILE | kkz --fasta ...",
-                 format, format);
-        return EXIT_BAD_DATA;
-    }
+    const foreign_format *const format = task->asked->fasta ? find_foreign_format(task->in) : NULL;
+    if (format)
+        return complain_of_format(task->in, format, "not FASTA",
+                                  task->asked->task == MEASURE ? " | kkz --measure --fasta"
+                                                               : " | kkz --factorize --fasta");
     if (suffix_array) {
         if (!input_open(&loaded->suffix_array, suffix_array, false) ||
             !input_as_source(&loaded->suffix_array, &loaded->source))
@@ -125,7 +128,6 @@ exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status 
     if (loaded->suffix_array.failed)
         return EXIT_TROUBLE;
     if (status == KKZ_CORRUPT)
-        return complain_of_status(loaded->suffix_array.name, task->asked->task, status,
-                                  &task->error);
+        return complain_of_status(loaded->suffix_array.name, status, &task->error, false);
     return conclude(task, status);
 }

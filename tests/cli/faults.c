@@ -66,6 +66,10 @@ ssize_t read(int fd, void *buf, size_t nbytes)
 int fsync(int fd)
 {
     note("fsync\n");
+    if (getenv("KKZ_NO_FSYNC")) {
+        errno = EINVAL;
+        return -1;
+    }
     return fails("fsync", EIO) ? -1 : (int)syscall(SYS_fsync, fd);
 }
 
@@ -82,6 +86,23 @@ int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned f
     if (fails("renamed", 0))
         raise(SIGTERM);
     return result;
+}
+
+/* Each file opened so is a limit of the machine that the library has looked up. */
+FILE *fopen(const char *filename, const char *modes)
+{
+    FILE *(*real)(const char *, const char *);
+    *(void **)&real = dlsym(RTLD_NEXT, "fopen64");
+    if (getenv("KKZ_NOTE_OPENING"))
+        note("fopen\n");
+    return real(filename, modes);
+}
+
+size_t ZSTD_CCtx_setParameter(void *context, int parameter, int value)
+{
+    size_t (*real)(void *, int, int);
+    *(void **)&real = dlsym(RTLD_NEXT, "ZSTD_CCtx_setParameter");
+    return fails("parameter", 0) ? (size_t)-1 : real(context, parameter, value);
 }
 
 int unlink(const char *name)

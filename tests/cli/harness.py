@@ -11,6 +11,8 @@ BUILD = Path(os.environ.get("KKZ_BUILD", ROOT / "build/dev")).resolve()
 PATIENCE = 120  # seconds; only a hang takes this long
 os.environ["PATH"] = f"{BUILD}:{BUILD}/tests:{os.environ['PATH']}"
 os.environ["LC_ALL"] = "C"
+os.environ.pop("KKZ_OPT", None)
+NOBODY = 65534
 
 
 @functools.cache

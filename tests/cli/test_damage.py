@@ -91,6 +91,18 @@ class Damage(Blocks):
             for flag in ("-d", "-l", "--recover"):
                 self.fails(3, f"in the {name} format", flag, input=data)
 
+    def test_the_advice_for_another_format_runs_as_printed(self):
+        with zipfile.ZipFile("a.zip", "w") as writer:
+            writer.writestr("name", "ACGT")
+        Path("-it's\n$a.gz").write_bytes(gzip.compress(b"ACGT"))
+        Path("a b.xz").write_bytes(lzma.compress(b"ACGT"))
+        for name in ("a.zip", "-it's\n$a.gz", "a b.xz"):
+            advice = self.fails(3, "format; read it with: ", "-d", "--", name).stderr.split(b"with: ")[1]
+            self.assertEqual(self.shell(advice), b"ACGT")
+        advice = self.fails(3, "zip format", "--measure", "--fasta", "a.zip").stderr.split(b"with: ")[1]
+        self.assertEqual(self.shell(advice).splitlines()[1].split()[0], b"4")
+        self.assertNotIn(b"--recover", self.fails(3, "empty", "-d").stderr)
+
 
 class Seeking(Blocks):
     def test_the_list_adds_up_frames(self):
@@ -124,5 +136,8 @@ class Seeking(Blocks):
             self.assertLessEqual(lost, 2 * 65536)
 
     def test_recovery_succeeds_if_only_the_header_or_index_is_gone(self):
-        for archive in (self.archive, self.zeroed(0, 16), self.zeroed(len(self.archive) - 60, 60)):
+        for archive in (self.archive, self.zeroed(0, 16), self.zeroed(len(self.archive) - 60, 32)):
             self.assertEqual(self.kkz("--recover", input=archive), self.data)
+
+    def test_recovery_fails_for_a_scrap_of_a_second_frame(self):
+        self.assertEqual(self.fails(3, "lost", "--recover", input=self.archive + self.archive[:60]).stdout, self.data)

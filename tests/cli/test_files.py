@@ -1,14 +1,14 @@
 """Names, metadata, folders and pipes."""
 import json
 import os
+import select
 import stat
 import subprocess
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import Case, archive_of, sample
-
-NOBODY = 65534
+from harness import NOBODY, Case, archive_of, sample
 
 
 class Names(Case):
@@ -65,6 +65,15 @@ class Metadata(Case):
         self.shell("umask 027; kkz -o out <data")
         self.assertEqual(stat.S_IMODE(os.stat("out").st_mode), 0o640)
 
+    def test_standard_input_gets_the_mode_that_the_shell_would_give(self):
+        os.mkdir("p")
+        if self.attempt("setfacl", "-d", "-m", "u::rw,g::-,o::-", "p").returncode != 0:
+            self.skipTest("the file system has no ACLs")
+        self.shell("seq 9 | kkz -o p/one; kkz data data -o p/two; : >old; chmod 600 old; seq 9 | kkz -fo old")
+        self.assertEqual(sorted(os.listdir("p")), ["one", "two"])
+        for name in ("p/one", "p/two", "old"):
+            self.assertEqual(stat.S_IMODE(os.stat(name).st_mode), 0o600, name)
+
     def test_one_output_is_as_private_as_the_most_private_input(self):
         Path("secret").write_bytes(b"secret")
         os.chmod("secret", 0o600)
@@ -77,6 +86,8 @@ class Metadata(Case):
         self.kkz("-do", "out", input=archive_of(data))
         self.assert_holds("out", data)
         self.assertLess(os.stat("out").st_blocks * 512, 1 << 20)
+        self.kkz("--no-sparse", "-dfo", "out", input=archive_of(data))
+        self.assertGreater(os.stat("out").st_blocks * 512, 10 << 20)
 
 
 class Folders(Case):
@@ -101,8 +112,26 @@ class Folders(Case):
 class Pipes(Case):
     def test_links_fifos_and_substitutions_are_read(self):
         for script in ["ln -s data link; kkz -c link", "mkfifo fifo; cat data >fifo & kkz -c fifo",
-                       "kkz -c <(cat data)", "kkz - <data", "kkz data -o /dev/stdout >out; cat out"]:
+                       "kkz -c <(cat data)", "kkz - <data", "kkz data -o /dev/stdout >out; cat out",
+                       "kkz -f data -o /dev/fd/3 3>out; cat out", "kkz data -o /dev/stderr 2>out; cat out",
+                       "ln -s /dev/fd/7 seven; kkz data -o seven 7>out; cat out"]:
             self.assertEqual(self.shell(script), self.archive, script)
+
+    def test_reports_and_messages_wait_for_a_full_non_blocking_pipe(self):
+        for stream, arguments in [("stdout", "--measure --json --profile=5000 data"), ("stderr", "missing " * 2000)]:
+            command = ["kkz", *arguments.split()]
+            reading, writing = os.pipe()
+            os.set_blocking(writing, False)
+            with subprocess.Popen(command, **{stream: writing}) as process, open(reading, "rb") as pipe:
+                while process.poll() is None and select.select([], [writing], [], 0)[1]:
+                    time.sleep(0.01)
+                time.sleep(0.1)
+                os.close(writing)
+                text = pipe.read()
+            if stream == "stdout":
+                self.assertEqual((process.returncode, len(json.loads(text)["profile"])), (0, 5000))
+            else:
+                self.assertEqual(text.count(b"cannot open"), 2000)
 
     def test_one_byte_at_a_time_gives_the_same_bytes(self):
         self.assertEqual(self.shell("dd if=data bs=1 status=none | kkz"), self.archive)
@@ -131,6 +160,10 @@ class OtherPrograms(Case):
         self.shell("mkdir -p tree/sub out; cp data tree/sub; : >tree/empty; tar -I 'kkz -9' -cf tree.tkkz tree")
         self.assertIn(b"tree/sub/data", self.shell("tar -I 'kkz -9' -tf tree.tkkz"))
         self.shell("tar -I 'kkz -9' -xf tree.tkkz -C out; diff -r tree out/tree")
+
+    def test_bsdtar_creates_and_extracts(self):
+        self.shell("mkdir out; bsdtar --use-compress-program kkz -cf a.tkkz data; kkz -t a.tkkz; "
+                   "kkz -dc a.tkkz | bsdtar -xf - -C out; cmp data out/data")
 
     def test_logrotate_rotates(self):
         Path("rules").write_text(f"{os.getcwd()}/data {{\n rotate 2\n compress\n compresscmd {self.shell('which kkz').decode()}"

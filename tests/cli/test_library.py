@@ -76,6 +76,11 @@ class Packages(Case):
             c++ -Wall -Wextra -Wpedantic user.cc $(pkg-config --cflags --libs kkz) -o cpp; ./cpp
             rm '{libraries}'/libkkz.so*
             cc '{EXAMPLES}/phrases.c' $(pkg-config --cflags --libs --static kkz) -o static; ./static"""))
+        self.assertIn(b"libxxhash", self.shell(f"pkg-config --print-requires-private '{libraries}/pkgconfig/kkz.pc'"))
+        self.assertEqual(archive_of(self.data, "-3"), self.shell(f"""
+            export PKG_CONFIG_PATH='{libraries}/pkgconfig'
+            cc '{EXAMPLES}/compress.c' $(pkg-config --cflags --libs --static kkz | sed 's/-lxxhash/-l:libxxhash.a/')
+            ./a.out <data"""))
 
     def test_find_package(self):
         self.install()
@@ -95,4 +100,14 @@ class Packages(Case):
         self.shell(f"cpack --config '{BUILD}/CPackConfig.cmake' -B . 2>&1")
         self.assertRegex(self.shell("dpkg-deb -f kkz_*.deb Depends"), b"libdivsufsort3.*libxxhash0.*libzstd1")
         self.shell("dpkg-deb -x kkz_*.deb root; root/usr/bin/kkz <data | root/usr/bin/kkzcat | cmp - data; "
-                   "ls root/usr/share/{man/man1/kkz.1*,bash-completion/completions/kkz} root/usr/lib*/libkkz.so.1")
+                   "ls root/usr/share/{man/man1/kkz.1*,bash-completion/completions/kkz} root/usr/lib*/libkkz.so.1 "
+                   "root/usr/share/doc/kkz/{README.md,docs/usage.md,format/SPEC.md}")
+        self.shell("lintian --fail-on error kkz_*.deb 2>&1")
+
+
+class Starting(Case):
+    def test_any_number_of_first_commands_may_start_at_once(self):
+        shutil.copytree(ROOT, "clone", ignore=shutil.ignore_patterns("build*", ".git"))
+        result = self.attempt("bash", "-eo", "pipefail", "-c", "cd clone; ./dev run -c README.md | ./dev run -d | "
+                              "./dev run -1 | ./dev run -d | cmp - README.md")
+        self.assertEqual((result.returncode, result.stderr.count(b"dev: building")), (0, 1), result.stderr)

@@ -2,12 +2,13 @@
 import itertools
 import os
 import resource
+import shutil
 import signal
 import stat
 import subprocess
 from pathlib import Path
 
-from harness import Case, archive_of, sample, with_fault
+from harness import NOBODY, Case, archive_of, sample, with_fault
 
 
 class FailingCalls(Case):
@@ -49,6 +50,11 @@ class FailingCalls(Case):
                 self.assertRegex(result.stderr.decode(), "data.kkz: cannot close: Disk quota")
             self.assert_files("data")
         self.assertEqual(refusals, 1)
+
+    def test_a_parameter_that_libzstd_refuses_is_an_error(self):
+        for result in self.each_failure("parameter", "-1", "-T1", "data"):
+            self.assertEqual(result.returncode, 1)
+            self.assert_files("data")
 
     def test_a_full_disk_while_decompressing_keeps_the_archive(self):
         self.kkz("--rm", "--block-size=64K", "data")
@@ -110,6 +116,17 @@ class Overwriting(Case):
         self.fails(1, "is also the output", "-f", "other", "data", "-o", "data")
         self.assert_holds("data", self.data)
 
+    def test_a_plot_replaces_only_a_picture(self):
+        for text in (b">genome\nACGT\n", b"<?xml version='1.0'?><html><svg/></html>", b"<svgx>", b"\0"):
+            Path("old").write_bytes(text)
+            for force in ([], ["-f"]):
+                self.fails(1, "old: is not SVG", "--measure", *force, "--plot", "old", "data")
+            self.assert_holds("old", text)
+        for text in (b"", b"<svg>", b"\xef\xbb\xbf<?xml version='1.0'?>\n<!-- a > b -->\n<!DOCTYPE svg>\n<svg\n>"):
+            Path("old").write_bytes(text)
+            self.kkz("--measure", "-f", "--plot", "old", "data")
+            self.assertIn(b"n = 300000", Path("old").read_bytes())
+
     def test_a_fifo_or_device_is_written_in_place(self):
         os.mkfifo("fifo", 0o640)
         self.assertEqual(self.shell("cat fifo & kkz -f data -o fifo; wait"), self.archive)
@@ -129,6 +146,18 @@ class Removing(Case):
             self.assertEqual(self.take_log(), ["fsync", "rename", "fsync", "unlink"])
             self.assert_files(left)
         self.assert_holds("data", self.data)
+
+    def test_a_file_system_need_not_have_fsync(self):
+        self.kkz("--rm", "data", env={**with_fault("none"), "KKZ_NO_FSYNC": "1"})
+        self.assert_files("data.kkz")
+
+    def test_the_folder_need_not_be_listable(self):
+        shutil.copy(shutil.which("kkz"), "..")
+        os.chmod("..", 0o755)
+        os.chmod(".", 0o333)
+        self.succeeds("../kkz", "--rm", "data", user=NOBODY if os.geteuid() == 0 else None)
+        os.chmod(".", 0o755)
+        self.assert_files("data.kkz")
 
     def test_verify_catches_a_wrong_byte_on_the_disk(self):
         self.fails(1, "cannot be verified", "--verify", "data", env=with_fault("garble:2"))

@@ -1,9 +1,10 @@
 """The command line, and limits on memory."""
 import json
+import os
 import re
 from pathlib import Path
 
-from harness import ROOT, Case, archive_of, sample
+from harness import ROOT, Case, archive_of, sample, with_fault
 
 
 class Spelling(Case):
@@ -17,7 +18,8 @@ class Spelling(Case):
     def test_a_mistyped_option_names_the_nearest(self):
         for typed, meant in [("--mesure", "--measure"), ("--thread=2", "--threads"), ("--blocksize=1M", "--block-size")]:
             self.fails(1, f"did you mean {meant}", typed)
-        self.fails(1, "level goes from", "-19")
+        for typed in ("--frobnicate", "--x", "--store"):
+            self.fails(1, f"unknown option {typed}; see", typed)
         self.fails(1, "kkp3, .*not 'kkp4'", "--algorithm=kkp4")
         self.fails(1, "cannot go together", "-t", "--measure")
 
@@ -42,18 +44,63 @@ class Spelling(Case):
         self.assertEqual(self.kkz("-9", "--window=1K", "--filter=none", "--algorithm=kkp2s", "-d", input=self.archive),
                          self.data)
 
-    def test_the_man_page_and_completions_know_every_option(self):
-        names = re.findall(r'^    \{"([a-z-]+)", ', (ROOT / "src/cli/options.c").read_text(), re.M)
-        self.assertGreater(len(names), 35)
-        for path in [ROOT / "docs/kkz.1", *(ROOT / "src/cli/completions").iterdir()]:
-            text = path.read_text().replace("\\-", "-")
-            self.assertEqual([name for name in names if not re.search(rf"(--|-l ){name}\b", text)], [], path)
+    def test_the_help_man_page_and_completions_hold_to_the_table(self):
+        own, borrowed, _ = (re.findall(r'^    \{"([\w-]+)", +\'?(\w)', table, re.M)
+                            for table in (ROOT / "src/cli/options.c").read_text().split("const option ")[1:4])
+        self.assertGreater(min(len(own), len(borrowed)), 30)
+        page = (ROOT / "docs/kkz.1").read_text().replace("\\-", "-")
+        texts = [(page, own + borrowed), *((path.read_text(), own) for path in (ROOT / "src/cli/completions").iterdir())]
+        for text, options in texts:
+            named = set(re.findall(r"(?:--|-l )([a-z][\w-]+)", text))
+            self.assertEqual({name for name, _ in options} - named, set())
+            self.assertEqual(named - {name for name, _ in own + borrowed}, set())
+        shown = self.kkz("--help").decode()
+        self.assertEqual([name for name, letter in own if f"--{name}" not in shown and f"-{letter}" not in shown], [])
+        self.assertEqual(set(re.findall(r"--([a-z][\w-]+)", shown)) - {name for name, _ in own}, set())
+
+    def test_tables_fit_80_columns(self):
+        Path("zeros.kkz").write_bytes(archive_of(bytes(50 << 20)))
+        for arguments, data in [("-lv zeros.kkz", b""), ("-lv", self.archive), ("--measure --profile", self.data),
+                                ("--measure=all", bytes(12 << 20)), ("--measure=all --profile data", b"")]:
+            lines = self.kkz(*arguments.split(), input=data).splitlines()
+            self.assertLessEqual(max(map(len, lines)), 80, arguments)
 
     def test_bash_completes_options_and_values(self):
         for words, expected in [("kkz --meas", b"--measure\n"), ("kkz --phrases = v", b"vbyte\n")]:
             self.assertEqual(expected, self.shell(
                 f". {ROOT}/src/cli/completions/kkz.bash; COMP_WORDS=({words}); "
                 "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _kkz; echo \"${COMPREPLY[@]}\""))
+
+
+class Switching(Case):
+    def test_flags_of_gzip_xz_and_zstd_are_honoured_or_ignored(self):
+        self.data = self.data[:20000]
+        for flags, own in [("-0", "-1"), ("--fast=3", "-1"), ("-9e", "-9"), ("--long=12", "--window=4K"),
+                           *((flags, "-6") for flags in [
+                               "--to-stdout --silent --long --single-thread --ultra --sparse --no-sparse -Q",
+                               "--memlimit=1GiB", "-M 50%", "-Mmax", "--memlimit=0", "--memlimit-decompress=1",
+                               "--check", "--check=crc64", "--check sha256", "-C crc32 -Cq", "--no-check --x86"])]:
+            self.assertEqual(self.kkz(*flags.split(), input=self.data), archive_of(self.data, own), flags)
+        self.fails(1, "needs .* memory", "--memlimit-compress=1M", "data")
+        self.fails(1, "percentage", "-M101%", "data")
+        self.fails(1, "--check takes", "--check=md5", "data")
+        self.assertEqual(self.kkz("-d", "--pass-through", input=b"plain"), b"plain")
+        self.fails(3, "not a kkz archive", "-df", "--no-pass-through", input=b"plain")
+
+    def test_the_rest_say_what_to_use(self):
+        for flag, advice in [("-19", "use the default or -9"), ("--rsyncable", "with -r"), ("-N", "tar -I kkz"),
+                             ("--robot", "-l --json"), ("--format=xz", "own format")]:
+            self.assertNotIn(b"did you mean", self.fails(1, advice, flag, "data").stderr)
+
+    def test_the_environment_sets_defaults_and_nothing_that_could_do_harm(self):
+        def given(text):
+            return {"env": {**os.environ, "KKZ_OPT": text}}
+        self.assertEqual(self.kkz("-c", "data", **given(" -1 -T 2\t-M1G --window=64K")),
+                         archive_of(self.data, "-1", "--window=64K"))
+        self.assertEqual(self.kkz("-6c", "data", **given("-1")), self.archive)
+        for text in ("--rm", "-f", "-d", "-o out", "other", "-T", "--window=1", "-19"):
+            self.fails(1, "^kkz: KKZ_OPT: ", "data", **given(text))
+        self.assert_files("data")
 
 
 class Memory(Case):
@@ -74,6 +121,37 @@ class Memory(Case):
             limit = re.search(r"-M (\d+)M", message)[1]
             self.assertLessEqual(self.peak("-T8", f"-M{limit}M", *arguments.split()), int(limit) << 20)
             self.assert_holds(made, expected)
+
+    def test_the_figures_for_a_small_file_are_small_and_work_when_typed_back(self):
+        Path("data").write_bytes(self.data[:3000])
+        for arguments in ("data", "-df data.kkz", "--measure data", "--range=5:5 data.kkz", "--verify -c data"):
+            limit = re.search(r"-M (\d+)M", self.fails(1, "needs", "-M1K", *arguments.split()).stderr.decode())[1]
+            self.assertLessEqual(self.peak(f"-M{limit}M", *arguments.split()), int(limit) << 20)
+            self.assertLessEqual(int(limit), 16 if "verify" in arguments else 10, arguments)
+        self.kkz("-t", "-M", self.kkz("-l", "data.kkz").split()[-2], "data.kkz")
+
+    def test_the_figure_for_an_archive_in_a_pipe_works_when_typed_back(self):
+        archive = archive_of(sample("noise", 12 << 20), "--block-size=1M")
+        limit = re.search(r"-M (\d+M)", self.fails(1, "needs", "-tM8M", input=archive).stderr.decode())[1]
+        self.kkz("-tM", limit, input=archive)
+
+    def test_other_advice_is_given_only_if_it_works(self):
+        self.assertNotIn(b"--", self.fails(1, "needs", "-M1M", "data").stderr)
+        self.assertNotIn(b"--", self.fails(1, "needs", "--measure", "-M1M", "data").stderr)
+        Path("data").write_bytes(sample("text", 4 << 20))
+        for arguments in ("-1 -M40M data", "--measure --algorithm=kkp3 -M60M data"):
+            advice = self.fails(1, ", or use --", *arguments.split()).stderr.decode().split("use")[1]
+            self.kkz(*arguments.split(), *advice.split())
+        self.assertNotIn(b"-M", self.attempt("bash", "-c", "ulimit -v 40000; kkz --measure data").stderr)
+
+    def test_the_library_looks_at_the_machine_only_for_large_work(self):
+        for data, looks in [(b"seventeen bytes..", False), (self.data * 9, True)]:
+            Path("data.kkz").write_bytes(self.succeeds("example-compress", input=data, env=self.noting()))
+            self.succeeds("example-range", "data.kkz", "0", "17", env=self.noting())
+            self.assertEqual(len(self.take_log()) > 1, looks)
+
+    def noting(self):
+        return {**with_fault("none"), "KKZ_NOTE_OPENING": "1"}
 
     def test_an_rlimit_is_respected_with_the_same_bytes(self):
         data = sample("text", 24 << 20)

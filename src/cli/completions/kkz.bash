@@ -1,6 +1,6 @@
 _kkz() {
     local word=${COMP_WORDS[COMP_CWORD]} option=${COMP_WORDS[COMP_CWORD - 1]} choices=
-    # bash splits --name=value into three words.
+    # bash splits an option and its =value into three words.
     if [[ $word == = ]]; then
         word=
     elif [[ $option == = ]]; then
