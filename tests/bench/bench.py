@@ -8,17 +8,17 @@ import cases
 import chart
 import compressors
 import factorizers
-from harness import CORPUS, MIB, say, shell, table
+from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["compressors", "factorizers", "cases", "huge"]
-QUICK_SIZE = 8 * MIB
+SUITES = ["everyday", "large", "factorizers", "cases", "huge"]
+GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only kkz and zstd -19, on the first 8 MiB of each file")
+    parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -19 and xz -9")
     parser.add_argument("--suite", action="append", choices=SUITES, help="default: all but huge")
     parser.add_argument("--corpus", type=Path, default=BUILD / "corpus", help="where the corpus is kept")
     parser.add_argument("files", nargs="*", type=Path, help="compress these in place of the corpus")
@@ -34,32 +34,30 @@ def run_cases(title, group, corpus, scratch):
     table(title, ["Case", "Result"], rows, 2)
 
 
-def heads(paths, scratch):
-    for path in paths:
-        with open(path, "rb") as file:
-            (scratch / path.name).write_bytes(file.read(QUICK_SIZE))
-    return [scratch / path.name for path in paths]
-
-
 def main(scratch):
     asked = parse_arguments()
-    suites = asked.suite or SUITES[:1 if asked.quick or asked.files else 3]
+    suites = [] if asked.files else asked.suite or SUITES[:1 if asked.quick else -1]
+    names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
+    large = asked.corpus / "large"
+    paths = [large / name for name in CORPUS]
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"
-    if not asked.files:
-        shell(f"'{HERE}/make-corpus' '{asked.corpus}' >&2")
-    paths = asked.files or [asked.corpus / name for name in CORPUS]
-    if asked.quick:
-        paths = heads(paths, scratch)
-    if "compressors" in suites:
-        summary = compressors.compare(paths, scratch, asked.quick)
-        (BUILD / "chart.svg").write_text(chart.draw(summary))
+    if asked.files:
+        compressors.compare("Your files", asked.files, scratch, names)
+    if "everyday" in suites:
+        shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
+        everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
+        (BUILD / "chart.svg").write_text(chart.draw(compressors.compare("Everyday files", everyday, scratch, names)))
+    if set(suites) - {"everyday"}:
+        shell(f"'{HERE}/make-corpus' '{large}' >&2")
+    if "large" in suites:
+        compressors.compare("Large files", paths, scratch, names, GROUPS)
     if "factorizers" in suites:
         factorizers.speeds(paths, scratch, runs=2)
         factorizers.memory(paths[0], scratch)
     if "cases" in suites:
-        run_cases("Single cases", cases.USUAL, asked.corpus, scratch)
+        run_cases("Single cases", cases.USUAL, large, scratch)
     if "huge" in suites:
-        run_cases("Huge inputs", cases.HUGE, asked.corpus, scratch)
+        run_cases("Huge inputs", cases.HUGE, large, scratch)
 
 
 if __name__ == "__main__":

@@ -3,11 +3,15 @@ import filecmp
 import os
 from typing import NamedTuple
 
-from harness import MIB, Cost, best, clock, mean, run, say, table
+from harness import MIB, Cost, best, clock, mean, run, say, shell, table
 
-ZSTD = "zstd -19 --long=31"
+ZSTD = "zstd -19"
+ZSTD_LONG = "zstd -19 --long=31"
 XZ = "xz -9"
 XZ_BEST = "xz --lzma2=preset=9e,dict=256MiB"
+DEFAULT = "kkz -6"
+THREADED = "kkz -6 -T2"
+MAIN = ["kkz -1", DEFAULT, "kkz -9", THREADED, ZSTD, XZ]
 DECODING_RUNS = 10
 
 
@@ -16,29 +20,29 @@ class Result(NamedTuple):
     size: int
     packing: Cost
     unpacking: Cost
+    in_memory: float = 0  # times as fast as libzstd on the archive of `zstd -19`
 
 
-def kkz(level, threads=1):
-    name = f"kkz -{level}" + (f" -T{threads}" if threads > 1 else "")
-    return name, (f"kkz -{level} -T{threads} -c", f"kkz -T{threads} -dc")
-
-
-def entrants(size, quick):
+def entrants(size):
     """The commands that compress and decompress a file of `size` bytes to standard output, by name."""
-    def zstd(name):
-        return name, (f"{name} --single-thread -qc", "zstd --long=31 -qdc")
+    return {
+        **{f"kkz -{level}": (f"kkz -{level} -T1 -c", "kkz -T1 -dc") for level in range(1, 10)},
+        THREADED: (f"{THREADED} -c", "kkz -T2 -dc"),
+        **{name: (f"{name} -qc", "zstd -qdc") for name in ("zstd -3", "zstd -12", ZSTD)},
+        ZSTD_LONG: (f"{ZSTD_LONG} -qc", "zstd --long=31 -qdc"),
+        **{name: (f"{name} -T1 -c", "xz -T1 -dc") for name in (XZ, XZ_BEST)},
+        "gzip -6": ("gzip -6 -c", "gzip -dc"),
+        "brotli -9 --large_window=30": ("brotli -9 --large_window=30 -c", "brotli -dc"),
+        "lrzip": ("lrzip -p1 -m40 -Q -o -", "lrzip -p1 -m40 -Q -d -o -"),
+        "bzip3": (f"bzip3 -b {min(size // MIB + 1, 511)} -j 1 -c", "bzip3 -j 1 -dc"),
+    }
 
-    if quick:
-        return dict([kkz(1), kkz(6), kkz(6, 2), kkz(9), zstd(ZSTD)])
-    return dict([
-        *(kkz(level) for level in range(1, 10)), kkz(6, 2),
-        zstd("zstd -3 --long=31"), zstd("zstd -12 --long=31"), zstd(ZSTD),
-        *((name, (f"{name} -T1 -c", "xz -T1 -dc")) for name in (XZ, XZ_BEST)),
-        ("gzip -6", ("gzip -6 -c", "gzip -dc")),
-        ("brotli -9 --large_window=30", ("brotli -9 --large_window=30 -c", "brotli -dc")),
-        ("lrzip", ("lrzip -p1 -m40 -Q -o -", "lrzip -p1 -m40 -Q -d -o -")),
-        ("bzip3", (f"bzip3 -b {min(size // MIB + 1, 511)} -j 1 -c", "bzip3 -j 1 -dc")),
-    ])
+
+def in_memory(path, archives, name):
+    if name not in MAIN[:3]:
+        return 0
+    own, peer = map(float, shell(f"kkz-decoders '{path}' '{archives[name]}' '{archives[ZSTD]}'").split())
+    return peer / own
 
 
 def measure_file(path, commands, scratch):
@@ -47,29 +51,31 @@ def measure_file(path, commands, scratch):
     packing, unpacking = {}, {}
     for name, (pack, unpack) in commands.items():
         say(f"{path.name}: {name}")
-        packing[name] = best(f"{pack} '{path}'", archives[name])
+        packing[name] = best(f"{pack} '{path}'", archives[name], patience=1.0)
         unpacking[name] = [run(f"{unpack} '{archives[name]}'", scratch / "restored")]
         if not filecmp.cmp(path, scratch / "restored", shallow=False):
             raise SystemExit(f"{name} does not restore {path}")
-    if not filecmp.cmp(archives["kkz -6"], archives["kkz -6 -T2"], shallow=False):
+    if not filecmp.cmp(archives[DEFAULT], archives[THREADED], shallow=False):
         raise SystemExit(f"the threads change the archive of {path}")
     os.remove(scratch / "restored")
-    for _ in range(DECODING_RUNS):
+    for turn in range(DECODING_RUNS):
         for name, (_, unpack) in commands.items():
-            if sum(cost.seconds for cost in unpacking[name]) < 3:
+            if turn == 0 or sum(cost.seconds for cost in unpacking[name]) < 1:
                 seconds = clock(f"{unpack} '{archives[name]}'")
                 unpacking[name].append(unpacking[name][0]._replace(seconds=seconds))
-    return {name: Result(path.stat().st_size, archives[name].stat().st_size, packing[name],
-                         min(unpacking[name])) for name in commands}
+    return {name: Result(path.stat().st_size, archives[name].stat().st_size, packing[name], min(unpacking[name]),
+                         in_memory(path, archives, name)) for name in commands}
 
 
-def ratios(results, name, peer, files):
+def duel(results, name, peer, files):
     """Size over the peer's, and how many times as fast each way."""
     pairs = [(results[file][name], results[file][peer]) for file in files]
+    speeds = [a.in_memory for a, _ in pairs]
     return [f"{mean(a.size / b.size for a, b in pairs):.3f}",
             f"{max(a.size / b.size for a, b in pairs):.3f}",
             f"{mean(b.packing.seconds / a.packing.seconds for a, b in pairs):.2f}",
-            f"{mean(b.unpacking.seconds / a.unpacking.seconds for a, b in pairs):.2f}"]
+            f"{mean(b.unpacking.seconds / a.unpacking.seconds for a, b in pairs):.2f}",
+            f"{mean(speeds):.2f}" if peer == ZSTD and all(speeds) else ""]
 
 
 def summarize(results):
@@ -80,28 +86,46 @@ def summarize(results):
             for name in next(iter(results.values()))}
 
 
-def report(results):
+def report_files(title, results):
+    def over(r, name, peer, field):
+        return f"{field(r[name]) / field(r[peer]):.2f}"
+
+    def size(result):
+        return result.size
+
+    def speed(result):
+        return 1 / result.packing.seconds
+
+    table(f"{title}: each file",
+          ["", "`xz -9`, KB", "`zstd -19` size", "`kkz -1` size", "`kkz -6` size", "`kkz -9` size",
+           "`kkz -6` speed", "With `-T2`", "In memory"],
+          [[file, f"{r[XZ].size / 1e3:,.0f}", *(over(r, name, XZ, size) for name in [ZSTD, *MAIN[:3]]),
+            over(r, DEFAULT, ZSTD, speed), over(r, THREADED, DEFAULT, speed), f"{r[DEFAULT].in_memory:.2f}"]
+           for file, r in results.items()])
+
+
+def report(title, results, groups):
     summary = summarize(results)
     files = list(results)
-    table("All files", ["", "Ratio", "Compress MB/s", "Decompress MB/s", "Compress MiB", "Decompress MiB"],
+    duels = [*((name, peer, "all") for name in MAIN[:3] for peer in (ZSTD, XZ)), (THREADED, DEFAULT, "all"),
+             (DEFAULT, ZSTD_LONG, "all"), ("kkz -9", XZ_BEST, "all"),
+             *((DEFAULT, peer, group) for group in groups for peer in (ZSTD, ZSTD_LONG, XZ))]
+    table(f"{title}: head to head",
+          ["", "Against", "On", "Size", "Worst size", "Compress speed", "Decompress speed", "In memory"],
+          [[f"`{name}`", f"`{peer}`", group, *duel(results, name, peer, groups.get(group, files))]
+           for name, peer, group in duels if peer in summary], 3)
+    table(f"{title}: every tool", ["", "Ratio", "Compress MB/s", "Decompress MB/s", "Compress MiB", "Decompress MiB"],
           [[f"`{name}`", f"{ratio:.2f}", f"{packing:.2f}", f"{unpacking:.0f}",
             max(r[name].packing.memory for r in results.values()) // MIB,
             max(r[name].unpacking.memory for r in results.values()) // MIB]
            for name, (ratio, packing, unpacking) in summary.items()])
-    duels = [("kkz -1", ZSTD, files), ("kkz -6", ZSTD, files), ("kkz -6", ZSTD, files[:6]),
-             ("kkz -6 -T2", "kkz -6", files), ("kkz -6", XZ, files),
-             *(("kkz -6", XZ, [file]) for file in ("dna", "releases", "kernel") if file in files),
-             ("kkz -9", XZ_BEST, files)]
-    table("Head to head", ["", "Against", "On", "Size", "Worst file", "Compress speed", "Decompress speed"],
-          [[f"`{name}`", f"`{peer}`", "all" if part is files else " to ".join(dict.fromkeys([part[0], part[-1]])),
-            *ratios(results, name, peer, part)] for name, peer, part in duels if peer in summary], 3)
-    for title, cell in [("Size in KB", lambda r: f"{r.size / 1e3:,.0f}"),
-                        ("Seconds to compress / decompress",
-                         lambda r: f"{r.packing.seconds:.1f} / {r.unpacking.seconds:.3f}")]:
-        table(title, ["", *files],
-              [[f"`{name}`", *(cell(results[file][name]) for file in files)] for name in summary])
+    report_files(title, results)
     return summary
 
 
-def compare(paths, scratch, quick):
-    return report({path.name: measure_file(path, entrants(path.stat().st_size, quick), scratch) for path in paths})
+def compare(title, paths, scratch, names=None, groups=None):
+    """`names` picks the entrants, and `groups` has the sets of files that get rows of their own."""
+    def chosen(path):
+        return {name: row for name, row in entrants(path.stat().st_size).items() if not names or name in names}
+
+    return report(title, {path.name: measure_file(path, chosen(path), scratch) for path in paths}, groups or {})

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 MIB = 1 << 20
 CORPUS = "english sources xml binary proteins dna genomes releases kernel".split()
+EVERYDAY = """alignment arm64 arrow brain flights geoid illumina json nanopore relocations sam speech utf16 vcf wasm
+    zipcodes""".split()
 
 
 class Cost(NamedTuple):
