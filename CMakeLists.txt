@@ -9,6 +9,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
 option(KKZ_TESTS "Build the tests and the benchmark's programs; needs Criterion" OFF)
 option(KKZ_FUZZ "Build the fuzzers, over a library that ignores checksums; needs clang" OFF)
 option(KKZ_WERROR "Treat warnings as errors" OFF)
+option(KKZ_PROBES "Use what the system has beyond POSIX; off tests the plain fallbacks" ON)
 option(KKZ_INSTALL "Add the rules for installing and packaging" ${top_level})
 set(KKZ_SANITIZE "" CACHE STRING "The value for -fsanitize, such as address,undefined")
 
@@ -42,24 +43,17 @@ if(KKZ_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# ---- What the system has ----
-
-# A header may declare what its library lacks, so each probe links.
-include(CheckCSourceCompiles)
-set(CMAKE_REQUIRED_LIBRARIES PkgConfig::KKZ_DEPENDENCIES)
-set(CMAKE_REQUIRED_QUIET ON)
-check_c_source_compiles("#include <xxh_x86dispatch.h>
-    int main(void) { return (int)XXH3_64bits_withSeed_dispatch(0, 0, 0); }" KKZ_HAVE_XXH_DISPATCH)
-add_compile_definitions($<$<BOOL:${KKZ_HAVE_XXH_DISPATCH}>:KKZ_HAVE_XXH_DISPATCH>)
+include(src/package/probes.cmake)
 
 # ---- The library ----
 
-file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.c)
-file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
-file(GLOB wide_sources CONFIGURE_DEPENDS src/lz77/wide/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.c)
+set(wide_sources given_sa kkp sort steps walk) # built for 64-bit positions too
+list(TRANSFORM wide_sources REPLACE ".+" "src/lz77/\\0.c")
 list(REMOVE_ITEM library_sources ${command_sources})
 
-add_library(kkz_objects OBJECT ${library_sources} ${wide_sources})
+add_library(kkz_objects OBJECT ${library_sources})
 add_library(kkz_objects64 OBJECT ${wide_sources})
 target_compile_definitions(kkz_objects64 PRIVATE INDEX_BITS=64)
 foreach(target kkz_objects kkz_objects64)

@@ -19,7 +19,7 @@ typedef struct {
     uint64_t range;
     uint64_t code;
     uint64_t squash[X_MAX + 1];
-    uint64_t haste;
+    uint64_t rate_shift;
     uint64_t order;
     uint64_t hash_bits;
     uint8_t by_rank[256];
@@ -68,7 +68,7 @@ static uint64_t decide(model *m, rows weights, uint64_t i)
         m->range <<= 32;
         m->code = (m->code << 32) + plain_integer(&m->words, 4);
     }
-    const int64_t error = ((bit ? 65536 : 0) - (int64_t)p) * (INT64_C(1) << m->haste);
+    const int64_t error = ((bit ? 65536 : 0) - (int64_t)p) * (INT64_C(1) << m->rate_shift);
     for (size_t k = 0; k < 4 && weights.of[k]; k++)
         weights.of[k][i] +=
             (uint32_t)(k < 3 ? shift_down(error + 16, 5) : shift_down(error + 8, 4));
@@ -104,19 +104,20 @@ static void build_nodes(model *m, const uint64_t *w)
 
 static void read_alphabet(model *m)
 {
-    uint64_t hefts[256] = {0};
+    uint64_t log_weights[256] = {0};
     m->order = plain_bits(&m->bits, 3) + 1;
     const bool shaped = plain_bits(&m->bits, 1);
     for (size_t byte = 0; shaped && byte < 256; byte++)
-        hefts[byte] = plain_bits(&m->bits, 1) ? plain_bits(&m->bits, 4) : hefts[byte - (byte > 0)];
+        log_weights[byte] =
+            plain_bits(&m->bits, 1) ? plain_bits(&m->bits, 4) : log_weights[byte - (byte > 0)];
     uint64_t w[257] = {0};
     uint64_t rank = 0;
-    for (uint64_t heft = 16; heft-- > 0;) {
+    for (uint64_t log_weight = 16; log_weight-- > 0;) {
         for (size_t byte = 0; byte < 256; byte++) {
-            if (hefts[byte] == heft) {
+            if (log_weights[byte] == log_weight) {
                 m->by_rank[rank] = (uint8_t)byte;
                 m->rank[byte] = rank;
-                w[rank + 1] = w[rank] + (UINT64_C(1) << heft);
+                w[rank + 1] = w[rank] + (UINT64_C(1) << log_weight);
                 rank++;
             }
         }
@@ -228,7 +229,7 @@ void plain_decode_adaptive(reader *coded, novel_bytes *novel)
     m->last = 2;
     read_alphabet(m);
     for (uint64_t step = 0; novel->done < novel->size; step++) {
-        m->haste = step < 1 << 11 ? 3 : step < 1 << 16 ? 2 : step < 1 << 21 ? 1 : 0;
+        m->rate_shift = step < 1 << 11 ? 3 : step < 1 << 16 ? 2 : step < 1 << 21 ? 1 : 0;
         take_step(m);
     }
     require(coded->d, m->words.used == m->words.size);

@@ -6,8 +6,8 @@
 static void check_x86(blob input, uint64_t position)
 {
     blob code = blob_of(input.bytes, input.size);
-    kkz_x86_filter(code.bytes, code.size, position);
-    kkz_x86_unfilter(code.bytes, code.size, position);
+    kkz_x86.apply(code.bytes, code.size, position);
+    kkz_x86.undo(code.bytes, code.size, position);
     REQUIRE(blob_equal(code, input));
     blob_free(&code);
 }
@@ -15,26 +15,25 @@ static void check_x86(blob input, uint64_t position)
 static void check_fasta(blob input, size_t step)
 {
     static uint8_t space[REWRAP_SPACE];
-    fasta_tables tables = {0};
+    filter_notes notes = {0};
     blob text = {0};
     blob output = {0};
-    bool in_sequence = false;
     for (size_t done = 0; done < input.size; done += step) {
         blob part = blob_of(input.bytes + done, min_size(step, input.size - done));
-        blob_add(&text, part.bytes,
-                 kkz_fasta_unwrap(&tables, &in_sequence, part.bytes, part.size, text.size));
+        blob_add(&text, part.bytes, kkz_fasta.apply(&notes, part.bytes, part.size, text.size));
         blob_free(&part);
     }
-    rewrapper lines = {.tables = &tables, .text = text.bytes, .space = space};
-    while (lines.position < text.size) {
-        size_t size;
-        const size_t end = min_size(lines.position + step / 3 + 1, text.size);
-        const uint8_t *const bytes = kkz_fasta_rewrap(&lines, end, &size);
+    kkz_fasta.pack(&notes);
+    notes = (filter_notes){.lists = {notes.lists[0], notes.lists[1]}};
+    REQUIRE(kkz_fasta.unpack(&notes, text.size, input.size));
+    for (size_t position = 0, size; position < text.size;) {
+        const size_t end = min_size(position + step / 3 + 1, text.size);
+        const uint8_t *const bytes =
+            kkz_fasta.undo(&notes, text.bytes, &position, end, space, &size);
         blob_add(&output, bytes, size);
     }
     REQUIRE(blob_equal(output, input) && 3 * text.size >= input.size);
-    kkz_buffer_free(&tables.wraps);
-    kkz_buffer_free(&tables.cases);
+    free_notes(&notes);
     blob_free(&text);
     blob_free(&output);
 }

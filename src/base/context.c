@@ -1,6 +1,6 @@
 #include "base/context.h"
 
-#include "base/machine.h"
+#include "base/system.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

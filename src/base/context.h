@@ -69,7 +69,7 @@ static inline bool is_stopped(context *work)
 /* A share of one context's threads and progress, handed to one stage of the work. */
 typedef struct {
     context *work;
-    uint32_t lanes;
+    uint32_t workers;
     uint64_t progress; /* what the stage reports in all, give or take rounding */
 } stage;
 
@@ -81,7 +81,7 @@ static inline stage stage_share(stage whole, uint32_t percent)
 
 static inline void stage_for(stage part, size_t count, step_fn step, void *user)
 {
-    kkz_pool_for(&part.work->threads, part.lanes, count, step, user);
+    kkz_pool_for(&part.work->threads, part.workers, count, step, user);
 }
 
 static inline kkz_status stage_status(stage part)

@@ -4,9 +4,9 @@
 #include "base/memory.h"
 
 #include "base/bits.h"
+#include "base/system.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #define SMALL_PAGE (4 * KIB)
 
@@ -22,31 +22,14 @@ static size_t whole_pages(size_t size)
     return (size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
 }
 
-static void *map_aligned(size_t size)
-{
-    if (size > SIZE_MAX - 2 * HUGE_PAGE)
-        return NULL;
-    size = whole_pages(size);
-    uint8_t *const start =
-        mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (start == MAP_FAILED)
-        return NULL;
-    const size_t lead = (size_t)(-(uintptr_t)start % HUGE_PAGE);
-    if (lead)
-        munmap(start, lead);
-    munmap(start + lead + size, HUGE_PAGE - lead);
-#ifdef MADV_HUGEPAGE
-    madvise(start + lead, size, MADV_HUGEPAGE);
-#endif
-    return start + lead;
-}
-
 void *kkz_allocate(const kkz_allocator *allocator, size_t size)
 {
     size = max_size(size, 1);
     if (allocator)
         return allocator->allocate(allocator->user, size);
-    return size >= MAPPED_MIN ? map_aligned(size) : malloc(size);
+    if (size < MAPPED_MIN)
+        return malloc(size);
+    return size <= SIZE_MAX - 2 * HUGE_PAGE ? kkz_map(whole_pages(size), HUGE_PAGE) : NULL;
 }
 
 void *kkz_allocate_zeroed(const kkz_allocator *allocator, size_t size)
@@ -64,7 +47,7 @@ void kkz_release(const kkz_allocator *allocator, void *memory, size_t size)
     if (allocator)
         allocator->release(allocator->user, memory, max_size(size, 1));
     else if (size >= MAPPED_MIN)
-        munmap(memory, whole_pages(size));
+        kkz_unmap(memory, whole_pages(size));
     else
         free(memory);
 }
@@ -97,21 +80,15 @@ void kkz_touch_pages(uint8_t *memory, size_t size)
 /* Moves the pages rather than the bytes, so growing never holds the contents twice. */
 static bool remap(buffer *bytes, size_t capacity)
 {
-#ifdef MREMAP_MAYMOVE
-    if (bytes->allocator || bytes->capacity < MAPPED_MIN)
-        return false;
     void *const moved =
-        mremap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity), MREMAP_MAYMOVE);
-    if (moved == MAP_FAILED)
-        return false;
-    bytes->data = moved;
-    bytes->capacity = capacity;
-    return true;
-#else
-    (void)bytes;
-    (void)capacity;
-    return false;
-#endif
+        kkz_growth_memory(bytes->allocator, bytes->capacity) == 0
+            ? kkz_remap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity))
+            : NULL;
+    if (moved) {
+        bytes->data = moved;
+        bytes->capacity = capacity;
+    }
+    return moved != NULL;
 }
 
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
@@ -141,13 +118,7 @@ bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
 
 uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity)
 {
-#ifdef MREMAP_MAYMOVE
-    if (!allocator && capacity >= MAPPED_MIN)
-        return 0;
-#else
-    (void)allocator;
-#endif
-    return capacity;
+    return !allocator && capacity >= MAPPED_MIN && kkz_can_remap() ? 0 : capacity;
 }
 
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)

@@ -30,14 +30,14 @@ static void dequeue(pool *threads, const task *work)
 /* Runs steps of `work` until all are handed out. Holds the lock on entry and on return. */
 static void join(pool *threads, task *work)
 {
-    const uint32_t lane = work->joined++;
-    if (work->joined == work->lanes)
+    const uint32_t worker = work->joined++;
+    if (work->joined == work->workers)
         dequeue(threads, work);
     work->active++;
     while (work->started < work->count) {
         const size_t index = work->started++;
         pthread_mutex_unlock(&threads->lock);
-        work->step(work->user, index, lane);
+        work->step(work->user, index, worker);
         pthread_mutex_lock(&threads->lock);
     }
     dequeue(threads, work);
@@ -65,9 +65,9 @@ static void *work_until_stopped(void *user)
 /* Workers block the signals that come from outside, which leaves those to the program's threads. */
 static bool start_worker(pool *threads)
 {
-    pthread_t *const worker = (void *)kkz_buffer_room(&threads->workers, sizeof *worker);
+    pthread_t *const handle = (void *)kkz_buffer_room(&threads->handles, sizeof *handle);
     pthread_attr_t attributes;
-    if (!worker || pthread_attr_init(&attributes) != 0)
+    if (!handle || pthread_attr_init(&attributes) != 0)
         return false;
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
     sigset_t blocked;
@@ -76,23 +76,23 @@ static bool start_worker(pool *threads)
     sigdelset(&blocked, SIGSEGV);
     sigdelset(&blocked, SIGBUS);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    const bool started = pthread_create(worker, &attributes, work_until_stopped, threads) == 0;
+    const bool started = pthread_create(handle, &attributes, work_until_stopped, threads) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
     if (started) {
-        threads->workers.size += sizeof *worker;
+        threads->handles.size += sizeof *handle;
         threads->idle++;
     }
     return started;
 }
 
-/* Starts workers until the queue, and `extra` more lanes, have one each. */
+/* Starts workers until the queue, and `extra` more workers, have one each. */
 static void hire(pool *threads, uint32_t extra)
 {
     size_t wanted = extra;
     for (const task *work = threads->queue; work; work = work->next)
-        wanted += work->lanes - work->joined;
-    while (threads->idle < wanted && ITEM_COUNT(pthread_t, threads->workers) < threads->threads &&
+        wanted += work->workers - work->joined;
+    while (threads->idle < wanted && ITEM_COUNT(pthread_t, threads->handles) < threads->threads &&
            start_worker(threads))
         continue;
     pthread_cond_broadcast(&threads->work_added);
@@ -104,7 +104,7 @@ void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .work_added = PTHREAD_COND_INITIALIZER,
         .work_done = PTHREAD_COND_INITIALIZER,
-        .workers = {.allocator = allocator},
+        .handles = {.allocator = allocator},
         .threads = count,
     };
 }
@@ -115,9 +115,9 @@ void kkz_pool_destroy(pool *threads)
     threads->stopping = true;
     pthread_cond_broadcast(&threads->work_added);
     pthread_mutex_unlock(&threads->lock);
-    for (size_t i = 0; i < ITEM_COUNT(pthread_t, threads->workers); i++)
-        pthread_join(ITEMS(pthread_t, threads->workers)[i], NULL);
-    kkz_buffer_free(&threads->workers);
+    for (size_t i = 0; i < ITEM_COUNT(pthread_t, threads->handles); i++)
+        pthread_join(ITEMS(pthread_t, threads->handles)[i], NULL);
+    kkz_buffer_free(&threads->handles);
     pthread_cond_destroy(&threads->work_done);
     pthread_cond_destroy(&threads->work_added);
     pthread_mutex_destroy(&threads->lock);
@@ -125,12 +125,12 @@ void kkz_pool_destroy(pool *threads)
 
 void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here)
 {
-    *job = (task){.step = run, .user = user, .count = 1, .lanes = 1};
+    *job = (task){.step = run, .user = user, .count = 1, .workers = 1};
     here = here || threads->threads == 1;
     pthread_mutex_lock(&threads->lock);
     if (!here)
         hire(threads, 1);
-    if (here || threads->workers.size == 0) {
+    if (here || threads->handles.size == 0) {
         join(threads, job);
     } else {
         task **link = &threads->queue;
@@ -157,17 +157,17 @@ void kkz_pool_wait(pool *threads, const task *job)
     pthread_mutex_unlock(&threads->lock);
 }
 
-void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, void *user)
+void kkz_pool_for(pool *threads, uint32_t workers, size_t count, step_fn step, void *user)
 {
-    lanes = (uint32_t)min_size(min_u32(lanes, threads->threads), count);
-    if (lanes <= 1) {
+    workers = (uint32_t)min_size(min_u32(workers, threads->threads), count);
+    if (workers <= 1) {
         for (size_t index = 0; index < count; index++)
             step(user, index, 0);
         return;
     }
-    task loop = {.step = step, .user = user, .count = count, .lanes = lanes};
+    task loop = {.step = step, .user = user, .count = count, .workers = workers};
     pthread_mutex_lock(&threads->lock);
-    hire(threads, lanes - 1);
+    hire(threads, workers - 1);
     loop.next = threads->queue;
     threads->queue = &loop;
     join(threads, &loop);

@@ -16,16 +16,16 @@ static inline uint64_t thread_memory(uint64_t size)
     return MIB / 2 + 8 * min_u64(size, 192 * KIB);
 }
 
-/* Step `index` of a loop. Steps that run at the same time have different lanes. */
-typedef void (*step_fn)(void *user, size_t index, uint32_t lane);
+/* Step `index` of a loop. Steps that run at the same time have different workers. */
+typedef void (*step_fn)(void *user, size_t index, uint32_t worker);
 
 /* A job or a loop. Its owner keeps it in place until it is finished. */
 typedef struct task {
     step_fn step;
     void *user;
-    size_t count;   /* steps in all */
-    size_t started; /* steps handed out, in rising order */
-    uint32_t lanes; /* the most threads that may work on it */
+    size_t count;     /* steps in all */
+    size_t started;   /* steps handed out, in rising order */
+    uint32_t workers; /* the most threads that may work on it */
     uint32_t joined;
     uint32_t active;
     struct task *next;
@@ -36,7 +36,7 @@ typedef struct {
     pthread_cond_t work_added;
     pthread_cond_t work_done;
     task *queue;
-    buffer workers; /* of pthread_t */
+    buffer handles; /* of pthread_t */
     uint32_t threads;
     uint32_t idle;
     bool stopping;
@@ -52,8 +52,8 @@ void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here
 bool kkz_pool_is_done(pool *threads, const task *job);
 void kkz_pool_wait(pool *threads, const task *job);
 
-/* Runs steps 0 to count - 1 on at most `lanes` threads, the caller among them. */
-void kkz_pool_for(pool *threads, uint32_t lanes, size_t count, step_fn step, void *user);
+/* Runs steps 0 to count - 1 on at most `workers` threads, the caller among them. */
+void kkz_pool_for(pool *threads, uint32_t workers, size_t count, step_fn step, void *user);
 
 /* Lets the steps of a loop have a part that runs in order: step i waits until the turn has been
  * passed i times, and every step must pass it on. */

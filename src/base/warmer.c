@@ -1,9 +1,9 @@
 #include "base/warmer.h"
 
-static void warm(void *user, size_t index, uint32_t lane)
+static void warm(void *user, size_t index, uint32_t worker)
 {
     (void)index;
-    (void)lane;
+    (void)worker;
     warmer *const job = user;
     for (size_t at = 0; at < job->size && !atomic_load(&job->stopping); at += HUGE_PAGE)
         kkz_touch_pages(job->bytes + at, min_size(HUGE_PAGE, job->size - at));

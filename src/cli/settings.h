@@ -2,23 +2,12 @@
 #ifndef KKZ_CLI_SETTINGS_H
 #define KKZ_CLI_SETTINGS_H
 
+#include "cli/status.h"
 #include "kkz_lz77.h"
 
 #include <stdbool.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
-
-/* Never 2, which callers of gzip and xz read as a harmless warning. */
-typedef enum {
-    EXIT_OK = 0,
-    EXIT_TROUBLE = 1, /* usage, I/O or resources */
-    EXIT_BAD_DATA = 3,
-} exit_status;
-
-static inline exit_status worse(exit_status a, exit_status b)
-{
-    return a > b ? a : b;
-}
 
 typedef enum {
     COMPRESS,

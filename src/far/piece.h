@@ -5,10 +5,10 @@
 #include "base/bytes.h"
 
 typedef enum {
-    PIECE_X86,     /* novel bytes under the x86 filter */
-    PIECE_STORED,  /* bytes that lie in the block as they are */
-    PIECE_FORWARD, /* a far copy */
-    PIECE_REVERSE, /* a far copy of DNA's other strand: read backwards, and complemented */
+    PIECE_FILTERED, /* novel bytes under a region filter */
+    PIECE_STORED,   /* bytes that lie in the block as they are */
+    PIECE_FORWARD,  /* a far copy */
+    PIECE_REVERSE,  /* a far copy of DNA's other strand: read backwards, and complemented */
     PIECE_TYPES
 } piece_type;
 
@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     uint32_t start; /* in the block's text */
     uint32_t length;
-    uint64_t key;
+    uint64_t key; /* or the filter's id */
     piece_type type;
 } piece;
 

@@ -1,7 +1,7 @@
 #include "far/splice.h"
 
+#include "filter/filter.h"
 #include "filter/nucleotides.h"
-#include "filter/x86.h"
 
 enum {
     PREFETCH_AHEAD = 6
@@ -49,12 +49,13 @@ ALWAYS_INLINE size_t copy_some(const splicer *s, piece copy, size_t length)
     return length;
 }
 
-/* Takes at most `length` more bytes of the piece. An x86 piece is taken whole. */
+/* Takes at most `length` more bytes of the piece. A filtered piece is taken whole. */
 static void take_piece(splicer *s, piece next, size_t length)
 {
-    if (next.type == PIECE_X86) {
+    if (next.type == PIECE_FILTERED) {
         take_novel(s, next.length);
-        kkz_x86_unfilter(s->text + next.start, next.length, s->history + next.start);
+        kkz_filter_row((filter_id)next.key)
+            ->region->undo(s->text + next.start, next.length, s->history + next.start);
     } else if (next.type == PIECE_STORED) {
         memcpy(s->text + s->done, s->stored, length);
         s->stored += length;

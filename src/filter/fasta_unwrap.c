@@ -17,7 +17,7 @@ typedef struct {
 } line;
 
 typedef struct {
-    fasta_tables *tables;
+    filter_notes *notes;
     uint8_t *bytes;
     size_t size;
     size_t start;
@@ -102,8 +102,8 @@ static void unwrap(unwrapper *u, size_t at, size_t end, line first)
             u->bytes[u->written++] = '\n';
     }
     const wrap row = {(uint32_t)(u->start + start), (uint32_t)(u->written - start),
-                      (uint32_t)first.length, first.ending == 2};
-    kkz_buffer_append(&u->tables->wraps, &row, sizeof row);
+                      (uint32_t)(2 * (first.length - 1) + (first.ending == 2))};
+    kkz_buffer_append(&u->notes->lists[LIST_WRAPS], &row, sizeof row);
 }
 
 static bool is_sequence_line(const unwrapper *u, size_t at, line candidate, size_t width_min)
@@ -149,14 +149,16 @@ static void fold_case(buffer *cases, uint8_t *text, size_t size, size_t start)
     }
 }
 
-size_t kkz_fasta_unwrap(fasta_tables *tables, bool *in_sequence, uint8_t *bytes, size_t size,
-                        size_t start)
+/* The state is whether the last call ended inside a sequence. */
+size_t kkz_fasta_unwrap(filter_notes *notes, uint8_t *bytes, size_t size, size_t start)
 {
-    unwrapper u = {tables, bytes, size, start, 0, 0};
-    unwrap_lines(&u, *in_sequence);
-    *in_sequence = u.read == size;
+    unwrapper u = {.notes = notes, .bytes = bytes, .size = size, .start = start};
+    unwrap_lines(&u, notes->state[0]);
+    notes->state[0] = u.read == size;
     keep(&u, size - u.read);
     if (mostly_bases(bytes, u.written))
-        fold_case(&tables->cases, bytes, u.written, start);
+        fold_case(&notes->lists[LIST_CASES], bytes, u.written, start);
+    notes->rows =
+        ITEM_COUNT(wrap, notes->lists[LIST_WRAPS]) + ITEM_COUNT(case_run, notes->lists[LIST_CASES]);
     return u.written;
 }

@@ -16,7 +16,7 @@ ALWAYS_INLINE bool is_near(uint8_t top)
     return top == 0x00 || top == 0xFF;
 }
 
-bool kkz_looks_like_x86(const uint8_t *bytes, size_t size)
+static bool judge(const uint8_t *bytes, size_t size)
 {
     size_t calls = 0;
     for (size_t i = 0; i + OPERAND < size; i++) {
@@ -90,12 +90,14 @@ ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool 
     }
 }
 
-void kkz_x86_filter(uint8_t *bytes, size_t size, uint64_t position)
+static void apply(uint8_t *bytes, size_t size, uint64_t position)
 {
     convert(bytes, size, position, true);
 }
 
-void kkz_x86_unfilter(uint8_t *bytes, size_t size, uint64_t position)
+static void undo(uint8_t *bytes, size_t size, uint64_t position)
 {
     convert(bytes, size, position, false);
 }
+
+const region_filter kkz_x86 = {.judge = judge, .apply = apply, .undo = undo};

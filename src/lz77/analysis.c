@@ -80,9 +80,9 @@ static kkz_status choose_form(context *work, analysis *job)
     const uint64_t needed = memory_for(n, job->form, job->streamed);
     if (!kkz_fits(work, needed))
         return kkz_fail_memory_limit(work, needed);
-    job->lanes = work->threads.threads;
-    while (!kkz_fits(work, needed + (job->lanes - 1) * thread_memory(n)))
-        job->lanes--;
+    job->workers = work->threads.threads;
+    while (!kkz_fits(work, needed + (job->workers - 1) * thread_memory(n)))
+        job->workers--;
     return KKZ_OK;
 }
 

@@ -9,7 +9,7 @@ typedef struct {
     kkz_text text;
     kkz_algorithm form;
     bool streamed; /* the suffix array is read from a file and never held beside KKP2b's array */
-    uint32_t lanes;
+    uint32_t workers;
     size_t stack_size; /* as in `kkp`; set by tests only */
     size_t segment_size;
 

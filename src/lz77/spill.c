@@ -1,5 +1,7 @@
 #include "lz77/spill.h"
 
+#include "base/system.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -24,10 +26,10 @@ kkz_status kkz_spill_open(context *work, uint64_t size, int *file)
     if (snprintf(path, sizeof path, "%s/kkz-XXXXXX", folder && *folder ? folder : "/var/tmp") >=
         (int)sizeof path)
         return fail(work, ENAMETOOLONG);
-    *file = mkostemp(path, O_CLOEXEC);
-    if (*file < 0 || unlink(path) != 0)
+    *file = mkstemp(path);
+    if (*file < 0 || unlink(path) != 0 || fcntl(*file, F_SETFD, FD_CLOEXEC) != 0)
         return fail(work, errno);
-    const int cause = size ? posix_fallocate(*file, 0, (off_t)size) : 0;
+    const int cause = kkz_reserve_disk(*file, size);
     return cause == ENOSPC || cause == EFBIG || cause == EDQUOT ? fail(work, cause) : KKZ_OK;
 }
 

@@ -9,7 +9,8 @@
  * with a repeated tail, or one that uses up the merge's budget, is sorted whole. */
 #include "lz77/split_sort.h"
 
-#include "lz77/wide/sort.h"
+#include "base/system.h"
+#include "lz77/sort.h"
 
 enum {
     PART_MIN = 1 << 18, /* smaller parts do not repay a thread */
@@ -46,18 +47,18 @@ size_t kkz_split_sort_entries(size_t n)
     return n < 2 * (size_t)PART_MIN ? n : n + (size_t)PARTS_MAX * (TAIL + 1);
 }
 
-static void check_tail(void *user, size_t index, uint32_t lane)
+static void check_tail(void *user, size_t index, uint32_t worker)
 {
-    (void)lane;
+    (void)worker;
     sorter *const s = user;
     const uint8_t *const start = s->text + index * s->run;
-    if (memmem(start, s->run + TAIL - 1, start + s->run, TAIL))
+    if (kkz_occurs(start, s->run + TAIL - 1, start + s->run, TAIL))
         atomic_store(&s->abandoned, true);
 }
 
-static void sort_part(void *user, size_t index, uint32_t lane)
+static void sort_part(void *user, size_t index, uint32_t worker)
 {
-    (void)lane;
+    (void)worker;
     sorter *const s = user;
     const size_t start = index * s->run;
     const size_t size = min_size(s->run + TAIL, s->n - start);
@@ -167,12 +168,12 @@ static bool merge_strands(const sorter *s, strand *strands, uint64_t budget)
 
 static size_t slices_per_pair(const sorter *s)
 {
-    return max_size(2 * s->run / SLICE, s->part.lanes);
+    return max_size(2 * s->run / SLICE, s->part.workers);
 }
 
-static void merge_slice(void *user, size_t index, uint32_t lane)
+static void merge_slice(void *user, size_t index, uint32_t worker)
 {
-    (void)lane;
+    (void)worker;
     sorter *const s = user;
     if (atomic_load(&s->abandoned))
         return;
@@ -192,10 +193,10 @@ static void merge_slice(void *user, size_t index, uint32_t lane)
         atomic_store(&s->abandoned, true);
 }
 
-static size_t choose_parts(size_t n, uint32_t lanes)
+static size_t choose_parts(size_t n, uint32_t workers)
 {
     size_t parts = 1;
-    while (parts < PARTS_MAX && n / parts >= 2 * (size_t)PART_MIN && parts < lanes)
+    while (parts < PARTS_MAX && n / parts >= 2 * (size_t)PART_MIN && parts < workers)
         parts *= 2;
     return parts;
 }
@@ -218,7 +219,7 @@ static bool sort_in_parts(sorter *s)
 
 kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, int32_t *sa, int32_t *scratch)
 {
-    const size_t parts = choose_parts(n, part.lanes);
+    const size_t parts = choose_parts(n, part.workers);
     const size_t run = (n + parts - 1) / parts;
     const bool odd_rounds = floor_log2(parts) % 2;
     int32_t *const first = odd_rounds ? scratch : sa;

@@ -14,7 +14,7 @@ typedef struct {
     symbol_counts counts;
     symbol_counts trial;
     phrase_state counted;
-    learner pupil;
+    learner learning;
     size_t unpriced; /* phrases learned since the prices were set */
 } parser;
 
@@ -27,7 +27,7 @@ size_t kkz_parse_memory(const level *effort, size_t text_size)
 static void reprice(parser *p, const stripe *s)
 {
     if (s->effort->adaptive) {
-        kkz_price_model(&p->path.table, p->pupil.model, s->effort->nice);
+        kkz_price_model(&p->path.table, p->learning.model, s->effort->nice);
     } else {
         kkz_fade_counts(&p->counts);
         kkz_price_streams(&p->path.table, &p->counts, s->effort->nice);
@@ -72,7 +72,7 @@ static kkz_status parse(parser *p, stripe *s)
     while (p->path.position < s->end) {
         const phrase_span span = parse_in_passes(p, s);
         if (s->effort->adaptive)
-            kkz_learn(&p->pupil, span);
+            kkz_learn(&p->learning, span);
         else
             kkz_count_phrases(&p->counts, &p->counted, span);
         add_phrases(s, span.phrases, span.count);
@@ -94,16 +94,16 @@ kkz_status kkz_parse_cheapest(stripe *s)
     bool ready = kkz_near_open(&p->path.finder.near, s);
     if (s->effort->adaptive) {
         const alphabet_shape shape = kkz_alphabet_shape(s->bytes);
-        ready = ready && kkz_learner_open(&p->pupil, allocator, s->text_size, &shape);
+        ready = ready && kkz_learner_open(&p->learning, allocator, s->text_size, &shape);
     }
     kkz_seed_counts(&p->counts, s->bytes);
     p->counted = FIRST_PHRASE_STATE;
-    p->path.learned = p->pupil.model;
+    p->path.learned = p->learning.model;
     p->path.finder.s = s;
     p->path.position = s->start;
     p->path.state = (path_state){FIRST_REPEATS, 0, 0};
     const kkz_status status = ready ? parse(p, s) : KKZ_OUT_OF_MEMORY;
-    kkz_learner_close(&p->pupil);
+    kkz_learner_close(&p->learning);
     kkz_near_close(&p->path.finder.near);
     kkz_release(allocator, p, sizeof *p);
     return status;

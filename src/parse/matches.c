@@ -2,7 +2,7 @@
  * can be longer than they are, which bounds its comparison. */
 #include "parse/matches.h"
 
-#include "base/machine.h"
+#include "base/system.h"
 
 enum {
     PREFETCH_AHEAD = 12

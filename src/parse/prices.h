@@ -2,8 +2,8 @@
 #ifndef KKZ_PARSE_PRICES_H
 #define KKZ_PARSE_PRICES_H
 
-#include "entropy/adaptive.h"
-#include "entropy/counts.h"
+#include "entropy/adaptive/adaptive.h"
+#include "entropy/stream/counts.h"
 #include "parse/levels.h"
 
 enum {

@@ -6,7 +6,7 @@
 #include "base/context.h"
 #include "base/histogram.h"
 #include "entropy/phrase.h"
-#include "lz77/wide/index.h"
+#include "lz77/index.h"
 #include "parse/levels.h"
 
 enum {

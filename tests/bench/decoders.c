@@ -1,7 +1,7 @@
 /* kkz-decoders ORIGINAL ARCHIVE.kkz ARCHIVE.zst prints the seconds that libkkz and libzstd take to
  * decode in memory, on one thread and into a buffer that is already paged in. They take turns, and
  * each gets its best time. libzstd keeps its context between runs, as its users do. */
-#include "base/machine.h"
+#include "base/system.h"
 #include "support/blob.h"
 
 #include <stdio.h>

@@ -79,6 +79,11 @@ int close(int fd)
     return fails("close", EDQUOT) ? -1 : result;
 }
 
+int rename(const char *old, const char *new)
+{
+    return renameat2(AT_FDCWD, old, AT_FDCWD, new, 0);
+}
+
 int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned flags)
 {
     note("rename\n");

@@ -1,4 +1,5 @@
 """The library and the packages, as a program outside the tree meets them."""
+import graphlib
 import os
 import re
 import shutil
@@ -40,15 +41,33 @@ class Symbols(Case):
         self.assertEqual({name[:4] for name in self.defined("-g", BUILD / "libkkz.a")}, {"kkz_"})
 
     def test_the_command_includes_only_public_headers(self):
-        included = {name for path in (ROOT / "src/cli").glob("*.[ch]")
+        included = {name for path in (ROOT / "src/cli").rglob("*.[ch]")
                     for name in re.findall(r'#include "(?!cli/)(.*)"', path.read_text())}
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
     def test_includes_point_one_way(self):
-        layers = ["base", "lz77", "filter", "far", "entropy", "parse", "frame"]
-        for rank, layer in enumerate(layers):
+        lower = ["base", "lz77", "filter", "far", "entropy", "parse", "container"]
+        layers = {**{layer: lower[:rank + 1] for rank, layer in enumerate(lower)},
+                  "encode": [*lower, "encode"], "decode": {*lower, "decode"} - {"lz77", "parse"}}
+        for layer, allowed in layers.items():
             for path in (ROOT / "src" / layer).rglob("*.[ch]"):
-                self.assertLessEqual(set(re.findall(r'#include "(\w+)/', path.read_text())), set(layers[:rank + 1]), path)
+                self.assertLessEqual(set(re.findall(r'#include "(\w+)/', path.read_text())), set(allowed), path)
+
+    def test_the_commands_modules_form_no_circle(self):
+        uses = {}
+        for path in (ROOT / "src/cli").rglob("*.[ch]"):
+            uses.setdefault(path.stem, set()).update(re.findall(r'#include "cli/(?:\w+/)?(\w+).h"', path.read_text()))
+        graphlib.TopologicalSorter({name: used - {name} for name, used in uses.items()}).prepare()
+        self.assertNotIn("settings", uses["messages"])
+
+    def test_only_the_table_knows_the_filters_and_only_two_files_the_system(self):
+        for path in (ROOT / "src").rglob("*.[ch]"):
+            text = path.read_text()
+            if path.parent.name != "filter":
+                self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)), {"filter", "noise", "nucleotides"}, path)
+            if path.name != "system.c":
+                self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
+                                          r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)
 
 
 class Packages(Case):

@@ -46,7 +46,7 @@ class Spelling(Case):
 
     def test_the_help_man_page_and_completions_hold_to_the_table(self):
         own, borrowed, _ = (re.findall(r'^    \{"([\w-]+)", +\'?(\w)', table, re.M)
-                            for table in (ROOT / "src/cli/options.c").read_text().split("const option ")[1:4])
+                            for table in (ROOT / "src/cli/arguments/options.c").read_text().split("const option ")[1:4])
         self.assertGreater(min(len(own), len(borrowed)), 30)
         page = (ROOT / "docs/kkz.1").read_text().replace("\\-", "-")
         texts = [(page, own + borrowed), *((path.read_text(), own) for path in (ROOT / "src/cli/completions").iterdir())]

@@ -1,11 +1,11 @@
-/* The filters and far copies lose nothing, and gain what they are for. */
+/* The filters lose nothing, and gain what they are for. */
 #include "filter/x86.h"
 #include "support/checks.h"
 
-static size_t size_of(blob input, kkz_filter filter)
+static size_t size_of(blob input, kkz_filter choice)
 {
     kkz_options options = options_for(6, 0, 0);
-    options.filter = filter;
+    options.filter = choice;
     const size_t size = assert_round_trip(input, &options);
     blob_free(&input);
     return size;
@@ -22,9 +22,9 @@ Test(x86, undoes_itself_on_any_bytes)
             blob_add_byte(&original, likely[draw(&state, COUNT(likely))]);
         blob bytes = blob_of(original.bytes, original.size);
         const uint64_t position = draw(&state, UINT32_MAX);
-        kkz_x86_filter(bytes.bytes, bytes.size, position);
+        kkz_x86.apply(bytes.bytes, bytes.size, position);
         changed += !blob_equal(bytes, original);
-        kkz_x86_unfilter(bytes.bytes, bytes.size, position);
+        kkz_x86.undo(bytes.bytes, bytes.size, position);
         cr_assert(blob_equal(bytes, original));
         blob_free(&bytes);
         blob_free(&original);
@@ -83,46 +83,6 @@ Test(fasta, round_trips_when_malformed_at_tiny_block_and_window_sizes)
                                                 1024 + draw(&state, 9000));
         assert_round_trip(text, &options);
         blob_free(&bases);
-        blob_free(&text);
-    }
-}
-
-Test(far_copies, round_trip_mutated_copies_at_tiny_block_and_window_sizes)
-{
-    for (uint64_t seed = 0; seed < 60; seed++) {
-        uint64_t state = seed;
-        blob text =
-            make_sample(seed % 2 ? SAMPLE_RELEASES : SAMPLE_BASES, 1 + draw(&state, 40000), seed);
-        kkz_options options = options_for((uint32_t)(1 + seed % 9), 1024 + draw(&state, 4000),
-                                          1024 + draw(&state, 40000));
-        options.threads = 1 + seed % 4;
-        assert_round_trip(text, &options);
-        blob_free(&text);
-    }
-}
-
-Test(far_copies, reach_across_blocks_and_into_noise_but_not_across_windows)
-{
-    blob twice = make_sample(SAMPLE_NOISE, 1000000, 1);
-    blob once = blob_of(twice.bytes, twice.size);
-    blob_add(&twice, once.bytes, once.size);
-    const kkz_options wide = options_for(6, 1 << 17, UINT64_C(5) << 30);
-    const kkz_options narrow = options_for(6, 1 << 17, 1 << 19);
-    cr_assert_lt(assert_round_trip(twice, &wide), 1002000);
-    cr_assert_gt(assert_round_trip(twice, &narrow), 2000000);
-    blob_free(&once);
-    blob_free(&twice);
-}
-
-Test(far_copies, catch_every_period)
-{
-    static const size_t periods[] = {1, 2, 44, 1000, 65537};
-    for (size_t i = 0; i < COUNT(periods); i++) {
-        blob text = make_sample(SAMPLE_NOISE, periods[i], i);
-        while (text.size < 2000000)
-            blob_add_byte(&text, text.bytes[text.size - periods[i]]);
-        const kkz_options options = options_for(6, 1 << 18, 0);
-        cr_assert_lt(assert_round_trip(text, &options), periods[i] + 300, "period %zu", periods[i]);
         blob_free(&text);
     }
 }

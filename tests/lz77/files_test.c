@@ -1,5 +1,5 @@
 /* Phrase files and suffix array files. */
-#include "lz77/phrase_writer.h"
+#include "lz77/phrase_files/writer.h"
 #include "support/checks.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Every form of KKP against brute force, and against published values. */
+#include "lz77/sort.h"
 #include "lz77/split_sort.h"
-#include "lz77/wide/sort.h"
 #include "support/brute_force.h"
 #include "support/checks.h"
 

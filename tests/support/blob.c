@@ -86,11 +86,12 @@ static size_t next_piece(blob whole, size_t done, size_t piece)
     return whole.size - done < piece ? whole.size - done : piece;
 }
 
-kkz_status encode_blob(blob input, size_t piece, const kkz_options *options, blob *out)
+kkz_status encode_through(kkz_write_fn write, blob input, size_t piece, const kkz_options *options,
+                          blob *out)
 {
     kkz_encoder *encoder;
     *out = (blob){0};
-    kkz_status status = kkz_encoder_create(&encoder, blob_write, out, options);
+    kkz_status status = kkz_encoder_create(&encoder, write, out, options);
     for (size_t done = 0; done < input.size && status == KKZ_OK;
          done += next_piece(input, done, piece))
         status = kkz_encoder_write(encoder, input.bytes + done, next_piece(input, done, piece));
@@ -100,11 +101,12 @@ kkz_status encode_blob(blob input, size_t piece, const kkz_options *options, blo
     return status;
 }
 
-kkz_status decode_blob(blob archive, size_t piece, const kkz_options *options, blob *out)
+kkz_status decode_through(kkz_write_fn write, blob archive, size_t piece,
+                          const kkz_options *options, blob *out)
 {
     kkz_decoder *decoder;
     *out = (blob){0};
-    kkz_status status = kkz_decoder_create(&decoder, blob_write, out, options);
+    kkz_status status = kkz_decoder_create(&decoder, write, out, options);
     for (size_t done = 0; done < archive.size && status == KKZ_OK;
          done += next_piece(archive, done, piece))
         status = kkz_decoder_write(decoder, archive.bytes + done, next_piece(archive, done, piece));

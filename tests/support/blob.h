@@ -26,7 +26,21 @@ int blob_write(void *user, const void *data, size_t size);
 kkz_source blob_source(blob *bytes);
 
 /* The streams, fed `piece` bytes at a time. `out` gets what they wrote, even after a failure. */
-kkz_status encode_blob(blob input, size_t piece, const kkz_options *options, blob *out);
-kkz_status decode_blob(blob archive, size_t piece, const kkz_options *options, blob *out);
+kkz_status encode_through(kkz_write_fn write, blob input, size_t piece, const kkz_options *options,
+                          blob *out);
+kkz_status decode_through(kkz_write_fn write, blob archive, size_t piece,
+                          const kkz_options *options, blob *out);
+
+static inline kkz_status encode_blob(blob input, size_t piece, const kkz_options *options,
+                                     blob *out)
+{
+    return encode_through(blob_write, input, piece, options, out);
+}
+
+static inline kkz_status decode_blob(blob archive, size_t piece, const kkz_options *options,
+                                     blob *out)
+{
+    return decode_through(blob_write, archive, piece, options, out);
+}
 
 #endif

@@ -156,7 +156,7 @@ const char *check_all_forms(const truth *known, uint32_t threads)
     for (uint32_t variant = 0; variant < 4 && !fault; variant++) {
         const bool wide = variant & 1;
         analysis job = {
-            .lanes = variant & 2 ? 5 : 1, .stack_size = variant == 0 ? 0 : 4, .segment_size = 3};
+            .workers = variant & 2 ? 5 : 1, .stack_size = variant == 0 ? 0 : 4, .segment_size = 3};
         for (job.form = KKZ_KKP3; job.form <= KKZ_KKP2B && !fault; job.form++)
             fault = check_given(&work, known, job, wide);
         job.form = KKZ_KKP2B;

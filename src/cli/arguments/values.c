@@ -1,0 +1,83 @@
+#include "cli/arguments/values.h"
+
+#include "cli/reports/messages.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static bool read_size(const char *text, uint64_t *size)
+{
+    static const char units[] = "KMGT";
+    if (!isdigit((unsigned char)*text))
+        return false;
+    for (*size = 0; isdigit((unsigned char)*text); text++)
+        if (__builtin_mul_overflow(*size, 10U, size) ||
+            __builtin_add_overflow(*size, *text - '0', size))
+            return false;
+    const char *const unit = *text ? strchr(units, toupper((unsigned char)*text)) : NULL;
+    if (unit && __builtin_mul_overflow(*size, UINT64_C(1024) << 10 * (unit - units), size))
+        return false;
+    text += unit != NULL;
+    return !*text || strcasecmp(text, "B") == 0 ||
+           (unit && (strcasecmp(text, "i") == 0 || strcasecmp(text, "iB") == 0));
+}
+
+bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high, uint64_t *size)
+{
+    if (read_size(text, size) && *size >= low && *size <= high)
+        return true;
+    if (high == UINT64_MAX)
+        complain(NULL, "--%s takes a size such as 100, 64K or 2G, at least %" PRIu64 "; not '%s'",
+                 name, low, text);
+    else
+        complain(NULL, "--%s takes a number from %s to %s; not '%s'", name, exact_size(low).text,
+                 exact_size(high).text, text);
+    return false;
+}
+
+bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice)
+{
+    char all[128] = "";
+    for (*choice = 0; choices[*choice]; ++*choice) {
+        if (strcmp(text, choices[*choice]) == 0)
+            return true;
+        const char *const joint = *choice == 0 ? "" : choices[*choice + 1] ? ", " : " or ";
+        snprintf(all + strlen(all), sizeof all - strlen(all), "%s%s", joint, choices[*choice]);
+    }
+    complain(NULL, "--%s takes %s; not '%s'", name, all, text);
+    return false;
+}
+
+bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *size)
+{
+    const size_t digits = strspn(text, "0123456789");
+    *size = 0;
+    if (strcmp(text, "max") == 0)
+        return true;
+    if (strcmp(text + digits, "%") != 0)
+        return parse_size(name, text, low, UINT64_MAX, size);
+    const uint64_t percent = digits <= 3 ? strtoull(text, NULL, 10) : 0;
+    if (percent < 1 || percent > 100) {
+        complain(NULL, "--%s takes a percentage from 1%% to 100%%; not '%s'", name, text);
+        return false;
+    }
+    *size = (kkz_default_memory_limit() / 100 + 1) * percent;
+    return true;
+}
+
+bool parse_range(const char *text, uint64_t *start, uint64_t *length)
+{
+    char first[32];
+    const char *const colon = strchr(text, ':');
+    if (!colon || (size_t)(colon - text) >= sizeof first) {
+        complain(NULL, "--range takes START:LENGTH, such as 1M:4K; not '%s'", text);
+        return false;
+    }
+    snprintf(first, sizeof first, "%.*s", (int)(colon - text), text);
+    *length = UINT64_MAX;
+    return parse_size("range", first, 0, UINT64_MAX, start) &&
+           (!colon[1] || parse_size("range", colon + 1, 0, UINT64_MAX, length));
+}

@@ -1,0 +1,20 @@
+/* The spelling of options' values. Each function returns false after a message that names the
+ * option. */
+#ifndef KKZ_CLI_ARGUMENTS_VALUES_H
+#define KKZ_CLI_ARGUMENTS_VALUES_H
+
+#include "cli/settings.h"
+
+/* Digits with an optional K, M, G or T, from `low` to `high`. */
+bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high, uint64_t *size);
+
+/* A size, a percentage of what the process may have, or "max", which gives 0. */
+bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *size);
+
+/* START:LENGTH, where a length that is left out is UINT64_MAX. */
+bool parse_range(const char *text, uint64_t *start, uint64_t *length);
+
+/* `choices` ends with NULL. */
+bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice);
+
+#endif

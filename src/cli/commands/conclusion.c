@@ -1,0 +1,21 @@
+#include "cli/commands/conclusion.h"
+
+#include "cli/commands/advice.h"
+#include "cli/files/foreign.h"
+#include "cli/reports/messages.h"
+
+exit_status conclude(const job *task, kkz_status status)
+{
+    if (task->in->failed || (task->out && task->out->failed))
+        return EXIT_TROUBLE;
+    if (status == KKZ_MEMORY_LIMIT || status == KKZ_OUT_OF_MEMORY)
+        return complain_of_memory(task, status);
+    const foreign_format *const format =
+        status == KKZ_FOREIGN ? find_foreign_format(task->in) : NULL;
+    if (format)
+        return complain_of_format(task->in, format, "not a kkz archive", "");
+    const operation kind = task->asked->task;
+    const bool recoverable =
+        reads_archives(kind) && kind != RECOVER && task->in->head_size == HEAD_SIZE;
+    return complain_of_status(task->in->name, status, &task->error, recoverable);
+}

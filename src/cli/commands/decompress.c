@@ -1,0 +1,93 @@
+/* The ways from an archive to its original: all of it, a range, or what is left after damage. */
+#include "cli/commands/conclusion.h"
+#include "cli/reports/messages.h"
+#include "cli/reports/progress.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static int write_original(void *user, const void *data, size_t size)
+{
+    const job *const task = user;
+    if (task->out)
+        return output_write(task->out, data, size);
+    progress_add_written(size);
+    return 0;
+}
+
+static int write_decoder(void *user, const void *data, size_t size)
+{
+    return kkz_decoder_write(user, data, size) != KKZ_OK;
+}
+
+/* As zcat -f does. */
+static bool passes_through(const job *task)
+{
+    const size_t magic_size = sizeof KKZ_MAGIC - 1;
+    return task->asked->pass_through && task->out && !task->out->path &&
+           (task->in->head_size < magic_size || memcmp(task->in->head, KKZ_MAGIC, magic_size) != 0);
+}
+
+/* The decoder knows only the frame that it stopped in, and guesses high. */
+static exit_status conclude_decoding(job *task, kkz_status status)
+{
+    kkz_source archive;
+    kkz_archive_info info;
+    if (status == KKZ_MEMORY_LIMIT && input_size(task->in) > 0 &&
+        input_as_source(task->in, &archive) &&
+        kkz_list(&archive, &info, NULL, NULL, NULL) == KKZ_OK)
+        task->error.memory_needed = info.memory;
+    return conclude(task, status);
+}
+
+exit_status decompress(job *task)
+{
+    if (!input_peek(task->in))
+        return EXIT_TROUBLE;
+    if (passes_through(task))
+        return input_feed(task->in, output_write, task->out) ? EXIT_OK : EXIT_TROUBLE;
+    kkz_decoder *decoder;
+    kkz_status status = kkz_decoder_create(&decoder, write_original, task, &task->library);
+    if (status == KKZ_OK) {
+        input_feed(task->in, write_decoder, decoder);
+        status = kkz_decoder_finish(decoder);
+    }
+    kkz_decoder_destroy(decoder);
+    return conclude_decoding(task, status);
+}
+
+exit_status read_range(job *task)
+{
+    kkz_source archive;
+    if (!input_peek(task->in) || !input_as_source(task->in, &archive))
+        return EXIT_TROUBLE;
+    progress_set_total(0);
+    return conclude_decoding(task, kkz_read_range(&archive, task->asked->range_start,
+                                                  task->asked->range_length, write_original, task,
+                                                  &task->library));
+}
+
+static int list_lost(void *user, uint64_t start, uint64_t length)
+{
+    job *const task = user;
+    if (length == KKZ_LENGTH_UNKNOWN)
+        complain(task->in->name,
+                 "lost an unknown number of bytes at offset %" PRIu64 " or after it", start);
+    else
+        complain(task->in->name,
+                 "lost %" PRIu64 " bytes at offset %" PRIu64 "; zeros stand for them", length,
+                 start);
+    task->keep_output = true;
+    return 0;
+}
+
+exit_status recover(job *task)
+{
+    kkz_source archive;
+    if (!input_peek(task->in) || !input_as_source(task->in, &archive))
+        return EXIT_TROUBLE;
+    const exit_status result = conclude_decoding(
+        task, kkz_recover(&archive, write_original, list_lost, task, &task->library));
+    task->keep_output = task->keep_output && result == EXIT_OK;
+    return task->keep_output ? EXIT_BAD_DATA : result;
+}

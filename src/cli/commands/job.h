@@ -1,0 +1,27 @@
+/* One operation on one open input. */
+#ifndef KKZ_CLI_COMMANDS_JOB_H
+#define KKZ_CLI_COMMANDS_JOB_H
+
+#include "cli/files/output.h"
+
+typedef struct {
+    const settings *asked;
+    input *in;
+    output *out; /* NULL for the operations that write nothing, or only a report */
+    kkz_options library;
+    kkz_error error;
+    bool need_may_grow; /* the error's `memory_needed` is for the input so far */
+    uint64_t text_size; /* of what is measured or factorized, once that is known */
+    bool keep_output;   /* although the job failed */
+} job;
+
+exit_status compress(job *task);
+exit_status decompress(job *task);
+exit_status read_range(job *task);
+exit_status recover(job *task);
+exit_status list(job *task);
+exit_status measure(job *task);
+exit_status factorize(job *task);
+exit_status unfactorize(job *task);
+
+#endif

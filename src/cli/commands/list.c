@@ -1,0 +1,85 @@
+/* -l: what the index of an archive says, as a table or as JSON. */
+#include "cli/commands/conclusion.h"
+#include "cli/reports/progress.h"
+#include "cli/reports/text.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    bool json;
+    uint64_t count;
+} block_list;
+
+static double ratio(uint64_t original, uint64_t compressed)
+{
+    return (double)original / (double)compressed;
+}
+
+static int print_block(void *user, const kkz_block_info *block)
+{
+    block_list *const blocks = user;
+    if (blocks->json) {
+        print(&reports,
+              "%s{\"frame\": %" PRIu64 ", \"window\": %" PRIu64 ", \"archive_offset\": %" PRIu64
+              ", \"compressed_size\": %" PRIu64 ", \"original_offset\": %" PRIu64
+              ", \"original_size\": %" PRIu64 "}",
+              blocks->count++ ? ", " : "", block->frame, block->window, block->archive_offset,
+              block->compressed_size, block->original_offset, block->original_size);
+        return 0;
+    }
+    if (blocks->count == 0)
+        print(&reports, "%6s %5s %6s %13s %10s %14s %10s %9s\n", "block", "frame", "window", "at",
+              "compressed", "original at", "original", "ratio");
+    print(&reports,
+          "%6" PRIu64 " %5" PRIu64 " %6" PRIu64 " %13" PRIu64 " %10" PRIu64 " %14" PRIu64
+          " %10" PRIu64 " %9s\n",
+          blocks->count++, block->frame, block->window, block->archive_offset,
+          block->compressed_size, block->original_offset, block->original_size,
+          short_number(ratio(block->original_size, block->compressed_size), 9).text);
+    return 0;
+}
+
+static void print_row(const job *task, const kkz_archive_info *info, uint64_t size)
+{
+    static bool headed;
+    if (!headed || task->asked->verbose)
+        print(&reports, "%6s %7s %13s %14s %9s %7s  %s\n", "frames", "blocks", "compressed",
+              "original", "ratio", "memory", "file");
+    headed = true;
+    print(&reports, "%6" PRIu64 " %7" PRIu64 " %13" PRIu64 " %14" PRIu64 " %9s %7s  ", info->frames,
+          info->blocks, size, info->original_size,
+          short_number(ratio(info->original_size, size), 9).text, memory_size(info->memory).text);
+    print_escaped(&reports, task->in->name, FOR_TERMINAL);
+    print(&reports, "\n");
+}
+
+static void begin_object(const job *task, const kkz_archive_info *info, uint64_t size)
+{
+    print(&reports, "{\"file\": \"");
+    print_escaped(&reports, task->in->path ? task->in->path : "-", FOR_JSON);
+    print(&reports,
+          "\", \"frames\": %" PRIu64 ", \"blocks\": %" PRIu64 ", \"compressed_size\": %" PRIu64
+          ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64 "%s",
+          info->frames, info->blocks, size, info->original_size, ratio(info->original_size, size),
+          info->memory, task->asked->verbose ? ", \"block_list\": [" : "");
+}
+
+exit_status list(job *task)
+{
+    const settings *const asked = task->asked;
+    kkz_source archive;
+    kkz_archive_info info;
+    if (!input_peek(task->in) || !input_as_source(task->in, &archive))
+        return EXIT_TROUBLE;
+    kkz_status status = kkz_list(&archive, &info, NULL, NULL, &task->library);
+    if (status != KKZ_OK)
+        return conclude(task, status);
+    progress_end(true);
+    (asked->json ? begin_object : print_row)(task, &info, archive.size);
+    if (asked->verbose)
+        status =
+            kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
+    if (asked->json)
+        print(&reports, "%s}\n", asked->verbose ? "]" : "");
+    return conclude(task, status);
+}

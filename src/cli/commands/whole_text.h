@@ -1,0 +1,23 @@
+/* A whole input in memory, with its suffix array if one was given: what --measure and --factorize
+ * work on. */
+#ifndef KKZ_CLI_COMMANDS_WHOLE_TEXT_H
+#define KKZ_CLI_COMMANDS_WHOLE_TEXT_H
+
+#include "cli/commands/conclusion.h"
+
+typedef struct {
+    kkz_text text;
+    uint8_t *bytes;
+    size_t capacity;
+    input suffix_array;
+    kkz_source source;
+} whole_text;
+
+/* It must be freed even if this fails. */
+exit_status load_text(job *task, whole_text *loaded);
+void free_text(whole_text *loaded);
+
+/* As conclude, but blames the suffix array for its own faults. */
+exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status status);
+
+#endif

@@ -1,0 +1,237 @@
+#include "cli/files/batch.h"
+
+#include "cli/commands/job.h"
+#include "cli/files/descriptors.h"
+#include "cli/files/foreign.h"
+#include "cli/reports/messages.h"
+#include "cli/reports/plot.h"
+#include "cli/reports/progress.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#define USUAL_SUFFIX ".kkz"
+#define TAR_SUFFIX ".tkkz"
+
+/* The length of what comes before the suffix, or 0 if the name does not end so or is nothing more.
+ */
+static size_t stem_length(const char *path, const char *suffix)
+{
+    const size_t length = strlen(path);
+    const size_t stem = length - strlen(suffix);
+    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/'
+               ? stem
+               : 0;
+}
+
+static size_t archive_stem(const settings *asked, const char *path, const char **ending)
+{
+    const char *const suffixes[] = {asked->suffix, USUAL_SUFFIX, TAR_SUFFIX};
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+        *ending = strcmp(suffixes[i], TAR_SUFFIX) == 0 ? ".tar" : "";
+        if (stem_length(path, suffixes[i]))
+            return stem_length(path, suffixes[i]);
+    }
+    return 0;
+}
+
+static bool has_archive_name(const settings *asked, const char *path)
+{
+    const char *ending;
+    return archive_stem(asked, path, &ending) > 0;
+}
+
+/* Whether the output's name follows from the input's. */
+static bool names_output(const settings *asked)
+{
+    const operation task = asked->task;
+    return !asked->to_stdout && !asked->output && !asked->ranged &&
+           (task <= DECOMPRESS || task == RECOVER);
+}
+
+static bool name_output(const settings *asked, const char *path, char *name)
+{
+    const char *ending;
+    size_t stem = archive_stem(asked, path, &ending);
+    if (asked->task == COMPRESS && stem > 0 && !asked->force) {
+        complain(
+            path,
+            "already has the suffix of an archive; use -d to open it, or -f to compress it again");
+        return false;
+    }
+    if (asked->task == COMPRESS) {
+        stem = strlen(path);
+        ending = asked->suffix;
+    } else if (stem == 0) {
+        complain(path, "does not end in %s; name the output with -o, or use -c", asked->suffix);
+        return false;
+    }
+    if (snprintf(name, PATH_MAX, "%.*s%s", (int)stem, path, ending) < PATH_MAX)
+        return true;
+    complain_of_errno(path, "name the output", ENAMETOOLONG);
+    return false;
+}
+
+/* Before opening, which would wait on a FIFO. */
+static const char *objection_to(const settings *asked, const char *path)
+{
+    struct stat link;
+    struct stat target;
+    if (strcmp(path, "-") == 0)
+        return reads_archives(asked->task) && !asked->force && isatty(STDIN_FILENO)
+                   ? "will not read an archive from a terminal without -f; see kkz --help"
+                   : NULL;
+    if (lstat(path, &link) != 0 || stat(path, &target) != 0)
+        return NULL;
+    if (S_ISDIR(target.st_mode))
+        return "is a directory; use -r for its files, or tar -I kkz for one archive";
+    if (asked->remove && !S_ISREG(link.st_mode))
+        return "is a link or a special file, which --rm does not remove; leave out --rm";
+    if (asked->remove && link.st_nlink > 1 && !asked->force)
+        return "has other hard links; leave out --rm, or use -f";
+    if (names_output(asked) && !S_ISREG(target.st_mode))
+        return "is not a regular file; use -c or -o";
+    return NULL;
+}
+
+static bool suits_output(const settings *asked, const output *out)
+{
+    const bool binary =
+        asked->task == COMPRESS || (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
+    if (binary && !asked->force && isatty(out->descriptor))
+        complain(NULL, "will not write compressed data to a terminal without -f; see kkz --help");
+    else if (asked->remove && out->path && !output_is_file(out))
+        complain(out->name,
+                 "is not a regular file, so it cannot be checked for --rm; leave out --rm");
+    else
+        return true;
+    return false;
+}
+
+/* Before any complaint about its name, as another compressor's file seldom has a fitting one. */
+static exit_status refuse_foreign(const settings *asked, input *in)
+{
+    if (!in->path || !names_output(asked) || asked->task == COMPRESS ||
+        has_archive_name(asked, in->path))
+        return EXIT_OK;
+    if (!input_peek(in))
+        return EXIT_TROUBLE;
+    const foreign_format *const format = find_foreign_format(in);
+    return format ? complain_of_format(in, format, "not a kkz archive", "") : EXIT_OK;
+}
+
+/* Leaves `task->out` NULL if the operation has no output. `name` has room for PATH_MAX bytes. */
+static bool open_output(batch *run, job *task, output *own, char *name)
+{
+    const settings *const asked = run->asked;
+    if (asked->task == TEST || asked->task == LIST || (asked->task == MEASURE && !asked->plot))
+        return true;
+    if (run->sharing) {
+        task->out = &run->shared;
+        return output_accept(task->out, task->in);
+    }
+    const char *path = asked->plot ? asked->plot : asked->output;
+    if (task->in->path && names_output(asked)) {
+        if (!name_output(asked, task->in->path, name))
+            return false;
+        path = name;
+    }
+    if (asked->plot && !may_hold_plot(path, task->in))
+        return false;
+    const bool shared = asked->output && (asked->file_count > 1 || asked->recursive);
+    output *const out = shared ? &run->shared : own;
+    if (!output_open(out, path, asked->force, task->in) || !suits_output(asked, out)) {
+        output_discard(out);
+        return false;
+    }
+    out->sparse = asked->task != COMPRESS && !asked->no_sparse;
+    out->same_content = asked->task <= DECOMPRESS || asked->task == RECOVER;
+    run->sharing = shared;
+    task->out = out;
+    return true;
+}
+
+static exit_status run_job(job *task)
+{
+    static exit_status (*const operations[])(job *) = {
+        [COMPRESS] = compress,   [DECOMPRESS] = decompress,   [TEST] = decompress,
+        [LIST] = list,           [RECOVER] = recover,         [MEASURE] = measure,
+        [FACTORIZE] = factorize, [UNFACTORIZE] = unfactorize,
+    };
+    const bool writes_terminal = task->out && isatty(task->out->descriptor);
+    task->library.error = &task->error;
+    task->library.progress = task->asked->progress ? progress_set_done : NULL;
+    progress_begin(task->asked, task->in->name, input_size(task->in));
+    if (writes_terminal)
+        progress_end(false);
+    return task->asked->ranged ? read_range(task) : operations[task->asked->task](task);
+}
+
+static exit_status remove_source(const input *in)
+{
+    if (!input_is_unchanged(in))
+        return complain(in->name,
+                        "changed while it was read, so it is kept; the output holds what was read");
+    return unlink(in->path) == 0 ? EXIT_OK : complain_of_errno(in->name, "remove", errno);
+}
+
+static exit_status process_input(batch *run, input *in, bool *usable)
+{
+    output own;
+    char name[PATH_MAX];
+    job task = {.asked = run->asked, .in = in, .library = run->asked->library};
+    exit_status result = refuse_foreign(run->asked, in);
+    if (result != EXIT_OK || !open_output(run, &task, &own, name))
+        return worse(result, EXIT_TROUBLE);
+    result = run_job(&task);
+    *usable = result == EXIT_OK || task.keep_output;
+    if (task.out == &own) {
+        const bool remove = run->asked->remove && in->path;
+        if (!*usable)
+            output_discard(&own);
+        else if (!output_commit(&own, remove || run->asked->synchronous))
+            result = EXIT_TROUBLE;
+        else if (remove)
+            result = remove_source(in);
+    }
+    progress_end(result == EXIT_OK);
+    print_flush(&reports);
+    return result;
+}
+
+exit_status process_file(batch *run, const char *path, bool found)
+{
+    const settings *const asked = run->asked;
+    if (found && asked->task <= RECOVER &&
+        has_archive_name(asked, path) != reads_archives(asked->task))
+        return EXIT_OK;
+    if (found && run->sharing &&
+        strcmp(path + folder_length(path),
+               run->shared.temporary + folder_length(run->shared.temporary)) == 0)
+        return EXIT_OK;
+    const char *const objection = objection_to(asked, path);
+    exit_status result = EXIT_TROUBLE;
+    bool usable = false;
+    input in;
+    if (objection) {
+        complain(strcmp(path, "-") == 0 ? NULL : path, "%s", objection);
+    } else if (input_open(&in, path, found)) {
+        result = process_input(run, &in, &usable);
+        input_close(&in);
+    }
+    run->spoiled = run->spoiled || !usable;
+    return result;
+}
+
+exit_status finish_files(batch *run)
+{
+    if (!run->sharing)
+        return EXIT_OK;
+    if (!run->spoiled)
+        return output_commit(&run->shared, run->asked->synchronous) ? EXIT_OK : EXIT_TROUBLE;
+    if (output_is_file(&run->shared))
+        complain(run->shared.name, "is not written, as one of its inputs failed");
+    output_discard(&run->shared);
+    return EXIT_TROUBLE;
+}

@@ -1,0 +1,157 @@
+#include "cli/files/input.h"
+
+#include "cli/files/descriptors.h"
+#include "cli/files/signals.h"
+#include "cli/reports/messages.h"
+#include "cli/reports/progress.h"
+#include "cli/system.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    FEED_SIZE = 1 << 17
+};
+
+static bool fail(input *in, const char *action)
+{
+    complain_of_errno(in->name, action, errno);
+    in->failed = true;
+    return false;
+}
+
+bool input_open(input *in, const char *path, bool plain)
+{
+    const bool named = strcmp(path, "-") != 0;
+    *in = (input){.path = named ? path : NULL, .name = named ? path : "(standard input)"};
+    const int flags = O_RDONLY | O_NOCTTY | O_CLOEXEC | (plain ? O_NOFOLLOW | O_NONBLOCK : 0);
+    in->descriptor = named ? open(path, flags) : fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+    if (in->descriptor < 0 || fstat(in->descriptor, &in->status) != 0) {
+        fail(in, "open");
+        input_close(in);
+        return false;
+    }
+    const off_t position = named ? 0 : lseek(in->descriptor, 0, SEEK_CUR);
+    in->start = position > 0 ? (uint64_t)position : 0;
+    return true;
+}
+
+void input_close(input *in)
+{
+    if (in->descriptor >= 0)
+        close(in->descriptor);
+    in->descriptor = -1;
+}
+
+uint64_t input_size(const input *in)
+{
+    const uint64_t size = S_ISREG(in->status.st_mode) ? (uint64_t)in->status.st_size : 0;
+    return size > in->start ? size - in->start : 0;
+}
+
+static size_t read_some(input *in, void *data, size_t size)
+{
+    const ssize_t count = in->ended ? 0 : read_patiently(in->descriptor, data, size);
+    in->ended = count <= 0;
+    if (count < 0)
+        fail(in, "read");
+    return count > 0 ? (size_t)count : 0;
+}
+
+bool input_peek(input *in)
+{
+    while (in->head_size < HEAD_SIZE && !in->ended)
+        in->head_size += read_some(in, in->head + in->head_size, HEAD_SIZE - in->head_size);
+    return !in->failed;
+}
+
+size_t input_read(input *in, void *data, size_t size)
+{
+    if (in->read < in->head_size) {
+        const size_t left = in->head_size - (size_t)in->read;
+        size = size < left ? size : left;
+        memcpy(data, in->head + in->read, size);
+    } else {
+        size = read_some(in, data, size);
+    }
+    in->read += size;
+    progress_add_read(size);
+    return size;
+}
+
+bool input_feed(input *in, kkz_write_fn take, void *user)
+{
+    static uint8_t bytes[FEED_SIZE];
+    for (;;) {
+        const size_t size = input_read(in, bytes, sizeof bytes);
+        if (size == 0)
+            return !in->failed;
+        if (take(user, bytes, size) != 0)
+            return false;
+    }
+}
+
+static int read_source(void *user, uint64_t offset, void *data, size_t size)
+{
+    input *const in = user;
+    if (read_at(in->descriptor, in->start + offset, data, size))
+        return 0;
+    fail(in, "read");
+    return 1;
+}
+
+static int write_copy(void *user, const void *data, size_t size)
+{
+    return !write_all(*(const int *)user, data, size);
+}
+
+static bool copy_to_file(input *in)
+{
+    const char *const folder = getenv("TMPDIR");
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%.4000s/kkz-XXXXXX", folder && *folder ? folder : "/var/tmp");
+    hold_signals();
+    int copy = mkstemp(path);
+    const bool made = copy >= 0 && unlink(path) == 0;
+    release_signals();
+    if (!made || !input_feed(in, write_copy, &copy))
+        in->failed = in->failed || !fail(in, "copy the pipe to a file in $TMPDIR or /var/tmp");
+    input_close(in);
+    in->descriptor = copy;
+    in->start = 0;
+    return !in->failed;
+}
+
+bool input_as_source(input *in, kkz_source *source)
+{
+    const bool seekable = input_size(in) > 0 || S_ISBLK(in->status.st_mode);
+    if (!seekable && !copy_to_file(in))
+        return false;
+    const off_t end = lseek(in->descriptor, 0, SEEK_END);
+    if (end < 0)
+        return fail(in, "seek");
+    *source =
+        (kkz_source){read_source, in, (uint64_t)end > in->start ? (uint64_t)end - in->start : 0};
+    if (seekable)
+        progress_add_read(source->size);
+    progress_set_total(source->size);
+    return true;
+}
+
+static bool same_time(struct timespec a, struct timespec b)
+{
+    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
+bool input_is_unchanged(const input *in)
+{
+    struct stat now;
+    return lstat(in->path, &now) == 0 && same_file(&now, &in->status) &&
+           now.st_size == in->status.st_size && (uint64_t)now.st_size == in->read &&
+           same_time(times_of(&now).modified, times_of(&in->status).modified) &&
+           same_time(times_of(&now).changed, times_of(&in->status).changed);
+}

@@ -1,6 +1,0 @@
-#ifndef KKZ_CLI_HELP_H
-#define KKZ_CLI_HELP_H
-
-void print_help(void);
-
-#endif

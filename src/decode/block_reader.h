@@ -1,0 +1,44 @@
+/* Reads one block in three steps. Opening checks all that can be checked without the window, so
+ * that nothing is allocated for a lie. Decoding needs only the block's own text, and
+ * runs beside other blocks. Restoring needs the text before it. */
+#ifndef KKZ_DECODE_BLOCK_READER_H
+#define KKZ_DECODE_BLOCK_READER_H
+
+#include "container/checksum.h"
+#include "container/source.h"
+#include "container/tables.h"
+#include "far/window.h"
+
+typedef struct {
+    block_header header;
+    uint64_t archive_offset;
+    buffer payload; /* with room for BITS_SLACK more bytes */
+    /* From opening: */
+    block_tables tables;
+    const uint8_t *stored;
+    stream coded;
+    size_t novel_size;
+} block_reader;
+
+/* The most that a block holds while it is read, besides its text and the window. If its method is
+ * not known, METHODS stands for the dearest. */
+uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers);
+
+fault kkz_open_block(block_reader *block);
+
+/* Reads the payload that follows the block's header, and opens the block. It must be freed. */
+fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
+void kkz_block_reader_free(block_reader *block);
+
+fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text);
+
+/* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
+ * if the block has notes. */
+fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
+                        uint8_t *text, uint8_t *space, hasher *content);
+
+/* Hands out the original bytes of a restored block. False if `write` failed. */
+bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,
+                       kkz_write_fn write, void *user);
+
+#endif

@@ -1,0 +1,239 @@
+/* The streaming decoder. It gathers one part of the archive at a time, and never allocates for much
+ * more of a payload than has arrived. The trailer is not parsed: the decoder builds the one that
+ * the blocks call for, and compares. */
+#include "decode/read_queue.h"
+
+#include <inttypes.h>
+
+#define PAYLOAD_STEP (4 * MIB)
+#define PAYLOAD_GROWTH 8
+#define THREADED_PAYLOAD (256 * KIB)
+
+typedef enum {
+    AT_FRAME_HEADER,
+    AT_BLOCK_HEADER,
+    AT_PAYLOAD,
+    AT_TRAILER,
+} expectation;
+
+struct kkz_decoder {
+    context work;
+    read_queue queue;
+    expectation expected;
+    uint64_t position; /* in the archive */
+    size_t gathered;   /* of the expected part */
+    uint8_t header[BLOCK_HEADER_SIZE];
+    block_reader block;
+    trailer end;
+    uint64_t history; /* that the next block has, unless it starts a window */
+    uint64_t produced;
+    bool finished;
+};
+
+static const char *part_name(expectation part)
+{
+    return part == AT_FRAME_HEADER ? "frame header" : part == AT_TRAILER ? "trailer" : "block";
+}
+
+static void refuse(kkz_decoder *d, fault found)
+{
+    const uint64_t start =
+        d->expected == AT_PAYLOAD ? d->block.archive_offset : d->position - d->gathered;
+    kkz_read_queue_report(&d->queue, found, part_name(d->expected), start);
+}
+
+static void expect(kkz_decoder *d, expectation part)
+{
+    d->expected = part;
+    d->gathered = 0;
+    if (part == AT_TRAILER)
+        kkz_trailer_finish(&d->end);
+    if (d->end.bytes.failed)
+        refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
+}
+
+static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *data, size_t size)
+{
+    const size_t count = min_size(wanted - d->gathered, size);
+    if (to)
+        memcpy(to + d->gathered, data, count);
+    d->gathered += count;
+    d->position += count;
+    return count;
+}
+
+static void refuse_foreign(kkz_decoder *d)
+{
+    const uint64_t start = d->position - d->gathered;
+    if (kkz_read_queue_drain(&d->queue) == KKZ_OK && start > 0)
+        kkz_fail(&d->work, KKZ_CORRUPT,
+                 "damaged: the bytes from offset %" PRIu64 " are no kkz frame", start);
+    kkz_check(&d->work, KKZ_FOREIGN);
+}
+
+static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size)
+{
+    size_t padding = 0;
+    while (d->position > 0 && d->gathered == 0 && padding < size && data[padding] == 0)
+        padding++;
+    d->position += padding;
+    const size_t count = gather(d, d->header, FRAME_HEADER_SIZE, data + padding, size - padding);
+    frame_header header = {0};
+    if (memcmp(d->header, KKZ_MAGIC, min_size(d->gathered, MAGIC_SIZE)) != 0) {
+        refuse_foreign(d);
+    } else if (d->gathered == FRAME_HEADER_SIZE) {
+        refuse(d, kkz_take_frame_header(d->header, &header));
+        d->queue.window_limit = header.window;
+        d->history = 0;
+        kkz_trailer_start(&d->end);
+        expect(d, header.empty ? AT_TRAILER : AT_BLOCK_HEADER);
+    }
+    return padding + count;
+}
+
+static fault check_place(const kkz_decoder *d, const block_header *header)
+{
+    if (header->offset != d->end.sums.original_size || header->place != (uint32_t)d->end.place ||
+        (header->history != 0 && header->history != d->history) || d->end.sums.blocks == UINT32_MAX)
+        return damage("is out of place: a block is missing, repeated or moved");
+    if (header->history + header->original_size > d->queue.window_limit)
+        return damage("overflows its window");
+    return NO_FAULT;
+}
+
+static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size)
+{
+    const size_t count = gather(d, d->header, BLOCK_HEADER_SIZE, data, size);
+    if (d->gathered < BLOCK_HEADER_SIZE)
+        return count;
+    block_header *const header = &d->block.header;
+    d->block.archive_offset = d->position - BLOCK_HEADER_SIZE;
+    refuse(d, kkz_take_block_header(d->header, header));
+    if (d->work.status == KKZ_OK)
+        refuse(d, check_place(d, header));
+    if (d->work.status != KKZ_OK)
+        return count;
+    kkz_trailer_add(&d->end, header);
+    expect(d, AT_PAYLOAD);
+    return count;
+}
+
+static void submit_block(kkz_decoder *d)
+{
+    block_reader block = d->block;
+    block.payload = buffer_take(&d->block.payload);
+    refuse(d, kkz_open_block(&block));
+    d->history = block.header.history + block.tables.text_size;
+    d->produced += block.header.original_size;
+    if (d->produced > d->work.options.output_limit)
+        refuse(d, (fault){KKZ_OUTPUT_LIMIT, NULL, 0});
+    if (d->work.status == KKZ_OK)
+        kkz_read_queue_add(&d->queue, &block);
+    else
+        kkz_block_reader_free(&block);
+    expect(d, d->block.header.last ? AT_TRAILER : AT_BLOCK_HEADER);
+}
+
+/* The start of a payload is let in whatever the limit, so that a lie is told from a true need. */
+static bool grow_payload(kkz_decoder *d, size_t size)
+{
+    buffer *const payload = &d->block.payload;
+    const size_t wanted = d->block.header.payload_size;
+    if (size > MIB && d->gathered <= MIB &&
+        kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
+        return false;
+    if (size + BITS_SLACK <= payload->capacity)
+        return true;
+    size_t capacity = wanted;
+    while (capacity / PAYLOAD_GROWTH >= max_size(size, PAYLOAD_STEP))
+        capacity /= PAYLOAD_GROWTH;
+    if (!kkz_buffer_reserve(payload, (uint64_t)capacity + BITS_SLACK))
+        refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
+    return d->work.status == KKZ_OK;
+}
+
+static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
+{
+    const size_t wanted = d->block.header.payload_size;
+    if (!grow_payload(d, d->gathered + min_size(wanted - d->gathered, size)))
+        return 0;
+    const size_t count = gather(d, d->block.payload.data, wanted, data, size);
+    d->block.payload.size = d->gathered;
+    if (d->gathered >= THREADED_PAYLOAD && d->gathered - count < THREADED_PAYLOAD)
+        kkz_read_queue_prepare(&d->queue, &d->block.header);
+    if (d->gathered == wanted)
+        submit_block(d);
+    return count;
+}
+
+static size_t take_trailer(kkz_decoder *d, const uint8_t *data, size_t size)
+{
+    const uint8_t *const right = d->end.bytes.data + d->gathered;
+    const size_t count = gather(d, NULL, d->end.bytes.size, data, size);
+    if (memcmp(data, right, count) != 0)
+        refuse(d, damage("does not match the blocks before it"));
+    else if (d->gathered == d->end.bytes.size)
+        expect(d, AT_FRAME_HEADER);
+    return count;
+}
+
+kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *user,
+                              const kkz_options *options)
+{
+    context *work;
+    kkz_status status = kkz_context_create(&work, sizeof **decoder, options, decoder && write);
+    kkz_decoder *made = (kkz_decoder *)work;
+    if (made) {
+        made->block.payload.allocator = made->end.bytes.allocator = work->allocator;
+        status = kkz_read_queue_init(&made->queue, work, write, user);
+    }
+    if (status != KKZ_OK) {
+        kkz_decoder_destroy(made);
+        made = NULL;
+    }
+    if (decoder)
+        *decoder = made;
+    return status;
+}
+
+kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size)
+{
+    static size_t (*const takers[])(kkz_decoder *, const uint8_t *, size_t) = {
+        [AT_FRAME_HEADER] = take_frame_header,
+        [AT_BLOCK_HEADER] = take_block_header,
+        [AT_PAYLOAD] = take_payload,
+        [AT_TRAILER] = take_trailer,
+    };
+    if (!decoder)
+        return KKZ_BAD_ARGUMENT;
+    if (decoder->finished || (!data && size > 0))
+        return kkz_check(&decoder->work, KKZ_BAD_ARGUMENT);
+    for (size_t done = 0; done < size && decoder->work.status == KKZ_OK;)
+        done += takers[decoder->expected](decoder, (const uint8_t *)data + done, size - done);
+    return decoder->work.status;
+}
+
+kkz_status kkz_decoder_finish(kkz_decoder *decoder)
+{
+    if (!decoder)
+        return KKZ_BAD_ARGUMENT;
+    kkz_check(&decoder->work, decoder->finished ? KKZ_BAD_ARGUMENT : KKZ_OK);
+    decoder->finished = true;
+    kkz_read_queue_drain(&decoder->queue);
+    if (decoder->position == 0)
+        return kkz_fail(&decoder->work, KKZ_TRUNCATED, "truncated: the archive is empty");
+    if (decoder->expected != AT_FRAME_HEADER || decoder->gathered > 0)
+        refuse(decoder, (fault){KKZ_TRUNCATED, "is cut off", 0});
+    return decoder->work.status;
+}
+
+void kkz_decoder_destroy(kkz_decoder *decoder)
+{
+    if (!decoder)
+        return;
+    decoder->work.options.error = NULL;
+    kkz_read_queue_free(&decoder->queue);
+    kkz_buffer_free(&decoder->block.payload);
+    kkz_buffer_free(&decoder->end.bytes);
+    kkz_context_free(&decoder->work, sizeof *decoder);
+}

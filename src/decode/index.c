@@ -1,0 +1,131 @@
+/* Frames are found from the end of the archive backwards, and then listed forwards. */
+#include "decode/index.h"
+
+#include "decode/block_reader.h"
+
+/* Where the bytes before `end` stop being padding. */
+static uint64_t skip_padding(context *work, const kkz_source *archive, uint64_t end)
+{
+    uint8_t bytes[4 * KIB];
+    for (size_t size = 1; end > 0; size = sizeof bytes) {
+        size = (size_t)min_u64(size, end);
+        if (kkz_source_read(work, archive, end - size, bytes, size) != KKZ_OK)
+            break;
+        for (; size > 0; size--, end--)
+            if (bytes[size - 1] != 0)
+                return end;
+    }
+    return end;
+}
+
+static kkz_status check_start(context *work, const kkz_source *archive)
+{
+    uint8_t bytes[FRAME_HEADER_SIZE];
+    frame_header header;
+    const size_t size = (size_t)min_u64(archive->size, sizeof bytes);
+    if (kkz_source_read(work, archive, 0, bytes, size) != KKZ_OK)
+        return work->status;
+    if (memcmp(bytes, KKZ_MAGIC, min_size(size, MAGIC_SIZE)) != 0)
+        return kkz_check(work, KKZ_FOREIGN);
+    const fault found = size < sizeof bytes ? (fault){KKZ_TRUNCATED, "is cut off", 0}
+                                            : kkz_take_frame_header(bytes, &header);
+    return kkz_report(work, found, "frame header", 0);
+}
+
+static void check_frame_header(context *work, const kkz_source *archive, const frame_place *frame)
+{
+    uint8_t bytes[FRAME_HEADER_SIZE];
+    frame_header header;
+    if (kkz_source_read(work, archive, frame->start, bytes, sizeof bytes) != KKZ_OK)
+        return;
+    fault found = kkz_take_frame_header(bytes, &header);
+    if (found.status == KKZ_OK && header.empty != (frame->sums.blocks == 0))
+        found = damage("does not match its trailer");
+    kkz_report(work, found, "frame header", frame->start);
+}
+
+/* Adds the frame's blocks last first. For now `frame` counts from the end, and `window` tells
+ * whether a block starts one. */
+static void add_blocks(archive_index *index, const frame_place *frame, const buffer *entries)
+{
+    uint64_t end = frame->trailer;
+    for (size_t i = frame->sums.blocks; i-- > 0;) {
+        const index_entry entry = kkz_take_index_entry(entries->data + i * INDEX_ENTRY_SIZE);
+        const uint64_t size = BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
+        end -= size;
+        const kkz_block_info block = {index->info.frames, entry.starts_window, end, size, 0,
+                                      entry.original_size};
+        kkz_buffer_append(&index->blocks, &block, sizeof block);
+    }
+    index->info.frames++;
+}
+
+static void number_blocks(archive_index *index)
+{
+    kkz_block_info *const blocks = ITEMS(kkz_block_info, index->blocks);
+    const size_t count = ITEM_COUNT(kkz_block_info, index->blocks);
+    kkz_archive_info *const info = &index->info;
+    for (size_t i = 0; i < count / 2; i++) {
+        const kkz_block_info other = blocks[count - 1 - i];
+        blocks[count - 1 - i] = blocks[i];
+        blocks[i] = other;
+    }
+    uint64_t windows = 0;
+    uint64_t window_size = 0;
+    info->blocks = count;
+    for (kkz_block_info *block = blocks; count > 0 && block < blocks + count; block++) {
+        window_size = (block->window ? 0 : window_size) + kkz_text_memory(block->original_size);
+        windows += block->window;
+        block->window = windows - 1;
+        block->frame = info->frames - 1 - block->frame;
+        block->original_offset = info->original_size;
+        info->original_size += block->original_size;
+        const block_header header = {.method = METHODS,
+                                     .payload_size =
+                                         (uint32_t)(block->compressed_size - BLOCK_HEADER_SIZE),
+                                     .original_size = (uint32_t)block->original_size};
+        index->need = max_u64(index->need, window_size + kkz_block_reader_memory(&header, 1));
+    }
+    info->memory = process_memory(index->need);
+}
+
+kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_index *index)
+{
+    buffer entries = {.allocator = work->allocator};
+    *index = (archive_index){.blocks = entries};
+    if (work->status != KKZ_OK || check_start(work, archive) != KKZ_OK)
+        return work->status;
+    for (uint64_t end = archive->size; end > 0 && work->status == KKZ_OK;) {
+        frame_place frame = {0};
+        fault found =
+            kkz_source_frame(work, archive, skip_padding(work, archive, end), &frame, &entries);
+        if (found.status == KKZ_OK && frame.start > frame.trailer)
+            found = damage("lists impossible blocks");
+        if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
+            break;
+        check_frame_header(work, archive, &frame);
+        add_blocks(index, &frame, &entries);
+        end = frame.start;
+    }
+    kkz_buffer_free(&entries);
+    if (kkz_check(work, index->blocks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
+        number_blocks(index);
+    return work->status;
+}
+
+kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info, kkz_block_fn each_block,
+                    void *user, const kkz_options *options)
+{
+    context work;
+    archive_index index;
+    kkz_context_init(&work, options);
+    kkz_check(&work, is_source(archive) && info ? KKZ_OK : KKZ_BAD_ARGUMENT);
+    if (kkz_read_index(&work, archive, &index) == KKZ_OK && info)
+        *info = index.info;
+    for (size_t i = 0; each_block && work.status == KKZ_OK && i < index.info.blocks; i++)
+        if (each_block(user, &ITEMS(kkz_block_info, index.blocks)[i]) != 0)
+            kkz_check(&work, KKZ_IO);
+    kkz_buffer_free(&index.blocks);
+    kkz_context_destroy(&work);
+    return work.status;
+}

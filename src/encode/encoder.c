@@ -1,0 +1,235 @@
+/* The streaming encoder. Input gathers at the end of the window until it makes a step, which is
+ * then filtered and searched for far copies. Steps have a fixed size, so the way in which the
+ * input arrives leaves no trace. A block is cut only when the next step would not fit, and so the
+ * last block is known to be the last. */
+#include "container/checksum.h"
+#include "encode/write_queue.h"
+#include "far/finder.h"
+
+enum {
+    BOUNDED_BLOCK_MIN = 1 << 16
+};
+
+struct kkz_encoder {
+    context work;
+    plan sizes;
+    write_queue queue;
+    buffer window; /* the text, then the step that is gathering */
+    size_t text_size;
+    uint64_t window_original; /* original bytes behind the text */
+    far_finder far;
+    bool finished;
+    /* The current block. */
+    uint64_t offset;
+    size_t original_size;
+    filter_notes notes;
+    buffer original; /* see block_writer */
+    hasher *content;
+};
+
+static size_t novel_size(const kkz_encoder *e)
+{
+    return e->text_size - e->far.history - e->far.copied;
+}
+
+static void fail_memory_limit(kkz_encoder *e)
+{
+    const uint64_t seen = e->offset + e->original_size + e->sizes.step;
+    const uint64_t size = seen <= e->work.options.size_hint + e->sizes.step || e->finished
+                              ? max_u64(seen, e->work.options.size_hint)
+                              : UINT64_MAX;
+    kkz_fail_memory_limit(&e->work, kkz_least_memory(&e->work, &e->sizes, size));
+}
+
+static void gather_novel(const kkz_encoder *e, block_writer *block)
+{
+    if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->coding.size + TEXT_SLACK))
+        return;
+    const uint8_t *const text = e->window.data + e->far.history;
+    const piece *const copies = ITEMS(piece, block->tables.pieces);
+    size_t done = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
+        kkz_buffer_append(&block->novel, text + done, copies[i].start - done);
+        done = (size_t)copies[i].start + copies[i].length;
+    }
+    kkz_buffer_append(&block->novel, text + done, block->tables.text_size - done);
+}
+
+static void cut_block(kkz_encoder *e, bool last)
+{
+    const buffer empty = {.allocator = e->work.allocator};
+    block_writer block = {
+        .part = {&e->work, 1, e->original_size},
+        .coding = {.effort = e->sizes.effort, .size = novel_size(e)},
+        .header = {.last = last,
+                   .history = e->far.history,
+                   .original_size = (uint32_t)e->original_size,
+                   .offset = e->offset,
+                   .content_hash = kkz_hasher_result(e->content)},
+        .tables = {e->text_size - e->far.history, buffer_take(&e->far.copies), e->notes},
+        .novel = empty,
+        .original = buffer_take(&e->original),
+        .payload = empty,
+    };
+    for (size_t i = 0; i < NOTE_LISTS; i++)
+        e->notes.lists[i] = empty;
+    e->notes.rows = 0;
+    if (kkz_write_queue_admit(&e->queue, &block, kkz_reading_memory(&e->sizes, e->window.capacity)))
+        gather_novel(e, &block);
+    else
+        fail_memory_limit(e);
+    if (last) {
+        kkz_buffer_free(&e->window);
+        kkz_far_free(&e->far);
+    }
+    if (kkz_check(&e->work, block.novel.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
+        kkz_write_queue_add(&e->queue, &block);
+    else
+        kkz_block_writer_free(&block);
+    e->offset += e->original_size;
+    e->original_size = 0;
+    kkz_hasher_start(e->content, e->offset);
+}
+
+static bool block_is_full(const kkz_encoder *e, size_t step)
+{
+    return novel_size(e) + step > e->sizes.block_size || e->original_size + step > ORIGINAL_MAX ||
+           ITEM_COUNT(piece, e->far.copies) + e->notes.rows >= ROWS_ENOUGH;
+}
+
+static void make_way(kkz_encoder *e, size_t step)
+{
+    if (e->window_original + step <= e->sizes.window && !block_is_full(e, step))
+        return;
+    cut_block(e, false);
+    /* A stub of a block at the end of each window would break the bound on growth. */
+    const size_t least =
+        e->sizes.block_size < BOUNDED_BLOCK_MIN ? step : max_size(step, BOUNDED_BLOCK_MIN);
+    if (e->window_original + least > e->sizes.window) {
+        memmove(e->window.data, e->window.data + e->text_size, step);
+        e->text_size = 0;
+        e->window_original = 0;
+    }
+    kkz_far_start_block(&e->far, e->text_size);
+}
+
+static void take_step(kkz_encoder *e)
+{
+    size_t size = e->window.size - e->text_size;
+    make_way(e, size);
+    uint8_t *const bytes = e->window.data + e->text_size;
+    kkz_hasher_add(e->content, bytes, size);
+    if (e->finished && e->offset + e->original_size == 0 && size <= SMALL_INPUT_MAX)
+        kkz_buffer_append(&e->original, bytes, size);
+    e->original_size += size;
+    e->window_original += size;
+    if (e->work.options.filter == KKZ_FILTER_AUTO)
+        size = kkz_filter_row(TEXT_FILTER)
+                   ->text->apply(&e->notes, bytes, size, e->text_size - e->far.history);
+    e->window.size = e->text_size + size;
+    if (!kkz_far_search(&e->far, e->window.data, e->text_size, e->window.size) ||
+        notes_failed(&e->notes) || e->original.failed)
+        kkz_check(&e->work, KKZ_OUT_OF_MEMORY);
+    e->text_size = e->window.size;
+    kkz_write_queue_poll(&e->queue);
+    kkz_check(&e->work, is_stopped(&e->work) ? KKZ_CANCELLED : KKZ_OK);
+}
+
+static bool grow_window(kkz_encoder *e, size_t size)
+{
+    if (size <= e->window.capacity)
+        return true;
+    const uint64_t hinted = min_u64(e->work.options.size_hint, e->sizes.window + e->sizes.step);
+    const uint64_t capacity = size <= hinted ? hinted : kkz_window_capacity(&e->sizes, size);
+    if (!kkz_write_queue_make_room(&e->queue,
+                                   kkz_reading_memory(&e->sizes, capacity) +
+                                       kkz_growth_memory(e->work.allocator, e->window.capacity)))
+        fail_memory_limit(e);
+    else if (!kkz_buffer_reserve(&e->window, capacity))
+        kkz_check(&e->work, KKZ_OUT_OF_MEMORY);
+    return e->work.status == KKZ_OK;
+}
+
+static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
+{
+    context *const work = &e->work;
+    e->sizes = kkz_plan(work);
+    if (work->status != KKZ_OK)
+        return work->status;
+    kkz_write_queue_init(&e->queue, work, &e->sizes, write, user);
+    kkz_far_init(&e->far, work->allocator, e->sizes.window);
+    e->window.allocator = e->original.allocator = work->allocator;
+    e->notes = empty_notes(work->allocator);
+    e->content = kkz_hasher_create();
+    if (!e->content)
+        return kkz_check(work, KKZ_OUT_OF_MEMORY);
+    const uint64_t needed = kkz_least_memory(work, &e->sizes, work->options.size_hint);
+    return kkz_fits(work, needed) ? KKZ_OK : kkz_fail_memory_limit(work, needed);
+}
+
+kkz_status kkz_encoder_create(kkz_encoder **encoder, kkz_write_fn write, void *user,
+                              const kkz_options *options)
+{
+    context *work;
+    kkz_status status = kkz_context_create(&work, sizeof **encoder, options, encoder && write);
+    kkz_encoder *made = (kkz_encoder *)work;
+    if (made)
+        status = start(made, write, user);
+    if (status != KKZ_OK) {
+        kkz_encoder_destroy(made);
+        made = NULL;
+    }
+    if (encoder)
+        *encoder = made;
+    return status;
+}
+
+kkz_status kkz_encoder_write(kkz_encoder *encoder, const void *data, size_t size)
+{
+    if (!encoder)
+        return KKZ_BAD_ARGUMENT;
+    if (encoder->finished || (!data && size > 0))
+        return kkz_check(&encoder->work, KKZ_BAD_ARGUMENT);
+    buffer *const window = &encoder->window;
+    for (size_t done = 0; done < size && encoder->work.status == KKZ_OK;) {
+        const size_t missing = encoder->text_size + encoder->sizes.step - window->size;
+        const size_t count = min_size(missing, size - done);
+        if (!grow_window(encoder, window->size + count))
+            break;
+        kkz_buffer_append(window, (const uint8_t *)data + done, count);
+        done += count;
+        if (count == missing)
+            take_step(encoder);
+    }
+    return encoder->work.status;
+}
+
+kkz_status kkz_encoder_finish(kkz_encoder *encoder)
+{
+    if (!encoder)
+        return KKZ_BAD_ARGUMENT;
+    context *const work = &encoder->work;
+    if (kkz_check(work, encoder->finished ? KKZ_BAD_ARGUMENT : KKZ_OK) != KKZ_OK)
+        return work->status;
+    encoder->finished = true;
+    if (encoder->window.size > encoder->text_size)
+        take_step(encoder);
+    if (work->status == KKZ_OK && encoder->original_size > 0)
+        cut_block(encoder, true);
+    kkz_write_queue_finish(&encoder->queue);
+    return work->status;
+}
+
+void kkz_encoder_destroy(kkz_encoder *encoder)
+{
+    if (!encoder)
+        return;
+    encoder->work.options.error = NULL;
+    kkz_write_queue_free(&encoder->queue);
+    kkz_buffer_free(&encoder->window);
+    kkz_far_free(&encoder->far);
+    free_notes(&encoder->notes);
+    kkz_buffer_free(&encoder->original);
+    kkz_hasher_destroy(encoder->content);
+    kkz_context_free(&encoder->work, sizeof *encoder);
+}

@@ -1,0 +1,181 @@
+/* The block is cut into stripes, which are parsed side by side. The cut depends on the block's size
+ * alone, so the threads leave no trace in the result.
+ *
+ * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
+ * memory, which holds half of them, so it takes two rounds. */
+#include "encode/novel.h"
+
+#include "entropy/adaptive/adaptive.h"
+#include "entropy/stream/chunk.h"
+#include "lz77/kkp.h"
+#include "lz77/split_sort.h"
+
+enum {
+    STRIPED_MIN = 1 << 20,
+    /* Each stripe learns its prices anew; longer ones leave fewer threads anything to do. */
+    STRIPE_MAX = 1 << 23,
+    STRIPES_MAX = KKZ_BLOCK_SIZE_MAX / STRIPE_MAX,
+    SCAN_PERCENT = 5,
+};
+
+typedef struct {
+    stripe parsed;
+    buffer chunks;
+    kkz_status status;
+} stripe_job;
+
+typedef struct {
+    stage part;
+    const novel_job *job;
+    histogram bytes;
+    buffer sa;
+    buffer array;
+    kkp state;
+    adaptive_writer writer;
+    stripe_job stripes[STRIPES_MAX];
+} novel_coder;
+
+static size_t stripe_count(size_t size)
+{
+    return size < STRIPED_MIN ? 1 : 2 * ((size - 1) / (2 * (size_t)STRIPE_MAX) + 1);
+}
+
+static size_t stripe_size(size_t size)
+{
+    return (size - 1) / stripe_count(size) + 1;
+}
+
+static size_t stripes_per_round(kkz_algorithm form, size_t size)
+{
+    return form == KKZ_KKP3 ? stripe_count(size) : (stripe_count(size) + 1) / 2;
+}
+
+static uint64_t sa_bytes(kkz_algorithm form, size_t size)
+{
+    const uint64_t round = (uint64_t)stripes_per_round(form, size) * stripe_size(size);
+    return max_u64((uint64_t)kkz_split_sort_entries(size) * sizeof(index_t),
+                   form == KKZ_KKP3 ? 0 : round * sizeof(neighbours));
+}
+
+static uint64_t array_bytes(kkz_algorithm form, size_t size)
+{
+    return max_u64(kkp_entries(form, size), kkz_split_sort_entries(size)) * sizeof(index_t);
+}
+
+/* The coded bytes are held twice while they are joined, by when the array is gone. */
+uint64_t kkz_novel_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
+{
+    size = max_size(size, 1);
+    const uint64_t coder = effort->adaptive ? 0 : chunk_memory(size);
+    const uint64_t worker = max_u64(kkz_parse_memory(effort, size), coder) + thread_memory(size);
+    const uint64_t coded = size + size / 8 + (effort->adaptive ? kkz_model_size(size) : 0);
+    const uint64_t sa = sa_bytes(form, size);
+    return array_bytes(form, size) + (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +
+           min_u64(workers, stripe_count(size)) * worker;
+}
+
+/* Roughly the sort's share of the time. */
+static uint32_t sort_percent(const level *effort)
+{
+    return 75U / (1 + effort->arrivals * (effort->adaptive ? 2U : effort->passes));
+}
+
+static kkz_status factorize(novel_coder *c)
+{
+    const novel_job *const job = c->job;
+    if (!kkz_buffer_reserve(&c->sa, sa_bytes(job->form, job->size)) ||
+        !kkz_buffer_reserve(&c->array, array_bytes(job->form, job->size)))
+        return KKZ_OUT_OF_MEMORY;
+    index_t *const sa = ITEMS(index_t, c->sa);
+    c->state = (kkp){.form = job->form, .n = (index_t)job->size, .array = ITEMS(index_t, c->array)};
+    stage sorting = stage_share(c->part, sort_percent(job->effort));
+    sorting.workers = job->sort_workers;
+    kkz_status status = kkz_split_sort(sorting, job->text, job->size, sa, c->state.array);
+    if (status == KKZ_OK)
+        status = kkz_kkp_scan(stage_share(c->part, SCAN_PERCENT), &c->state, sa);
+    if (job->form == KKZ_KKP3)
+        kkz_buffer_free(&c->sa);
+    return status;
+}
+
+static void code_stripe(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    stripe_job *const one = (stripe_job *)user + index;
+    stripe *const s = &one->parsed;
+    one->status = s->effort->arrivals ? kkz_parse_cheapest(s) : kkz_parse_lazily(s);
+    if (one->status == KKZ_OK && !s->effort->adaptive)
+        kkz_chunks_write(stripe_phrases(s), &one->chunks);
+    if (one->chunks.failed)
+        one->status = KKZ_OUT_OF_MEMORY;
+}
+
+static kkz_status code_round(novel_coder *c, size_t first, size_t count)
+{
+    const novel_job *const job = c->job;
+    const size_t each = stripe_size(job->size);
+    const size_t start = first * each;
+    const size_t end = min_size(start + count * each, job->size);
+    neighbours *const pairs =
+        kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start), ITEMS(neighbours, c->sa));
+    const stage parsing = stage_share(c->part, 100 - SCAN_PERCENT - sort_percent(job->effort));
+    stripe_job *const round = c->stripes + first;
+    for (size_t i = 0; i < count; i++) {
+        const size_t from = start + i * each;
+        round[i].chunks.allocator = c->part.work->allocator;
+        round[i].parsed = (stripe){.part = parsing,
+                                   .effort = job->effort,
+                                   .text = job->text,
+                                   .text_size = job->size,
+                                   .bytes = &c->bytes,
+                                   .start = from,
+                                   .end = min_size(from + each, end),
+                                   .slots = pairs + i * each};
+    }
+    stage_for(c->part, count, code_stripe, round);
+    if (job->effort->adaptive && first == 0) {
+        const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
+        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size, &shape))
+            return KKZ_OUT_OF_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (round[i].status != KKZ_OK)
+            return round[i].status;
+        if (job->effort->adaptive)
+            kkz_adaptive_write(&c->writer, stripe_phrases(&round[i].parsed));
+    }
+    return KKZ_OK;
+}
+
+static kkz_status code_rounds(novel_coder *c)
+{
+    const novel_job *const job = c->job;
+    kkz_count_bytes(&c->bytes, job->text, job->size);
+    const size_t count = stripes_per_round(job->form, job->size);
+    kkz_status status = KKZ_OK;
+    for (size_t first = 0; first < stripe_count(job->size) && status == KKZ_OK; first += count)
+        status = code_round(c, first, count);
+    return status;
+}
+
+kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out, size_t *phrases)
+{
+    const buffer empty = {.allocator = part.work->allocator};
+    novel_coder c = {.part = part, .job = job, .sa = empty, .array = empty};
+    kkz_status status = factorize(&c);
+    if (status == KKZ_OK)
+        status = code_rounds(&c);
+    kkz_buffer_free(&c.sa);
+    kkz_buffer_free(&c.array);
+    if (status == KKZ_OK && job->effort->adaptive)
+        kkz_adaptive_finish(&c.writer, out);
+    kkz_adaptive_close(&c.writer);
+    *phrases = 0;
+    for (size_t i = 0; i < stripe_count(job->size); i++) {
+        *phrases += c.stripes[i].parsed.count;
+        if (status == KKZ_OK)
+            kkz_buffer_append(out, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
+        kkz_buffer_free(&c.stripes[i].chunks);
+    }
+    return status == KKZ_OK && out->failed ? KKZ_OUT_OF_MEMORY : status;
+}

@@ -1,0 +1,83 @@
+#include "encode/plan.h"
+
+#include "far/anchors.h"
+#include "kkz_lz77.h"
+
+enum {
+    STEP_MIN = KKZ_BLOCK_SIZE_MIN,
+    STEP_MAX = 1 << 18, /* fits the second-level cache */
+    STEPS_PER_BLOCK = 16,
+    TABLES_OVERHEAD = 64,
+};
+
+plan kkz_plan(context *work)
+{
+    const kkz_options *const options = &work->options;
+    const kkz_algorithm form = options->algorithm;
+    if (form != KKZ_AUTO && form != KKZ_KKP3 && form != KKZ_KKP2B)
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "compression takes the algorithm auto, kkp3 or kkp2b");
+    if (work->status != KKZ_OK)
+        return (plan){0};
+    plan sizes = {.effort = kkz_level(options->level),
+                  .window = options->window,
+                  .allocator = work->allocator};
+    const uint64_t wanted =
+        options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
+    sizes.block_size = (size_t)min_u64(wanted, sizes.window);
+    sizes.step = STEP_MIN;
+    while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)
+        sizes.step *= 2;
+    return sizes;
+}
+
+uint64_t kkz_window_capacity(const plan *sizes, uint64_t size)
+{
+    size = min_u64(size, sizes->window + sizes->step);
+    return min_u64(size + size / 4, sizes->window + sizes->step);
+}
+
+uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
+{
+    const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH) * sizeof(piece);
+    const uint64_t anchors = kkz_anchors_memory(sizes->window, capacity, sizes->step);
+    return capacity + anchors + rows +
+           kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
+}
+
+uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
+{
+    const novel_job coding = {.effort = sizes->effort,
+                              .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
+                              .size = (size_t)min_u64(size, sizes->block_size)};
+    /* The window grows only while no block needs the room. */
+    const uint64_t capacity = kkz_window_capacity(sizes, size);
+    return kkz_reading_memory(sizes, capacity) +
+           max_u64(kkz_block_writer_memory(&coding, min_u64(size, sizes->window), 1),
+                   kkz_growth_memory(sizes->allocator, capacity));
+}
+
+kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory)
+{
+    context work;
+    kkz_context_init(&work, options);
+    const plan sizes = kkz_plan(&work);
+    if (kkz_check(&work, memory ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK && memory)
+        *memory = process_memory(kkz_least_memory(&work, &sizes, size));
+    kkz_context_destroy(&work);
+    return work.status;
+}
+
+/* Only rows for lower case save nothing by themselves, and they take under an eighth. Every block
+ * but the last of its window holds half a block's size or more, or enough rows to outweigh it. */
+size_t kkz_compress_bound(size_t size, const kkz_options *options)
+{
+    context work;
+    kkz_context_init(&work, options);
+    const plan sizes = kkz_plan(&work);
+    kkz_context_destroy(&work);
+    if (!sizes.effort || size > SIZE_MAX / 2)
+        return 0;
+    const size_t blocks = size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1;
+    return size + size / 8 + FRAME_HEADER_SIZE + FOOTER_SIZE +
+           blocks * (BLOCK_HEADER_SIZE + INDEX_ENTRY_SIZE + TABLES_OVERHEAD);
+}

@@ -1,0 +1,32 @@
+/* What the encoder's options come to: its sizes, and the memory that they need. */
+#ifndef KKZ_ENCODE_PLAN_H
+#define KKZ_ENCODE_PLAN_H
+
+#include "encode/block_writer.h"
+
+typedef struct {
+    const level *effort;
+    size_t block_size;
+    uint64_t window;
+    const kkz_allocator *allocator;
+    size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */
+} plan;
+
+/* A block ends once it has this many rows, which leaves room for a step's and the regions'. */
+enum {
+    ROWS_ENOUGH = ROWS_MAX / 16 * 5
+};
+
+/* Records KKZ_BAD_ARGUMENT if the options do not suit compression. */
+plan kkz_plan(context *work);
+
+/* The capacity to which a window's buffer grows when it must hold `size` bytes. */
+uint64_t kkz_window_capacity(const plan *sizes, uint64_t size);
+
+/* What the encoder itself holds, besides its blocks, with a window's buffer of `capacity`. */
+uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity);
+
+/* The least room for arrays with which any input of `size` bytes compresses. */
+uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size);
+
+#endif

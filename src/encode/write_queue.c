@@ -1,0 +1,142 @@
+#include "encode/write_queue.h"
+
+/* Larger blocks have stripes enough to keep two threads busy each, which halves the memory. */
+#define LARGE_BLOCK (32 * MIB)
+
+void kkz_write_queue_init(write_queue *queue, context *work, const plan *sizes, kkz_write_fn write,
+                          void *user)
+{
+    *queue = (write_queue){.work = work, .sizes = sizes, .write = write, .user = user};
+    queue->end.bytes.allocator = work->allocator;
+    kkz_trailer_start(&queue->end);
+}
+
+static void emit(write_queue *queue, const uint8_t *bytes, size_t size)
+{
+    if (queue->work->status == KKZ_OK && queue->write(queue->user, bytes, size) != 0)
+        kkz_check(queue->work, KKZ_IO);
+}
+
+static void emit_frame_header(write_queue *queue, bool empty)
+{
+    uint8_t bytes[FRAME_HEADER_SIZE];
+    kkz_put_frame_header(bytes, (frame_header){queue->sizes->window, empty});
+    emit(queue, bytes, sizeof bytes);
+}
+
+static void emit_block(write_queue *queue, block_writer *block)
+{
+    uint8_t bytes[BLOCK_HEADER_SIZE];
+    if (queue->end.sums.blocks == UINT32_MAX)
+        kkz_fail(queue->work, KKZ_OUTPUT_LIMIT, "too many blocks for a frame; use larger blocks");
+    if (queue->end.sums.blocks == 0)
+        emit_frame_header(queue, false);
+    block->header.place = (uint32_t)queue->end.place;
+    kkz_put_block_header(bytes, &block->header);
+    kkz_trailer_add(&queue->end, &block->header);
+    emit(queue, bytes, sizeof bytes);
+    emit(queue, block->payload.data, block->payload.size);
+}
+
+static void retire(write_queue *queue)
+{
+    write_job *const job = queue->oldest;
+    kkz_pool_wait(&queue->work->threads, &job->running);
+    if (kkz_check(queue->work, job->status) == KKZ_OK)
+        emit_block(queue, &job->block);
+    queue->oldest = job->next;
+    queue->count--;
+    queue->memory -= job->memory;
+    kkz_block_writer_free(&job->block);
+    kkz_release(queue->work->allocator, job, sizeof *job);
+}
+
+void kkz_write_queue_free(write_queue *queue)
+{
+    if (queue->oldest)
+        kkz_check(queue->work, KKZ_CANCELLED);
+    while (queue->oldest)
+        retire(queue);
+    kkz_buffer_free(&queue->end.bytes);
+}
+
+bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
+{
+    while (queue->oldest && !kkz_fits(queue->work, queue->memory + needed))
+        retire(queue);
+    return kkz_fits(queue->work, needed);
+}
+
+static uint64_t memory_of(const block_writer *block)
+{
+    return kkz_block_writer_memory(&block->coding, block->header.original_size,
+                                   block->part.workers);
+}
+
+bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
+{
+    const kkz_options *const options = &queue->work->options;
+    if (block->header.offset + block->header.original_size > SMALL_WORK_INPUT)
+        kkz_consult_machine(queue->work);
+    const uint32_t threads = queue->work->threads.threads;
+    const size_t jobs = queue->sizes->block_size < LARGE_BLOCK ? threads : max_u32(threads / 2, 2);
+    while (queue->count >= jobs)
+        retire(queue);
+    const kkz_algorithm forms[] = {options->algorithm == KKZ_KKP2B ? KKZ_KKP2B : KKZ_KKP3,
+                                   options->algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B};
+    for (size_t i = 0; i < COUNT_OF(forms); i++) {
+        block->coding.form = forms[i];
+        for (block->part.workers = threads; block->part.workers > 0; block->part.workers /= 2) {
+            if (!kkz_write_queue_make_room(queue, held + memory_of(block)))
+                continue;
+            const uint32_t idle = block->header.last ? threads - (uint32_t)queue->count : 1;
+            block->coding.sort_workers = min_u32(idle, block->part.workers);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void run(void *user, size_t index, uint32_t worker)
+{
+    (void)index;
+    (void)worker;
+    write_job *const job = user;
+    job->status = kkz_write_block(&job->block);
+}
+
+void kkz_write_queue_add(write_queue *queue, block_writer *block)
+{
+    write_job *const job = kkz_allocate(queue->work->allocator, sizeof *job);
+    if (!job) {
+        kkz_block_writer_free(block);
+        kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
+        return;
+    }
+    *job = (write_job){.block = *block, .memory = memory_of(block)};
+    write_job **link = &queue->oldest;
+    while (*link)
+        link = &(*link)->next;
+    *link = job;
+    queue->count++;
+    queue->memory += job->memory;
+    const bool alone = block->header.last && queue->count == 1;
+    kkz_pool_start(&queue->work->threads, &job->running, run, job, alone);
+}
+
+void kkz_write_queue_poll(write_queue *queue)
+{
+    while (queue->oldest && kkz_pool_is_done(&queue->work->threads, &queue->oldest->running))
+        retire(queue);
+}
+
+void kkz_write_queue_finish(write_queue *queue)
+{
+    while (queue->oldest)
+        retire(queue);
+    if (queue->end.sums.blocks == 0)
+        emit_frame_header(queue, true);
+    kkz_trailer_finish(&queue->end);
+    kkz_check(queue->work, queue->end.bytes.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+    emit(queue, queue->end.bytes.data, queue->end.bytes.size);
+}

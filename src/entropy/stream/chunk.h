@@ -1,0 +1,118 @@
+/* The stream coder. A block's phrases are cut into chunks, and each chunk is one bundle with a
+ * stream for every kind of symbol. This is the layout that its writer and its reader share. */
+#ifndef KKZ_ENTROPY_STREAM_CHUNK_H
+#define KKZ_ENTROPY_STREAM_CHUNK_H
+
+#include "base/context.h"
+#include "entropy/bundle.h"
+#include "entropy/phrase.h"
+
+enum {
+    CHUNK_COPIES_MAX = 1 << 17,
+    CHUNK_LITERALS_MAX = 1 << 19,
+    CHUNK_BUNDLE_MAX = 1 << 22,
+    RUN_CODES = 4,     /* the last says that the run stream holds the rest */
+    LENGTH_CODES = 16, /* the last says that the length stream holds the rest */
+    RUN_ESCAPE = RUN_CODES - 1,
+    LENGTH_ESCAPE = LENGTH_MIN + LENGTH_CODES - 1,
+    LENGTH_CLASSES = 4,
+    PACKED_SYMBOLS = 4,
+};
+
+/* The streams of a chunk that uses them all up are shorter than this. */
+static inline size_t chunk_bundle_max(size_t size)
+{
+    return (size_t)min_u64(20 * (uint64_t)size + 64, CHUNK_BUNDLE_MAX);
+}
+
+/* What a slot of kkz_chunks_read, or a call of kkz_chunks_write, allocates at most for `size`
+ * bytes. */
+static inline uint64_t chunk_memory(uint64_t size)
+{
+    return min_u64(96 * size + 4 * KIB, 14 * MIB);
+}
+
+static inline size_t chunk_slots(uint32_t workers)
+{
+    return workers > 1 ? 2 * (size_t)workers : 1;
+}
+
+/* The streams of numbers come first, and their extra bits are in this order too. */
+enum {
+    STREAM_RUNS,
+    STREAM_LENGTHS,
+    STREAM_ODD_GAPS,
+    STREAM_DISTANCES,
+    STREAM_TOKENS = STREAM_DISTANCES + LENGTH_CLASSES,
+    STREAM_LITERALS,
+    STREAM_ODD_BYTES,
+    STREAM_BITS,
+    CHUNK_STREAMS
+};
+
+typedef enum {
+    LITERALS_PLAIN,
+    LITERALS_DELTA,  /* less the byte at the last distance */
+    LITERALS_PACKED, /* four symbols, four to a byte; any other byte is listed as odd */
+    LITERAL_MODES
+} literal_mode;
+
+typedef struct {
+    literal_mode literals;
+    distance_split split;
+    bool one_class; /* all distances are in the first of their streams */
+} chunk_mode;
+
+enum {
+    CHUNK_MODE_BYTES = 16
+};
+
+static inline uint8_t mode_byte(chunk_mode mode)
+{
+    return (uint8_t)(mode.literals | mode.split << 2 | (uint32_t)mode.one_class << 3);
+}
+
+static inline chunk_mode mode_from_byte(uint8_t byte)
+{
+    return (chunk_mode){(literal_mode)(byte & 3), (distance_split)(byte >> 2 & 1), byte >> 3 & 1};
+}
+
+/* A token stands for one copy and the literals before it. */
+ALWAYS_INLINE uint32_t make_token(uint32_t run, uint32_t slot, uint32_t length)
+{
+    return min_u32(run, RUN_ESCAPE) | slot << 2 |
+           (min_u32(length, LENGTH_ESCAPE) - LENGTH_MIN) << 4;
+}
+
+ALWAYS_INLINE uint32_t token_run(uint32_t token)
+{
+    return token & 3;
+}
+
+ALWAYS_INLINE uint32_t token_slot(uint32_t token)
+{
+    return token >> 2 & 3;
+}
+
+ALWAYS_INLINE uint32_t token_length(uint32_t token)
+{
+    return (token >> 4) + LENGTH_MIN;
+}
+
+/* Short copies pay only from near by, so each class of lengths has its own distance stream. */
+ALWAYS_INLINE uint32_t length_class(uint32_t length)
+{
+    return (uint32_t)(length > 3) + (length > 5) + (length > 8);
+}
+
+/* Appends the phrases to `out` as chunks; `out->failed` tells of any lack of memory. */
+void kkz_chunks_write(phrase_span span, buffer *out);
+
+/* Whether `coded` is a series of chunks that claim `size` bytes in all. Allocates nothing. */
+bool kkz_chunks_check(stream coded, size_t size);
+
+/* Decodes checked chunks into text[0..size). The `spare` bytes before `text` are the caller's to
+ * fill next; their page faults are taken here, where there are threads to share them. */
+kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare);
+
+#endif

@@ -1,0 +1,168 @@
+/* A failure at every allocation, thread start, write and progress call in turn. Each run ends in
+ * the right error or the right bytes, and gives back all that it took. */
+#include "kkz_lz77.h"
+#include "support/checks.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+typedef enum {
+    ALLOCATION,
+    THREAD_START,
+    WRITE,
+    PROGRESS,
+    FAULT_KINDS
+} fault_kind;
+
+static fault_kind failing;
+static atomic_long countdown = -1;
+static atomic_long held;
+
+static bool fails_now(fault_kind kind)
+{
+    return kind == failing && atomic_fetch_sub(&countdown, 1) == 0;
+}
+
+/* The linker's --wrap gives these two their names. */
+int start_real_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *),
+                      void *) __asm__("__real_pthread_create");
+int start_thread(pthread_t *, const pthread_attr_t *, void *(*)(void *),
+                 void *) __asm__("__wrap_pthread_create");
+
+int start_thread(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                 void *user)
+{
+    return fails_now(THREAD_START) ? EAGAIN : start_real_thread(thread, attributes, run, user);
+}
+
+static void *allocate(void *user, size_t size)
+{
+    (void)user;
+    if (fails_now(ALLOCATION))
+        return NULL;
+    held += (long)size;
+    return malloc(size);
+}
+
+static void release(void *user, void *memory, size_t size)
+{
+    (void)user;
+    held -= (long)size;
+    free(memory);
+}
+
+static int write_output(void *user, const void *data, size_t size)
+{
+    return fails_now(WRITE) || blob_write(user, data, size);
+}
+
+static int report(void *user, uint64_t done)
+{
+    (void)user;
+    (void)done;
+    return fails_now(PROGRESS);
+}
+
+typedef kkz_status (*operation)(blob input, const kkz_options *options, blob *output);
+
+static kkz_status encode(blob input, const kkz_options *options, blob *output)
+{
+    return encode_through(write_output, input, SIZE_MAX, options, output);
+}
+
+static kkz_status decode(blob input, const kkz_options *options, blob *output)
+{
+    return decode_through(write_output, input, SIZE_MAX, options, output);
+}
+
+static kkz_status read_range(blob input, const kkz_options *options, blob *output)
+{
+    const kkz_source source = blob_source(&input);
+    return kkz_read_range(&source, 30000, 20000, write_output, output, options);
+}
+
+static kkz_status recover(blob input, const kkz_options *options, blob *output)
+{
+    const kkz_source source = blob_source(&input);
+    return kkz_recover(&source, write_output, NULL, output, options);
+}
+
+static kkz_status factorize(blob input, const kkz_options *options, blob *output)
+{
+    const kkz_text text = {.bytes = input.bytes, .size = input.size};
+    return kkz_write_phrases(&text, KKZ_LAYOUT_VBYTE, write_output, output, options);
+}
+
+static void fail_each(operation run, blob input, kkz_options options)
+{
+    static const kkz_status errors[] = {KKZ_OUT_OF_MEMORY, KKZ_OK, KKZ_IO, KKZ_CANCELLED};
+    const kkz_allocator allocator = {allocate, release, NULL};
+    options.allocator = &allocator;
+    options.progress = report;
+    options.threads = 3;
+    blob right = {0};
+    cr_assert_eq(run(input, &options, &right), KKZ_OK);
+    for (failing = ALLOCATION; failing < FAULT_KINDS; failing++) {
+        bool reached = true;
+        for (long turn = 0; reached; turn++) {
+            blob output = {0};
+            countdown = turn;
+            const kkz_status status = run(input, &options, &output);
+            reached = atomic_exchange(&countdown, -1) < 0;
+            const bool sound = status == KKZ_OK
+                                   ? blob_equal(output, right) && !(reached && failing == WRITE)
+                                   : reached && status == errors[failing];
+            cr_assert(sound && held == 0, "fault %d at turn %ld: status %d", failing, turn, status);
+            blob_free(&output);
+        }
+    }
+    blob_free(&right);
+}
+
+static blob varied_input(void)
+{
+    static const sample_kind kinds[] = {SAMPLE_NOISE, SAMPLE_FASTA, SAMPLE_CODE, SAMPLE_RELEASES,
+                                        SAMPLE_COUNTERS};
+    blob input = {0};
+    for (size_t i = 0; i < COUNT(kinds); i++) {
+        blob part = make_sample(kinds[i], i == 0 ? 40000 : 5000, 1);
+        blob_add(&input, part.bytes, part.size);
+        blob_free(&part);
+    }
+    return input;
+}
+
+Test(faults, never_spoil_compression)
+{
+    blob input = varied_input();
+    fail_each(encode, input, options_for(1, 36864, 0));
+    input.size = 1500;
+    blob text = make_sample(SAMPLE_TEXT, 3000, 1);
+    fail_each(encode, text, options_for(9, 2048, 0));
+    fail_each(encode, input, options_for(6, 0, 0));
+    blob_free(&text);
+    blob_free(&input);
+}
+
+Test(faults, never_spoil_decoding_seeking_or_recovery)
+{
+    blob input = varied_input();
+    for (uint32_t level = 6; level <= 9; level += 3) {
+        const kkz_options options = options_for(level, 20000, 45000);
+        blob archive = compressed(input, &options);
+        fail_each(decode, archive, options);
+        fail_each(read_range, archive, options);
+        fail_each(recover, archive, options);
+        blob_free(&archive);
+    }
+    blob_free(&input);
+}
+
+Test(faults, never_spoil_factorizing)
+{
+    blob input = make_sample(SAMPLE_RELEASES, 400000, 1);
+    fail_each(factorize, input, options_for(0, 0, 0));
+    blob_free(&input);
+}
