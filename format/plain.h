@@ -16,4 +16,8 @@ typedef enum {
 plain_verdict plain_decode(const uint8_t *archive, size_t size, uint8_t *output, size_t capacity,
                            size_t *written);
 
+/* Undoes only the filter of a channel, into exactly `size` bytes. */
+plain_verdict plain_unfilter(uint64_t filter, const uint8_t *in, size_t in_size, uint8_t *output,
+                             size_t size);
+
 #endif

@@ -26,7 +26,21 @@ typedef struct {
     uint64_t original_size;
     uint64_t digest;
     uint64_t blocks;
+    uint64_t tag;
 } frame;
+
+/* What a block's header, or a compact frame's, says. */
+typedef struct {
+    uint64_t method;
+    bool last;
+    bool has_tables;
+    uint64_t mask;
+    uint64_t workspace;
+    uint64_t history;
+    uint64_t offset;
+    uint64_t size;
+    uint64_t content_hash;
+} block;
 
 void plain_stop(decoder *d, plain_verdict verdict)
 {
@@ -78,30 +92,57 @@ static reader take_header(reader *archive, uint64_t size, const char *magic)
 }
 
 /* Returns the size of the text. */
-static uint64_t decode_payload(state *s, reader payload, uint64_t method, bool has_tables,
-                               block_layout layout)
+static uint64_t decode_payload(state *s, reader payload, const block *b)
 {
     decoder *const d = &s->d;
-    if (has_tables)
+    block_layout layout = {.history = b->history, .original_size = b->size, .text_size = b->size};
+    if (b->has_tables)
         plain_read_tables(&payload, &layout);
     uint64_t stored_size = 0;
     uint64_t novel_size = layout.text_size;
     for (uint64_t i = 0; i < layout.pieces.count; i++) {
         stored_size += layout.pieces.rows[i].type == STORED ? layout.pieces.rows[i].length : 0;
-        novel_size -= layout.pieces.rows[i].type == X86 ? 0 : layout.pieces.rows[i].length;
+        novel_size -= layout.pieces.rows[i].type == CODE ? 0 : layout.pieces.rows[i].length;
     }
     reader stored = plain_part(&payload, stored_size);
-    reader coded = plain_part(&payload, payload.size - payload.used);
-    if (method != 0) {
-        novel_bytes novel = {d, plain_allocate(d, novel_size), novel_size, 0, {1, 2, 4}};
-        require(d, novel_size > 0);
-        (method == 1 ? plain_decode_streams : plain_decode_adaptive)(&coded, &novel);
-        coded = (reader){d, novel.bytes, novel_size, 0};
-    }
-    require(d, coded.size == novel_size);
-    plain_build_text(&layout, &coded, &stored, s->window);
-    plain_build_original(d, &layout, s->window + layout.history, s->output + s->written);
+    const reader coded = plain_part(&payload, payload.size - payload.used);
+    uint8_t *const bytes = plain_allocate(d, novel_size);
+    if (b->method == 3)
+        plain_decode_channels(coded, b->workspace * (b->size / 64 + 1) + 4096, bytes, novel_size);
+    else
+        plain_decode_part(coded, b->method, bytes, novel_size);
+    plain_build_text(&layout, &(reader){d, bytes, novel_size, 0}, &stored, s->window);
+    plain_build_original(d, &layout, s->window + b->history, s->output + s->written);
     return layout.text_size;
+}
+
+/* Returns the size of the text. */
+static uint64_t restore(state *s, reader payload, const block *b)
+{
+    if (b->size > s->capacity - s->written)
+        plain_stop(&s->d, PLAIN_TOO_LARGE);
+    uint8_t *const unmasked = plain_allocate(&s->d, payload.size);
+    for (uint64_t i = 0; i < payload.size; i++)
+        unmasked[i] = (uint8_t)(payload.bytes[i] ^ b->mask);
+    payload.bytes = unmasked;
+    const uint64_t text_size = decode_payload(s, payload, b);
+    require(&s->d, b->content_hash == hash(s->output + s->written, b->size, b->offset));
+    s->written += b->size;
+    return text_size;
+}
+
+/* `first` is the method in version 1, and else the filters. */
+static block read_flags(decoder *d, uint64_t first, uint64_t flags)
+{
+    if (d->version == 1 ? first > 2 || flags > 3 : first > 127 || flags > 15)
+        plain_stop(d, PLAIN_UNSUPPORTED);
+    return (block){
+        .method = d->version == 1 ? first : flags / 4, .last = flags & 1, .has_tables = flags & 2};
+}
+
+static uint64_t block_header_size(const decoder *d)
+{
+    return d->version == 1 ? 48 : 56;
 }
 
 /* Returns whether it was the last. */
@@ -109,50 +150,46 @@ static bool decode_block(state *s, frame *f)
 {
     decoder *const d = &s->d;
     const uint64_t place = (s->archive.used - f->start) & UINT32_MAX;
-    reader header = take_header(&s->archive, 48, "\xB1kkb");
-    const uint64_t method = plain_integer(&header, 1);
-    const uint64_t flags = plain_integer(&header, 1);
-    if (method > 2 || flags > 3)
-        plain_stop(d, PLAIN_UNSUPPORTED);
-    const uint8_t mask = (uint8_t)plain_integer(&header, 1);
-    const uint64_t history = plain_integer(&header, 5);
+    reader header =
+        take_header(&s->archive, block_header_size(d), d->version == 1 ? "\xB1kkb" : "\xB2kkb");
+    const uint64_t first = plain_integer(&header, 1);
+    block b = read_flags(d, first, plain_integer(&header, 1));
+    b.mask = plain_integer(&header, 1);
+    b.history = plain_integer(&header, 5);
     const uint64_t payload_size = plain_integer(&header, 4);
-    const uint64_t size = plain_integer(&header, 4);
-    require(d, history == 0 || history == f->history);
-    require(d, payload_size >= 1 && payload_size <= size + size / 2 + 1024);
-    require(d, size >= 1 && size <= 1 << 30 && history + size <= f->window_size);
+    b.size = plain_integer(&header, 4);
+    require(d, b.history == 0 || b.history == f->history);
+    require(d, payload_size >= 1 && payload_size <= b.size + b.size / 2 + 1024);
+    require(d, b.size >= 1 && b.size <= 1 << 30 && b.history + b.size <= f->window_size);
     require(d, plain_integer(&header, 4) == place);
-    require(d, plain_integer(&header, 8) == f->original_size);
-    reader content_hash = plain_part(&header, 8);
-    reader payload = plain_part(&s->archive, payload_size);
+    b.offset = plain_integer(&header, 8);
+    require(d, b.offset == f->original_size);
+    const uint8_t *const hash_bytes = header.bytes + header.used;
+    b.content_hash = plain_integer(&header, 8);
+    const reader payload = plain_part(&s->archive, payload_size);
     require(d, plain_integer(&header, 4) == check(payload.bytes, payload_size));
-    if (size > s->capacity - s->written)
-        plain_stop(d, PLAIN_TOO_LARGE);
-
-    uint8_t *const unmasked = plain_allocate(d, payload_size);
-    for (uint64_t i = 0; i < payload_size; i++)
-        unmasked[i] = payload.bytes[i] ^ mask;
-    payload.bytes = unmasked;
-    const block_layout layout = {.history = history, .original_size = size, .text_size = size};
-    f->history = history + decode_payload(s, payload, method, flags & 2, layout);
-    require(d, plain_integer(&content_hash, 8) ==
-                   hash(s->output + s->written, size, f->original_size));
-    s->written += size;
-    f->original_size += size;
-    f->digest = hash(content_hash.bytes, 8, f->digest);
+    f->tag = f->blocks == 0 ? b.content_hash & UINT32_MAX : f->tag;
+    if (d->version > 1) {
+        require(d, plain_integer(&header, 4) == f->tag);
+        require(d, plain_integer(&header, 3) == f->digest % (1 << 24));
+        b.workspace = plain_integer(&header, 1);
+    }
+    f->history = b.history + restore(s, payload, &b);
+    f->original_size += b.size;
+    f->digest = hash(hash_bytes, 8, f->digest);
     f->blocks++;
-    return flags & 1;
+    return b.last;
 }
 
 /* The index is compared with the block headers, which are read once more. */
 static void check_trailer(state *s, const frame *f)
 {
     decoder *const d = &s->d;
-    reader trailer = plain_part(&s->archive, 8 * f->blocks + 28);
+    reader trailer = plain_part(&s->archive, 8 * f->blocks + (d->version == 1 ? 28 : 20));
     reader blocks = s->archive;
     blocks.used = f->start + 16;
     for (uint64_t i = 0; i < f->blocks; i++) {
-        reader header = plain_part(&blocks, 48);
+        reader header = plain_part(&blocks, block_header_size(d));
         header.used = 7;
         const uint64_t starts_window = plain_integer(&header, 5) == 0;
         const uint64_t payload_size = plain_integer(&header, 4);
@@ -160,27 +197,61 @@ static void check_trailer(state *s, const frame *f)
         require(d, plain_integer(&trailer, 4) == plain_integer(&header, 4) + (starts_window << 31));
         plain_part(&blocks, payload_size);
     }
-    require(d, plain_integer(&trailer, 8) == f->original_size);
+    require(d, d->version > 1 || plain_integer(&trailer, 8) == f->original_size);
     require(d, plain_integer(&trailer, 8) == f->digest);
     require(d, plain_integer(&trailer, 4) == f->blocks);
     require(d, plain_integer(&trailer, 4) == check(trailer.bytes, trailer.size - 8));
-    require(d, memcmp(plain_part(&trailer, 4).bytes, "\xE7kke", 4) == 0);
+    require(d,
+            memcmp(plain_part(&trailer, 4).bytes, d->version == 1 ? "\xE7kke" : "\xE8kke", 4) == 0);
+}
+
+static void decode_compact(state *s, reader header, uint64_t flags)
+{
+    decoder *const d = &s->d;
+    block b = read_flags(d, plain_integer(&header, 1), flags);
+    b.mask = plain_integer(&header, 1);
+    b.workspace = 255;
+    const uint64_t payload_size = plain_integer(&header, 2);
+    b.size = plain_integer(&header, 2);
+    require(d, b.last && payload_size <= b.size && (b.size > 0 ? payload_size > 0 : flags == 1));
+    const reader payload = plain_part(&s->archive, payload_size);
+    b.content_hash = plain_integer(&s->archive, 8) ^ hash(payload.bytes, payload_size, 1);
+    require(d, plain_integer(&s->archive, 2) == payload_size);
+    require(d, plain_integer(&s->archive, 1) == 0xEA);
+    restore(s, payload, &b);
+}
+
+static void skip_frame(reader *archive, uint64_t size)
+{
+    plain_part(archive, size);
+    require(archive->d, plain_integer(archive, 8) == size);
+    require(archive->d, memcmp(plain_part(archive, 4).bytes, "\xE9kks", 4) == 0);
+}
+
+static void decode_blocks(state *s, frame *f, bool empty)
+{
+    require(&s->d, f->window_size >= 1 << 10 && f->window_size <= UINT64_C(1) << 36);
+    const allocation *const lasting = s->d.allocations;
+    for (bool ended = empty; !ended; free_down_to(&s->d, lasting))
+        ended = decode_block(s, f);
+    check_trailer(s, f);
 }
 
 static void decode_frame(state *s)
 {
-    frame f = {.start = s->archive.used};
+    const uint64_t start = s->archive.used;
     reader header = take_header(&s->archive, 16, "\x89KKZ");
-    const uint64_t version = plain_integer(&header, 1);
-    const uint64_t flags = plain_integer(&header, 1);
-    if (version != 1 || flags > 1)
+    const uint64_t version = s->d.version = plain_integer(&header, 1);
+    const uint64_t kind = plain_integer(&header, 1);
+    if (version == 2 && kind / 16 == 1)
+        decode_compact(s, header, kind % 16);
+    else if (version == 2 && kind == 0x20)
+        skip_frame(&s->archive, plain_integer(&header, 6));
+    else if ((version == 2 && kind == 0) || (version == 1 && kind <= 1))
+        decode_blocks(s, &(frame){.start = start, .window_size = plain_integer(&header, 6)},
+                      kind == 1);
+    else
         plain_stop(&s->d, PLAIN_UNSUPPORTED);
-    f.window_size = plain_integer(&header, 6);
-    require(&s->d, f.window_size >= 1 << 10 && f.window_size <= UINT64_C(1) << 36);
-    const allocation *const lasting = s->d.allocations;
-    for (bool ended = flags & 1; !ended; free_down_to(&s->d, lasting))
-        ended = decode_block(s, &f);
-    check_trailer(s, &f);
 }
 
 static void decode_archive(state *s)
@@ -188,8 +259,10 @@ static void decode_archive(state *s)
     if (setjmp(s->d.out) != 0)
         return;
     s->window = plain_allocate(&s->d, s->capacity);
+    const allocation *const lasting = s->d.allocations;
     do {
         decode_frame(s);
+        free_down_to(&s->d, lasting);
         while (s->archive.used < s->archive.size && s->archive.bytes[s->archive.used] == 0)
             s->archive.used++;
     } while (s->archive.used < s->archive.size);
@@ -204,4 +277,19 @@ plain_verdict plain_decode(const uint8_t *archive, size_t size, uint8_t *output,
     free_down_to(&s.d, NULL);
     *written = (size_t)s.written;
     return s.d.verdict;
+}
+
+static void unfilter(uint64_t filter, reader in, uint8_t *output, size_t size)
+{
+    if (setjmp(in.d->out) == 0)
+        plain_unfilter_channel(filter, in, output, size);
+}
+
+plain_verdict plain_unfilter(uint64_t filter, const uint8_t *in, size_t in_size, uint8_t *output,
+                             size_t size)
+{
+    decoder d = {0};
+    unfilter(filter, (reader){&d, in, in_size, 0}, output, size);
+    free_down_to(&d, NULL);
+    return d.verdict;
 }

@@ -13,6 +13,7 @@ typedef struct allocation allocation;
 typedef struct {
     jmp_buf out;
     plain_verdict verdict;
+    uint64_t version; /* of the current frame */
     allocation *allocations;
 } decoder;
 
@@ -54,7 +55,7 @@ typedef struct {
     uint64_t start;
     uint64_t length;
     uint64_t type;  /* of a piece */
-    uint64_t value; /* a piece's key, or a wrap's third number */
+    uint64_t value; /* a piece's key or filter, or a row's third number */
 } row;
 
 typedef struct {
@@ -63,10 +64,19 @@ typedef struct {
 } table;
 
 enum {
-    X86,
+    CODE,
     STORED,
     FAR_COPY,
     REVERSE_COPY
+};
+
+enum {
+    NO_FILTER = 1,
+    X86 = 4,
+    ARM64,
+    COLUMNS,
+    WORDS,
+    NUMBERS
 };
 
 typedef struct {
@@ -76,6 +86,7 @@ typedef struct {
     table pieces;
     table wraps;
     table cases;
+    table units;
 } block_layout;
 
 void plain_read_tables(reader *payload, block_layout *layout);
@@ -99,5 +110,14 @@ void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t l
                 uint64_t end);
 void plain_decode_streams(reader *coded, novel_bytes *novel);
 void plain_decode_adaptive(reader *coded, novel_bytes *novel);
+
+/* Section 9. Each decodes all of `coded` into `size` bytes. */
+void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t size);
+void plain_decode_channels(reader coded, uint64_t workspace, uint8_t *bytes, uint64_t size);
+
+/* Section 10. */
+void plain_unfilter_x86(uint8_t *bytes, uint64_t size, uint64_t position);
+void plain_unfilter_arm64(uint8_t *bytes, uint64_t size, uint64_t position);
+void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
 
 #endif

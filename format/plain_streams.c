@@ -1,6 +1,8 @@
 /* Section 7: copies, and the stream method. */
 #include "plain_parts.h"
 
+#include <string.h>
+
 enum {
     RUNS,
     LENGTHS,
@@ -15,7 +17,8 @@ enum {
 enum {
     PLAIN,
     DELTAS,
-    PACKED
+    PACKED,
+    NIBBLES
 };
 
 typedef struct {
@@ -24,10 +27,19 @@ typedef struct {
     uint64_t used;
 } list;
 
+/* A stream, as the parts that it is split into. */
+typedef struct {
+    uint64_t count;
+    uint8_t map[256];
+    reader parts[16];
+} split;
+
 typedef struct {
     decoder *d;
     uint64_t mode;
+    uint64_t firsts; /* 0 if they are among the literals */
     reader streams[STREAMS];
+    split splits[STREAMS];
     list lists[TOKENS];
 } chunk;
 
@@ -48,13 +60,53 @@ void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t l
         novel->bytes[novel->done] = novel->bytes[novel->done - distance];
 }
 
-static uint64_t read_distance(reader *symbols, reader *bits, bool low)
+static void read_split_streams(reader *coded, chunk *c)
+{
+    const uint64_t flags = c->mode & 64 ? plain_integer(coded, 1) : 0;
+    size_t count = 0;
+    require(c->d, flags < 128);
+    for (size_t i = 0; i < STREAMS; count += (size_t)c->splits[i++].count) {
+        const bool is_split = flags << DISTANCES >> i & 1;
+        const uint64_t bits = is_split ? plain_integer(coded, 1) : 0;
+        require(c->d, bits >= is_split && bits <= 4);
+        reader map = plain_part(coded, 32 * bits);
+        for (size_t byte = 0; byte < 256; byte++)
+            c->splits[i].map[byte] = (uint8_t)plain_bits(&map, bits);
+        c->splits[i].count = UINT64_C(1) << bits;
+    }
+    reader parts[STREAMS * 16];
+    plain_bundle(coded, parts, count, 1 << 22);
+    count = 0;
+    for (size_t i = 0; i < STREAMS; count += (size_t)c->splits[i++].count)
+        memcpy(c->splits[i].parts, parts + count, (size_t)c->splits[i].count * sizeof *parts);
+}
+
+static uint8_t take_after(split *from, uint8_t before)
+{
+    return (uint8_t)plain_integer(&from->parts[from->map[before]], 1);
+}
+
+static reader join(decoder *d, split *from)
+{
+    uint64_t size = 0;
+    for (uint64_t i = 0; i < from->count; i++)
+        size += from->parts[i].size;
+    uint8_t *const bytes = plain_allocate(d, size);
+    const uint64_t lane = from->count > 1 ? size / 8 : 0;
+    for (uint64_t i = 0; i < lane; i++)
+        for (uint64_t at = i; at < 8 * lane; at += lane)
+            bytes[at] = take_after(from, i > 0 ? bytes[at - 1] : 0);
+    for (uint64_t at = 8 * lane; at < size; at++)
+        bytes[at] = take_after(from, at > 0 ? bytes[at - 1] : 0);
+    return (reader){d, bytes, size, 0};
+}
+
+static uint64_t read_distance(reader *symbols, reader *bits, uint64_t mode)
 {
     const uint64_t s = plain_integer(symbols, 1);
     const uint64_t n = s / 8;
-    if (low)
-        return ((UINT64_C(1) << n) + plain_bits(bits, n)) * 8 + s % 8 - 7;
-    return ((8 + s % 8) << n) + plain_bits(bits, n) - 7;
+    const uint64_t low = mode & 4 ? 8 : mode & 128 ? 4 : 1;
+    return (((8 + s % 8) / low << n) + plain_bits(bits, n)) * low + s % low - 7;
 }
 
 static void read_lists(chunk *c)
@@ -66,7 +118,7 @@ static void read_lists(chunk *c)
         for (uint64_t k = 0; k < symbols->size; k++)
             c->lists[i].values[k] = i < DISTANCES
                                         ? plain_number(symbols, &c->streams[BITS])
-                                        : read_distance(symbols, &c->streams[BITS], c->mode & 4);
+                                        : read_distance(symbols, &c->streams[BITS], c->mode);
     }
 }
 
@@ -90,13 +142,14 @@ static uint64_t count_literals(const chunk *c, uint64_t size)
 
 static reader read_literals(chunk *c, uint64_t count)
 {
-    if (c->mode % 4 != PACKED)
-        return plain_part(&c->streams[LITERALS], count);
-    const reader codes = plain_part(&c->streams[LITERALS], (count + 3) / 4);
-    const reader alphabet = plain_part(&c->streams[ODD_BYTES], 4);
+    if (c->mode % 4 < PACKED)
+        return plain_part(&c->streams[LITERALS], c->streams[LITERALS].size);
+    const uint64_t bits = c->mode % 4 == PACKED ? 2 : 4;
+    reader codes = plain_part(&c->streams[LITERALS], (count * bits + 7) / 8);
+    const reader alphabet = plain_part(&c->streams[ODD_BYTES], UINT64_C(1) << bits);
     uint8_t *const literals = plain_allocate(c->d, count);
     for (uint64_t i = 0; i < count; i++)
-        literals[i] = alphabet.bytes[codes.bytes[i / 4] >> i % 4 * 2 & 3];
+        literals[i] = alphabet.bytes[plain_bits(&codes, bits)];
     for (uint64_t i = 0; c->lists[ODD_GAPS].used < c->lists[ODD_GAPS].count; i++) {
         i += next(c, ODD_GAPS);
         require(c->d, i < count);
@@ -105,10 +158,18 @@ static reader read_literals(chunk *c, uint64_t count)
     return (reader){c->d, literals, count, 0};
 }
 
-static void put_literals(const chunk *c, reader *literals, uint64_t count, novel_bytes *novel,
+static void put_literals(chunk *c, reader *literals, uint64_t count, novel_bytes *novel,
                          uint64_t end)
 {
     require(c->d, count <= end - novel->done);
+    if (c->firsts && count > 0) {
+        const uint8_t first =
+            take_after(&c->splits[ODD_BYTES], novel->done ? novel->bytes[novel->done - 1] : 0);
+        novel->bytes[novel->done] =
+            (uint8_t)(first + (c->firsts == 2 ? plain_predicted(novel) : 0));
+        novel->done++;
+        count--;
+    }
     for (; count > 0; count--, novel->done++) {
         const uint64_t base = c->mode % 4 == DELTAS ? plain_predicted(novel) : 0;
         novel->bytes[novel->done] = (uint8_t)(base + plain_integer(literals, 1));
@@ -131,8 +192,13 @@ static void decode_chunk(reader *coded, novel_bytes *novel)
     const uint64_t size = plain_varint(coded);
     const uint64_t end = novel->done + size;
     c.mode = plain_integer(coded, 1);
-    require(c.d, size >= 1 && end <= novel->size && c.mode < 16 && c.mode % 4 <= PACKED);
-    plain_bundle(coded, c.streams, STREAMS, 1 << 22);
+    c.firsts = c.mode / 16 % 4;
+    require(c.d, size >= 1 && end <= novel->size);
+    require(c.d, c.d->version > 1 || (c.mode < 16 && c.mode % 4 != NIBBLES));
+    require(c.d, (c.mode & 0x84) != 0x84 && c.firsts <= (c.mode % 4 < PACKED ? 2 : 0));
+    read_split_streams(coded, &c);
+    for (size_t i = 0; i < STREAMS; i++)
+        c.streams[i] = i == ODD_BYTES && c.firsts ? (reader){.d = c.d} : join(c.d, &c.splits[i]);
     require(c.d, c.streams[TOKENS].size <= 1 << 17 && c.streams[ODD_GAPS].size <= 1 << 17);
     read_lists(&c);
     reader literals = read_literals(&c, count_literals(&c, size));
@@ -142,6 +208,10 @@ static void decode_chunk(reader *coded, novel_bytes *novel)
     put_literals(&c, &literals, end - novel->done, novel, end);
     for (size_t i = 0; i < TOKENS; i++)
         require(c.d, c.lists[i].used == c.lists[i].count);
+    for (const reader *part = c.splits[ODD_BYTES].parts;
+         part < c.splits[ODD_BYTES].parts + c.splits[ODD_BYTES].count; part++)
+        require(c.d, part->used == part->size);
+    require(c.d, literals.used == literals.size);
     plain_end_bundle(c.streams, STREAMS);
 }
 

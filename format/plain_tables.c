@@ -10,17 +10,18 @@ enum {
     KEYS,
     WRAPS,
     CASES,
+    UNITS,
     BITS,
     STREAMS
 };
 
-static void read_stretch(const block_layout *layout, const table *rows, uint64_t i, reader *gaps,
-                         reader *lengths, reader *bits)
+static void read_stretch(uint64_t end, const table *rows, uint64_t i, reader *gaps, reader *lengths,
+                         reader *bits)
 {
     row *const r = &rows->rows[i];
     r->start = (i > 0 ? r[-1].start + r[-1].length : 0) + plain_number(gaps, bits);
     r->length = plain_number(lengths, bits) + 1;
-    require(bits->d, r->start + r->length <= layout->text_size);
+    require(bits->d, r->start + r->length <= end);
 }
 
 static void read_key(reader *streams, uint64_t kind, uint64_t position, uint64_t *recent,
@@ -45,70 +46,67 @@ static table make_table(decoder *d, uint64_t count)
     return (table){plain_allocate(d, count * sizeof(row)), count};
 }
 
-void plain_read_tables(reader *payload, block_layout *layout)
+static void read_pieces(reader *streams, const block_layout *layout)
 {
-    decoder *const d = payload->d;
-    const uint64_t rows_max = least(layout->original_size / 4 + 4, 1 << 20);
-    reader streams[STREAMS];
-    reader *const bits = &streams[BITS];
-    layout->text_size = plain_varint(payload);
-    plain_bundle(payload, streams, STREAMS, 20 * rows_max);
-    require(d, streams[KINDS].size + streams[WRAPS].size / 3 + streams[CASES].size / 2 <= rows_max);
-    layout->pieces = make_table(d, streams[KINDS].size);
-    layout->wraps = make_table(d, streams[WRAPS].size / 3);
-    layout->cases = make_table(d, streams[CASES].size / 2);
-    require(d, layout->text_size <= layout->original_size);
-    require(d, layout->text_size * (layout->wraps.count ? 3 : 1) >= layout->original_size);
-
+    decoder *const d = streams->d;
     uint64_t recent[8] = {0};
     for (uint64_t i = 0; i < layout->pieces.count; i++) {
         row *const piece = &layout->pieces.rows[i];
         const uint64_t kind = plain_integer(&streams[KINDS], 1);
         piece->type = kind % 4;
-        require(d, piece->type >= FAR_COPY ? kind < 128 : kind == piece->type);
-        read_stretch(layout, &layout->pieces, i, &streams[GAPS], &streams[LENGTHS], bits);
+        piece->value = X86 + kind / 4;
+        require(d, piece->type >= FAR_COPY ? kind < 128
+                                           : kind == piece->type || (kind == 4 && d->version > 1));
+        read_stretch(layout->text_size, &layout->pieces, i, &streams[GAPS], &streams[LENGTHS],
+                     &streams[BITS]);
         if (piece->type >= FAR_COPY)
             read_key(streams, kind, layout->history + piece->start, recent, piece);
     }
-    for (uint64_t i = 0; i < layout->wraps.count; i++) {
-        read_stretch(layout, &layout->wraps, i, &streams[WRAPS], &streams[WRAPS], bits);
-        layout->wraps.rows[i].value = plain_number(&streams[WRAPS], bits);
-        require(d, layout->wraps.rows[i].value / 2 + 1 <= 1 << 30);
-    }
-    for (uint64_t i = 0; i < layout->cases.count; i++)
-        read_stretch(layout, &layout->cases, i, &streams[CASES], &streams[CASES], bits);
-    plain_end_bundle(streams, STREAMS);
 }
 
-static void unfilter_x86(uint8_t *b, uint64_t size, uint64_t position)
+/* Rows have a third number unless `most` is 0. */
+static void read_rows(const table *rows, reader *own, reader *bits, uint64_t end, uint64_t most)
 {
-    for (uint64_t i = 0; i + 1 < size;) {
-        const bool move =
-            (b[i] == 0x89 || b[i] == 0x8B || b[i] == 0x8D) && (b[i + 1] & 0xC7) == 0x05;
-        const uint64_t j = i + (move ? 2 : 1);
-        if (b[i] != 0xE8 && !move) {
-            i++;
-        } else if (j + 3 >= size) {
-            return;
-        } else if (b[j + 3] != 0x00 && b[j + 3] != 0xFF) {
-            i = j + 3;
-        } else {
-            uint64_t v = (uint64_t)b[j] << 16 | (uint64_t)b[j + 1] << 8 | b[j + 2] |
-                         (uint64_t)b[j + 3] << 24;
-            v = (v - (position + j + 4)) % (1 << 25);
-            v |= v >> 24 ? 0xFE000000 : 0;
-            for (uint64_t k = 0; k < 4; k++)
-                b[j + k] = (uint8_t)(v >> 8 * k);
-            i = j + 4;
-        }
+    for (uint64_t i = 0; i < rows->count; i++) {
+        read_stretch(end, rows, i, own, own, bits);
+        rows->rows[i].value = most > 0 ? plain_number(own, bits) : 0;
+        require(own->d, rows->rows[i].value <= most);
     }
+}
+
+void plain_read_tables(reader *payload, block_layout *layout)
+{
+    decoder *const d = payload->d;
+    const uint64_t rows_max = least(layout->original_size / 4 + 4, 1 << 20);
+    reader streams[STREAMS];
+    layout->text_size = plain_varint(payload);
+    plain_bundle(payload, streams, d->version == 1 ? STREAMS - 1 : STREAMS, 20 * rows_max);
+    if (d->version == 1) {
+        streams[BITS] = streams[UNITS];
+        streams[UNITS].size = 0;
+    }
+    require(d, streams[KINDS].size + streams[WRAPS].size / 3 + streams[CASES].size / 2 +
+                       streams[UNITS].size / 3 <=
+                   rows_max);
+    layout->pieces = make_table(d, streams[KINDS].size);
+    layout->wraps = make_table(d, streams[WRAPS].size / 3);
+    layout->cases = make_table(d, streams[CASES].size / 2);
+    layout->units = make_table(d, streams[UNITS].size / 3);
+    require(d, layout->text_size <= layout->original_size);
+    require(d, layout->text_size * (layout->wraps.count ? 3 : 1) * (layout->units.count ? 2 : 1) >=
+                   layout->original_size);
+    read_pieces(streams, layout);
+    read_rows(&layout->wraps, &streams[WRAPS], &streams[BITS], layout->text_size, INT32_MAX);
+    read_rows(&layout->cases, &streams[CASES], &streams[BITS], layout->text_size, 0);
+    read_rows(&layout->units, &streams[UNITS], &streams[BITS], layout->original_size, 1);
+    plain_end_bundle(streams, STREAMS);
 }
 
 static uint8_t piece_byte(const row *piece, reader *novel, reader *stored, const uint8_t *window,
                           uint64_t p)
 {
     if (piece->type < FAR_COPY)
-        return (uint8_t)plain_integer(piece->type == X86 ? novel : stored, 1);
+        return (uint8_t)plain_integer(piece->type == CODE ? novel : stored, 1);
     const uint64_t source = piece->type == FAR_COPY ? p - piece->value : piece->value - p;
     require(novel->d, source < p);
     const uint8_t byte = window[source];
@@ -125,8 +123,9 @@ void plain_build_text(const block_layout *layout, reader *novel, reader *stored,
             window[p] = (uint8_t)plain_integer(novel, 1);
         for (; p < first + piece->length; p++)
             window[p] = piece_byte(piece, novel, stored, window, p);
-        if (piece->type == X86)
-            unfilter_x86(window + first, piece->length, first);
+        if (piece->type == CODE)
+            (piece->value == X86 ? plain_unfilter_x86 : plain_unfilter_arm64)(window + first,
+                                                                              piece->length, first);
     }
     for (; p < layout->history + layout->text_size; p++)
         window[p] = (uint8_t)plain_integer(novel, 1);
@@ -149,6 +148,44 @@ static uint8_t *write_lines(const row *wrap, const uint8_t *text, uint8_t *to)
     return to;
 }
 
+/* A character that is still to be completed. */
+typedef struct {
+    uint64_t unit;
+    uint64_t lacking;
+} character;
+
+/* Returns whether the byte completes it. */
+static bool add_to_character(character *c, uint8_t byte)
+{
+    if (byte / 64 != 2) {
+        *c = (character){byte < 0x80 ? byte : byte % 32U, byte < 0x80 ? 0U : byte < 0xE0 ? 1U : 2U};
+        return byte < 0x80;
+    }
+    c->unit = c->unit * 64 + byte % 64;
+    return c->lacking > 0 && --c->lacking == 0;
+}
+
+static void widen(reader lines, const block_layout *layout, uint8_t *original)
+{
+    character c = {0, 0};
+    uint64_t size = 0;
+    const row *next = layout->units.rows;
+    const row *const end = next + layout->units.count;
+    for (uint64_t i = 0; i < lines.size; i++) {
+        next += next < end && i == next->start + next->length;
+        if (next == end || i < next->start) {
+            require(lines.d, size < layout->original_size);
+            original[size++] = lines.bytes[i];
+        } else if (add_to_character(&c, lines.bytes[i])) {
+            require(lines.d, size + 2 <= layout->original_size);
+            original[size + next->value] = (uint8_t)c.unit;
+            original[size + 1 - next->value] = (uint8_t)(c.unit / 256);
+            size += 2;
+        }
+    }
+    require(lines.d, size == layout->original_size);
+}
+
 void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
                           uint8_t *original)
 {
@@ -169,6 +206,5 @@ void plain_build_original(decoder *d, const block_layout *layout, const uint8_t 
             *to++ = cased[i++];
         }
     }
-    require(d, (uint64_t)(to - lines) == layout->original_size);
-    memcpy(original, lines, (size_t)layout->original_size);
+    widen((reader){d, lines, (uint64_t)(to - lines), 0}, layout, original);
 }

@@ -1,49 +1,94 @@
-/* Each filter undoes itself on any bytes. */
-#include "filter/fasta.h"
-#include "filter/x86.h"
+/* Each filter undoes itself on any bytes, and its way back agrees with the plain decoder's on any.
+ */
+#include "filter/chain.h"
 #include "fuzz.h"
+#include "plain.h"
 
-static void check_x86(blob input, uint64_t position)
+static void check_code(const code_filter *kind, blob input, uint64_t position)
 {
     blob code = blob_of(input.bytes, input.size);
-    kkz_x86.apply(code.bytes, code.size, position);
-    kkz_x86.undo(code.bytes, code.size, position);
+    kind->apply(code.bytes, code.size, position);
+    kind->undo(code.bytes, code.size, position);
     REQUIRE(blob_equal(code, input));
     blob_free(&code);
 }
 
-static void check_fasta(blob input, size_t step)
+static void check_chain(blob input, kkz_filter choice, size_t step)
 {
-    static uint8_t space[REWRAP_SPACE];
-    filter_notes notes = {0};
+    chain_notes notes = kkz_empty_notes(NULL);
+    text_state states[TEXT_FILTERS] = {0};
     blob text = {0};
     blob output = {0};
     for (size_t done = 0; done < input.size; done += step) {
         blob part = blob_of(input.bytes + done, min_size(step, input.size - done));
-        blob_add(&text, part.bytes, kkz_fasta.apply(&notes, part.bytes, part.size, text.size));
+        REQUIRE(kkz_chain_apply(&notes, states, choice, part.bytes, &part.size));
+        blob_add(&text, part.bytes, part.size);
         blob_free(&part);
     }
-    kkz_fasta.pack(&notes);
-    notes = (filter_notes){.lists = {notes.lists[0], notes.lists[1]}};
-    REQUIRE(kkz_fasta.unpack(&notes, text.size, input.size));
-    for (size_t position = 0, size; position < text.size;) {
-        const size_t end = min_size(position + step / 3 + 1, text.size);
-        const uint8_t *const bytes =
-            kkz_fasta.undo(&notes, text.bytes, &position, end, space, &size);
-        blob_add(&output, bytes, size);
-    }
-    REQUIRE(blob_equal(output, input) && 3 * text.size >= input.size);
-    free_notes(&notes);
+    static uint8_t space[MIB / 2];
+    chain_reader reader = {.notes = &notes, .space = space};
+    REQUIRE(kkz_chain_memory() <= sizeof space);
+    for (size_t done = 0, most = step / 3 + 1; done < text.size; done += most)
+        kkz_chain_undo(&reader, (stream){text.bytes + done, min_size(most, text.size - done)},
+                       blob_write, &output);
+    REQUIRE(blob_equal(output, input) && text.size <= input.size);
+    kkz_free_notes(&notes);
     blob_free(&text);
+    blob_free(&output);
+}
+
+static bool undo_both_ways(kkz_filter id, stream in, blob output)
+{
+    static uint64_t space[UNDO_MEMORY / sizeof(uint64_t)];
+    uint8_t *const padded = calloc(in.size + FILTERED_SLACK, 1);
+    blob plain = blob_of(output.bytes, output.size);
+    memcpy(padded, in.bytes, in.size);
+    const bool sound = kkz_filter_row(id)->channel->undo((stream){padded, in.size}, output.bytes,
+                                                         output.size, space);
+    REQUIRE(sound == (plain_unfilter(id, in.bytes, in.size, plain.bytes, plain.size) == PLAIN_OK));
+    REQUIRE(!sound || blob_equal(plain, output));
+    free(padded);
+    blob_free(&plain);
+    return sound;
+}
+
+/* What the filter made is also undone with one byte changed. */
+static void check_channel(kkz_filter id, blob input, uint32_t choice)
+{
+    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const stream bytes = {input.bytes, input.size};
+    trial meter = {0};
+    filtered out = {0};
+    const uint32_t hint = kind->judge ? kind->glance(input.bytes, input.size) : 0;
+    const filter_setting setting =
+        hint ? kind->judge(&meter, bytes, choice, hint, (filter_setting){0}) : (filter_setting){0};
+    blob output = blob_of(input.bytes, input.size);
+    memset(output.bytes, 0xAA, output.size);
+    REQUIRE(kind->apply(&meter, setting.kind ? setting : kind->fallback, bytes, true, &out));
+    REQUIRE(undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output) &&
+            blob_equal(output, input));
+    out.bytes.data[choice % out.bytes.size] ^= input.bytes[0];
+    undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output);
+    output.size = choice % input.size + 1;
+    undo_both_ways(id, bytes, output);
+    kkz_trial_free(&meter);
+    kkz_buffer_free(&out.bytes);
+    kkz_buffer_free(&out.ends);
     blob_free(&output);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     blob input = blob_of(data, size);
+    const kkz_filter id = (kkz_filter)choose(&input, FILTERS_END);
     const uint32_t choice = choose(&input, 1 << 12);
-    check_x86(input, (uint64_t)choice * choice * choice);
-    check_fasta(input, 1 + choice);
+    const filter_row *const row = kkz_filter_row(id);
+    if (row->code)
+        check_code(row->code, input, (uint64_t)choice * choice * choice);
+    else if (row->channel && input.size > 0)
+        check_channel(id, input, choice);
+    else
+        check_chain(input, id, 1 + choice);
     blob_free(&input);
     return 0;
 }

@@ -4,7 +4,7 @@
 /* Now and then the input grows by copies of itself, to reach what only longer inputs do. */
 static void grow(blob *input, blob *choices)
 {
-    for (uint32_t copies = choose(choices, 4); copies > 0 && input->size > 0; copies--) {
+    for (uint32_t copies = choose(choices, 6); copies > 0 && input->size > 0; copies--) {
         const size_t start = choose(choices, 1 << 16) % input->size;
         blob part = blob_of(input->bytes + start, input->size - start);
         blob_add(input, part.bytes, part.size);
@@ -17,7 +17,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     blob choices = blob_of(data, size);
     kkz_options options = bounded_options();
     options.level = 1 + choose(&choices, KKZ_LEVEL_MAX);
-    options.filter = choose(&choices, 4) ? KKZ_FILTER_AUTO : KKZ_FILTER_NONE;
+    options.filter = choose(&choices, 2) ? KKZ_FILTER_AUTO
+                                         : (kkz_filter)choose(&choices, KKZ_FILTER_NUMBERS + 1);
     options.block_size = choose(&choices, 2) ? KKZ_BLOCK_SIZE_MIN + choose(&choices, 1 << 13) : 0;
     options.window = choose(&choices, 2) ? KKZ_WINDOW_MIN + choose(&choices, 1 << 16) : 0;
     const size_t piece = 1 + choose(&choices, 1 << 12);

@@ -23,6 +23,11 @@
 /* 2^64 over the golden ratio: the high bits of a product with it mix all the bits below. */
 #define HASH_MULTIPLIER UINT64_C(0x9E3779B97F4A7C15)
 
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+} stream;
+
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
 #define LITTLE32(value) (value)
 #define LITTLE64(value) (value)
@@ -30,6 +35,11 @@
 #define LITTLE32(value) __builtin_bswap32(value)
 #define LITTLE64(value) __builtin_bswap64(value)
 #endif
+
+ALWAYS_INLINE uint32_t load16(const uint8_t *from)
+{
+    return from[0] | (uint32_t)from[1] << 8;
+}
 
 ALWAYS_INLINE uint32_t load32(const uint8_t *from)
 {

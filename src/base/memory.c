@@ -116,6 +116,12 @@ bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity)
     return !bytes->failed;
 }
 
+void kkz_buffer_shrink(buffer *bytes, size_t capacity)
+{
+    if (max_size(capacity, MAPPED_MIN) < bytes->capacity)
+        remap(bytes, max_size(capacity, MAPPED_MIN));
+}
+
 uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity)
 {
     return !allocator && capacity >= MAPPED_MIN && kkz_can_remap() ? 0 : capacity;

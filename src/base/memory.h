@@ -31,6 +31,9 @@ typedef struct {
 /* Grows to exactly `capacity` unless it is already that large. Keeps the first `size` bytes. */
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity);
 
+/* Gives back the room beyond `capacity`, where that takes no copying. */
+void kkz_buffer_shrink(buffer *bytes, size_t capacity);
+
 /* What growing a buffer of `capacity` holds besides the new one: nothing where its pages can be
  * moved, and else the old one. */
 uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity);

@@ -1,13 +1,20 @@
 #include "container/layout.h"
 
 #include "container/checksum.h"
+#include "filter/filter.h"
 
 #include <inttypes.h>
 
 enum {
-    FRAME_EMPTY = 1,
+    EMPTY_FLAG = 1, /* format 1's only one */
+    KIND_COMPACT = 0x10,
+    KIND_SKIPPED = 0x20,
     BLOCK_LAST = 1,
     BLOCK_TABLES = 2,
+    METHOD_SHIFT = 2, /* format 2 has the method among the flags */
+    FLAGS_END = 16,
+    FILTER_BITS_END = 1 << (FILTERS_END - FIRST_FILTER),
+    LINK_MASK = 0xFFFFFF,
     PAYLOAD_EXCESS = 1024,
 };
 
@@ -49,13 +56,50 @@ static bool is_sealed(const uint8_t *part, size_t size)
     return load32(part + size - CHECK_SIZE) == short_check(part, size - CHECK_SIZE);
 }
 
-void kkz_put_frame_header(uint8_t *to, frame_header header)
+static uint8_t *start_frame_header(uint8_t *to, uint32_t kind)
 {
-    uint8_t *next = put(to, load32((const uint8_t *)KKZ_MAGIC), MAGIC_SIZE);
-    next = put(next, FORMAT_VERSION, 1);
-    next = put(next, header.empty ? FRAME_EMPTY : 0, 1);
-    put(next, header.window, 6);
+    return put(put(put(to, load32((const uint8_t *)KKZ_MAGIC), MAGIC_SIZE), FORMAT_VERSION, 1),
+               kind, 1);
+}
+
+void kkz_put_frame_header(uint8_t *to, uint64_t window)
+{
+    put(start_frame_header(to, 0), window, 6);
     seal(to, FRAME_HEADER_SIZE);
+}
+
+static uint32_t flags_of(const block_header *header)
+{
+    return (header->last ? BLOCK_LAST : 0U) | (header->has_tables ? BLOCK_TABLES : 0U) |
+           (uint32_t)header->method << METHOD_SHIFT;
+}
+
+static fault take_flags(block_header *header, uint32_t flags, uint32_t method)
+{
+    header->method = (coding_method)min_u32(method, METHODS);
+    header->last = flags & BLOCK_LAST;
+    header->has_tables = flags & BLOCK_TABLES;
+    if (method >= (header->version == 1 ? METHOD_CHANNELS : METHODS))
+        return (fault){KKZ_UNSUPPORTED, "unknown coding method", method};
+    if (flags > (BLOCK_LAST | BLOCK_TABLES))
+        return (fault){KKZ_UNSUPPORTED, "an unknown filter or flags", flags};
+    if (header->filters >= FILTER_BITS_END)
+        return (fault){KKZ_UNSUPPORTED, "unknown filter",
+                       FIRST_FILTER + floor_log2(header->filters)};
+    return NO_FAULT;
+}
+
+static fault take_compact_header(const uint8_t *from, uint32_t flags, block_header *header)
+{
+    *header = (block_header){.version = FORMAT_VERSION, .compact = true, .workspace = UINT8_MAX};
+    header->filters = (uint8_t)take(&from, 1);
+    header->mask = (uint8_t)take(&from, 1);
+    header->payload_size = (uint32_t)take(&from, 2) + COMPACT_TAIL_SIZE;
+    header->original_size = (uint32_t)take(&from, 2);
+    const fault found = take_flags(header, flags % (1 << METHOD_SHIFT), flags >> METHOD_SHIFT);
+    return found.status != KKZ_OK || kkz_sizes_are_possible(header)
+               ? found
+               : damage("has impossible sizes");
 }
 
 fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
@@ -64,23 +108,44 @@ fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
         return damage("fails its checksum");
     from += MAGIC_SIZE;
     const uint32_t version = (uint32_t)take(&from, 1);
-    const uint32_t flags = (uint32_t)take(&from, 1);
-    *header = (frame_header){take(&from, 6), flags & FRAME_EMPTY};
-    if (version != FORMAT_VERSION)
+    const uint32_t kind = (uint32_t)take(&from, 1);
+    *header = (frame_header){.version = version, .size = load_bytes(from, 6)};
+    if (version < 1 || version > FORMAT_VERSION)
         return (fault){KKZ_UNSUPPORTED, "format version", version};
-    if (flags > FRAME_EMPTY)
-        return (fault){KKZ_UNSUPPORTED, "unknown flags", flags};
-    if (header->window < KKZ_WINDOW_MIN || header->window > KKZ_WINDOW_MAX)
+    if (version > 1 && kind / FLAGS_END == KIND_COMPACT / FLAGS_END) {
+        header->kind = FRAME_COMPACT;
+        header->size = COMPACT_MAX;
+        return take_compact_header(from, kind % FLAGS_END, &header->block);
+    }
+    if (kind != 0 && kind != (version == 1 ? EMPTY_FLAG : KIND_SKIPPED))
+        return (fault){KKZ_UNSUPPORTED, "unknown flags", kind};
+    header->kind = kind == 0 ? FRAME_BLOCKS : version == 1 ? FRAME_EMPTY : FRAME_SKIPPED;
+    if (header->kind != FRAME_SKIPPED &&
+        (header->size < KKZ_WINDOW_MIN || header->size > KKZ_WINDOW_MAX))
         return damage("has an impossible window size");
     return NO_FAULT;
 }
 
+static void put_compact_header(uint8_t *to, const block_header *header)
+{
+    uint8_t *next = start_frame_header(to, KIND_COMPACT + flags_of(header));
+    next = put(next, header->filters, 1);
+    next = put(next, header->mask, 1);
+    next = put(next, header->payload_size - COMPACT_TAIL_SIZE, 2);
+    put(next, header->original_size, 2);
+    seal(to, FRAME_HEADER_SIZE);
+}
+
 void kkz_put_block_header(uint8_t *to, const block_header *header)
 {
-    uint8_t *next = put(to, load32((const uint8_t *)BLOCK_MAGIC), MAGIC_SIZE);
-    next = put(next, header->method, 1);
-    next =
-        put(next, (header->last ? BLOCK_LAST : 0U) | (header->has_tables ? BLOCK_TABLES : 0U), 1);
+    if (header->compact) {
+        put_compact_header(to, header);
+        return;
+    }
+    uint8_t *next =
+        put(to, load32((const uint8_t *)"\0kkb") + BLOCK_MARK + FORMAT_VERSION, MAGIC_SIZE);
+    next = put(next, header->filters, 1);
+    next = put(next, flags_of(header), 1);
     next = put(next, header->mask, 1);
     next = put(next, header->history, 5);
     next = put(next, header->payload_size, 4);
@@ -88,34 +153,49 @@ void kkz_put_block_header(uint8_t *to, const block_header *header)
     next = put(next, header->place, 4);
     next = put(next, header->offset, 8);
     next = put(next, header->content_hash, 8);
-    put(next, header->payload_check, 4);
-    seal(to, BLOCK_HEADER_SIZE);
+    next = put(next, header->payload_check, 4);
+    next = put(next, header->tag, 4);
+    next = put(next, header->link, 3);
+    put(next, header->workspace, 1);
+    seal(to, BLOCK_HEADER_MAX);
 }
 
-bool kkz_is_block_header(const uint8_t *from)
+bool kkz_is_block_header(const uint8_t *from, size_t size)
 {
-    return memcmp(from, BLOCK_MAGIC, MAGIC_SIZE) == 0 && is_sealed(from, BLOCK_HEADER_SIZE);
+    if (size < FRAME_HEADER_SIZE)
+        return false;
+    if (memcmp(from, KKZ_MAGIC, MAGIC_SIZE) == 0)
+        return from[MAGIC_SIZE] == FORMAT_VERSION &&
+               from[MAGIC_SIZE + 1] / FLAGS_END == KIND_COMPACT / FLAGS_END &&
+               is_sealed(from, FRAME_HEADER_SIZE);
+    const uint32_t version = marked_version(from, BLOCK_MARK);
+    return version && size >= block_header_size(version) &&
+           is_sealed(from, block_header_size(version));
 }
 
 bool kkz_sizes_are_possible(const block_header *header)
 {
     const uint32_t original = header->original_size;
+    if (header->compact)
+        return header->last && header->payload_size - COMPACT_TAIL_SIZE <= original &&
+               (original > 0 ? header->payload_size > COMPACT_TAIL_SIZE
+                             : flags_of(header) == BLOCK_LAST);
     return original > 0 && original <= ORIGINAL_MAX && header->payload_size > 0 &&
            header->payload_size <= original + original / 2 + PAYLOAD_EXCESS &&
            header->history <= header->offset && header->history < KKZ_WINDOW_MAX &&
            header->offset <= (uint64_t)INT64_MAX - original;
 }
 
-fault kkz_take_block_header(const uint8_t *from, block_header *header)
+fault kkz_take_block_header(const uint8_t *from, size_t size, block_header *header)
 {
-    if (!kkz_is_block_header(from))
+    if (!kkz_is_block_header(from, size))
         return damage("has a header that fails its checksum");
+    *header = (block_header){.version = marked_version(from, BLOCK_MARK)};
     from += MAGIC_SIZE;
-    const uint32_t method = (uint32_t)take(&from, 1);
+    const uint32_t first = (uint32_t)take(&from, 1);
     const uint32_t flags = (uint32_t)take(&from, 1);
-    header->method = (coding_method)min_u32(method, METHODS);
-    header->last = flags & BLOCK_LAST;
-    header->has_tables = flags & BLOCK_TABLES;
+    if (header->version == 0)
+        return take_compact_header(from, flags % FLAGS_END, header);
     header->mask = (uint8_t)take(&from, 1);
     header->history = take(&from, 5);
     header->payload_size = (uint32_t)take(&from, 4);
@@ -124,11 +204,36 @@ fault kkz_take_block_header(const uint8_t *from, block_header *header)
     header->offset = take(&from, 8);
     header->content_hash = take(&from, 8);
     header->payload_check = (uint32_t)take(&from, 4);
-    if (method >= METHODS)
-        return (fault){KKZ_UNSUPPORTED, "unknown coding method", method};
-    if (flags > (BLOCK_LAST | BLOCK_TABLES))
-        return (fault){KKZ_UNSUPPORTED, "an unknown filter or flags", flags};
-    return kkz_sizes_are_possible(header) ? NO_FAULT : damage("has impossible sizes");
+    if (header->version > 1) {
+        header->filters = (uint8_t)first;
+        header->tag = (uint32_t)take(&from, 4);
+        header->link = (uint32_t)take(&from, 3);
+        header->workspace = (uint8_t)take(&from, 1);
+    }
+    const fault found = header->version == 1 ? take_flags(header, flags, first)
+                                             : take_flags(header, flags % (1 << METHOD_SHIFT),
+                                                          flags >> METHOD_SHIFT);
+    return found.status != KKZ_OK || kkz_sizes_are_possible(header)
+               ? found
+               : damage("has impossible sizes");
+}
+
+void kkz_put_compact_tail(uint8_t *payload, size_t size, uint64_t content_hash)
+{
+    put(put(put(payload + size, content_hash ^ kkz_hash(payload, size, 1), 8), size, 2),
+        COMPACT_END, 1);
+}
+
+bool kkz_take_compact_tail(const uint8_t *payload, size_t size, uint64_t *content_hash)
+{
+    const uint8_t *tail = payload + size;
+    *content_hash = take(&tail, 8) ^ kkz_hash(payload, size, 1);
+    return take(&tail, 2) == size && *tail == COMPACT_END;
+}
+
+void kkz_put_skipped_tail(uint8_t *to, uint64_t size)
+{
+    put(put(to, size, 8), load32((const uint8_t *)SKIPPED_MAGIC), MAGIC_SIZE);
 }
 
 void kkz_apply_mask(uint8_t *bytes, size_t size, uint8_t mask)
@@ -143,15 +248,32 @@ index_entry kkz_take_index_entry(const uint8_t *from)
     return (index_entry){load32(from), original & ~STARTS_WINDOW, original & STARTS_WINDOW};
 }
 
-footer kkz_take_footer(const uint8_t *from)
+footer kkz_take_footer(const uint8_t *end)
 {
-    return (footer){load64(from), load64(from + 8), load32(from + 16)};
+    const uint32_t version = marked_version(end - MAGIC_SIZE, END_MARK);
+    return (footer){.version = version,
+                    .original_size = version == 1 ? load64(end - FOOTER_MAX) : 0,
+                    .digest = load64(end - FOOTER_MIN),
+                    .blocks = load32(end - FOOTER_MIN + 8)};
 }
 
 bool kkz_is_trailer(const uint8_t *from, size_t size)
 {
-    return memcmp(from + size - MAGIC_SIZE, END_MAGIC, MAGIC_SIZE) == 0 &&
-           is_sealed(from, size - MAGIC_SIZE);
+    return is_sealed(from, size - MAGIC_SIZE);
+}
+
+void kkz_link_block(const footer *sums, block_header *header)
+{
+    header->tag = sums->blocks ? sums->tag : (uint32_t)header->content_hash;
+    header->link = sums->digest & LINK_MASK;
+}
+
+bool kkz_is_linked(const footer *sums, const block_header *header)
+{
+    block_header right = *header;
+    kkz_link_block(sums, &right);
+    return header->version == sums->version &&
+           (header->version == 1 || (header->tag == right.tag && header->link == right.link));
 }
 
 void kkz_add_to_sums(footer *sums, const block_header *header)
@@ -160,13 +282,14 @@ void kkz_add_to_sums(footer *sums, const block_header *header)
     store64(bytes, header->content_hash);
     sums->digest = kkz_hash(bytes, sizeof bytes, sums->digest);
     sums->original_size += header->original_size;
+    sums->tag = header->tag;
     sums->blocks++;
 }
 
-void kkz_trailer_start(trailer *end)
+void kkz_trailer_start(trailer *end, uint32_t version)
 {
     end->bytes.size = 0;
-    end->sums = (footer){0};
+    end->sums = (footer){.version = version};
     end->place = FRAME_HEADER_SIZE;
 }
 
@@ -177,18 +300,19 @@ void kkz_trailer_add(trailer *end, const block_header *header)
     store32(bytes + 4, header->original_size | (header->history == 0 ? STARTS_WINDOW : 0));
     kkz_buffer_append(&end->bytes, bytes, sizeof bytes);
     kkz_add_to_sums(&end->sums, header);
-    end->place += BLOCK_HEADER_SIZE + (uint64_t)header->payload_size;
+    end->place += block_extent(header);
 }
 
 void kkz_trailer_finish(trailer *end)
 {
-    uint8_t *next = kkz_buffer_room(&end->bytes, FOOTER_SIZE);
+    uint8_t *next = kkz_buffer_room(&end->bytes, FOOTER_MAX);
     if (!next)
         return;
-    next = put(next, end->sums.original_size, 8);
+    next = put(next, end->sums.original_size, footer_size(end->sums.version) - FOOTER_MIN);
     next = put(next, end->sums.digest, 8);
     next = put(next, end->sums.blocks, 4);
-    put(next + CHECK_SIZE, load32((const uint8_t *)END_MAGIC), MAGIC_SIZE);
-    end->bytes.size += FOOTER_SIZE;
+    put(next + CHECK_SIZE, load32((const uint8_t *)"\0kke") + END_MARK + end->sums.version,
+        MAGIC_SIZE);
+    end->bytes.size += footer_size(end->sums.version);
     seal(end->bytes.data, end->bytes.size - MAGIC_SIZE);
 }

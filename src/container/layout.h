@@ -5,19 +5,50 @@
 
 #include "base/context.h"
 
-#define BLOCK_MAGIC "\xB1kkb"
-#define END_MAGIC "\xE7kke"
+#define SKIPPED_MAGIC "\xE9kks"
 
 enum {
-    FORMAT_VERSION = 1,
+    FORMAT_VERSION = 2, /* the one that is written */
     MAGIC_SIZE = 4,
     CHECK_SIZE = 4,
     FRAME_HEADER_SIZE = 16,
-    BLOCK_HEADER_SIZE = 48,
+    BLOCK_HEADER_MIN = 48,
+    BLOCK_HEADER_MAX = 56,
     INDEX_ENTRY_SIZE = 8,
-    FOOTER_SIZE = 28,       /* the trailer is the index, then the footer */
+    FOOTER_MIN = 20, /* the trailer is the index, then the footer */
+    FOOTER_MAX = 28,
+    COMPACT_TAIL_SIZE = 11,
+    COMPACT_END = 0xEA,
+    COMPACT_MAX = UINT16_MAX, /* original bytes in a compact frame */
+    SKIPPED_TAIL_SIZE = 12,
     ORIGINAL_MAX = 1 << 30, /* original bytes in a block */
 };
+
+/* A magic number tells the version of its part: its first byte is one of these plus the version. */
+enum {
+    BLOCK_MARK = 0xB0,
+    END_MARK = 0xE6,
+};
+
+/* The version of the block header, or the trailer, that has this magic number; or 0. */
+static inline uint32_t marked_version(const uint8_t *magic, uint32_t mark)
+{
+    const uint32_t version = magic[0] - mark;
+    return version - 1 < FORMAT_VERSION &&
+                   memcmp(magic + 1, mark == BLOCK_MARK ? "kkb" : "kke", 3) == 0
+               ? version
+               : 0;
+}
+
+static inline size_t block_header_size(uint32_t version)
+{
+    return version == 1 ? BLOCK_HEADER_MIN : BLOCK_HEADER_MAX;
+}
+
+static inline size_t footer_size(uint32_t version)
+{
+    return version == 1 ? FOOTER_MAX : FOOTER_MIN;
+}
 
 /* What is wrong with some part of an archive, in words that end a sentence about that part. */
 typedef struct {
@@ -36,44 +67,81 @@ static inline fault damage(const char *text)
 /* Records the fault, if it is one, of the `part` that lies at `offset` in the archive. */
 kkz_status kkz_report(context *work, fault found, const char *part, uint64_t offset);
 
-typedef struct {
-    uint64_t window;
-    bool empty; /* the frame has no block */
-} frame_header;
-
-void kkz_put_frame_header(uint8_t *to, frame_header header);
-fault kkz_take_frame_header(const uint8_t *from, frame_header *header);
-
 /* How a block's novel bytes are coded. */
 typedef enum {
     METHOD_STORED,
     METHOD_STREAMS,
     METHOD_ADAPTIVE,
+    METHOD_CHANNELS, /* dealt to filters, whose results are cut into parts of the methods above */
     METHODS
 } coding_method;
 
 typedef struct {
+    uint32_t version;
+    bool compact; /* the header is that of a compact frame, and the payload ends with its tail */
     coding_method method;
     bool last;
     bool has_tables;
-    uint8_t mask;     /* XORed into the payload, so that no block header can be found inside it */
-    uint64_t history; /* the window's text before this block; 0 starts a window */
+    uint8_t filters;   /* bit N stands for the filter FIRST_FILTER + N */
+    uint8_t workspace; /* what its channels need, in 64ths of the original size */
+    uint8_t mask;      /* XORed into the payload, so that no header can be found inside it */
+    uint64_t history;  /* the window's text before this block; 0 starts a window */
     uint32_t payload_size;
     uint32_t original_size;
     uint32_t place;  /* the low bits of this header's offset from the start of its frame */
     uint64_t offset; /* the frame's original bytes before this block */
     uint64_t content_hash;
     uint32_t payload_check;
+    uint32_t tag;  /* of its frame: from the first block's content hash */
+    uint32_t link; /* from the digest of the blocks before it */
 } block_header;
 
+static inline size_t header_size(const block_header *header)
+{
+    return header->compact ? FRAME_HEADER_SIZE : block_header_size(header->version);
+}
+
+/* With its header. */
+static inline uint64_t block_extent(const block_header *header)
+{
+    return header_size(header) + (uint64_t)header->payload_size;
+}
+
+typedef enum {
+    FRAME_BLOCKS,
+    FRAME_EMPTY, /* a header and a trailer */
+    FRAME_COMPACT,
+    FRAME_SKIPPED,
+} frame_kind;
+
+typedef struct {
+    uint32_t version;
+    frame_kind kind;
+    uint64_t size;      /* of the window, or of what is skipped */
+    block_header block; /* of a compact frame, which may have no original bytes */
+} frame_header;
+
+void kkz_put_frame_header(uint8_t *to, uint64_t window);
+fault kkz_take_frame_header(const uint8_t *from, frame_header *header);
+
+/* Both take a compact frame's header too. */
 void kkz_put_block_header(uint8_t *to, const block_header *header);
 
-/* Fills in an unsupported header too, whose sizes are then yet to be checked. */
-fault kkz_take_block_header(const uint8_t *from, block_header *header);
+/* Reads no more than `size` bytes. Fills in an unsupported header too, whose sizes are then yet to
+ * be checked. */
+fault kkz_take_block_header(const uint8_t *from, size_t size, block_header *header);
 bool kkz_sizes_are_possible(const block_header *header);
 
 /* Whether the magic and the checksum are right, whatever the fields say. */
-bool kkz_is_block_header(const uint8_t *from);
+bool kkz_is_block_header(const uint8_t *from, size_t size);
+
+/* The tail that follows a compact frame's `size` bytes of payload. Its hash has both the content
+ * hash and the payload's in it, so kkz_take_compact_tail gives the former only if the payload is
+ * right. */
+void kkz_put_compact_tail(uint8_t *payload, size_t size, uint64_t content_hash);
+bool kkz_take_compact_tail(const uint8_t *payload, size_t size, uint64_t *content_hash);
+
+void kkz_put_skipped_tail(uint8_t *to, uint64_t size);
 
 void kkz_apply_mask(uint8_t *bytes, size_t size, uint8_t mask);
 
@@ -86,17 +154,24 @@ typedef struct {
 index_entry kkz_take_index_entry(const uint8_t *from);
 
 typedef struct {
-    uint64_t original_size;
+    uint32_t version;
+    uint64_t original_size; /* a footer of format 2 leaves it to the index */
     uint64_t digest;
     uint32_t blocks;
+    uint32_t tag; /* kept only as blocks are added */
 } footer;
 
-footer kkz_take_footer(const uint8_t *from);
+/* From the end of a trailer, whose magic number is right. */
+footer kkz_take_footer(const uint8_t *end);
 void kkz_add_to_sums(footer *sums, const block_header *header);
 
-static inline uint64_t trailer_size(uint64_t blocks)
+/* Sets the tag and the link of the block that is to be added next, or tells whether they are so. */
+void kkz_link_block(const footer *sums, block_header *header);
+bool kkz_is_linked(const footer *sums, const block_header *header);
+
+static inline uint64_t trailer_size(const footer *sums)
 {
-    return blocks * INDEX_ENTRY_SIZE + FOOTER_SIZE;
+    return (uint64_t)sums->blocks * INDEX_ENTRY_SIZE + footer_size(sums->version);
 }
 
 /* Whether the trailer of `size` bytes, which ends with its footer, has the right checksum. */
@@ -109,7 +184,7 @@ typedef struct {
     uint64_t place; /* of the next block */
 } trailer;
 
-void kkz_trailer_start(trailer *end);
+void kkz_trailer_start(trailer *end, uint32_t version);
 void kkz_trailer_add(trailer *end, const block_header *header);
 
 /* Completes `bytes`, whose `failed` tells of any lack of memory. */

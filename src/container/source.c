@@ -20,19 +20,33 @@ fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset,
     return (fault){kkz_source_read(work, archive, offset, bytes->data, bytes->size), NULL, 0};
 }
 
+fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
+                              block_header *header)
+{
+    uint8_t bytes[BLOCK_HEADER_MAX];
+    const size_t size =
+        (size_t)min_u64(archive->size - min_u64(offset, archive->size), sizeof bytes);
+    if (kkz_source_read(work, archive, offset, bytes, size) != KKZ_OK)
+        return (fault){work->status, NULL, 0};
+    return kkz_take_block_header(bytes, size, header);
+}
+
 static fault place_frame(frame_place *frame, const buffer *index)
 {
     uint64_t size = FRAME_HEADER_SIZE;
     uint64_t original_size = 0;
     for (size_t i = 0; i < frame->sums.blocks; i++) {
         const index_entry entry = kkz_take_index_entry(index->data + i * INDEX_ENTRY_SIZE);
-        size += BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
+        size += block_header_size(frame->sums.version) + (uint64_t)entry.payload_size;
         original_size += entry.original_size;
         if (size > INT64_MAX || entry.original_size == 0 || entry.original_size > ORIGINAL_MAX ||
             (i == 0 && !entry.starts_window))
             return damage("lists impossible blocks");
     }
     frame->start = frame->trailer - size;
+    frame->kind = frame->sums.blocks == 0 ? FRAME_EMPTY : FRAME_BLOCKS;
+    if (frame->sums.version > 1)
+        frame->sums.original_size = original_size;
     return original_size == frame->sums.original_size ? NO_FAULT
                                                       : damage("has sizes that disagree");
 }
@@ -41,16 +55,24 @@ fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, f
                        buffer *index)
 {
     const fault missing = {KKZ_TRUNCATED, "is missing or damaged", 0};
-    uint8_t bytes[FOOTER_SIZE];
-    frame->trailer = end;
-    if (end < FOOTER_SIZE)
-        return missing;
-    if (kkz_source_read(work, archive, end - FOOTER_SIZE, bytes, sizeof bytes) != KKZ_OK)
+    uint8_t bytes[FOOTER_MAX] = {0};
+    const uint8_t *const last = bytes + sizeof bytes;
+    const size_t known = (size_t)min_u64(end, sizeof bytes);
+    *frame = (frame_place){.trailer = end, .sums = {.version = FORMAT_VERSION}};
+    if (kkz_source_read(work, archive, end - known, bytes + sizeof bytes - known, known) != KKZ_OK)
         return (fault){work->status, NULL, 0};
-    if (memcmp(bytes + FOOTER_SIZE - MAGIC_SIZE, END_MAGIC, MAGIC_SIZE) != 0)
+    if (last[-1] == COMPACT_END || memcmp(last - MAGIC_SIZE, SKIPPED_MAGIC, MAGIC_SIZE) == 0) {
+        const bool compact = last[-1] == COMPACT_END;
+        const uint64_t size = compact ? load_bytes(last - 3, 2) : load64(last - SKIPPED_TAIL_SIZE);
+        frame->kind = compact ? FRAME_COMPACT : FRAME_SKIPPED;
+        frame->trailer = end - (compact ? COMPACT_TAIL_SIZE : SKIPPED_TAIL_SIZE);
+        frame->start = frame->trailer - size - FRAME_HEADER_SIZE;
+        return size < end && frame->start < end ? NO_FAULT : missing;
+    }
+    if (!marked_version(last - MAGIC_SIZE, END_MARK))
         return missing;
-    frame->sums = kkz_take_footer(bytes);
-    const uint64_t size = trailer_size(frame->sums.blocks);
+    frame->sums = kkz_take_footer(last);
+    const uint64_t size = trailer_size(&frame->sums);
     if (size > end)
         return damage("lists impossible blocks");
     if (!kkz_fits(work, size))

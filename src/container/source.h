@@ -17,13 +17,18 @@ kkz_status kkz_source_read(context *work, const kkz_source *archive, uint64_t of
 fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset, uint64_t size,
                       buffer *bytes);
 
+/* The header of a block, or of a compact frame. */
+fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
+                              block_header *header);
+
 typedef struct {
+    frame_kind kind;
     uint64_t start; /* wraps around if bytes were cut out of the frame */
     uint64_t trailer;
     footer sums;
 } frame_place;
 
-/* Finds the frame that ends at `end`, and leaves its checked index in `index`. */
+/* Finds the frame that ends at `end`. If it has an index, that is checked and left in `index`. */
 fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, frame_place *frame,
                        buffer *index);
 

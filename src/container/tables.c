@@ -1,4 +1,4 @@
-/* The pieces and the notes share one bundle. Each piece begins with its gap from the one before. */
+/* The pieces and the notes share one bundle. Each begins with its gap from the one before. */
 #include "container/tables.h"
 
 enum {
@@ -6,9 +6,8 @@ enum {
     TABLE_GAPS,
     TABLE_LENGTHS,
     TABLE_KEYS,
-    TABLE_NOTES,
-    TABLE_BITS = TABLE_NOTES + NOTE_LISTS,
-    TABLE_STREAMS
+    TABLE_NOTES, /* a stream for each list, from the last text filter's; then the bits */
+    TABLE_STREAMS_MAX = TABLE_NOTES + TEXT_FILTERS * NOTE_LISTS + 1
 };
 
 /* How a far copy's key is told. */
@@ -21,7 +20,6 @@ typedef enum {
 } key_form;
 
 enum {
-    ROW_NUMBERS_MAX = 3,
     ROW_BYTES_MAX = 20, /* in the bundle */
     ROW_BITS_BYTES_MAX = 16,
     KINDS = PIECE_TYPES * KEY_FORMS * RECENT_KEYS,
@@ -41,7 +39,28 @@ uint64_t kkz_tables_memory(uint64_t original_size)
 void kkz_tables_free(block_tables *tables)
 {
     kkz_buffer_free(&tables->pieces);
-    free_notes(&tables->notes);
+    kkz_free_notes(&tables->notes);
+}
+
+/* A list of notes, and what its filter allows. */
+typedef struct {
+    size_t filter;
+    size_t list;
+    uint32_t detail_max;
+    size_t numbers; /* in each note */
+} note_stream;
+
+/* Format 1 has only the last text filter. Returns the count of streams. */
+static size_t list_note_streams(note_stream *streams, uint32_t version)
+{
+    size_t count = 0;
+    for (size_t i = TEXT_FILTERS; i-- > (version == 1 ? TEXT_FILTERS - 1U : 0);) {
+        const text_filter *const kind = text_filter_at(i);
+        for (size_t list = 0; list < kind->lists; list++)
+            streams[count++] =
+                (note_stream){i, list, kind->detail_max[list], kind->detail_max[list] ? 3 : 2};
+    }
+    return count;
 }
 
 /* ---- Writing ---- */
@@ -66,7 +85,7 @@ static uint8_t put_key(bundle_writer *writer, recent_keys *recent, piece copy, u
     return (uint8_t)(copy.type + PIECE_TYPES * (form + KEY_FORMS * slot));
 }
 
-static void put_rows(bundle_writer *writer, const block_tables *tables, uint64_t history)
+static void put_pieces(bundle_writer *writer, const block_tables *tables, uint64_t history)
 {
     recent_keys recent = {{0}};
     uint32_t end = 0;
@@ -75,32 +94,45 @@ static void put_rows(bundle_writer *writer, const block_tables *tables, uint64_t
         put_coded(writer, TABLE_GAPS, code_number(row.start - end));
         put_coded(writer, TABLE_LENGTHS, code_number(row.length - 1));
         end = row.start + row.length;
-        *writer->next[TABLE_KINDS]++ = is_copy(row.type)
-                                           ? put_key(writer, &recent, row, history + row.start)
-                                           : (uint8_t)row.type;
+        *writer->next[TABLE_KINDS]++ =
+            is_copy(row.type)
+                ? put_key(writer, &recent, row, history + row.start)
+                : (uint8_t)(row.type == PIECE_FILTERED ? PIECE_TYPES * (row.key - KKZ_FILTER_X86)
+                                                       : row.type);
     }
-    for (size_t list = 0; list < NOTE_LISTS; list++)
-        for (size_t i = 0; i < ITEM_COUNT(uint32_t, tables->notes.lists[list]); i++)
-            put_coded(writer, TABLE_NOTES + list,
-                      code_number(ITEMS(uint32_t, tables->notes.lists[list])[i]));
 }
 
-void kkz_tables_write(block_tables *tables, uint64_t history, buffer *out)
+static void put_notes(bundle_writer *writer, size_t which, note_stream kind, const buffer *list)
+{
+    uint32_t end = 0;
+    for (size_t i = 0; i < ITEM_COUNT(note, *list); i++) {
+        const note row = ITEMS(note, *list)[i];
+        put_coded(writer, which, code_number(row.start - end));
+        put_coded(writer, which, code_number(row.length - 1));
+        if (kind.detail_max)
+            put_coded(writer, which, code_number(row.detail));
+        end = row.start + row.length;
+    }
+}
+
+void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out)
 {
     const size_t pieces = ITEM_COUNT(piece, tables->pieces);
-    const size_t capacities[TABLE_STREAMS] = {
-        pieces,
-        pieces,
-        pieces,
-        pieces,
-        ITEM_COUNT(uint32_t, tables->notes.lists[0]),
-        ITEM_COUNT(uint32_t, tables->notes.lists[1]),
-        ROW_BITS_BYTES_MAX * (pieces + tables->notes.rows),
-    };
-    kkz_filter_row(TEXT_FILTER)->text->pack(&tables->notes);
+    const size_t notes = kkz_count_notes(&tables->notes);
+    note_stream kinds[TABLE_STREAMS_MAX];
+    const size_t lists = list_note_streams(kinds, FORMAT_VERSION);
+    size_t capacities[TABLE_STREAMS_MAX] = {pieces, pieces, pieces, pieces};
+    for (size_t i = 0; i < lists; i++)
+        capacities[TABLE_NOTES + i] =
+            kinds[i].numbers *
+            ITEM_COUNT(note, tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
+    capacities[TABLE_NOTES + lists] = ROW_BITS_BYTES_MAX * (pieces + notes);
     bundle_writer writer = {.space = {.allocator = out->allocator}};
-    if (kkz_bundle_start(&writer, capacities, TABLE_STREAMS)) {
-        put_rows(&writer, tables, history);
+    if (kkz_bundle_start(&writer, capacities, TABLE_NOTES + lists + 1)) {
+        put_pieces(&writer, tables, history);
+        for (size_t i = 0; i < lists; i++)
+            put_notes(&writer, TABLE_NOTES + i, kinds[i],
+                      &tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
         kkz_buffer_append_varint(out, tables->text_size);
         kkz_bundle_finish(&writer, out);
     } else {
@@ -113,7 +145,8 @@ void kkz_tables_write(block_tables *tables, uint64_t history, buffer *out)
 
 typedef struct {
     bit_reader bits;
-    byte_reader streams[TABLE_BITS];
+    byte_reader streams[TABLE_STREAMS_MAX];
+    uint32_t version;
     uint64_t history;
     uint64_t text_size;
     uint64_t end; /* of the table's last row */
@@ -148,29 +181,54 @@ static piece take_piece(row_reader *r)
     const uint64_t start = r->end + take_from(r, TABLE_GAPS);
     r->end = start + take_from(r, TABLE_LENGTHS) + 1;
     r->failed |= r->end > r->text_size;
-    piece row = {(uint32_t)start, (uint32_t)(r->end - start), FILTER_X86,
-                 (piece_type)(kind % PIECE_TYPES)};
-    r->failed |= kind >= (is_copy(row.type) ? KINDS : PIECE_TYPES);
+    piece row = {(uint32_t)start, (uint32_t)(r->end - start),
+                 KKZ_FILTER_X86 + kind / (uint64_t)PIECE_TYPES, (piece_type)(kind % PIECE_TYPES)};
+    if (row.type == PIECE_FILTERED && r->version > 1)
+        r->failed |= row.key >= FILTERS_END || !kkz_filter_row((kkz_filter)row.key)->code;
+    else
+        r->failed |= kind >= (is_copy(row.type) ? KINDS : PIECE_TYPES);
     if (is_copy(row.type) && !r->failed)
         row.key = take_key(r, row, (key_form)(kind / PIECE_TYPES % KEY_FORMS),
                            kind / (PIECE_TYPES * KEY_FORMS));
     return row;
 }
 
-static bool take_rows(block_tables *tables, const bundle_reader *bundle, uint64_t history)
+/* Each filter's notes lie in what it made, which is no more than `size`. */
+static void take_notes(row_reader *r, size_t which, note_stream kind, uint64_t size,
+                       const buffer *list)
 {
-    row_reader r = {.bits = bundle->bits, .history = history, .text_size = tables->text_size};
-    for (size_t i = 0; i < TABLE_BITS; i++)
+    uint64_t end = 0;
+    for (size_t i = 0; i < ITEM_COUNT(note, *list) && !r->failed; i++) {
+        const uint64_t start = end + take_from(r, which);
+        end = start + take_from(r, which) + 1;
+        const uint64_t detail = kind.detail_max ? take_from(r, which) : 0;
+        r->failed |= end > size || detail > kind.detail_max;
+        ITEMS(note, *list)[i] = (note){(uint32_t)start, (uint32_t)(end - start), (uint32_t)detail};
+    }
+}
+
+static bool take_rows(block_tables *tables, const bundle_reader *bundle, const block_header *header,
+                      const note_stream *kinds, size_t lists)
+{
+    row_reader r = {.bits = bundle->bits,
+                    .version = header->version,
+                    .history = header->history,
+                    .text_size = tables->text_size};
+    uint64_t most = tables->text_size;
+    for (size_t i = 0; i < TABLE_NOTES + lists; i++)
         r.streams[i] = (byte_reader){bundle->streams[i].bytes, bundle->streams[i].size, false};
     for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces) && !r.failed; i++)
         ITEMS(piece, tables->pieces)[i] = take_piece(&r);
-    for (size_t list = 0; list < NOTE_LISTS; list++)
-        for (size_t i = 0; i < ITEM_COUNT(uint32_t, tables->notes.lists[list]); i++)
-            ITEMS(uint32_t, tables->notes.lists[list])
-    [i] = (uint32_t)min_u64(take_from(&r, TABLE_NOTES + list), UINT32_MAX);
-    for (size_t i = 0; i < TABLE_BITS; i++)
+    for (size_t i = 0; i < lists; i++) {
+        const buffer *const list = &tables->notes.of[kinds[i].filter].lists[kinds[i].list];
+        take_notes(&r, TABLE_NOTES + i, kinds[i],
+                   kinds[i].filter + 1 == TEXT_FILTERS ? tables->text_size : header->original_size,
+                   list);
+        most *= kinds[i].list == 0 && list->size > 0 ? text_filter_at(kinds[i].filter)->growth : 1;
+    }
+    for (size_t i = 0; i < TABLE_NOTES + lists; i++)
         r.failed |= r.streams[i].failed || r.streams[i].left > 0;
-    return !r.failed && all_bits_taken(&r.bits);
+    return !r.failed && all_bits_taken(&r.bits) && header->original_size <= most;
 }
 
 static bool make_rows(buffer *rows, size_t size)
@@ -183,25 +241,24 @@ static bool make_rows(buffer *rows, size_t size)
 
 kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload)
 {
-    const size_t original = header->original_size;
-    const size_t limit = rows_max(original);
-    tables->text_size = take_size(payload, original);
-    const packed_bundle packed = kkz_bundle_take(payload, TABLE_STREAMS, limit * ROW_BYTES_MAX);
-    const size_t pieces = packed.sizes[TABLE_KINDS];
-    const size_t *const numbers = packed.sizes + TABLE_NOTES;
-    if (payload->failed || pieces + (numbers[0] + numbers[1]) / ROW_NUMBERS_MAX > limit)
+    const size_t limit = rows_max(header->original_size);
+    note_stream kinds[TABLE_STREAMS_MAX];
+    const size_t lists = list_note_streams(kinds, header->version);
+    tables->text_size = take_size(payload, header->original_size);
+    const packed_bundle packed =
+        kkz_bundle_take(payload, TABLE_NOTES + lists + 1, limit * ROW_BYTES_MAX);
+    size_t rows = packed.sizes[TABLE_KINDS];
+    for (size_t i = 0; i < lists; i++)
+        rows += packed.sizes[TABLE_NOTES + i] / kinds[i].numbers;
+    if (payload->failed || rows > limit)
         return KKZ_CORRUPT;
-    if (!make_rows(&tables->pieces, pieces * sizeof(piece)))
-        return KKZ_OUT_OF_MEMORY;
-    for (size_t list = 0; list < NOTE_LISTS; list++)
-        if (!make_rows(&tables->notes.lists[list], numbers[list] * sizeof(uint32_t)))
-            return KKZ_OUT_OF_MEMORY;
+    bool made = make_rows(&tables->pieces, packed.sizes[TABLE_KINDS] * sizeof(piece));
+    for (size_t i = 0; i < lists && made; i++)
+        made = make_rows(&tables->notes.of[kinds[i].filter].lists[kinds[i].list],
+                         packed.sizes[TABLE_NOTES + i] / kinds[i].numbers * sizeof(note));
     bundle_reader bundle = {.space = {.allocator = tables->pieces.allocator}};
-    kkz_status status = kkz_bundle_unpack(&bundle, &packed);
-    if (status == KKZ_OK &&
-        (!take_rows(tables, &bundle, header->history) ||
-         !kkz_filter_row(TEXT_FILTER)->text->unpack(&tables->notes, tables->text_size, original) ||
-         pieces + tables->notes.rows > limit))
+    kkz_status status = made ? kkz_bundle_unpack(&bundle, &packed, 0) : KKZ_OUT_OF_MEMORY;
+    if (status == KKZ_OK && !take_rows(tables, &bundle, header, kinds, lists))
         status = KKZ_CORRUPT;
     kkz_bundle_reader_free(&bundle);
     return status;

@@ -5,7 +5,7 @@
 #include "container/layout.h"
 #include "entropy/bundle.h"
 #include "far/piece.h"
-#include "filter/filter.h"
+#include "filter/chain.h"
 
 enum {
     ROWS_MAX = 1 << 20
@@ -14,12 +14,12 @@ enum {
 typedef struct {
     size_t text_size;
     buffer pieces;
-    filter_notes notes;
+    chain_notes notes;
 } block_tables;
 
 static inline block_tables empty_tables(const kkz_allocator *allocator, size_t text_size)
 {
-    return (block_tables){text_size, {.allocator = allocator}, empty_notes(allocator)};
+    return (block_tables){text_size, {.allocator = allocator}, kkz_empty_notes(allocator)};
 }
 
 void kkz_tables_free(block_tables *tables);
@@ -27,8 +27,8 @@ void kkz_tables_free(block_tables *tables);
 /* The most that the tables of a block take while they are written or read. */
 uint64_t kkz_tables_memory(uint64_t original_size);
 
-/* Uses up the notes. `out->failed` tells of any lack of memory. */
-void kkz_tables_write(block_tables *tables, uint64_t history, buffer *out);
+/* `out->failed` tells of any lack of memory. */
+void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out);
 
 /* Fills empty tables, and proves that every row lies in the text and every source in the window.
  * Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */

@@ -1,5 +1,6 @@
 #include "decode/block_reader.h"
 
+#include "decode/channels.h"
 #include "entropy/adaptive/adaptive.h"
 #include "entropy/stream/chunk.h"
 #include "far/splice.h"
@@ -8,21 +9,14 @@ enum {
     RESTORE_PORTION = 1 << 18
 }; /* hashed while it is still in the cache */
 
-/* The way from a block's text to its original bytes. */
-typedef struct {
-    filter_notes notes; /* the block's, with a state of its own */
-    const uint8_t *text;
-    uint8_t *space;
-    size_t position;
-} text_reader;
-
 /* Each worker splices the next portion and then hashes it, both in turn. So one thread splices
  * while the other hashes. */
 typedef struct {
     pool *threads;
     splicer text;
     turnstile splicing;
-    text_reader lines;
+    chain_reader lines;
+    size_t hashed; /* of the text */
     hasher *content;
     uint64_t original_size;
     turnstile hashing;
@@ -31,10 +25,16 @@ typedef struct {
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers)
 {
     const size_t size = header->original_size;
+    const uint64_t workspace = workspace_size(header);
+    const size_t part = (size_t)max_u64(size, workspace);
     const uint64_t streams =
-        header->method == METHOD_ADAPTIVE ? 0 : chunk_slots(workers) * chunk_memory(size);
-    const uint64_t adaptive = header->method < METHOD_ADAPTIVE ? 0 : kkz_model_size(size);
+        header->method == METHOD_ADAPTIVE ? 0 : chunk_slots(workers) * chunk_memory(part);
+    const uint64_t adaptive =
+        header->method < METHOD_ADAPTIVE
+            ? 0
+            : (header->method == METHOD_ADAPTIVE ? 1 : workers) * kkz_model_size(part);
     return header->payload_size + kkz_tables_memory(size) +
+           (workspace ? workspace + UNDO_MEMORY : 0) +
            max_u64(streams + workers * thread_memory(size), adaptive);
 }
 
@@ -43,47 +43,48 @@ static fault fault_of(kkz_status status, const char *text)
     return status == KKZ_CORRUPT ? damage(text) : (fault){status, NULL, 0};
 }
 
-static bool is_coded_size_right(const block_reader *block)
+/* An empty compact frame is never decoded, so its hash is checked here. */
+static bool is_payload_right(block_header *header, const uint8_t *bytes, size_t size)
 {
-    if (block->header.method == METHOD_STORED)
-        return block->coded.size == block->novel_size;
-    if (block->novel_size == 0)
-        return false;
-    return block->header.method == METHOD_STREAMS
-               ? kkz_chunks_check(block->coded, block->novel_size)
-               : kkz_adaptive_check(block->coded, block->novel_size);
+    if (!header->compact)
+        return short_check(bytes, size) == header->payload_check;
+    return kkz_take_compact_tail(bytes, size, &header->content_hash) &&
+           (size > 0 || header->content_hash == kkz_hash(bytes, 0, 0));
 }
 
 fault kkz_open_block(block_reader *block)
 {
-    const block_header *const header = &block->header;
+    block_header *const header = &block->header;
     uint8_t *const bytes = block->payload.data;
+    const size_t size = header->payload_size - (header->compact ? COMPACT_TAIL_SIZE : 0U);
     block->tables = empty_tables(block->payload.allocator, header->original_size);
-    if (short_check(bytes, header->payload_size) != header->payload_check)
+    if (!is_payload_right(header, bytes, size))
         return damage("fails its checksum");
-    kkz_apply_mask(bytes, header->payload_size, header->mask);
-    memset(bytes + header->payload_size, 0, BITS_SLACK);
-    byte_reader payload = {bytes, header->payload_size, false};
+    kkz_apply_mask(bytes, size, header->mask);
+    memset(bytes + size, 0, BITS_SLACK);
+    byte_reader payload = {bytes, size, false};
     const kkz_status status =
         header->has_tables ? kkz_tables_read(&block->tables, header, &payload) : KKZ_OK;
     if (status != KKZ_OK)
         return fault_of(status, "has impossible tables");
     size_t stored_size = 0;
-    block->novel_size = block->tables.text_size;
+    block->novel.size = block->tables.text_size;
     for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
         const piece row = ITEMS(piece, block->tables.pieces)[i];
         stored_size += row.type == PIECE_STORED ? row.length : 0;
-        block->novel_size -= row.type == PIECE_FILTERED ? 0 : row.length;
+        block->novel.size -= row.type == PIECE_FILTERED ? 0 : row.length;
     }
     block->stored = take_bytes(&payload, stored_size);
-    block->coded = (stream){payload.next, payload.left};
-    return !payload.failed && is_coded_size_right(block) ? NO_FAULT
-                                                         : damage("has sizes that disagree");
+    block->novel.method = header->method;
+    block->novel.coded = (stream){payload.next, payload.left};
+    return !payload.failed && kkz_check_novel(header, block->novel)
+               ? NO_FAULT
+               : damage("has sizes that disagree");
 }
 
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block)
 {
-    const uint64_t offset = block->archive_offset + BLOCK_HEADER_SIZE;
+    const uint64_t offset = block->archive_offset + header_size(&block->header);
     block->payload = (buffer){.allocator = work->allocator};
     block->tables = empty_tables(work->allocator, 0);
     if (block->header.payload_size > archive->size - offset)
@@ -101,26 +102,17 @@ void kkz_block_reader_free(block_reader *block)
 
 fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text)
 {
-    const size_t spare = block->tables.text_size - block->novel_size;
-    uint8_t *const novel = text + spare;
-    kkz_status status = KKZ_OK;
-    if (block->header.method == METHOD_STORED)
-        memcpy(novel, block->coded.bytes, block->novel_size);
-    else if (block->header.method == METHOD_STREAMS)
-        status = kkz_chunks_read(part, block->coded, novel, block->novel_size, spare);
-    else
-        status = kkz_adaptive_read(part.work, block->coded, novel, block->novel_size);
-    return fault_of(status, "has impossible phrases");
+    const size_t spare = block->tables.text_size - block->novel.size;
+    return fault_of(kkz_decode_novel(part, block->novel, text + spare, spare),
+                    "has impossible phrases");
 }
 
-static const uint8_t *read_text(text_reader *from, size_t end, size_t *size)
+static int hash_original(void *user, const void *data, size_t size)
 {
-    if (from->notes.rows > 0)
-        return kkz_filter_row(TEXT_FILTER)
-            ->text->undo(&from->notes, from->text, &from->position, end, from->space, size);
-    *size = end - from->position;
-    from->position = end;
-    return from->text + end - *size;
+    restorer *const r = user;
+    kkz_hasher_add(r->content, data, size);
+    r->original_size += size;
+    return 0;
 }
 
 static void restore_portion(void *user, size_t index, uint32_t worker)
@@ -133,12 +125,9 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
     kkz_turn_pass(r->threads, &r->splicing);
 
     kkz_turn_wait(r->threads, &r->hashing, index);
-    while (r->lines.position < done) {
-        size_t size;
-        const uint8_t *const bytes = read_text(&r->lines, done, &size);
-        kkz_hasher_add(r->content, bytes, size);
-        r->original_size += size;
-    }
+    kkz_chain_undo(&r->lines, (stream){r->text.text + r->hashed, done - r->hashed}, hash_original,
+                   r);
+    r->hashed = done;
     kkz_turn_pass(r->threads, &r->hashing);
 }
 
@@ -153,8 +142,8 @@ fault kkz_restore_block(stage part, const block_reader *block, const text_window
                            .pieces = ITEMS(piece, tables->pieces),
                            .piece_count = ITEM_COUNT(piece, tables->pieces),
                            .stored = block->stored,
-                           .novel = tables->text_size - block->novel_size},
-                  .lines = {.notes = tables->notes, .text = text},
+                           .novel = tables->text_size - block->novel.size},
+                  .lines = {.notes = &tables->notes},
                   .content = content};
     r.text.text = text;
     r.lines.space = space;
@@ -169,13 +158,7 @@ fault kkz_restore_block(stage part, const block_reader *block, const text_window
 bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,
                        kkz_write_fn write, void *user)
 {
-    text_reader lines = {.notes = block->tables.notes, .text = text};
+    chain_reader lines = {.notes = &block->tables.notes};
     lines.space = space;
-    while (lines.position < block->tables.text_size) {
-        size_t size;
-        const uint8_t *const bytes = read_text(&lines, block->tables.text_size, &size);
-        if (write(user, bytes, size) != 0)
-            return false;
-    }
-    return true;
+    return kkz_chain_undo(&lines, (stream){text, block->tables.text_size}, write, user);
 }

@@ -4,6 +4,7 @@
 #ifndef KKZ_DECODE_BLOCK_READER_H
 #define KKZ_DECODE_BLOCK_READER_H
 
+#include "container/channels.h"
 #include "container/checksum.h"
 #include "container/source.h"
 #include "container/tables.h"
@@ -16,8 +17,7 @@ typedef struct {
     /* From opening: */
     block_tables tables;
     const uint8_t *stored;
-    stream coded;
-    size_t novel_size;
+    coded_part novel;
 } block_reader;
 
 /* The most that a block holds while it is read, besides its text and the window. If its method is

@@ -13,6 +13,7 @@ typedef enum {
     AT_FRAME_HEADER,
     AT_BLOCK_HEADER,
     AT_PAYLOAD,
+    AT_SKIPPED,
     AT_TRAILER,
 } expectation;
 
@@ -22,17 +23,23 @@ struct kkz_decoder {
     expectation expected;
     uint64_t position; /* in the archive */
     size_t gathered;   /* of the expected part */
-    uint8_t header[BLOCK_HEADER_SIZE];
+    uint8_t header[BLOCK_HEADER_MAX];
     block_reader block;
     trailer end;
-    uint64_t history; /* that the next block has, unless it starts a window */
+    uint64_t history;  /* that the next block has, unless it starts a window */
+    uint64_t skipping; /* the bytes of a skippable frame that are yet to come */
     uint64_t produced;
     bool finished;
 };
 
 static const char *part_name(expectation part)
 {
-    return part == AT_FRAME_HEADER ? "frame header" : part == AT_TRAILER ? "trailer" : "block";
+    static const char *const names[] = {[AT_FRAME_HEADER] = "frame header",
+                                        [AT_BLOCK_HEADER] = "block",
+                                        [AT_PAYLOAD] = "block",
+                                        [AT_SKIPPED] = "skippable frame",
+                                        [AT_TRAILER] = "trailer"};
+    return names[part];
 }
 
 static void refuse(kkz_decoder *d, fault found)
@@ -46,8 +53,6 @@ static void expect(kkz_decoder *d, expectation part)
 {
     d->expected = part;
     d->gathered = 0;
-    if (part == AT_TRAILER)
-        kkz_trailer_finish(&d->end);
     if (d->end.bytes.failed)
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
 }
@@ -71,6 +76,34 @@ static void refuse_foreign(kkz_decoder *d)
     kkz_check(&d->work, KKZ_FOREIGN);
 }
 
+static void expect_trailer(kkz_decoder *d)
+{
+    kkz_trailer_finish(&d->end);
+    expect(d, AT_TRAILER);
+}
+
+static void start_frame(kkz_decoder *d, const frame_header *header)
+{
+    d->queue.window_limit = header->size;
+    d->history = 0;
+    kkz_trailer_start(&d->end, header->version);
+    if (header->kind == FRAME_COMPACT) {
+        d->block.header = header->block;
+        d->block.archive_offset = d->position - FRAME_HEADER_SIZE;
+        expect(d, AT_PAYLOAD);
+    } else if (header->kind == FRAME_SKIPPED) {
+        uint8_t tail[SKIPPED_TAIL_SIZE];
+        kkz_put_skipped_tail(tail, header->size);
+        kkz_buffer_append(&d->end.bytes, tail, sizeof tail);
+        d->skipping = header->size;
+        expect(d, AT_SKIPPED);
+    } else if (header->kind == FRAME_EMPTY) {
+        expect_trailer(d);
+    } else {
+        expect(d, AT_BLOCK_HEADER);
+    }
+}
+
 static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size)
 {
     size_t padding = 0;
@@ -83,10 +116,8 @@ static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size
         refuse_foreign(d);
     } else if (d->gathered == FRAME_HEADER_SIZE) {
         refuse(d, kkz_take_frame_header(d->header, &header));
-        d->queue.window_limit = header.window;
-        d->history = 0;
-        kkz_trailer_start(&d->end);
-        expect(d, header.empty ? AT_TRAILER : AT_BLOCK_HEADER);
+        if (d->work.status == KKZ_OK)
+            start_frame(d, &header);
     }
     return padding + count;
 }
@@ -94,7 +125,8 @@ static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size
 static fault check_place(const kkz_decoder *d, const block_header *header)
 {
     if (header->offset != d->end.sums.original_size || header->place != (uint32_t)d->end.place ||
-        (header->history != 0 && header->history != d->history) || d->end.sums.blocks == UINT32_MAX)
+        (header->history != 0 && header->history != d->history) ||
+        d->end.sums.blocks == UINT32_MAX || !kkz_is_linked(&d->end.sums, header))
         return damage("is out of place: a block is missing, repeated or moved");
     if (header->history + header->original_size > d->queue.window_limit)
         return damage("overflows its window");
@@ -103,12 +135,14 @@ static fault check_place(const kkz_decoder *d, const block_header *header)
 
 static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    const size_t count = gather(d, d->header, BLOCK_HEADER_SIZE, data, size);
-    if (d->gathered < BLOCK_HEADER_SIZE)
+    const size_t wanted = block_header_size(d->end.sums.version);
+    const size_t count = gather(d, d->header, wanted, data, size);
+    if (d->gathered < wanted)
         return count;
     block_header *const header = &d->block.header;
-    d->block.archive_offset = d->position - BLOCK_HEADER_SIZE;
-    refuse(d, kkz_take_block_header(d->header, header));
+    d->block.archive_offset = d->position - wanted;
+    const bool marked = marked_version(d->header, BLOCK_MARK) == d->end.sums.version;
+    refuse(d, kkz_take_block_header(d->header, marked ? wanted : 0, header));
     if (d->work.status == KKZ_OK)
         refuse(d, check_place(d, header));
     if (d->work.status != KKZ_OK)
@@ -131,7 +165,10 @@ static void submit_block(kkz_decoder *d)
         kkz_read_queue_add(&d->queue, &block);
     else
         kkz_block_reader_free(&block);
-    expect(d, d->block.header.last ? AT_TRAILER : AT_BLOCK_HEADER);
+    if (d->block.header.last && !d->block.header.compact)
+        expect_trailer(d);
+    else
+        expect(d, d->block.header.last ? AT_FRAME_HEADER : AT_BLOCK_HEADER);
 }
 
 /* The start of a payload is let in whatever the limit, so that a lie is told from a true need. */
@@ -163,6 +200,17 @@ static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
         kkz_read_queue_prepare(&d->queue, &d->block.header);
     if (d->gathered == wanted)
         submit_block(d);
+    return count;
+}
+
+static size_t take_skipped(kkz_decoder *d, const uint8_t *data, size_t size)
+{
+    (void)data;
+    const size_t count = (size_t)min_u64(d->skipping, size);
+    d->position += count;
+    d->skipping -= count;
+    if (d->skipping == 0)
+        expect(d, AT_TRAILER);
     return count;
 }
 
@@ -199,9 +247,8 @@ kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *u
 kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size)
 {
     static size_t (*const takers[])(kkz_decoder *, const uint8_t *, size_t) = {
-        [AT_FRAME_HEADER] = take_frame_header,
-        [AT_BLOCK_HEADER] = take_block_header,
-        [AT_PAYLOAD] = take_payload,
+        [AT_FRAME_HEADER] = take_frame_header, [AT_BLOCK_HEADER] = take_block_header,
+        [AT_PAYLOAD] = take_payload,           [AT_SKIPPED] = take_skipped,
         [AT_TRAILER] = take_trailer,
     };
     if (!decoder)

@@ -32,32 +32,58 @@ static kkz_status check_start(context *work, const kkz_source *archive)
     return kkz_report(work, found, "frame header", 0);
 }
 
-static void check_frame_header(context *work, const kkz_source *archive, const frame_place *frame)
+static frame_header check_frame_header(context *work, const kkz_source *archive,
+                                       const frame_place *frame)
 {
     uint8_t bytes[FRAME_HEADER_SIZE];
-    frame_header header;
+    frame_header header = {0};
     if (kkz_source_read(work, archive, frame->start, bytes, sizeof bytes) != KKZ_OK)
-        return;
+        return header;
     fault found = kkz_take_frame_header(bytes, &header);
-    if (found.status == KKZ_OK && header.empty != (frame->sums.blocks == 0))
+    const uint64_t inside = frame->trailer - frame->start - FRAME_HEADER_SIZE;
+    if (found.status == KKZ_OK &&
+        (header.kind != frame->kind || header.version != frame->sums.version ||
+         (header.kind == FRAME_SKIPPED && header.size != inside) ||
+         (header.kind == FRAME_COMPACT && header.block.payload_size != inside + COMPACT_TAIL_SIZE)))
         found = damage("does not match its trailer");
     kkz_report(work, found, "frame header", frame->start);
+    return header;
 }
 
-/* Adds the frame's blocks last first. For now `frame` counts from the end, and `window` tells
- * whether a block starts one. */
-static void add_blocks(archive_index *index, const frame_place *frame, const buffer *entries)
+/* Blocks are added last first. For now `frame` counts from the end, and `window` tells whether a
+ * block starts one. */
+static void add_block(archive_index *index, uint64_t start, const block_header *header)
+{
+    const kkz_block_info block = {.frame = index->info.frames,
+                                  .window = header->history == 0,
+                                  .archive_offset = start,
+                                  .compressed_size = block_extent(header),
+                                  .original_size = header->original_size,
+                                  .format = header->version,
+                                  .filters = (uint32_t)header->filters << FIRST_FILTER};
+    kkz_buffer_append(&index->blocks, &block, sizeof block);
+    index->block_need = max_u64(index->block_need, kkz_block_reader_memory(header, 1));
+}
+
+/* Only a block's own header tells its method and its filters; without it, the worst is assumed. */
+static void add_blocks(context *work, const kkz_source *archive, archive_index *index,
+                       const frame_place *frame, const buffer *entries)
 {
     uint64_t end = frame->trailer;
     for (size_t i = frame->sums.blocks; i-- > 0;) {
         const index_entry entry = kkz_take_index_entry(entries->data + i * INDEX_ENTRY_SIZE);
-        const uint64_t size = BLOCK_HEADER_SIZE + (uint64_t)entry.payload_size;
-        end -= size;
-        const kkz_block_info block = {index->info.frames, entry.starts_window, end, size, 0,
-                                      entry.original_size};
-        kkz_buffer_append(&index->blocks, &block, sizeof block);
+        block_header header;
+        end -= block_header_size(frame->sums.version) + (uint64_t)entry.payload_size;
+        if (!index->detailed ||
+            kkz_source_block_header(work, archive, end, &header).status != KKZ_OK)
+            header = (block_header){.method = METHODS, .workspace = 2 * WORKSPACE_UNITS};
+        header.version = frame->sums.version;
+        header.compact = false;
+        header.history = !entry.starts_window;
+        header.payload_size = entry.payload_size;
+        header.original_size = entry.original_size;
+        add_block(index, end, &header);
     }
-    index->info.frames++;
 }
 
 static void number_blocks(archive_index *index)
@@ -80,19 +106,16 @@ static void number_blocks(archive_index *index)
         block->frame = info->frames - 1 - block->frame;
         block->original_offset = info->original_size;
         info->original_size += block->original_size;
-        const block_header header = {.method = METHODS,
-                                     .payload_size =
-                                         (uint32_t)(block->compressed_size - BLOCK_HEADER_SIZE),
-                                     .original_size = (uint32_t)block->original_size};
-        index->need = max_u64(index->need, window_size + kkz_block_reader_memory(&header, 1));
+        index->need = max_u64(index->need, window_size + index->block_need);
     }
     info->memory = process_memory(index->need);
 }
 
-kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_index *index)
+kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detailed,
+                          archive_index *index)
 {
     buffer entries = {.allocator = work->allocator};
-    *index = (archive_index){.blocks = entries};
+    *index = (archive_index){.blocks = entries, .detailed = detailed};
     if (work->status != KKZ_OK || check_start(work, archive) != KKZ_OK)
         return work->status;
     for (uint64_t end = archive->size; end > 0 && work->status == KKZ_OK;) {
@@ -103,8 +126,11 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, archive_inde
             found = damage("lists impossible blocks");
         if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
             break;
-        check_frame_header(work, archive, &frame);
-        add_blocks(index, &frame, &entries);
+        const frame_header header = check_frame_header(work, archive, &frame);
+        add_blocks(work, archive, index, &frame, &entries);
+        if (header.block.original_size > 0)
+            add_block(index, frame.start, &header.block);
+        index->info.frames++;
         end = frame.start;
     }
     kkz_buffer_free(&entries);
@@ -120,7 +146,7 @@ kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info, kkz_block
     archive_index index;
     kkz_context_init(&work, options);
     kkz_check(&work, is_source(archive) && info ? KKZ_OK : KKZ_BAD_ARGUMENT);
-    if (kkz_read_index(&work, archive, &index) == KKZ_OK && info)
+    if (kkz_read_index(&work, archive, true, &index) == KKZ_OK && info)
         *info = index.info;
     for (size_t i = 0; each_block && work.status == KKZ_OK && i < index.info.blocks; i++)
         if (each_block(user, &ITEMS(kkz_block_info, index.blocks)[i]) != 0)

@@ -69,14 +69,11 @@ static bool starts_window(const range_reader *r, size_t which)
 static fault read_header(range_reader *r, size_t which, block_header *header)
 {
     const kkz_block_info *const listed = &r->blocks[which];
-    uint8_t bytes[BLOCK_HEADER_SIZE];
-    if (kkz_source_read(&r->work, r->archive, listed->archive_offset, bytes, sizeof bytes) !=
-        KKZ_OK)
-        return (fault){r->work.status, NULL, 0};
-    const fault found = kkz_take_block_header(bytes, header);
+    const fault found =
+        kkz_source_block_header(&r->work, r->archive, listed->archive_offset, header);
     if (found.status != KKZ_OK)
         return found;
-    const bool as_listed = header->payload_size == listed->compressed_size - BLOCK_HEADER_SIZE &&
+    const bool as_listed = block_extent(header) == listed->compressed_size &&
                            header->original_size == listed->original_size &&
                            header->offset == frame_offset(r, which) &&
                            (header->history == 0) == starts_window(r, which);
@@ -243,7 +240,7 @@ kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t le
     archive_index index;
     kkz_context_init(&r.work, options);
     kkz_check(&r.work, is_source(archive) && write ? KKZ_OK : KKZ_BAD_ARGUMENT);
-    if (kkz_read_index(&r.work, archive, &index) == KKZ_OK)
+    if (kkz_read_index(&r.work, archive, false, &index) == KKZ_OK)
         read_range(&r, &index, start, length);
     kkz_read_queue_free(&r.queue);
     kkz_buffer_free(&index.blocks);

@@ -37,8 +37,8 @@ static void hand_out(read_queue *queue, read_job *job)
 {
     const block_reader *const block = &job->block;
     fault found = job->result;
-    if (block->tables.notes.rows > 0 &&
-        !kkz_buffer_reserve(&queue->space, kkz_filter_row(TEXT_FILTER)->memory))
+    if (kkz_count_notes(&block->tables.notes) > 0 &&
+        !kkz_buffer_reserve(&queue->space, kkz_chain_memory()))
         found = (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
     uint8_t *const space = queue->space.data;
     uint8_t *const text = job->text.bytes.data;
@@ -53,7 +53,7 @@ static void hand_out(read_queue *queue, read_job *job)
     /* A text that fails its checksum may be right where later blocks copy from it. */
     if (decoded && !kkz_window_add(&queue->window, &job->text))
         kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
-    if (!kkz_advance(queue->work, BLOCK_HEADER_SIZE + (uint64_t)block->header.payload_size))
+    if (!kkz_advance(queue->work, block_extent(&block->header)))
         kkz_check(queue->work, KKZ_CANCELLED);
 }
 
@@ -121,10 +121,12 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
         return queue->window.memory + kkz_text_memory(header->original_size) +
                kkz_block_reader_memory(header, 1);
     block_header largest = {.method = METHODS,
+                            .workspace = 2 * WORKSPACE_UNITS,
                             .original_size = (uint32_t)min_u64(queue->window_limit, ORIGINAL_MAX)};
-    largest.payload_size =
-        max_u32(min_u32(largest.original_size, PAYLOAD_USUAL_MAX), header->payload_size);
-    return queue->window_limit + queue->window_limit / 4 + kkz_block_reader_memory(&largest, 1);
+    largest.original_size = min_u32(largest.original_size, PAYLOAD_USUAL_MAX);
+    largest.payload_size = max_u32(largest.original_size, header->payload_size);
+    return queue->window_limit + queue->window_limit / 4 +
+           max_u64(kkz_block_reader_memory(&largest, 1), kkz_block_reader_memory(header, 1));
 }
 
 /* Gives back all that the block does not need, as far as it takes for `more` to fit. */
@@ -199,7 +201,7 @@ static void start_job(read_queue *queue, read_job *job)
     queue->newest = job;
     queue->count++;
     queue->memory += job->memory;
-    const bool here = job->block.novel_size < BACKGROUND_MIN ||
+    const bool here = job->block.novel.size < BACKGROUND_MIN ||
                       (header->last && queue->count == 1 && header->offset == 0);
     kkz_pool_start(threads, &job->running, run, job, here);
     while (queue->oldest &&
@@ -214,6 +216,10 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_text_memory(block->tables.text_size) + kkz_block_reader_memory(header, 1);
     buffer text = {0};
     read_job *job = NULL;
+    if (header->original_size == 0) {
+        kkz_block_reader_free(block);
+        return;
+    }
     queue->taken += header->original_size;
     if (queue->taken > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);

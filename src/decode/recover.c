@@ -47,13 +47,6 @@ static bool read_bytes(recovery *r, uint64_t at, uint8_t *bytes, size_t size)
            kkz_source_read(&r->work, r->archive, at, bytes, size) == KKZ_OK;
 }
 
-static fault read_block_header(recovery *r, uint64_t at, block_header *header)
-{
-    uint8_t bytes[BLOCK_HEADER_SIZE];
-    return read_bytes(r, at, bytes, sizeof bytes) ? kkz_take_block_header(bytes, header)
-                                                  : damage("is cut off");
-}
-
 /* Loses the frame's bytes up to `offset`, unless the `gap` in the archive could not have held them.
  */
 static void lose_until(recovery *r, uint64_t offset, uint64_t gap)
@@ -61,26 +54,26 @@ static void lose_until(recovery *r, uint64_t offset, uint64_t gap)
     const uint64_t size = offset - r->frame.offset;
     r->frame.offset = offset;
     r->frame.broken |= size > 0;
-    if (size / ORIGINAL_MAX > gap / BLOCK_HEADER_SIZE)
+    if (size / ORIGINAL_MAX > gap / BLOCK_HEADER_MIN)
         kkz_salvage_lose_unknown(&r->out);
     else if (kkz_salvage_claim(&r->out, size))
         kkz_salvage_lose(&r->out, size);
 }
 
-/* Whether the blocks that follow one another from `at` end in an intact trailer that is not theirs.
- * Then they come from two frames, and nothing tells where one ends. */
+/* Format 1 does not tie a block to its frame. Whether the blocks that follow one another from `at`
+ * end in an intact trailer that is not theirs. Then they come from two frames, and nothing tells
+ * where one ends. */
 static bool is_mixture(recovery *r, uint64_t at)
 {
-    footer sums = {0};
-    for (block_header header = {0}; !header.last;
-         at += BLOCK_HEADER_SIZE + (uint64_t)header.payload_size) {
-        if (read_block_header(r, at, &header).status == KKZ_CORRUPT ||
+    footer sums = {.version = 1};
+    for (block_header header = {0}; !header.last; at += block_extent(&header)) {
+        if (kkz_source_block_header(&r->work, r->archive, at, &header).status != KKZ_OK ||
             header.offset != sums.original_size)
             return false;
         kkz_add_to_sums(&sums, &header);
     }
     frame_place frame;
-    const uint64_t end = at + trailer_size(sums.blocks);
+    const uint64_t end = at + trailer_size(&sums);
     return end <= r->archive->size &&
            kkz_source_frame(&r->work, r->archive, end, &frame, &r->bytes).status == KKZ_OK &&
            frame.sums.digest != sums.digest;
@@ -104,7 +97,7 @@ static bool follows_on(recovery *r, uint64_t start)
            header_hides_nothing(r, start);
 }
 
-static void open_frame(recovery *r, uint64_t start)
+static void open_frame(recovery *r, uint64_t start, uint32_t version)
 {
     found_frame *const f = &r->frame;
     if (!follows_on(r, start))
@@ -115,7 +108,7 @@ static void open_frame(recovery *r, uint64_t start)
     f->start = start;
     f->place = FRAME_HEADER_SIZE;
     f->offset = f->seen.size = 0;
-    kkz_trailer_start(&f->end);
+    kkz_trailer_start(&f->end, version);
 }
 
 static void close_frame(recovery *r, uint64_t end, bool intact)
@@ -127,7 +120,8 @@ static void close_frame(recovery *r, uint64_t end, bool intact)
 
 /* After the last block of a frame that lacks none. A damaged trailer hides nothing if its checksum
  * is the right one, but for bytes that were zeroed: one that was cut into another frame's has that
- * frame's. The blocks are known to be of one frame by the digest, or if there is only one. */
+ * frame's. The blocks are known to be of one frame by their links, by the digest, or if there is
+ * only one. */
 static void expect_trailer(recovery *r)
 {
     trailer *const right = &r->frame.end;
@@ -141,9 +135,8 @@ static void expect_trailer(recovery *r)
         return;
     const size_t check = size - MAGIC_SIZE - CHECK_SIZE;
     const bool sealed = memcmp(r->bytes.data + check, right->bytes.data + check, CHECK_SIZE) == 0;
-    bool harmless =
-        sealed || right->sums.blocks <= 1 ||
-        kkz_take_footer(r->bytes.data + size - FOOTER_SIZE).digest == right->sums.digest;
+    bool harmless = sealed || right->sums.version > 1 || right->sums.blocks <= 1 ||
+                    load64(r->bytes.data + size - FOOTER_MIN) == right->sums.digest;
     for (size_t i = check; i < check + CHECK_SIZE; i++)
         harmless &= r->bytes.data[i] == right->bytes.data[i] || r->bytes.data[i] == 0;
     if (harmless)
@@ -154,7 +147,7 @@ static void expect_trailer(recovery *r)
 static bool take_payload(recovery *r, block_reader *block)
 {
     const block_header header = block->header;
-    if (header.payload_size > r->archive->size - block->archive_offset - BLOCK_HEADER_SIZE ||
+    if (block_extent(&header) > r->archive->size - block->archive_offset ||
         kkz_read_queue_expect(&r->out.queue, &header) != KKZ_OK)
         return false;
     const fault found = kkz_source_open_block(&r->work, r->archive, block);
@@ -178,18 +171,29 @@ static bool was_seen(const found_frame *f, const block_header *header)
            block->content_hash == header->content_hash;
 }
 
+static bool may_continue(const found_frame *f, const block_header *header)
+{
+    return f->open && header->version == f->end.sums.version && header->offset >= f->offset &&
+           (f->end.sums.blocks == 0 || header->tag == f->end.sums.tag);
+}
+
 /* Finds the frame of the block at `at`, and loses what that lacks before it. A block that is not
- * where its frame puts it may be from a later frame of the same layout. */
+ * where its frame puts it may be from a later frame, unless it has the tag of those before it. Even
+ * then, bytes too many before it may be what is left of a twin. */
 static void place_block(recovery *r, uint64_t at, const block_header *header)
 {
     found_frame *const f = &r->frame;
-    if (!f->open || header->offset < f->offset || header->offset == 0) {
-        if (!f->open || f->offset > 0 || at - header->place != f->start)
-            open_frame(r, at - header->place);
-        if (header->offset == 0 && is_mixture(r, at))
-            kkz_salvage_lose_unknown(&r->out);
-    } else if ((uint32_t)(at - f->start) != header->place) {
+    const bool moved = (uint32_t)(at - f->start) != header->place;
+    if (!may_continue(f, header) || (moved && header->offset == 0))
+        open_frame(r, at - header->place, header->version);
+    else if (moved && (header->version == 1 || f->end.sums.blocks == 0 ||
+                       (int32_t)(at - f->start - header->place) > 0))
         kkz_salvage_lose_unknown(&r->out);
+    if (header->offset == f->offset && !f->broken &&
+        (!kkz_is_linked(&f->end.sums, header) ||
+         (header->version == 1 && header->offset == 0 && is_mixture(r, at)))) {
+        kkz_salvage_lose_unknown(&r->out);
+        f->broken = header->version > 1;
     }
     if (header->history + header->original_size > r->out.queue.window_limit) {
         r->out.queue.window_limit = KKZ_WINDOW_MAX; /* the header was another frame's */
@@ -198,7 +202,7 @@ static void place_block(recovery *r, uint64_t at, const block_header *header)
     lose_until(r, header->offset,
                max_u64(at - r->understood, (uint32_t)(header->place - f->place)));
     f->start = at - header->place;
-    f->place = header->place + (uint64_t)BLOCK_HEADER_SIZE + header->payload_size;
+    f->place = header->place + block_extent(header);
     f->offset += header->original_size;
     kkz_trailer_add(&f->end, header);
     kkz_buffer_append(&f->seen, &(seen_block){header->offset, header->content_hash},
@@ -207,15 +211,35 @@ static void place_block(recovery *r, uint64_t at, const block_header *header)
         kkz_read_queue_report(&r->out.queue, (fault){KKZ_OUT_OF_MEMORY, NULL, 0}, NULL, 0);
 }
 
+/* Unless its tail is where it should be, the frame may have been cut into a later one. Returns
+ * where the search goes on. */
+static uint64_t take_compact_frame(recovery *r, block_reader *block, bool supported)
+{
+    const uint64_t at = block->archive_offset;
+    const block_header header = block->header;
+    open_frame(r, at, header.version);
+    if (!kkz_salvage_claim(&r->out, header.original_size))
+        return at;
+    if (supported && take_payload(r, block)) {
+        close_frame(r, at + block_extent(&header), true);
+        return r->understood;
+    }
+    kkz_salvage_lose(&r->out, header.original_size);
+    return r->understood = at + FRAME_HEADER_SIZE;
+}
+
 /* Returns where the search goes on: inside a damaged payload, as bytes may have been cut from it.
  */
-static uint64_t take_block(recovery *r, uint64_t at, const uint8_t *bytes)
+static uint64_t take_block(recovery *r, uint64_t at)
 {
     block_reader block = {.archive_offset = at};
-    const kkz_status status = kkz_take_block_header(bytes, &block.header).status;
+    const kkz_status status =
+        kkz_source_block_header(&r->work, r->archive, at, &block.header).status;
     const block_header header = block.header;
-    if (status == KKZ_CORRUPT || !kkz_sizes_are_possible(&header))
+    if ((status != KKZ_OK && status != KKZ_UNSUPPORTED) || !kkz_sizes_are_possible(&header))
         return at + 1;
+    if (header.compact)
+        return take_compact_frame(r, &block, status == KKZ_OK);
     /* A repeated block has nothing new, but may be all that is left of a twin of this frame. */
     if (r->frame.open && header.offset > 0 && was_seen(&r->frame, &header)) {
         kkz_salvage_lose_unknown(&r->out);
@@ -227,11 +251,11 @@ static uint64_t take_block(recovery *r, uint64_t at, const uint8_t *bytes)
     const bool whole = status == KKZ_OK && take_payload(r, &block);
     if (!whole)
         kkz_salvage_lose(&r->out, header.original_size);
-    r->understood = at + BLOCK_HEADER_SIZE + header.payload_size;
+    r->understood = at + block_extent(&header);
     if (header.last && !r->frame.broken)
         expect_trailer(r);
     if (!whole && r->frame.open)
-        r->understood = at + BLOCK_HEADER_SIZE;
+        r->understood = at + header_size(&header);
     return r->understood;
 }
 
@@ -245,7 +269,7 @@ static uint64_t take_trailer(recovery *r, uint64_t end)
         found.trailer < r->understood)
         return end;
     if (follows_on(r, found.start))
-        open_frame(r, found.start);
+        open_frame(r, found.start, found.sums.version);
     if (!f->open || (uint32_t)found.start != (uint32_t)f->start ||
         found.sums.original_size < f->offset)
         return end;
@@ -259,16 +283,16 @@ static uint64_t take_trailer(recovery *r, uint64_t end)
 /* Searches one portion from `at`, and returns where to go on. */
 static uint64_t search(recovery *r, uint64_t at)
 {
-    uint8_t bytes[SEARCH_PORTION + BLOCK_HEADER_SIZE];
+    uint8_t bytes[SEARCH_PORTION + BLOCK_HEADER_MAX];
     const size_t size = (size_t)min_u64(sizeof bytes, r->archive->size - at);
     const size_t count = read_bytes(r, at, bytes, size) ? min_size(size, SEARCH_PORTION) : 0;
     for (size_t i = 0; i < count; i++) {
         const uint8_t *const here = bytes + i;
-        if (*here == (uint8_t)BLOCK_MAGIC[0] && size - i >= BLOCK_HEADER_SIZE &&
-            kkz_is_block_header(here))
-            return take_block(r, at + i, here);
-        if (*here == (uint8_t)END_MAGIC[0] && size - i >= MAGIC_SIZE &&
-            memcmp(here, END_MAGIC, MAGIC_SIZE) == 0)
+        if (size - i < MAGIC_SIZE || (here[1] | 0x20) != 'k')
+            continue;
+        if (kkz_is_block_header(here, size - i))
+            return take_block(r, at + i);
+        if (marked_version(here, END_MARK))
             return take_trailer(r, at + i + MAGIC_SIZE);
     }
     return at + count;
@@ -286,6 +310,14 @@ static uint64_t count_zeros(recovery *r, uint64_t from)
     return at - from;
 }
 
+static bool ends_skipped_frame(recovery *r, uint64_t at, uint64_t size)
+{
+    uint8_t right[SKIPPED_TAIL_SIZE];
+    uint8_t found[SKIPPED_TAIL_SIZE];
+    kkz_put_skipped_tail(right, size);
+    return read_bytes(r, at + size, found, sizeof found) && memcmp(found, right, sizeof right) == 0;
+}
+
 /* Between frames: takes any padding, and an intact header. Returns where to go on. */
 static uint64_t take_frame_header(recovery *r)
 {
@@ -299,11 +331,15 @@ static uint64_t take_frame_header(recovery *r)
         r->understood = start;
     if (!intact)
         return start < r->archive->size ? search(r, start) : start;
-    open_frame(r, start);
-    r->out.queue.window_limit = header.window;
+    if (header.kind == FRAME_COMPACT)
+        return take_block(r, start);
+    open_frame(r, start, header.version);
+    r->out.queue.window_limit = header.kind == FRAME_SKIPPED ? KKZ_WINDOW_MAX : header.size;
     r->understood += FRAME_HEADER_SIZE;
-    if (header.empty)
+    if (header.kind == FRAME_EMPTY)
         expect_trailer(r);
+    if (header.kind == FRAME_SKIPPED && ends_skipped_frame(r, r->understood, header.size))
+        close_frame(r, r->understood + header.size + SKIPPED_TAIL_SIZE, true);
     return r->understood;
 }
 

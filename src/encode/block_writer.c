@@ -1,23 +1,28 @@
 #include "encode/block_writer.h"
 
 #include "container/checksum.h"
-#include "encode/fallback.h"
-#include "encode/regions.h"
+#include "encode/channels.h"
 
-uint64_t kkz_block_writer_memory(const novel_job *coding, uint64_t original_size, uint32_t workers)
+uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
+                                 uint64_t original_size, uint32_t workers)
 {
-    /* The tables are packed, and their rows freed, before the sort begins. */
-    return coding->size + min_u64(original_size, SMALL_INPUT_MAX) +
-           max_u64(kkz_novel_memory(coding->effort, coding->form, coding->size, workers),
-                   kkz_tables_memory(original_size) + 3 * (uint64_t)coding->size);
+    /* The tables are packed, and the filters are done, before the sort begins. */
+    const uint64_t size = coding->size;
+    const uint64_t filtered_size = kkz_filtered_max(size, choice);
+    const uint64_t filtering = kkz_tables_memory(original_size) + 3 * filtered_size +
+                               min_u64(64 * size + MIB / 2, APPLY_MEMORY);
+    return filtered_size + min_u64(original_size, COMPACT_MAX) +
+           max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
+                   filtering);
 }
 
 /* A block of nothing but noise is its own stored novel bytes. */
 static void write_tables(block_writer *block, buffer *stored)
 {
     block_tables *const tables = &block->tables;
-    block->header.has_tables =
-        tables->notes.rows > 0 || (tables->pieces.size > 0 && stored->size < tables->text_size);
+    block->header.has_tables = kkz_count_notes(&tables->notes) > 0 ||
+                               (tables->pieces.size > 0 && stored->size < tables->text_size);
+    block->header.filters |= kkz_noted_filters(&tables->notes);
     if (block->header.has_tables) {
         kkz_tables_write(tables, block->header.history, &block->payload);
         kkz_buffer_append(&block->payload, stored->data, stored->size);
@@ -28,33 +33,27 @@ static void write_tables(block_writer *block, buffer *stored)
     kkz_tables_free(tables);
 }
 
-/* Storing is the last resort: of the novel bytes, or of a small input whose tables gain nothing. */
-static void store_if_smaller(block_writer *block, size_t tables_size)
+/* Tables that gain nothing could break a small input's bound on growth. */
+static void store_if_smaller(block_writer *block)
 {
-    const bool whole =
-        block->original.size > 0 &&
-        block->original.size < min_size(block->payload.size, tables_size + block->novel.size);
-    const buffer stored = whole ? block->original : block->novel;
-    const size_t start = whole ? 0 : tables_size;
-    if (start + stored.size > block->payload.size || stored.size == 0)
+    if (!block->header.compact || block->payload.size < block->original.size)
         return;
-    block->payload.size = start;
-    kkz_buffer_append(&block->payload, stored.data, stored.size);
+    kkz_buffer_free(&block->payload);
+    block->payload = buffer_take(&block->original);
     block->header.method = METHOD_STORED;
-    block->header.has_tables &= !whole;
+    block->header.has_tables = false;
+    block->header.filters = 0;
 }
 
-static bool holds_block_header(const uint8_t *bytes, size_t size)
+/* Every magic number has a K or a k as its third byte. */
+static bool holds_header(const uint8_t *bytes, size_t size)
 {
-    while (size >= BLOCK_HEADER_SIZE) {
-        const uint8_t *const found = memchr(bytes, BLOCK_MAGIC[0], size - BLOCK_HEADER_SIZE + 1);
-        if (!found)
-            return false;
-        if (kkz_is_block_header(found))
-            return true;
-        size -= (size_t)(found + 1 - bytes);
-        bytes = found + 1;
-    }
+    const uint8_t *const end = bytes + size;
+    for (const char *letter = "Kk"; *letter && size >= FRAME_HEADER_SIZE; letter++)
+        for (const uint8_t *at = bytes + 2; (at = memchr(at, *letter, (size_t)(end - at))) != NULL;
+             at++)
+            if (at[-1] == *letter && kkz_is_block_header(at - 2, (size_t)(end - at) + 2))
+                return true;
     return false;
 }
 
@@ -62,45 +61,63 @@ static bool holds_block_header(const uint8_t *bytes, size_t size)
 static uint8_t hide_headers(buffer *payload)
 {
     uint8_t mask = 0;
-    for (; mask < UINT8_MAX && holds_block_header(payload->data, payload->size); mask++)
+    for (; mask < UINT8_MAX && holds_header(payload->data, payload->size); mask++)
         kkz_apply_mask(payload->data, payload->size, (uint8_t)(mask ^ (mask + 1)));
     return mask;
 }
 
 static void seal(block_writer *block)
 {
-    block->header.mask = hide_headers(&block->payload);
-    block->header.payload_size = (uint32_t)block->payload.size;
-    block->header.payload_check = short_check(block->payload.data, block->payload.size);
+    buffer *const payload = &block->payload;
+    block->header.mask = hide_headers(payload);
+    if (!block->header.compact) {
+        block->header.payload_check = short_check(payload->data, payload->size);
+    } else if (kkz_buffer_room(payload, COMPACT_TAIL_SIZE)) {
+        kkz_put_compact_tail(payload->data, payload->size, block->header.content_hash);
+        payload->size += COMPACT_TAIL_SIZE;
+    }
+    block->header.payload_size = (uint32_t)payload->size;
+}
+
+static kkz_status take_steps(block_writer *block, regions *found, channel_writer *channels)
+{
+    const kkz_filter choice = block->part.work->options.filter;
+    buffer *const novel = &block->novel;
+    if (!kkz_choose_regions(&block->tables, &block->header, choice, novel, found))
+        return KKZ_OUT_OF_MEMORY;
+    write_tables(block, &found->stored);
+    if (novel->size > 0) {
+        if (!kkz_survey(&channels->chosen, &channels->meter, choice,
+                        (stream){novel->data, novel->size}, &found->code) ||
+            !kkz_filter_channels(channels, choice, novel))
+            return KKZ_OUT_OF_MEMORY;
+        const kkz_status status =
+            kkz_code_parts(block->part, block->coding, ITEMS(part_job, channels->parts),
+                           ITEM_COUNT(part_job, channels->parts));
+        if (status != KKZ_OK)
+            return status;
+        kkz_write_channels(channels, &block->header, &block->payload);
+    } else if (!kkz_advance(block->part.work, block->part.progress)) {
+        return KKZ_CANCELLED;
+    }
+    if (block->payload.failed)
+        return KKZ_OUT_OF_MEMORY;
+    store_if_smaller(block);
+    seal(block);
+    return block->payload.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
 }
 
 kkz_status kkz_write_block(block_writer *block)
 {
-    const bool filtering = block->part.work->options.filter == KKZ_FILTER_AUTO;
-    buffer stored = {.allocator = block->novel.allocator};
-    if (!kkz_choose_regions(&block->tables, block->header.history, filtering, &block->novel,
-                            &stored)) {
-        kkz_buffer_free(&stored);
-        return KKZ_OUT_OF_MEMORY;
-    }
-    write_tables(block, &stored);
-    const size_t tables_size = block->payload.size;
-    kkz_status status = block->payload.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
-    if (status == KKZ_OK && block->novel.size > 0) {
-        memset(block->novel.data + block->novel.size, 0, TEXT_SLACK);
-        block->coding.text = block->novel.data;
-        block->coding.size = block->novel.size;
-        status = kkz_code_with_fallbacks(block->part, block->coding, &block->payload,
-                                         &block->header.method);
-    } else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress)) {
-        status = KKZ_CANCELLED;
-    }
-    store_if_smaller(block, tables_size);
+    const buffer empty = {.allocator = block->part.work->allocator};
+    regions found = {empty, empty};
+    channel_writer channels = {.meter = {.space = empty}, .parts = empty};
+    const kkz_status status = take_steps(block, &found, &channels);
+    kkz_channel_writer_free(&channels);
+    kkz_buffer_free(&found.stored);
+    kkz_buffer_free(&found.code);
     kkz_buffer_free(&block->novel);
-    kkz_buffer_free(&block->original);
-    if (status == KKZ_OK && !block->payload.failed)
-        seal(block);
-    return status == KKZ_OK && block->payload.failed ? KKZ_OUT_OF_MEMORY : status;
+    return status;
 }
 
 void kkz_block_writer_free(block_writer *block)

@@ -3,6 +3,7 @@
  * input arrives leaves no trace. A block is cut only when the next step would not fit, and so the
  * last block is known to be the last. */
 #include "container/checksum.h"
+#include "encode/survey.h"
 #include "encode/write_queue.h"
 #include "far/finder.h"
 
@@ -22,7 +23,8 @@ struct kkz_encoder {
     /* The current block. */
     uint64_t offset;
     size_t original_size;
-    filter_notes notes;
+    chain_notes notes;
+    text_state states[TEXT_FILTERS];
     buffer original; /* see block_writer */
     hasher *content;
 };
@@ -43,7 +45,8 @@ static void fail_memory_limit(kkz_encoder *e)
 
 static void gather_novel(const kkz_encoder *e, block_writer *block)
 {
-    if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->coding.size + TEXT_SLACK))
+    if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->coding.size + FILTERED_SLACK) ||
+        block->tables.text_size == 0)
         return;
     const uint8_t *const text = e->window.data + e->far.history;
     const piece *const copies = ITEMS(piece, block->tables.pieces);
@@ -58,10 +61,16 @@ static void gather_novel(const kkz_encoder *e, block_writer *block)
 static void cut_block(kkz_encoder *e, bool last)
 {
     const buffer empty = {.allocator = e->work.allocator};
+    if (e->work.options.filter == KKZ_FILTER_AUTO && e->far.copies.size > 0)
+        e->far.copied -= kkz_keep_records_whole(e->window.data + e->far.history, &e->far.copies,
+                                                e->sizes.block_size - novel_size(e));
+    const bool compact = last && e->offset == 0 && e->original_size <= COMPACT_MAX;
     block_writer block = {
         .part = {&e->work, 1, e->original_size},
-        .coding = {.effort = e->sizes.effort, .size = novel_size(e)},
-        .header = {.last = last,
+        .coding = {.effort = e->sizes.effort, .compact = compact, .size = novel_size(e)},
+        .header = {.version = FORMAT_VERSION,
+                   .compact = compact,
+                   .last = last,
                    .history = e->far.history,
                    .original_size = (uint32_t)e->original_size,
                    .offset = e->offset,
@@ -71,9 +80,9 @@ static void cut_block(kkz_encoder *e, bool last)
         .original = buffer_take(&e->original),
         .payload = empty,
     };
-    for (size_t i = 0; i < NOTE_LISTS; i++)
-        e->notes.lists[i] = empty;
-    e->notes.rows = 0;
+    e->notes = kkz_empty_notes(e->work.allocator);
+    for (size_t i = 0; i < TEXT_FILTERS; i++)
+        e->states[i].position = 0;
     if (kkz_write_queue_admit(&e->queue, &block, kkz_reading_memory(&e->sizes, e->window.capacity)))
         gather_novel(e, &block);
     else
@@ -94,7 +103,7 @@ static void cut_block(kkz_encoder *e, bool last)
 static bool block_is_full(const kkz_encoder *e, size_t step)
 {
     return novel_size(e) + step > e->sizes.block_size || e->original_size + step > ORIGINAL_MAX ||
-           ITEM_COUNT(piece, e->far.copies) + e->notes.rows >= ROWS_ENOUGH;
+           ITEM_COUNT(piece, e->far.copies) + kkz_count_notes(&e->notes) >= ROWS_ENOUGH;
 }
 
 static void make_way(kkz_encoder *e, size_t step)
@@ -119,16 +128,14 @@ static void take_step(kkz_encoder *e)
     make_way(e, size);
     uint8_t *const bytes = e->window.data + e->text_size;
     kkz_hasher_add(e->content, bytes, size);
-    if (e->finished && e->offset + e->original_size == 0 && size <= SMALL_INPUT_MAX)
+    if (e->offset + e->original_size + size <= COMPACT_MAX)
         kkz_buffer_append(&e->original, bytes, size);
     e->original_size += size;
     e->window_original += size;
-    if (e->work.options.filter == KKZ_FILTER_AUTO)
-        size = kkz_filter_row(TEXT_FILTER)
-                   ->text->apply(&e->notes, bytes, size, e->text_size - e->far.history);
+    const bool noted = kkz_chain_apply(&e->notes, e->states, e->work.options.filter, bytes, &size);
     e->window.size = e->text_size + size;
-    if (!kkz_far_search(&e->far, e->window.data, e->text_size, e->window.size) ||
-        notes_failed(&e->notes) || e->original.failed)
+    if (!kkz_far_search(&e->far, e->window.data, e->text_size, e->window.size) || !noted ||
+        e->original.failed)
         kkz_check(&e->work, KKZ_OUT_OF_MEMORY);
     e->text_size = e->window.size;
     kkz_write_queue_poll(&e->queue);
@@ -159,7 +166,7 @@ static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
     kkz_write_queue_init(&e->queue, work, &e->sizes, write, user);
     kkz_far_init(&e->far, work->allocator, e->sizes.window);
     e->window.allocator = e->original.allocator = work->allocator;
-    e->notes = empty_notes(work->allocator);
+    e->notes = kkz_empty_notes(work->allocator);
     e->content = kkz_hasher_create();
     if (!e->content)
         return kkz_check(work, KKZ_OUT_OF_MEMORY);
@@ -214,7 +221,7 @@ kkz_status kkz_encoder_finish(kkz_encoder *encoder)
     encoder->finished = true;
     if (encoder->window.size > encoder->text_size)
         take_step(encoder);
-    if (work->status == KKZ_OK && encoder->original_size > 0)
+    if (work->status == KKZ_OK)
         cut_block(encoder, true);
     kkz_write_queue_finish(&encoder->queue);
     return work->status;
@@ -228,7 +235,7 @@ void kkz_encoder_destroy(kkz_encoder *encoder)
     kkz_write_queue_free(&encoder->queue);
     kkz_buffer_free(&encoder->window);
     kkz_far_free(&encoder->far);
-    free_notes(&encoder->notes);
+    kkz_free_notes(&encoder->notes);
     kkz_buffer_free(&encoder->original);
     kkz_hasher_destroy(encoder->content);
     kkz_context_free(&encoder->work, sizeof *encoder);

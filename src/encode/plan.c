@@ -46,13 +46,14 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
 
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
 {
-    const novel_job coding = {.effort = sizes->effort,
-                              .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
-                              .size = (size_t)min_u64(size, sizes->block_size)};
+    const search_job coding = {.effort = sizes->effort,
+                               .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
+                               .size = (size_t)min_u64(size, sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
     return kkz_reading_memory(sizes, capacity) +
-           max_u64(kkz_block_writer_memory(&coding, min_u64(size, sizes->window), 1),
+           max_u64(kkz_block_writer_memory(&coding, work->options.filter,
+                                           min_u64(size, sizes->window), 1),
                    kkz_growth_memory(sizes->allocator, capacity));
 }
 
@@ -78,6 +79,6 @@ size_t kkz_compress_bound(size_t size, const kkz_options *options)
     if (!sizes.effort || size > SIZE_MAX / 2)
         return 0;
     const size_t blocks = size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1;
-    return size + size / 8 + FRAME_HEADER_SIZE + FOOTER_SIZE +
-           blocks * (BLOCK_HEADER_SIZE + INDEX_ENTRY_SIZE + TABLES_OVERHEAD);
+    return size + size / 8 + FRAME_HEADER_SIZE + FOOTER_MAX +
+           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD);
 }

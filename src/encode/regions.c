@@ -15,7 +15,9 @@ typedef struct {
     buffer *stored;
     noise_meter *meter;
     uint64_t history;
-    bool filtering;
+    kkz_filter choice;
+    buffer *taken;
+    uint8_t filters;
     uint8_t *novel;
     size_t read;
     size_t written;
@@ -28,41 +30,58 @@ static size_t cell_size(size_t left, size_t usual)
     return left < 2 * usual ? left : usual;
 }
 
-static void add_piece(chooser *s, piece_type type, size_t start, size_t length, filter_id id)
+static void add_piece(chooser *s, piece_type type, size_t start, size_t length, kkz_filter id)
 {
     const piece row = {(uint32_t)start, (uint32_t)length, id, type};
     kkz_buffer_append(&s->pieces, &row, sizeof row);
 }
 
-/* How much that suits the filter begins at `bytes`. */
-static size_t measure_region(const region_filter *kind, const uint8_t *bytes, size_t size)
+/* How much code of the same `alignment` begins at `bytes`. */
+static size_t measure_code(const code_filter *kind, const uint8_t *bytes, size_t size,
+                           size_t alignment)
 {
     size_t length = 0;
-    for (size_t at = 0; at < min_size(size, REGION_MAX) &&
-                        at - length <= (length ? REGION_BRIDGE * REGION_CELL : 0U);) {
+    for (size_t at = 0;
+         at < min_size(size, REGION_MAX) && at - length <= (size_t)REGION_BRIDGE * REGION_CELL;) {
         const size_t cell = cell_size(size - at, REGION_CELL);
-        if (kind->judge(bytes + at, cell))
+        if (at == 0 || kind->judge(bytes + at, cell) == alignment)
             length = at + cell;
         at += cell;
     }
     return length;
 }
 
+/* Filters the code that begins `at` the bytes being kept, and returns its size; or 0. */
+static size_t filter_code(chooser *s, size_t at, size_t size)
+{
+    uint8_t *const bytes = s->novel + s->written + at;
+    for (kkz_filter id = 0; id < FILTERS_END; id++) {
+        const code_filter *const kind = is_allowed(id, s->choice) ? kkz_filter_row(id)->code : NULL;
+        const size_t alignment = !kind ? 0
+                                 : id == s->choice
+                                     ? 1
+                                     : kind->judge(bytes, cell_size(size, REGION_CELL));
+        if (alignment == 0)
+            continue;
+        const size_t length = id == s->choice ? min_size(size, REGION_MAX)
+                                              : measure_code(kind, bytes, size, alignment);
+        const size_t skipped = alignment - 1;
+        kind->apply(bytes + skipped, length - skipped, s->history + s->position + at + skipped);
+        add_piece(s, PIECE_FILTERED, s->position + at + skipped, length - skipped, id);
+        kkz_buffer_append(s->taken, &(span){s->written + at, s->written + at + length},
+                          sizeof(span));
+        s->filters |= filter_bit(id);
+        return length;
+    }
+    return 0;
+}
+
 static void keep(chooser *s, size_t size)
 {
-    uint8_t *const bytes = s->novel + s->written;
     if (s->written != s->read)
-        memmove(bytes, s->novel + s->read, size);
-    for (size_t at = 0; s->filtering && size - at >= REGION_MIN;) {
-        size_t length = 0;
-        for (filter_id id = 0; id < FILTERS && length == 0; id++) {
-            const region_filter *const kind = kkz_filter_row(id)->region;
-            length = kind ? measure_region(kind, bytes + at, size - at) : 0;
-            if (length > 0) {
-                kind->apply(bytes + at, length, s->history + s->position + at);
-                add_piece(s, PIECE_FILTERED, s->position + at, length, id);
-            }
-        }
+        memmove(s->novel + s->written, s->novel + s->read, size);
+    for (size_t at = 0; size - at >= REGION_MIN;) {
+        const size_t length = filter_code(s, at, size - at);
         at += length > 0 ? length : cell_size(size - at, REGION_CELL);
     }
     s->read += size;
@@ -73,7 +92,7 @@ static void keep(chooser *s, size_t size)
 static void store(chooser *s, size_t size)
 {
     kkz_buffer_append(s->stored, s->novel + s->read, size);
-    add_piece(s, PIECE_STORED, s->position, size, 0);
+    add_piece(s, PIECE_STORED, s->position, size, KKZ_FILTER_NONE);
     s->read += size;
     s->position += size;
 }
@@ -85,7 +104,8 @@ static void choose_until(chooser *s, size_t end)
     bool noisy = false;
     while (end - s->position - run >= NOISE_CELL) {
         const size_t cell = cell_size(end - s->position - run, NOISE_CELL);
-        const bool noise = kkz_is_noise(s->meter, s->novel + s->read + run, cell);
+        const bool noise = s->choice < FIRST_FILTER + TEXT_FILTERS &&
+                           kkz_is_noise(s->meter, s->novel + s->read + run, cell);
         if (noise != noisy) {
             (noisy ? store : keep)(s, run);
             run = 0;
@@ -96,14 +116,15 @@ static void choose_until(chooser *s, size_t end)
     (noisy ? store : keep)(s, end - s->position);
 }
 
-bool kkz_choose_regions(block_tables *tables, uint64_t history, bool filtering, buffer *novel,
-                        buffer *stored)
+bool kkz_choose_regions(block_tables *tables, block_header *header, kkz_filter choice,
+                        buffer *novel, regions *found)
 {
     const kkz_allocator *const allocator = novel->allocator;
     chooser s = {.pieces = {.allocator = allocator},
-                 .stored = stored,
-                 .history = history,
-                 .filtering = filtering,
+                 .stored = &found->stored,
+                 .history = header->history,
+                 .choice = choice,
+                 .taken = &found->code,
                  .novel = novel->data};
     if (novel->size >= NOISE_CELL) {
         s.meter = kkz_allocate_zeroed(allocator, sizeof *s.meter);
@@ -121,5 +142,6 @@ bool kkz_choose_regions(block_tables *tables, uint64_t history, bool filtering, 
     kkz_buffer_free(&tables->pieces);
     tables->pieces = s.pieces;
     novel->size = s.written;
-    return !s.pieces.failed && !stored->failed;
+    header->filters |= s.filters;
+    return !s.pieces.failed && !found->stored.failed && !found->code.failed;
 }

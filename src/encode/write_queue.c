@@ -8,7 +8,7 @@ void kkz_write_queue_init(write_queue *queue, context *work, const plan *sizes, 
 {
     *queue = (write_queue){.work = work, .sizes = sizes, .write = write, .user = user};
     queue->end.bytes.allocator = work->allocator;
-    kkz_trailer_start(&queue->end);
+    kkz_trailer_start(&queue->end, FORMAT_VERSION);
 }
 
 static void emit(write_queue *queue, const uint8_t *bytes, size_t size)
@@ -17,24 +17,22 @@ static void emit(write_queue *queue, const uint8_t *bytes, size_t size)
         kkz_check(queue->work, KKZ_IO);
 }
 
-static void emit_frame_header(write_queue *queue, bool empty)
-{
-    uint8_t bytes[FRAME_HEADER_SIZE];
-    kkz_put_frame_header(bytes, (frame_header){queue->sizes->window, empty});
-    emit(queue, bytes, sizeof bytes);
-}
-
 static void emit_block(write_queue *queue, block_writer *block)
 {
-    uint8_t bytes[BLOCK_HEADER_SIZE];
+    block_header *const header = &block->header;
+    uint8_t bytes[BLOCK_HEADER_MAX];
     if (queue->end.sums.blocks == UINT32_MAX)
         kkz_fail(queue->work, KKZ_OUTPUT_LIMIT, "too many blocks for a frame; use larger blocks");
-    if (queue->end.sums.blocks == 0)
-        emit_frame_header(queue, false);
-    block->header.place = (uint32_t)queue->end.place;
-    kkz_put_block_header(bytes, &block->header);
-    kkz_trailer_add(&queue->end, &block->header);
-    emit(queue, bytes, sizeof bytes);
+    if (queue->end.sums.blocks == 0 && !header->compact) {
+        kkz_put_frame_header(bytes, queue->sizes->window);
+        emit(queue, bytes, FRAME_HEADER_SIZE);
+    }
+    header->place = (uint32_t)queue->end.place;
+    kkz_link_block(&queue->end.sums, header);
+    kkz_put_block_header(bytes, header);
+    if (!header->compact)
+        kkz_trailer_add(&queue->end, header);
+    emit(queue, bytes, header_size(header));
     emit(queue, block->payload.data, block->payload.size);
 }
 
@@ -69,8 +67,8 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
 
 static uint64_t memory_of(const block_writer *block)
 {
-    return kkz_block_writer_memory(&block->coding, block->header.original_size,
-                                   block->part.workers);
+    return kkz_block_writer_memory(&block->coding, block->part.work->options.filter,
+                                   block->header.original_size, block->part.workers);
 }
 
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
@@ -135,7 +133,7 @@ void kkz_write_queue_finish(write_queue *queue)
     while (queue->oldest)
         retire(queue);
     if (queue->end.sums.blocks == 0)
-        emit_frame_header(queue, true);
+        return;
     kkz_trailer_finish(&queue->end);
     kkz_check(queue->work, queue->end.bytes.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
     emit(queue, queue->end.bytes.data, queue->end.bytes.size);

@@ -41,7 +41,7 @@ void kkz_write_queue_add(write_queue *queue, block_writer *block);
 /* Writes the blocks that are ready. */
 void kkz_write_queue_poll(write_queue *queue);
 
-/* Writes all the blocks, and the trailer. */
+/* Writes all the blocks, and the trailer unless the frame is compact. */
 void kkz_write_queue_finish(write_queue *queue);
 
 #endif

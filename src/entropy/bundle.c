@@ -27,11 +27,6 @@ bool kkz_bundle_start(bundle_writer *writer, const size_t *capacities, size_t co
     return true;
 }
 
-static size_t stream_size(const bundle_writer *writer, size_t which)
-{
-    return (size_t)(writer->next[which] - writer->first[which]);
-}
-
 static bool start_frame(bundle_writer *writer, size_t total)
 {
     ZSTD_CCtx *const zstd = writer->zstd ? writer->zstd : ZSTD_createCCtx();
@@ -55,13 +50,13 @@ static bool start_frame(bundle_writer *writer, size_t total)
 }
 
 /* The frame has room for the worst case, so any failure is one of memory. */
-static bool pack(bundle_writer *writer, size_t total, ZSTD_outBuffer *frame)
+static bool pack(bundle_writer *writer, const stream *streams, size_t total, ZSTD_outBuffer *frame)
 {
     if (!start_frame(writer, total))
         return false;
     size_t waiting = 0;
     for (size_t i = 0; total > 0; i++) {
-        ZSTD_inBuffer input = {writer->first[i], stream_size(writer, i), 0};
+        ZSTD_inBuffer input = {streams[i].bytes, streams[i].size, 0};
         total -= input.size;
         waiting += input.size;
         const bool flush = waiting >= OWN_BLOCK_MIN;
@@ -74,20 +69,24 @@ static bool pack(bundle_writer *writer, size_t total, ZSTD_outBuffer *frame)
     return true;
 }
 
-void kkz_bundle_finish(bundle_writer *writer, buffer *out)
+void kkz_bundle_streams(bundle_writer *writer, stream *streams)
+{
+    writer->next[writer->count - 1] = bits_end(&writer->bits);
+    for (size_t i = 0; i < writer->count; i++)
+        streams[i] = (stream){writer->first[i], (size_t)(writer->next[i] - writer->first[i])};
+}
+
+void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count, buffer *out)
 {
     size_t total = 0;
-    writer->next[writer->count - 1] = bits_end(&writer->bits);
-    for (size_t i = 0; i < writer->count; i++) {
-        kkz_buffer_append_varint(out, stream_size(writer, i));
-        total += stream_size(writer, i);
-    }
-    const size_t bound = ZSTD_compressBound(total) + writer->count * BLOCK_OVERHEAD;
+    for (size_t i = 0; i < count; total += streams[i++].size)
+        kkz_buffer_append_varint(out, streams[i].size);
+    const size_t bound = ZSTD_compressBound(total) + count * BLOCK_OVERHEAD;
     uint8_t *const room = kkz_buffer_room(out, VARINT_MAX + bound);
     if (!room)
         return;
     ZSTD_outBuffer frame = {room + VARINT_MAX, bound, 0};
-    if (total >= OWN_BLOCK_MIN && !pack(writer, total, &frame)) {
+    if (total >= OWN_BLOCK_MIN && !pack(writer, streams, total, &frame)) {
         out->failed = true;
     } else if (total >= OWN_BLOCK_MIN && frame.pos < total) {
         uint8_t *const start = put_varint(room, frame.pos);
@@ -95,9 +94,16 @@ void kkz_bundle_finish(bundle_writer *writer, buffer *out)
         out->size += (size_t)(start - room) + frame.pos;
     } else {
         kkz_buffer_append_varint(out, total);
-        for (size_t i = 0; i < writer->count; i++)
-            kkz_buffer_append(out, writer->first[i], stream_size(writer, i));
+        for (size_t i = 0; i < count; i++)
+            kkz_buffer_append(out, streams[i].bytes, streams[i].size);
     }
+}
+
+void kkz_bundle_finish(bundle_writer *writer, buffer *out)
+{
+    stream streams[BUNDLE_STREAMS_MAX];
+    kkz_bundle_streams(writer, streams);
+    kkz_bundle_write(writer, streams, writer->count, out);
 }
 
 void kkz_bundle_writer_free(bundle_writer *writer)
@@ -111,7 +117,7 @@ packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit)
 {
     packed_bundle bundle = {.count = count};
     for (size_t i = 0; i < count; i++) {
-        bundle.sizes[i] = take_size(reader, limit - bundle.total);
+        bundle.sizes[i] = (uint32_t)take_size(reader, limit - bundle.total);
         bundle.total += bundle.sizes[i];
     }
     bundle.packed.size = take_size(reader, bundle.total);
@@ -144,9 +150,9 @@ static kkz_status inflate(bundle_reader *reader, const packed_bundle *bundle, ui
     return size == bundle->total ? KKZ_OK : KKZ_CORRUPT;
 }
 
-kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle)
+kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle, size_t extra)
 {
-    uint8_t *next = kkz_buffer_room(&reader->space, bundle->total + BUNDLE_SLACK);
+    uint8_t *next = kkz_buffer_room(&reader->space, bundle->total + BUNDLE_SLACK + extra);
     if (!next)
         return KKZ_OUT_OF_MEMORY;
     kkz_status status = KKZ_OK;

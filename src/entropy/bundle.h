@@ -1,5 +1,5 @@
 /* A bundle is a fixed number of byte streams in one Zstandard frame. Each stream starts a new
- * Zstandard block, and so gets its own Huffman table. This is the only user of libzstd. */
+ * Zstandard block, and so gets its own Huffman table. */
 #ifndef KKZ_ENTROPY_BUNDLE_H
 #define KKZ_ENTROPY_BUNDLE_H
 
@@ -8,13 +8,10 @@
 
 enum {
     BUNDLE_STREAMS_MAX = 11,
+    /* As it lies in an archive, some of them may be split by context. */
+    PACKED_STREAMS_MAX = 4 + 7 * 16,
     BUNDLE_SLACK = 32, /* readable bytes after the last unpacked stream */
 };
-
-typedef struct {
-    const uint8_t *bytes;
-    size_t size;
-} stream;
 
 /* Streams being filled. The last holds the extra bits of the numbers in the others. */
 typedef struct {
@@ -32,6 +29,10 @@ bool kkz_bundle_start(bundle_writer *writer, const size_t *capacities, size_t co
 
 /* Appends the bundle to `out`, whose `failed` tells of any lack of memory. */
 void kkz_bundle_finish(bundle_writer *writer, buffer *out);
+
+/* The two halves of that, for a caller that splits the streams further. */
+void kkz_bundle_streams(bundle_writer *writer, stream *streams);
+void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count, buffer *out);
 void kkz_bundle_writer_free(bundle_writer *writer);
 
 ALWAYS_INLINE void put_coded(bundle_writer *writer, size_t which, coded_number number)
@@ -42,7 +43,7 @@ ALWAYS_INLINE void put_coded(bundle_writer *writer, size_t which, coded_number n
 
 /* A bundle as it lies in an archive. */
 typedef struct {
-    size_t sizes[BUNDLE_STREAMS_MAX];
+    uint32_t sizes[PACKED_STREAMS_MAX];
     size_t count;
     size_t total;
     stream packed;
@@ -53,14 +54,15 @@ packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit);
 
 /* Begins as a writer does. */
 typedef struct {
-    stream streams[BUNDLE_STREAMS_MAX];
+    stream streams[PACKED_STREAMS_MAX];
     bit_reader bits; /* over the last stream */
     buffer space;
     void *zstd;
 } bundle_reader;
 
-/* Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle);
+/* Leaves `extra` bytes of room in the space, after the streams and their slack. Fails with
+ * KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
+kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle, size_t extra);
 void kkz_bundle_reader_free(bundle_reader *reader);
 
 #endif

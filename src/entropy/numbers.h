@@ -58,12 +58,18 @@ ALWAYS_INLINE uint64_t take_number(bit_reader *reader, uint8_t symbol)
 }
 
 /* Distances. The symbol holds the place of the top bit of distance + 7, and three more bits: those
- * after the top one, or, for data in records of a fixed size, the lowest. */
+ * after the top one, or, for data in records or words of a fixed size, some of the lowest. */
 typedef enum {
     SPLIT_HIGH,
-    SPLIT_LOW,
+    SPLIT_LOW,   /* the lowest three */
+    SPLIT_MIXED, /* the lowest two */
     SPLITS
 } distance_split;
+
+ALWAYS_INLINE uint32_t low_bits(distance_split split)
+{
+    return split == SPLIT_HIGH ? 0 : split == SPLIT_LOW ? 3 : 2;
+}
 
 enum {
     DISTANCE_BIAS = 7,
@@ -74,10 +80,11 @@ ALWAYS_INLINE coded_number code_distance(uint32_t distance, distance_split split
 {
     const uint32_t value = distance + DISTANCE_BIAS;
     const uint32_t count = floor_log2(value) - 3;
-    const uint32_t kept = split == SPLIT_LOW ? value : value >> count;
-    const uint32_t extra = split == SPLIT_LOW ? value >> 3 : value;
-    return (coded_number){(uint8_t)(count * 8 + kept % 8), (uint8_t)count,
-                          extra & ((1U << count) - 1)};
+    const uint32_t low = low_bits(split);
+    const uint32_t low_mask = (1U << low) - 1;
+    const uint32_t kept = (value >> count & 7 & ~low_mask) | (value & low_mask);
+    return (coded_number){(uint8_t)(count * 8 + kept), (uint8_t)count,
+                          value >> low & ((1U << count) - 1)};
 }
 
 /* Any symbol is safe; those from DISTANCE_SYMBOLS up give distances beyond every block. */
@@ -85,9 +92,9 @@ ALWAYS_INLINE uint64_t take_distance(bit_reader *reader, uint8_t symbol, distanc
 {
     const uint32_t count = symbol / 8U;
     const uint64_t extra = take_bits(reader, count);
-    if (split == SPLIT_LOW)
-        return ((UINT64_C(1) << count | extra) << 3 | symbol % 8U) - DISTANCE_BIAS;
-    return ((uint64_t)(8 + symbol % 8U) << count | extra) - DISTANCE_BIAS;
+    const uint32_t low = low_bits(split);
+    return (((uint64_t)((8 + symbol % 8U) >> low) << count | extra) << low | symbol % (1U << low)) -
+           DISTANCE_BIAS;
 }
 
 #endif

@@ -19,7 +19,7 @@ enum {
     RELATED_LENGTH_MIN = 48,
     /* Within this distance the parser finds the newest source too, so a copy must be longer. */
     NEAR_DISTANCE = 1 << 23,
-    NEAR_FACTOR = 4,
+    NEAR_FACTOR = 16,
     /* Only this pass sees the other strand, and a base holds just two bits. */
     BASES_NEW_MIN = 48,
     BASES_RELATED_MIN = 16,

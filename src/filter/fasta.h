@@ -5,25 +5,13 @@
 
 #include "filter/filter.h"
 
-/* Their rows are in order, do not overlap, and count from the block's text. */
+/* In a wrap, a line end follows each `detail / 2 + 1` bytes of a line that does not begin with '>'.
+ * It is CR LF if `detail` is odd. Other line ends are in the text as LF. A case run was in lower
+ * case. */
 enum {
     LIST_WRAPS,
     LIST_CASES
 };
-
-/* In this stretch of the text, a line end follows each `lines / 2 + 1` bytes of a line that does
- * not begin with '>'. It is CR LF if `lines` is odd. Other line ends are in the text as LF. */
-typedef struct {
-    uint32_t start;
-    uint32_t length;
-    uint32_t lines;
-} wrap;
-
-/* A stretch of the text that was in lower case. */
-typedef struct {
-    uint32_t start;
-    uint32_t length;
-} case_run;
 
 enum {
     REWRAP_PORTION = 1 << 16,
@@ -33,6 +21,7 @@ enum {
 
 extern const text_filter kkz_fasta;
 
-size_t kkz_fasta_unwrap(filter_notes *notes, uint8_t *bytes, size_t size, size_t start);
+size_t kkz_fasta_unwrap(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+                        bool forced);
 
 #endif

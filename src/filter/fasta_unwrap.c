@@ -101,7 +101,7 @@ static void unwrap(unwrapper *u, size_t at, size_t end, line first)
         if (next.ending && !implied)
             u->bytes[u->written++] = '\n';
     }
-    const wrap row = {(uint32_t)(u->start + start), (uint32_t)(u->written - start),
+    const note row = {(uint32_t)(u->start + start), (uint32_t)(u->written - start),
                       (uint32_t)(2 * (first.length - 1) + (first.ending == 2))};
     kkz_buffer_append(&u->notes->lists[LIST_WRAPS], &row, sizeof row);
 }
@@ -144,21 +144,21 @@ static void fold_case(buffer *cases, uint8_t *text, size_t size, size_t start)
             continue;
         for (size_t i = first; i < probe; i++)
             text[i] ^= LOWER_CASE_BIT;
-        const case_run row = {(uint32_t)(start + first), (uint32_t)(probe - first)};
+        const note row = {(uint32_t)(start + first), (uint32_t)(probe - first), 0};
         kkz_buffer_append(cases, &row, sizeof row);
     }
 }
 
-/* The state is whether the last call ended inside a sequence. */
-size_t kkz_fasta_unwrap(filter_notes *notes, uint8_t *bytes, size_t size, size_t start)
+/* Its own state is whether the last call ended inside a sequence. */
+size_t kkz_fasta_unwrap(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+                        bool forced)
 {
-    unwrapper u = {.notes = notes, .bytes = bytes, .size = size, .start = start};
-    unwrap_lines(&u, notes->state[0]);
-    notes->state[0] = u.read == size;
+    unwrapper u = {.notes = notes, .bytes = bytes, .size = size, .start = state->position};
+    unwrap_lines(&u, state->own[0]);
+    state->own[0] = u.read == size;
     keep(&u, size - u.read);
-    if (mostly_bases(bytes, u.written))
-        fold_case(&notes->lists[LIST_CASES], bytes, u.written, start);
-    notes->rows =
-        ITEM_COUNT(wrap, notes->lists[LIST_WRAPS]) + ITEM_COUNT(case_run, notes->lists[LIST_CASES]);
+    if (forced || mostly_bases(bytes, u.written))
+        fold_case(&notes->lists[LIST_CASES], bytes, u.written, u.start);
+    state->position += u.written;
     return u.written;
 }

@@ -1,77 +1,167 @@
 /* Filters: reversible transforms that make some kind of data cheaper to code. All are reached
  * through this interface, and listed in filters.c.
  *
- * A text filter works before far copies are sought, so that they see through it. A region filter
- * works on the novel bytes that are left, so that it cannot hide one. */
+ * A text filter works before far copies are sought, so that they see through it. The others work on
+ * the novel bytes that are left, so that they cannot hide one: a code filter in place, and a
+ * channel filter on all the stretches that suit it, joined. */
 #ifndef KKZ_FILTER_FILTER_H
 #define KKZ_FILTER_FILTER_H
 
-#include "base/memory.h"
+#include "filter/trial.h"
+
+/* Filters have their pick of the bytes in the order of their ids, and the text filters come first.
+ */
+#define FIRST_FILTER KKZ_FILTER_UTF16
+#define FILTERS_END (KKZ_FILTER_NUMBERS + 1)
 
 enum {
-    NOTE_LISTS = 2
+    TEXT_FILTERS = 2,
+    NOTE_LISTS = 2,
 };
 
-/* What a text filter took out of a block: lists of uint32_t, which the tables hold for it. */
+/* A stretch of what a text filter made, and one more number about it. */
+typedef struct {
+    uint32_t start;
+    uint32_t length;
+    uint32_t detail;
+} note;
+
+/* What a text filter took out of a block. The notes of a list are in order, and do not overlap. */
 typedef struct {
     buffer lists[NOTE_LISTS];
-    size_t rows;     /* as they count against a block's limit */
-    size_t state[4]; /* the filter's own, from one call to the next; begins as zeros */
 } filter_notes;
 
+/* Where a text filter has got to, in either direction. It begins as zeros. */
 typedef struct {
-    /* Judges the next `size` original bytes, and turns them into text in place. Returns its size.
-     * It will lie at `start` in the block's text. */
-    size_t (*apply)(filter_notes *notes, uint8_t *bytes, size_t size, size_t start);
-    /* Before the notes are stored, and after they are read; false if they are impossible. */
-    void (*pack)(filter_notes *notes);
-    bool (*unpack)(filter_notes *notes, size_t text_size, size_t original_size);
-    /* Takes some more of the text, from `*position` and before `end`, and leaves it as it is.
-     * Returns the original bytes, which may lie in `space`, and sets their `size`. */
-    const uint8_t *(*undo)(filter_notes *notes, const uint8_t *text, size_t *position, size_t end,
-                           uint8_t *space, size_t *size);
-} text_filter;
+    size_t position; /* in what it made */
+    size_t next[NOTE_LISTS];
+    size_t own[2];
+} text_state;
 
 typedef struct {
-    /* Whether these bytes look as if they would gain. */
-    bool (*judge)(const uint8_t *bytes, size_t size);
+    /* Judges the next `size` bytes, filters them in place, and returns their new size. */
+    size_t (*apply)(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+                    bool forced);
+    /* Takes some more from the front of `in`, and returns what that stands for, which may lie in
+     * `space`. It is safe on any bytes. */
+    stream (*undo)(const filter_notes *notes, text_state *state, stream *in, uint8_t *space);
+    size_t lists;                    /* that it uses */
+    uint32_t detail_max[NOTE_LISTS]; /* 0 for a list with no details */
+    uint32_t growth;                 /* the most that the notes of its first list make of a byte */
+} text_filter;
+
+/* The bytes from the front of `in` that lie wholly inside or wholly outside the next note of the
+ * first list, but at most `most`. That note is returned if they are inside it, and then passed once
+ * it ends. */
+static inline const note *take_noted(const filter_notes *notes, text_state *state, stream *in,
+                                     size_t most, stream *taken)
+{
+    const note *const next = state->next[0] < ITEM_COUNT(note, notes->lists[0])
+                                 ? &ITEMS(note, notes->lists[0])[state->next[0]]
+                                 : NULL;
+    const bool inside = next && state->position >= next->start;
+    const size_t left =
+        next ? next->start + (inside ? next->length : 0) - state->position : SIZE_MAX;
+    *taken = (stream){in->bytes, min_size(min_size(in->size, most), left)};
+    *in = (stream){in->bytes + taken->size, in->size - taken->size};
+    state->position += taken->size;
+    state->next[0] += inside && taken->size == left;
+    return inside ? next : NULL;
+}
+
+typedef struct {
+    /* 0 if the bytes are not such code; else 1 plus the offset of their first instruction. */
+    size_t (*judge)(const uint8_t *bytes, size_t size);
     /* Both work in place on any bytes. `position` is that of the first in its window. */
     void (*apply)(uint8_t *bytes, size_t size, uint64_t position);
     void (*undo)(uint8_t *bytes, size_t size, uint64_t position);
-} region_filter;
+} code_filter;
+
+/* By a sample of at most GLANCE_SIZE bytes. */
+bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
+
+enum {
+    GLANCE_SIZE = 1 << 12,
+    FILTERED_SLACK = 64, /* readable bytes after what a channel filter made */
+};
+
+/* How a channel filter is to treat some bytes. Stretches that agree but for `detail` are joined. */
+typedef struct {
+    uint32_t kind;   /* the filter's own; 0 in a setting that is not to be used */
+    uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
+    uint32_t phase;
+    uint64_t detail;
+} filter_setting;
+
+/* What a channel filter makes: streams, one after another, that are best coded apart. */
+typedef struct {
+    buffer bytes;
+    buffer ends; /* of stream_end */
+} filtered;
+
+typedef struct {
+    size_t end;
+    bool searched; /* for matches, without first asking whether it has any */
+} stream_end;
+
+static inline void end_stream(filtered *out, size_t end, bool searched)
+{
+    kkz_buffer_append(&out->ends, &(stream_end){end, searched}, sizeof(stream_end));
+}
+
+typedef struct {
+    /* A quick look at the first GLANCE_SIZE bytes, or all if there are fewer: 0, or a hint. Cells
+     * with the same hint make a run. */
+    uint32_t (*glance)(const uint8_t *bytes, size_t size);
+    size_t run_min;   /* a shorter one is not judged */
+    size_t run_max;   /* a longer one is judged in pieces */
+    bool sets_stride; /* the hint is the size of a record, which far copies should not cut */
+    /* A careful look at a run that starts at `position`. `last` is the setting of the run before.
+     * If this is NULL, every run gets `fallback`.
+     */
+    filter_setting (*judge)(trial *meter, stream run, size_t position, uint32_t hint,
+                            filter_setting last);
+    filter_setting fallback; /* for bytes that it is forced on */
+    /* Takes any bytes, at least one. False if it sees no gain, unless it is `forced`. */
+    bool (*apply)(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out);
+    /* Safe on any input. False unless that stands for exactly `size` bytes. `space` has the row's
+     * `memory`. */
+    bool (*undo)(stream in, uint8_t *out, size_t size, void *space);
+} channel_filter;
 
 typedef struct {
     const char *name;
     size_t memory;           /* the space that undoing it needs */
-    const text_filter *text; /* one of these two is set */
-    const region_filter *region;
-} filter;
+    const text_filter *text; /* at most one of these three is set */
+    const code_filter *code;
+    const channel_filter *channel;
+} filter_row;
 
-typedef enum {
-    FILTER_FASTA,
-    FILTER_X86,
-    FILTERS
-} filter_id;
+/* The most that a channel filter holds besides its input and its output, and while it is undone. */
+#define APPLY_MEMORY (8 * MIB)
+#define UNDO_MEMORY (320 * KIB)
 
-/* The one that a block's notes belong to. */
-#define TEXT_FILTER FILTER_FASTA
+const filter_row *kkz_filter_row(kkz_filter id);
 
-const filter *kkz_filter_row(filter_id id);
-
-static inline filter_notes empty_notes(const kkz_allocator *allocator)
+static inline bool is_allowed(kkz_filter id, kkz_filter choice)
 {
-    return (filter_notes){.lists = {{.allocator = allocator}, {.allocator = allocator}}};
+    return choice == KKZ_FILTER_AUTO || choice == id;
 }
 
-static inline bool notes_failed(const filter_notes *notes)
+/* As in a block's header. */
+static inline uint8_t filter_bit(kkz_filter id)
 {
-    return notes->lists[0].failed || notes->lists[1].failed;
+    return id < FIRST_FILTER ? 0 : (uint8_t)(1U << (id - FIRST_FILTER));
 }
 
-static inline void free_notes(filter_notes *notes)
+static inline const text_filter *text_filter_at(size_t index)
 {
-    for (size_t i = 0; i < NOTE_LISTS; i++)
-        kkz_buffer_free(&notes->lists[i]);
+    return kkz_filter_row((kkz_filter)(FIRST_FILTER + index))->text;
+}
+
+static inline size_t count_notes(const filter_notes *notes)
+{
+    return ITEM_COUNT(note, notes->lists[0]) + ITEM_COUNT(note, notes->lists[1]);
 }
 
 #endif

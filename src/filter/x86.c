@@ -1,13 +1,17 @@
-/* An operand follows a call, or a MOV or LEA relative to the instruction pointer. It is converted
+/* x86 code names functions and data by their distance from the instruction, so two uses of one
+ * address never look alike. The filter turns those distances into addresses.
+ *
+ * An operand follows a call, or a MOV or LEA relative to the instruction pointer. It is converted
  * if its top byte is 00 or FF, and its top byte is one of those afterwards too. The search goes on
  * past every byte that it tested, so both directions find the same operands. */
-#include "filter/x86.h"
+#include "filter/filter.h"
 
 enum {
     CALL = 0xE8,
     OPERAND = 4,
     ADDRESS_BITS = 25,
     BYTES_PER_CALL_MAX = 600, /* code has a call in about 60 bytes; noise seems to in 32,768 */
+    BYTES_PER_MOVE_MAX = 64,
     GROUP = 16,
 };
 
@@ -16,7 +20,16 @@ ALWAYS_INLINE bool is_near(uint8_t top)
     return top == 0x00 || top == 0xFF;
 }
 
-static bool judge(const uint8_t *bytes, size_t size)
+/* Tables of numbers have what look like calls too, but few MOVs. */
+static size_t count_moves(const uint8_t *bytes, size_t size)
+{
+    size_t moves = 0;
+    for (size_t i = 0; i < size; i++)
+        moves += (bytes[i] | 2) == 0x8B;
+    return moves;
+}
+
+static size_t judge(const uint8_t *bytes, size_t size)
 {
     size_t calls = 0;
     for (size_t i = 0; i + OPERAND < size; i++) {
@@ -27,7 +40,8 @@ static bool judge(const uint8_t *bytes, size_t size)
         /* Tables of small numbers have 00 and FF everywhere, but calls go some way. */
         calls += is_near(call[OPERAND]) && !is_near(call[2]);
     }
-    return calls * BYTES_PER_CALL_MAX > size;
+    return calls * BYTES_PER_CALL_MAX > size &&
+           count_moves(bytes, size) * BYTES_PER_MOVE_MAX > size;
 }
 
 ALWAYS_INLINE bool is_relative_move(uint8_t opcode, uint8_t mode)
@@ -100,4 +114,4 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, position, false);
 }
 
-const region_filter kkz_x86 = {.judge = judge, .apply = apply, .undo = undo};
+const code_filter kkz_x86 = {.judge = judge, .apply = apply, .undo = undo};

@@ -68,9 +68,18 @@ typedef enum kkz_algorithm {
     KKZ_KKP2B = 6  /* 9, or 5 with the suffix array on disk; a stack buffer of fixed size */
 } kkz_algorithm;
 
+/* Filters make some kind of data cheaper to code. Naming one forces it on for the whole input, and
+ * turns the others off. */
 typedef enum kkz_filter {
-    KKZ_FILTER_AUTO = 0, /* the FASTA and x86 filters, where the content gains from them */
-    KKZ_FILTER_NONE = 1
+    KKZ_FILTER_AUTO = 0, /* each, where the content gains from it */
+    KKZ_FILTER_NONE = 1,
+    KKZ_FILTER_UTF16 = 2,
+    KKZ_FILTER_FASTA = 3,
+    KKZ_FILTER_X86 = 4,
+    KKZ_FILTER_ARM64 = 5,
+    KKZ_FILTER_COLUMNS = 6, /* CSV, TSV, SAM, VCF and FASTQ */
+    KKZ_FILTER_WORDS = 7,   /* prose, source code, markup and logs */
+    KKZ_FILTER_NUMBERS = 8  /* samples and records of a fixed size */
 } kkz_filter;
 
 /* The details of a failure. */
@@ -128,6 +137,9 @@ typedef struct kkz_options {
 /* Static strings; never NULL. */
 KKZ_API const char *kkz_version(void);
 KKZ_API const char *kkz_status_text(kkz_status status);
+
+/* The lower-case name, such as "words"; NULL for a value that is no filter. */
+KKZ_API const char *kkz_filter_name(kkz_filter filter);
 
 /* What the machine, its cgroup, its rlimits and its CPU affinity leave to this process. */
 KKZ_API uint64_t kkz_default_memory_limit(void);
@@ -198,11 +210,13 @@ typedef struct kkz_block_info {
     uint64_t compressed_size;
     uint64_t original_offset;
     uint64_t original_size;
+    uint32_t format;  /* the version */
+    uint32_t filters; /* bit N is set if it uses the kkz_filter N; format 1 does not tell */
 } kkz_block_info;
 
 typedef int (*kkz_block_fn)(void *user, const kkz_block_info *block);
 
-/* Reads only the frame headers and indexes. `each_block` may be NULL. */
+/* Reads only headers and indexes. `each_block` may be NULL. */
 KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
                             kkz_block_fn each_block, void *user, const kkz_options *options);
 

@@ -2,6 +2,11 @@
 
 #include "kkz.h"
 
+enum {
+    /* Up to here Huffman tables cost much, and the adaptive decoder's time is a file's opening. */
+    SMALL = 1 << 14
+};
+
 const level *kkz_level(uint32_t number)
 {
     static const level levels[KKZ_LEVEL_MAX + 1] = {
@@ -9,7 +14,6 @@ const level *kkz_level(uint32_t number)
         [2] = {.block_mib = 32,
                .lookahead = 2,
                .nice = 128,
-               .fallback = 1,
                .near_log = 18,
                .near_lengths = {4, 6, 12}},
         [3] = {.block_mib = 32,
@@ -17,7 +21,7 @@ const level *kkz_level(uint32_t number)
                .passes = 1,
                .dense = 16,
                .nice = 64,
-               .fallback = 1,
+               .adaptive_max = SMALL,
                .near_log = 17,
                .near_lengths = {4, 8}},
         [4] = {.block_mib = 64,
@@ -25,7 +29,7 @@ const level *kkz_level(uint32_t number)
                .passes = 1,
                .dense = 32,
                .nice = 128,
-               .fallback = 1,
+               .adaptive_max = SMALL,
                .near_log = 18,
                .near_lengths = {3, 5, 10}},
         [5] = {.block_mib = 64,
@@ -33,7 +37,7 @@ const level *kkz_level(uint32_t number)
                .passes = 1,
                .dense = 128,
                .nice = 384,
-               .fallback = 1,
+               .adaptive_max = SMALL,
                .near_log = 18,
                .near_lengths = {3, 4, 6, 12}},
         [6] = {.block_mib = 64,
@@ -41,7 +45,7 @@ const level *kkz_level(uint32_t number)
                .passes = 1,
                .dense = 128,
                .nice = 384,
-               .fallback = 1,
+               .adaptive_max = SMALL,
                .near_log = 18,
                .near_lengths = {3, 4, 6, 12}},
         [7] = {.block_mib = 64,
@@ -49,7 +53,7 @@ const level *kkz_level(uint32_t number)
                .passes = 1,
                .dense = 192,
                .nice = 384,
-               .fallback = 6,
+               .adaptive_max = SMALL,
                .near_log = 20,
                .near_lengths = {3, 4, 6, 9, 16}},
         [8] = {.block_mib = 64,
@@ -57,7 +61,7 @@ const level *kkz_level(uint32_t number)
                .passes = 2,
                .dense = 192,
                .nice = 384,
-               .fallback = 7,
+               .adaptive_max = SMALL,
                .near_log = 21,
                .near_lengths = {3, 4, 6, 8, 12, 24}},
         [9] = {.block_mib = 128,
@@ -66,7 +70,6 @@ const level *kkz_level(uint32_t number)
                .dense = 128,
                .nice = 384,
                .adaptive = true,
-               .fallback = 8,
                .near_log = 21,
                .near_lengths = {3, 4, 6, 8, 12, 24}},
     };

@@ -130,12 +130,14 @@ ALWAYS_INLINE arrival weigh_literal(const sweep *w, departure *d)
         cost += literal.cost;
         d->copy_cost += copy.cost;
     } else {
+        const size_t first = d->state.run == 0;
         uint8_t symbol = w->text[position];
-        if (table->mode.literals == LITERALS_DELTA)
-            symbol -= predicted_byte(w->text, position, distance);
+        if (table->deltas[0] | table->deltas[1])
+            symbol = (uint8_t)(symbol - (predicted_byte(w->text, position, distance) &
+                                         (0U - table->deltas[first])));
         cost -= table->advances[d->state.run];
         d->copy_cost = cost + table->runs[d->state.run] + table->advances[0];
-        cost += (uint32_t)table->literals[symbol] +
+        cost += (uint32_t)table->literals[first][symbol] +
                 table->advances[min_u32(d->state.run + 1U, PRICED_RUNS - 1)];
     }
     return make_arrival(cost, 1, d->rank, distance);

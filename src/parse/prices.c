@@ -18,11 +18,12 @@ void kkz_seed_counts(symbol_counts *counts, const histogram *bytes)
 {
     const uint64_t total = max_u64(kkz_histogram_total(bytes), 1);
     *counts = (symbol_counts){0};
-    for (size_t byte = 0; byte < 256; byte++)
-        counts->of[COUNT_LITERALS].of[byte] =
-            (uint32_t)((uint64_t)bytes->of[byte] * SEED_LITERALS / total);
-    for (size_t byte = 0; byte < 256; byte++)
-        counts->of[COUNT_DELTAS].of[byte] = SEED_LITERALS / 256;
+    for (size_t byte = 0; byte < 256; byte++) {
+        counts->of[COUNT_LITERALS].of[byte] = counts->of[COUNT_FIRSTS].of[byte] =
+            (uint32_t)((uint64_t)bytes->of[byte] * SEED_LITERALS / 2 / total);
+        counts->of[COUNT_DELTAS].of[byte] = counts->of[COUNT_FIRST_DELTAS].of[byte] =
+            SEED_LITERALS / 2 / 256;
+    }
 }
 
 static void fade(symbol_counts *counts, size_t first, size_t end, size_t measured)
@@ -40,7 +41,7 @@ void kkz_fade_counts(symbol_counts *counts)
 {
     for (size_t kind = COUNT_TOKENS; kind < COUNT_LITERALS; kind++)
         fade(counts, kind, kind + 1, 1);
-    fade(counts, COUNT_LITERALS, COUNT_DISTANCES, 1);
+    fade(counts, COUNT_LITERALS, COUNT_DISTANCES, 2);
     fade(counts, COUNT_DISTANCES, COUNT_KINDS, LENGTH_CLASSES);
 }
 
@@ -108,12 +109,28 @@ static void price_runs(prices *table, const symbol_counts *counts)
     }
 }
 
+static void price_literals(prices *table, const symbol_counts *counts)
+{
+    table->deltas[0] = table->mode.literals == LITERALS_DELTA;
+    table->deltas[1] = table->mode.firsts ? table->mode.firsts == FIRSTS_DELTA : table->deltas[0];
+    if (table->mode.firsts) {
+        price_symbols(table->literals[0],
+                      &counts->of[table->deltas[0] ? COUNT_DELTAS : COUNT_LITERALS]);
+        price_symbols(table->literals[1],
+                      &counts->of[table->deltas[1] ? COUNT_FIRST_DELTAS : COUNT_FIRSTS]);
+    } else {
+        const histogram all =
+            kkz_all_literals(counts, table->deltas[0] ? COUNT_DELTAS : COUNT_LITERALS);
+        price_symbols(table->literals[0], &all);
+        memcpy(table->literals[1], table->literals[0], sizeof table->literals[1]);
+    }
+}
+
 void kkz_price_streams(prices *table, const symbol_counts *counts, uint32_t nice)
 {
     uint64_t cost;
     table->mode = kkz_best_mode(counts, &cost);
-    const bool deltas = table->mode.literals == LITERALS_DELTA;
-    price_symbols(table->literals, &counts->of[deltas ? COUNT_DELTAS : COUNT_LITERALS]);
+    price_literals(table, counts);
     price_runs(table, counts);
     price_tokens(table, counts, nice);
     uint16_t symbols[LENGTH_CLASSES][256];

@@ -23,7 +23,8 @@ typedef struct {
     uint16_t distances[DISTANCE_SYMBOLS][ADAPTIVE_LONG + 2 * LENGTH_LANES];
     /* The stream coder's. */
     chunk_mode mode;
-    uint16_t literals[256];
+    uint16_t literals[2][256]; /* the second for the first of a run */
+    bool deltas[2];
     uint16_t runs[PRICED_RUNS];
     /* What a run that has got this far is likely to cost when it ends. A path pays that in advance,
      * or one that has just ended a run would look cheaper than it is. */

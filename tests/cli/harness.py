@@ -13,6 +13,7 @@ os.environ["PATH"] = f"{BUILD}:{BUILD}/tests:{os.environ['PATH']}"
 os.environ["LC_ALL"] = "C"
 os.environ.pop("KKZ_OPT", None)
 NOBODY = 65534
+PROBED = "KKZ_PROBES:BOOL=OFF" not in (BUILD / "CMakeCache.txt").read_text()
 
 
 @functools.cache

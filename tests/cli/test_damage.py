@@ -136,7 +136,7 @@ class Seeking(Blocks):
             self.assertLessEqual(lost, 2 * 65536)
 
     def test_recovery_succeeds_if_only_the_header_or_index_is_gone(self):
-        for archive in (self.archive, self.zeroed(0, 16), self.zeroed(len(self.archive) - 60, 32)):
+        for archive in (self.archive, self.zeroed(0, 16), self.zeroed(len(self.archive) - 60, 60)):
             self.assertEqual(self.kkz("--recover", input=archive), self.data)
 
     def test_recovery_fails_for_a_scrap_of_a_second_frame(self):

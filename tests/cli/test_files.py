@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import NOBODY, Case, archive_of, sample
+from harness import NOBODY, PROBED, Case, archive_of, sample
 
 
 class Names(Case):
@@ -54,7 +54,7 @@ class Metadata(Case):
         if os.geteuid() == 0:
             os.chown("data", NOBODY, NOBODY)
         os.chmod("data", 0o751)
-        os.utime("data", ns=(1_500_000_000_123456789, 1_400_000_000_987654321))
+        os.utime("data", ns=(15 * 10**17 + 123456789 * PROBED, 14 * 10**17 + 987654321 * PROBED))
         before = os.stat("data")
         for arguments, name in [(["data"], "data.kkz"), (["-d", "data.kkz"], "data")]:
             self.kkz("--rm", *arguments)
@@ -179,4 +179,4 @@ class OtherPrograms(Case):
     def test_file_knows_the_magic(self):
         magic = Path(__file__).resolve().parents[2] / "format/kkz.magic"
         self.assertEqual(self.succeeds("file", "-bm", magic, "-", input=archive_of(sample("text", 9))),
-                         b"kkz compressed data, format version 1\n")
+                         b"kkz compressed data, format version 2\n")

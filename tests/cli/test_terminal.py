@@ -8,7 +8,7 @@ import struct
 import subprocess
 import termios
 
-from harness import PATIENCE, Case
+from harness import PROBED, PATIENCE, Case
 
 
 class Terminal(Case):
@@ -36,7 +36,8 @@ class Terminal(Case):
     def test_progress_moves_for_a_pipe_fits_the_width_and_ends_in_a_summary(self):
         for columns in (80, 40):
             screen, terminal = self.open_terminal(columns)
-            with subprocess.Popen(["kkz", "-fo", "out"], stdin=subprocess.PIPE, stderr=terminal) as process:
+            told = {**os.environ, "COLUMNS": "200" if PROBED else str(columns)}
+            with subprocess.Popen(["kkz", "-fo", "out"], stdin=subprocess.PIPE, stderr=terminal, env=told) as process:
                 process.stdin.write(self.data)
                 process.stdin.flush()
                 shown = self.read_until(screen, r"KiB.*/s.*\r.*/s")

@@ -1,164 +1,8 @@
-/* Archives built field by field from the specification, with right checksums and one fault each. */
-#include "support/checks.h"
+/* Forged archives with one fault each, in what both versions have. */
+#include "container/forge.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <xxhash.h>
-
-enum {
-    KINDS,
-    GAPS,
-    PIECE_LENGTHS,
-    KEYS,
-    WRAPS,
-    CASES,
-    TABLE_BITS,
-    TABLE_STREAMS
-};
-enum {
-    RUNS,
-    LENGTHS,
-    ODD_GAPS,
-    DISTANCES,
-    TOKENS = DISTANCES + 4,
-    LITERALS,
-    ODD_BYTES,
-    BITS,
-    CHUNK_STREAMS
-};
-
-typedef struct {
-    uint64_t version, frame_flags, window;
-    uint64_t method, flags, mask, history, original_size, place, offset;
-    uint64_t claimed_payload; /* 0 for the truth */
-    blob original;
-    uint64_t text_size;
-    blob tables[TABLE_STREAMS];
-    blob stored;
-    uint64_t chunk_size, mode;
-    blob chunk[CHUNK_STREAMS];
-    blob coded; /* in place of the chunk */
-    blob extra;
-    uint64_t total_excess, digest_excess;
-} recipe;
-
-/* The novel bytes are ACGACGT: three literals, a copy of three from three back, and a literal. The
- * text adds a stored NN and a far copy of the first three bytes. A wrap of width 5 covers it all,
- * and its last two bytes are in lower case. */
-static recipe good(void)
-{
-    return (recipe){
-        .version = 1,
-        .window = 1024,
-        .method = 1,
-        .flags = 3,
-        .original_size = 14,
-        .place = 16,
-        .original = LITERAL("ACGAC\nGTNNA\ncg"),
-        .text_size = 12,
-        .tables = {[KINDS] = LITERAL("\1\2"),
-                   [GAPS] = LITERAL("\7\0"),
-                   [PIECE_LENGTHS] = LITERAL("\1\2"),
-                   [KEYS] = LITERAL("\10"),
-                   [WRAPS] = LITERAL("\0\13\10"),
-                   [CASES] = LITERAL("\12\1")},
-        .stored = LITERAL("NN"),
-        .chunk_size = 7,
-        .chunk = {[RUNS] = LITERAL("\0"),
-                  [DISTANCES] = LITERAL("\2"),
-                  [TOKENS] = LITERAL("\x1F"),
-                  [LITERALS] = LITERAL("ACGT")},
-    };
-}
-
-static void add_varint(blob *to, uint64_t value)
-{
-    for (; value >= 128; value /= 128)
-        blob_add_byte(to, value % 128 + 128);
-    blob_add_byte(to, value);
-}
-
-static void add_bundle(blob *to, const blob *streams, size_t count)
-{
-    size_t total = 0;
-    for (size_t i = 0; i < count; total += streams[i++].size)
-        add_varint(to, streams[i].size);
-    add_varint(to, total);
-    for (size_t i = 0; i < count; i++)
-        blob_add(to, streams[i].bytes, streams[i].size);
-}
-
-static void add_check(blob *to, size_t start)
-{
-    blob_add_integer(to, XXH3_64bits(to->bytes + start, to->size - start), 4);
-}
-
-static blob forge_payload(const recipe *r)
-{
-    blob payload = {0};
-    if (r->flags & 2) {
-        add_varint(&payload, r->text_size);
-        add_bundle(&payload, r->tables, TABLE_STREAMS);
-        blob_add(&payload, r->stored.bytes, r->stored.size);
-    }
-    blob_add(&payload, r->coded.bytes, r->coded.size);
-    if (r->method == 1 && r->coded.size == 0) {
-        add_varint(&payload, r->chunk_size);
-        blob_add_byte(&payload, r->mode);
-        add_bundle(&payload, r->chunk, CHUNK_STREAMS);
-    }
-    blob_add(&payload, r->extra.bytes, r->extra.size);
-    for (size_t i = 0; i < payload.size; i++)
-        payload.bytes[i] ^= (uint8_t)r->mask;
-    return payload;
-}
-
-static blob forge(const recipe *r)
-{
-    blob payload = forge_payload(r);
-    const uint64_t content = XXH3_64bits_withSeed(r->original.bytes, r->original.size, r->offset);
-    const uint64_t fields[][2] = {
-        {r->method, 1},
-        {r->flags, 1},
-        {r->mask, 1},
-        {r->history, 5},
-        {r->claimed_payload ? r->claimed_payload : payload.size, 4},
-        {r->original_size, 4},
-        {r->place, 4},
-        {r->offset, 8},
-        {content, 8},
-        {XXH3_64bits(payload.bytes, payload.size), 4},
-    };
-    blob archive = blob_of("\x89KKZ", 4);
-    blob_add_integer(&archive, r->version | r->frame_flags << 8 | r->window << 16, 8);
-    add_check(&archive, 0);
-    blob_add_text(&archive, "\xB1kkb");
-    for (size_t i = 0; i < COUNT(fields); i++)
-        blob_add_integer(&archive, fields[i][0], (size_t)fields[i][1]);
-    add_check(&archive, 16);
-    blob_add(&archive, payload.bytes, payload.size);
-    const size_t trailer = archive.size;
-    blob_add_integer(&archive, payload.size, 4);
-    blob_add_integer(&archive, r->original_size | 1U << 31, 4);
-    blob_add_integer(&archive, r->original_size + r->total_excess, 8);
-    blob_add_integer(&archive, XXH3_64bits(archive.bytes + 16 + 32, 8) + r->digest_excess, 8);
-    blob_add_integer(&archive, 1, 4);
-    add_check(&archive, trailer);
-    blob_add_text(&archive, "\xE7kke");
-    blob_free(&payload);
-    return archive;
-}
-
-static void expect(const recipe *r, kkz_status expected, const char *name)
-{
-    blob archive = forge(r);
-    const kkz_status status = verdict_on(archive, r->original, 1);
-    cr_expect_eq(status, expected, "%s: %s", name, kkz_status_text(status));
-    blob_free(&archive);
-}
-
-/* The good recipe after `changes`, an expression over `r`. */
-#define EXPECT(status, name, ...) (r = good(), (void)(__VA_ARGS__), expect(&r, status, name))
 
 Test(forged, good_samples_decode)
 {
@@ -180,10 +24,13 @@ Test(forged, good_samples_decode)
 Test(forged, later_features_are_unsupported)
 {
     recipe r;
-    EXPECT(KKZ_UNSUPPORTED, "version 2", r.version = 2);
+    EXPECT(KKZ_UNSUPPORTED, "version 3", r.version = 3);
     EXPECT(KKZ_UNSUPPORTED, "a frame flag", r.frame_flags = 2);
-    EXPECT(KKZ_UNSUPPORTED, "a block flag", r.flags = 7);
-    EXPECT(KKZ_UNSUPPORTED, "method 3", r.method = 3);
+    EXPECT(KKZ_UNSUPPORTED, "a block flag", r.flags = 0x83);
+    EXPECT(KKZ_UNSUPPORTED, "method 4", r.method = 4);
+    EXPECT_IN(1, KKZ_UNSUPPORTED, "method 3", r.method = 3);
+    EXPECT_IN(1, KKZ_UNSUPPORTED, "a skippable frame", r.frame_flags = 0x20);
+    EXPECT_IN(2, KKZ_UNSUPPORTED, "a filter", r.filters = 0x80);
 }
 
 Test(forged, lying_headers_are_damage)
@@ -191,7 +38,7 @@ Test(forged, lying_headers_are_damage)
     recipe r;
     EXPECT(KKZ_CORRUPT, "a tiny window", r.window = 1023);
     EXPECT(KKZ_CORRUPT, "a huge window", r.window = (UINT64_C(1) << 36) + 1);
-    EXPECT(KKZ_CORRUPT, "a block in an empty frame", r.frame_flags = 1);
+    EXPECT_IN(1, KKZ_CORRUPT, "a block in an empty frame", r.frame_flags = 1);
     EXPECT(KKZ_CORRUPT, "an empty block", r.original_size = 0);
     EXPECT(KKZ_CORRUPT, "a block past its window", r.original_size = 1025);
     EXPECT(KKZ_CORRUPT, "a gigabyte from nothing", r.window = 1 << 30, r.original_size = 1 << 30);
@@ -206,7 +53,9 @@ Test(forged, lying_headers_are_damage)
     EXPECT(KKZ_CORRUPT, "the wrong size", r.original_size = 13);
     EXPECT(KKZ_CORRUPT, "the wrong content", r.stored = LITERAL("XX"));
     EXPECT(KKZ_TRUNCATED, "no last block", r.flags = 2);
-    EXPECT(KKZ_CORRUPT, "the wrong total", r.total_excess = 1);
+    EXPECT_IN(2, KKZ_CORRUPT, "another frame's tag", r.tag_excess = 1);
+    EXPECT_IN(2, KKZ_CORRUPT, "a link to another block", r.link = 1);
+    EXPECT_IN(1, KKZ_CORRUPT, "the wrong total", r.total_excess = 1);
     EXPECT(KKZ_CORRUPT, "the wrong digest", r.digest_excess = 1);
 }
 
@@ -234,7 +83,7 @@ Test(forged, lying_phrases_are_damage)
     recipe r;
     EXPECT(KKZ_CORRUPT, "an empty chunk", r.chunk_size = 0);
     EXPECT(KKZ_CORRUPT, "a chunk past the block", r.chunk_size = 8);
-    EXPECT(KKZ_CORRUPT, "an unknown mode", r.mode = 3);
+    EXPECT(KKZ_CORRUPT, "an unknown mode", r.mode = 0x30);
     EXPECT(KKZ_CORRUPT, "a distance before the start", r.chunk[DISTANCES] = LITERAL("\3"));
     EXPECT(KKZ_CORRUPT, "a huge distance", r.chunk[DISTANCES] = LITERAL("\xFF"),
            r.chunk[BITS] = LITERAL("\xFF\xFF\xFF\x7F"));
@@ -283,11 +132,11 @@ Test(forged, the_specifications_example_decodes)
     blob page = read_whole_file(TESTS_FOLDER, "../format/SPEC.md");
     blob_add_byte(&page, 0);
     blob archive = {0};
-    char *line = strstr((char *)page.bytes, "## 10.");
+    char *line = strstr((char *)page.bytes, "An example\n");
     for (; (line = strstr(line, "\n    ")) != NULL; line++)
         for (char *next = line + 5; next[0] != ' ' && next[2] == ' '; next += 3)
             blob_add_byte(&archive, strtoul(next, NULL, 16));
-    assert_decodes_to(archive, LITERAL("to be or not to be, to be or not to be, or not"), 1);
+    assert_decodes_to(archive, LITERAL("to be or not to be, to be or not to be, or not to be"), 1);
     blob_free(&archive);
     blob_free(&page);
 }

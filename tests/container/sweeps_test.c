@@ -1,4 +1,5 @@
-/* Every way to cut, flip, zero or reorder a small archive of several blocks, for each coder. */
+/* Every way to cut, flip, zero or reorder a small archive of several blocks, for each coder; and a
+ * compact frame of each filter. */
 #include "support/checks.h"
 
 #include <string.h>
@@ -24,7 +25,7 @@ static subject make_subject(uint32_t level)
     const kkz_options options = options_for(level, 1024, 2048);
     s.archive = compressed(s.original, &options);
     cr_assert_eq(list_blocks(s.archive, s.blocks, BLOCKS), BLOCKS);
-    cr_assert_eq(s.archive.bytes[s.blocks[0].archive_offset + 4], level == 9 ? 2 : 1,
+    cr_assert_eq(s.archive.bytes[s.blocks[0].archive_offset + 5] / 4, level == 9 ? 2 : 1,
                  "the coder under test");
     return s;
 }
@@ -57,7 +58,8 @@ static void sweep_sectors(subject *s)
     for (size_t at = 0; at < s->archive.size; at++) {
         blob damaged = blob_of(s->archive.bytes, s->archive.size);
         memset(damaged.bytes + at, 0, at + SECTOR < damaged.size ? SECTOR : damaged.size - at);
-        assert_refused(s, damaged, 3);
+        if (!blob_equal(damaged, s->archive))
+            assert_refused(s, damaged, 3);
         blob_free(&damaged);
     }
 }
@@ -91,19 +93,39 @@ static void sweep(void (*each)(subject *))
     }
 }
 
+static void sweep_filters(void (*each)(subject *))
+{
+    static const sample_kind kinds[] = {SAMPLE_UTF16, SAMPLE_FASTA, SAMPLE_CODE,    SAMPLE_ARM64,
+                                        SAMPLE_CSV,   SAMPLE_TEXT,  SAMPLE_COUNTERS};
+    for (size_t i = 0; i < COUNT(kinds); i++) {
+        kkz_options options = options_for(2, 0, 0);
+        options.filter = (kkz_filter)(KKZ_FILTER_UTF16 + i);
+        subject s = {.original = make_sample(kinds[i], 1200, 1)};
+        s.archive = compressed(s.original, &options);
+        list_blocks(s.archive, s.blocks, 1);
+        cr_assert_eq(s.blocks[0].filters, 1U << options.filter, "the filter under test: %zu", i);
+        each(&s);
+        blob_free(&s.original);
+        blob_free(&s.archive);
+    }
+}
+
 Test(sweeps, every_cut_is_truncated)
 {
     sweep(sweep_cuts);
+    sweep_filters(sweep_cuts);
 }
 
 Test(sweeps, every_flipped_bit_is_refused)
 {
     sweep(sweep_flips);
+    sweep_filters(sweep_flips);
 }
 
 Test(sweeps, every_zeroed_sector_is_refused)
 {
     sweep(sweep_sectors);
+    sweep_filters(sweep_sectors);
 }
 
 Test(sweeps, dropped_repeated_and_swapped_blocks_are_refused)

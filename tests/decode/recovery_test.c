@@ -75,11 +75,10 @@ Test(recovery, needs_neither_the_frame_header_nor_the_trailer)
     subject s = {0};
     add_frame(&s, SAMPLE_TEXT, 9000, 9);
     cr_assert_eq(loss_with_zeros(&s, 0, 16), 0);
-    cr_assert_eq(loss_with_zeros(&s, s.archive.size - 68, 40), 0);
-    cr_assert_eq(loss_with_zeros(&s, s.archive.size - 40, 40), KKZ_LENGTH_UNKNOWN, "no digest");
+    cr_assert_eq(loss_with_zeros(&s, s.archive.size - 60, 60), 0);
     cr_assert_eq(loss_with_zeros(&s, 0, 100), 2048);
-    cr_assert_eq(loss_with_zeros(&s, 0, s.archive.size - 68), 9000);
-    for (size_t size = 16; size < s.archive.size - 68; size += 101)
+    cr_assert_eq(loss_with_zeros(&s, 0, s.archive.size - 60), 9000);
+    for (size_t size = 16; size < s.archive.size - 60; size += 101)
         cr_assert_gt(assert_recovers((blob){s.archive.bytes, size, 0}, s.original, 1), 0);
     free_subject(&s);
 }
@@ -240,7 +239,7 @@ Test(recovery, reports_no_loss_only_if_the_output_is_whole)
 
 static void set_and_seal(uint8_t *header, size_t size, uint8_t version_or_method)
 {
-    header[4] = version_or_method;
+    header[size == 16 ? 4 : 5] = version_or_method;
     for (size_t i = 0; i < 4; i++)
         header[size - 4 + i] = (uint8_t)(XXH3_64bits(header, size - 4) >> 8 * i);
 }
@@ -251,7 +250,7 @@ Test(recovery, goes_on_after_what_a_later_release_wrote)
     kkz_block_info blocks[6];
     cr_assert_eq(list_blocks(s.archive, blocks, 6), 6);
     set_and_seal(s.archive.bytes + blocks[1].archive_offset,
-                 (size_t)blocks[1].compressed_size - 1024, 99);
+                 (size_t)blocks[1].compressed_size - 1024, 96);
     cr_assert_eq(assert_recovers(s.archive, s.original, 1), 1024);
     blob later = blob_of(s.archive.bytes, 16);
     set_and_seal(later.bytes, 16, 99);

@@ -9,7 +9,7 @@ Test(round_trip, holds_for_every_length_to_300)
             blob text = make_sample((sample_kind)((size + level) % SAMPLE_KINDS), size, size);
             kkz_options options = options_for(level, 0, 0);
             options.algorithm = size % 2 ? KKZ_KKP3 : KKZ_KKP2B;
-            cr_assert_leq(assert_round_trip(text, &options), size + 100);
+            cr_assert_leq(assert_round_trip(text, &options), size + 27);
             blob_free(&text);
         }
     }
@@ -62,7 +62,10 @@ static void assert_same_archive(blob input, blob expected, size_t piece, const k
 
 static void assert_bytes_never_vary(uint32_t level)
 {
-    blob input = make_sample(SAMPLE_MIXED, 2600000, level);
+    blob input = make_sample(SAMPLE_MIXED, 2000000, level);
+    blob more = make_sample(SAMPLE_MOTLEY, 900000, level);
+    blob_add(&input, more.bytes, more.size);
+    blob_free(&more);
     kkz_options options = options_for(level, 0, 0);
     blob first = compressed(input, &options);
     assert_decodes_to(first, input, 3);

@@ -72,7 +72,7 @@ Test(frozen_archives, still_open)
         const char *const name = strsep(&line, "\t");
         const char *const kind_name = strsep(&line, "\t");
         sample_kind kind = 0;
-        while (kind < SAMPLE_MIXED && strcmp(sample_name(kind), kind_name) != 0)
+        while (kind + 1 < SAMPLE_KINDS && strcmp(sample_name(kind), kind_name) != 0)
             kind++;
         blob original = make_sample(kind, strtoul(line, NULL, 10), 1);
         blob archive = read_whole_file(TESTS_FOLDER "/frozen", name);

@@ -1,5 +1,5 @@
 /* The filters lose nothing, and gain what they are for. */
-#include "filter/x86.h"
+#include "filter/filter.h"
 #include "support/checks.h"
 
 static size_t size_of(blob input, kkz_filter choice)
@@ -11,20 +11,31 @@ static size_t size_of(blob input, kkz_filter choice)
     return size;
 }
 
-Test(x86, undoes_itself_on_any_bytes)
+/* Of the filters that the input gets by itself. */
+static uint32_t filters_of(blob input)
 {
-    static const uint8_t likely[] = {0xE8, 0x00, 0xFF, 0x8B, 0x8D, 0x89, 0x05, 0x3D, 0x01};
+    blob archive = compressed(input, NULL);
+    kkz_block_info block;
+    list_blocks(archive, &block, 1);
+    blob_free(&archive);
+    blob_free(&input);
+    return block.filters;
+}
+
+static void assert_undoes_itself(kkz_filter id, const uint8_t likely[9])
+{
+    const code_filter *const kind = kkz_filter_row(id)->code;
     size_t changed = 0;
     for (uint64_t seed = 0; seed < 3000; seed++) {
         uint64_t state = seed;
         blob original = blob_of("", 0);
         for (size_t size = draw(&state, 70); size > 0; size--)
-            blob_add_byte(&original, likely[draw(&state, COUNT(likely))]);
+            blob_add_byte(&original, likely[draw(&state, 9)]);
         blob bytes = blob_of(original.bytes, original.size);
         const uint64_t position = draw(&state, UINT32_MAX);
-        kkz_x86.apply(bytes.bytes, bytes.size, position);
+        kind->apply(bytes.bytes, bytes.size, position);
         changed += !blob_equal(bytes, original);
-        kkz_x86.undo(bytes.bytes, bytes.size, position);
+        kind->undo(bytes.bytes, bytes.size, position);
         cr_assert(blob_equal(bytes, original));
         blob_free(&bytes);
         blob_free(&original);
@@ -32,12 +43,108 @@ Test(x86, undoes_itself_on_any_bytes)
     cr_assert_gt(changed, 1000);
 }
 
-Test(x86, shrinks_code_and_leaves_text_alone)
+Test(code_filters, undo_themselves_on_any_bytes)
 {
-    cr_assert_lt(size_of(make_sample(SAMPLE_CODE, 100000, 1), KKZ_FILTER_AUTO),
-                 size_of(make_sample(SAMPLE_CODE, 100000, 1), KKZ_FILTER_NONE) * 3 / 4);
-    cr_assert_eq(size_of(make_sample(SAMPLE_TEXT, 100000, 1), KKZ_FILTER_AUTO),
-                 size_of(make_sample(SAMPLE_TEXT, 100000, 1), KKZ_FILTER_NONE));
+    assert_undoes_itself(KKZ_FILTER_X86,
+                         (const uint8_t[]){0xE8, 0, 0xFF, 0x8B, 0x8D, 0x89, 5, 0x3D, 1});
+    assert_undoes_itself(KKZ_FILTER_ARM64,
+                         (const uint8_t[]){0x94, 0x97, 0x90, 0xF0, 0, 0xFF, 0x0F, 0x10, 0xEF});
+}
+
+static const struct {
+    sample_kind kind;
+    kkz_filter filter;
+    size_t percent; /* of the size with no filter */
+} uses[] = {
+    {SAMPLE_CODE, KKZ_FILTER_X86, 75},      {SAMPLE_ARM64, KKZ_FILTER_ARM64, 75},
+    {SAMPLE_TEXT, KKZ_FILTER_WORDS, 97},    {SAMPLE_CSV, KKZ_FILTER_COLUMNS, 90},
+    {SAMPLE_FASTQ, KKZ_FILTER_COLUMNS, 93}, {SAMPLE_UTF16, KKZ_FILTER_UTF16, 93},
+    {SAMPLE_AUDIO, KKZ_FILTER_NUMBERS, 60}, {SAMPLE_GRID, KKZ_FILTER_NUMBERS, 85},
+};
+
+Test(filters, are_chosen_by_content_at_any_offset_and_gain)
+{
+    for (size_t i = 0; i < 2 * COUNT(uses); i++) {
+        blob sample = make_sample(uses[i / 2].kind, 300000, 1);
+        blob shifted = blob_of("a header, 25 bytes long:\n", i % 2 * 25);
+        blob_add(&shifted, sample.bytes, sample.size);
+        const size_t size = size_of(blob_of(shifted.bytes, shifted.size), KKZ_FILTER_AUTO);
+        const size_t plain = size_of(sample, KKZ_FILTER_NONE);
+        cr_expect_lt(size * 100, plain * uses[i / 2].percent, "%s: %zu of %zu",
+                     sample_name(uses[i / 2].kind), size, plain);
+        cr_expect(filters_of(shifted) >> uses[i / 2].filter & 1, "%zu", i);
+    }
+    cr_assert_eq(filters_of(make_sample(SAMPLE_TEXT, 300000, 1)), 1U << KKZ_FILTER_WORDS);
+    cr_assert_eq(filters_of(make_sample(SAMPLE_NOISE, 300000, 1)), 0);
+}
+
+Test(filters, work_side_by_side_in_one_block_and_hide_no_far_copy)
+{
+    blob all = {0};
+    size_t apart = 0;
+    for (size_t i = 0; i < COUNT(uses); i++) {
+        blob sample = make_sample(uses[i].kind, 400001, 1);
+        blob_add(&all, sample.bytes, sample.size);
+        apart += size_of(sample, KKZ_FILTER_AUTO);
+    }
+    blob twice = blob_of(all.bytes, all.size);
+    blob_add(&twice, all.bytes, all.size);
+    const size_t once = size_of(all, KKZ_FILTER_AUTO);
+    cr_expect_lt(once, apart * 104 / 100, "%zu against %zu", once, apart);
+    cr_expect_lt(size_of(twice, KKZ_FILTER_AUTO), once * 101 / 100);
+}
+
+Test(filters, round_trip_any_bytes_when_forced)
+{
+    for (uint64_t seed = 0; seed < (uint64_t)SAMPLE_KINDS * 7 * 3; seed++) {
+        uint64_t state = seed;
+        kkz_options options = options_for(seed % 3 == 1 ? 6 : 1, seed % 5 ? 0 : 3000, 0);
+        options.filter = (kkz_filter)(KKZ_FILTER_UTF16 + seed / 3 % 7);
+        blob sample =
+            make_sample((sample_kind)(seed / 21), draw(&state, (size_t)40 << 5 * (seed % 3)), seed);
+        assert_round_trip(sample, &options);
+        blob_free(&sample);
+    }
+}
+
+static blob replaced(blob text, char old, const char *new, size_t every)
+{
+    blob changed = {0};
+    for (size_t i = 0, seen = 0; i < text.size; i++) {
+        if (text.bytes[i] == (uint8_t)old && ++seen % every == 0)
+            blob_add_text(&changed, new);
+        else
+            blob_add_byte(&changed, text.bytes[i]);
+    }
+    return changed;
+}
+
+Test(columns, gain_on_tables_as_people_save_them)
+{
+    blob table = make_sample(SAMPLE_CSV, 200000, 1);
+    blob titled = {0};
+    blob_add_text(&titled, "\xEF\xBB\xBFSales by town\n\n");
+    blob_add(&titled, table.bytes, table.size);
+    const blob variants[] = {titled,
+                             replaced(table, '\n', "\r\n", 1),
+                             replaced(table, ',', ";", 1),
+                             replaced(table, '\n', ",ragged,row\n", 20),
+                             replaced(table, '\n', "\n\n", 50),
+                             replaced(table, 'T', "\nT", 40)};
+    for (size_t i = 0; i < COUNT(variants); i++) {
+        const size_t size = size_of(blob_of(variants[i].bytes, variants[i].size), KKZ_FILTER_AUTO);
+        cr_expect_lt(size, size_of(variants[i], KKZ_FILTER_NONE) * 92 / 100, "%zu", i);
+    }
+    blob_free(&table);
+}
+
+Test(utf16, costs_the_same_in_either_byte_order)
+{
+    blob little = make_sample(SAMPLE_UTF16, 300000, 1);
+    blob big = {0};
+    for (size_t i = 0; i < little.size; i++)
+        blob_add_byte(&big, little.bytes[i ^ 1]);
+    cr_assert_lt(size_of(big, KKZ_FILTER_AUTO), size_of(little, KKZ_FILTER_AUTO) * 102 / 100);
 }
 
 Test(fasta, costs_the_same_at_any_width_and_line_end)

@@ -1,13 +1,15 @@
 #include "support/samples.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const char *sample_name(sample_kind kind)
 {
     static const char *const names[SAMPLE_KINDS] = {
-        "text",         "releases", "bases",     "fasta",      "fasta-crlf",
-        "code",         "records",  "counters",  "noise",      "two-symbols",
-        "four-symbols", "runs",     "fibonacci", "thue-morse", "mixed",
+        "text",      "releases",   "bases", "fasta",       "fasta-crlf",   "code",
+        "records",   "counters",   "noise", "two-symbols", "four-symbols", "runs",
+        "fibonacci", "thue-morse", "mixed", "arm64",       "csv",          "fastq",
+        "utf16",     "audio",      "grid",  "motley",
     };
     return names[kind];
 }
@@ -142,6 +144,88 @@ static void add_fibonacci(blob *to, size_t size)
     }
 }
 
+static void add_arm64(blob *to, size_t size, uint64_t *state)
+{
+    static const uint32_t instructions[] = {0xF9400260, 0xAA1303E0, 0x91004000,
+                                            0xA9BF7BFD, 0x52800020, 0x54000061};
+    while (to->size < size) {
+        const size_t kind = draw(state, 9);
+        const uint64_t call = 311 * draw_skewed(state, 7) - to->size / 4;
+        const uint64_t page = 40 + draw_skewed(state, 3) - to->size / 4096;
+        blob_add_integer(to,
+                         kind < 6   ? instructions[kind]
+                         : kind < 8 ? 0x94000000 | call % (1 << 26)
+                                    : 0x90000000 | page % 4 << 29 | page / 4 % (1 << 19) << 5,
+                         4);
+    }
+}
+
+static void add_csv(blob *to, size_t size, uint64_t *state)
+{
+    static const char *const towns[] = {"Oslo", "\"Paris, Texas\"", "Lima", "\"The \"\"Hague\"\"\"",
+                                        ""};
+    blob_add_text(to, "id,town,price,count\n");
+    for (size_t id = 1000; to->size < size; id++) {
+        char row[100];
+        const char *const town = towns[draw(state, 5)];
+        const size_t price = draw(state, 900);
+        snprintf(row, sizeof row, "%zu,%s,%zu.99,%zu\n", id, town, price, draw_skewed(state, 4));
+        blob_add_text(to, row);
+    }
+}
+
+static void add_fastq(blob *to, size_t size, uint64_t *state)
+{
+    for (size_t id = 1; to->size < size; id++) {
+        char name[40];
+        const size_t length = 80 + draw(state, 3);
+        snprintf(name, sizeof name, "@run7:%zu\n", id);
+        blob_add_text(to, name);
+        add_symbols(to, to->size + length, "ACGT", state);
+        blob_add_text(to, "\n+\n");
+        for (size_t i = 0, quality = 0; i < length; i++) {
+            quality = draw(state, 4) ? quality : draw_skewed(state, 3);
+            blob_add_byte(to, 'I' - quality);
+        }
+        blob_add_text(to, "\n");
+    }
+}
+
+static void add_utf16(blob *to, size_t size, uint64_t *state)
+{
+    blob text = {0};
+    add_text(&text, size / 2 + 1, state);
+    blob_add_integer(to, 0xFEFF, 2);
+    for (size_t i = 0; i < text.size; i++) {
+        const bool cyrillic = i / 500 % 4 == 3 && text.bytes[i] >= 'a';
+        blob_add_integer(to, text.bytes[i] + (cyrillic ? 0x3CFU : 0), 2);
+        if (i % 3001 == 3000)
+            blob_add_integer(to, 0xDE00D83D, 4);
+    }
+    blob_free(&text);
+}
+
+/* A pendulum that noise keeps swinging. */
+static void add_audio(blob *to, size_t size, uint64_t *state)
+{
+    for (int64_t place = 9000, speed = 0; to->size < size; place += speed) {
+        speed += (int64_t)draw(state, 61) - 30 - place / 50 - speed / 200;
+        blob_add_integer(to, (uint64_t)place, 2);
+        blob_add_integer(to, (uint64_t)place + draw(state, 8), 2);
+    }
+}
+
+static void add_grid(blob *to, size_t size, uint64_t *state)
+{
+    uint32_t row[300];
+    for (size_t x = 0; x < 300; x++)
+        row[x] = (x ? row[x - 1] : 0x42000000) + (uint32_t)draw(state, 4000);
+    for (size_t x = 0; to->size < size; x = (x + 1) % 300) {
+        row[x] += (uint32_t)draw(state, 200);
+        blob_add_integer(to, __builtin_bswap32(row[x]), 4);
+    }
+}
+
 static uint64_t formula_byte(sample_kind kind, size_t i, uint64_t *state)
 {
     if (kind == SAMPLE_COUNTERS)
@@ -151,23 +235,19 @@ static uint64_t formula_byte(sample_kind kind, size_t i, uint64_t *state)
 
 static blob make_plain(sample_kind kind, size_t size, uint64_t seed)
 {
+    static void (*const makers[SAMPLE_KINDS])(blob *, size_t, uint64_t *) = {
+        [SAMPLE_TEXT] = add_text,   [SAMPLE_RELEASES] = add_releases, [SAMPLE_BASES] = add_bases,
+        [SAMPLE_CODE] = add_code,   [SAMPLE_RECORDS] = add_records,   [SAMPLE_RUNS] = add_runs,
+        [SAMPLE_ARM64] = add_arm64, [SAMPLE_CSV] = add_csv,           [SAMPLE_FASTQ] = add_fastq,
+        [SAMPLE_UTF16] = add_utf16, [SAMPLE_AUDIO] = add_audio,       [SAMPLE_GRID] = add_grid,
+    };
     blob sample = {0};
-    if (kind == SAMPLE_TEXT)
-        add_text(&sample, size, &seed);
-    else if (kind == SAMPLE_RELEASES)
-        add_releases(&sample, size, &seed);
-    else if (kind == SAMPLE_BASES)
-        add_bases(&sample, size, &seed);
+    if (makers[kind])
+        makers[kind](&sample, size, &seed);
     else if (kind == SAMPLE_FASTA || kind == SAMPLE_FASTA_CRLF)
         add_fasta(&sample, size, kind == SAMPLE_FASTA ? "\n" : "\r\n", &seed);
-    else if (kind == SAMPLE_CODE)
-        add_code(&sample, size, &seed);
-    else if (kind == SAMPLE_RECORDS)
-        add_records(&sample, size, &seed);
     else if (kind == SAMPLE_TWO_SYMBOLS || kind == SAMPLE_FOUR_SYMBOLS)
         add_symbols(&sample, size, kind == SAMPLE_TWO_SYMBOLS ? "01" : "wxyz", &seed);
-    else if (kind == SAMPLE_RUNS)
-        add_runs(&sample, size, &seed);
     else if (kind == SAMPLE_FIBONACCI)
         add_fibonacci(&sample, size);
     while (sample.size < size)
@@ -178,12 +258,14 @@ static blob make_plain(sample_kind kind, size_t size, uint64_t seed)
 
 blob make_sample(sample_kind kind, size_t size, uint64_t seed)
 {
-    static const sample_kind parts[] = {SAMPLE_RELEASES, SAMPLE_FASTA,   SAMPLE_NOISE,
-                                        SAMPLE_CODE,     SAMPLE_RECORDS, SAMPLE_RUNS};
-    const size_t count = sizeof parts / sizeof parts[0];
-    blob sample = kind == SAMPLE_MIXED ? (blob){0} : make_plain(kind, size, seed);
-    for (size_t i = 0; kind == SAMPLE_MIXED && i < count; i++) {
-        blob part = make_plain(parts[i], size / count + 1, seed + i);
+    static const sample_kind parts[2][6] = {
+        {SAMPLE_RELEASES, SAMPLE_FASTA, SAMPLE_NOISE, SAMPLE_CODE, SAMPLE_RECORDS, SAMPLE_RUNS},
+        {SAMPLE_TEXT, SAMPLE_AUDIO, SAMPLE_CSV, SAMPLE_ARM64, SAMPLE_UTF16, SAMPLE_GRID}};
+    const size_t count = sizeof parts[0] / sizeof parts[0][0];
+    const bool mixed = kind == SAMPLE_MIXED || kind == SAMPLE_MOTLEY;
+    blob sample = mixed ? (blob){0} : make_plain(kind, size, seed);
+    for (size_t i = 0; mixed && i < count; i++) {
+        blob part = make_plain(parts[kind == SAMPLE_MOTLEY][i], size / count + 1, seed + i);
         blob_add(&sample, part.bytes, part.size);
         blob_free(&part);
     }

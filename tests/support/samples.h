@@ -21,6 +21,13 @@ typedef enum {
     SAMPLE_FIBONACCI,
     SAMPLE_THUE_MORSE,
     SAMPLE_MIXED,
+    SAMPLE_ARM64,
+    SAMPLE_CSV,
+    SAMPLE_FASTQ,
+    SAMPLE_UTF16,  /* Latin and Cyrillic words, and a rare surrogate pair */
+    SAMPLE_AUDIO,  /* two channels of 16 bits */
+    SAMPLE_GRID,   /* rows of 300 big-endian 32-bit values */
+    SAMPLE_MOTLEY, /* some of each of those, and text */
     SAMPLE_KINDS
 } sample_kind;
 

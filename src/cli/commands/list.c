@@ -15,6 +15,14 @@ static double ratio(uint64_t original, uint64_t compressed)
     return (double)original / (double)compressed;
 }
 
+static void print_filters(uint32_t filters, const char *quote, const char *joint)
+{
+    for (kkz_filter id = KKZ_FILTER_AUTO; kkz_filter_name(id); id++)
+        if (filters >> id & 1)
+            print(&reports, "%s%s%s%s", filters % (1U << id) ? joint : "", quote,
+                  kkz_filter_name(id), quote);
+}
+
 static int print_block(void *user, const kkz_block_info *block)
 {
     block_list *const blocks = user;
@@ -22,9 +30,11 @@ static int print_block(void *user, const kkz_block_info *block)
         print(&reports,
               "%s{\"frame\": %" PRIu64 ", \"window\": %" PRIu64 ", \"archive_offset\": %" PRIu64
               ", \"compressed_size\": %" PRIu64 ", \"original_offset\": %" PRIu64
-              ", \"original_size\": %" PRIu64 "}",
+              ", \"original_size\": %" PRIu64 ", \"format\": %" PRIu32 ", \"filters\": [",
               blocks->count++ ? ", " : "", block->frame, block->window, block->archive_offset,
-              block->compressed_size, block->original_offset, block->original_size);
+              block->compressed_size, block->original_offset, block->original_size, block->format);
+        print_filters(block->filters, "\"", ", ");
+        print(&reports, "]}");
         return 0;
     }
     if (blocks->count == 0)
@@ -36,6 +46,11 @@ static int print_block(void *user, const kkz_block_info *block)
           blocks->count++, block->frame, block->window, block->archive_offset,
           block->compressed_size, block->original_offset, block->original_size,
           short_number(ratio(block->original_size, block->compressed_size), 9).text);
+    if (block->filters) {
+        print(&reports, "%7sfilters: ", "");
+        print_filters(block->filters, "", ", ");
+        print(&reports, "\n");
+    }
     return 0;
 }
 

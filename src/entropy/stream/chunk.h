@@ -16,7 +16,7 @@ enum {
     RUN_ESCAPE = RUN_CODES - 1,
     LENGTH_ESCAPE = LENGTH_MIN + LENGTH_CODES - 1,
     LENGTH_CLASSES = 4,
-    PACKED_SYMBOLS = 4,
+    PACKED_SYMBOLS_MAX = 16,
 };
 
 /* The streams of a chunk that uses them all up are shorter than this. */
@@ -29,7 +29,7 @@ static inline size_t chunk_bundle_max(size_t size)
  * bytes. */
 static inline uint64_t chunk_memory(uint64_t size)
 {
-    return min_u64(96 * size + 4 * KIB, 14 * MIB);
+    return min_u64(128 * size + 4 * KIB, 16 * MIB);
 }
 
 static inline size_t chunk_slots(uint32_t workers)
@@ -46,35 +46,69 @@ enum {
     STREAM_TOKENS = STREAM_DISTANCES + LENGTH_CLASSES,
     STREAM_LITERALS,
     STREAM_ODD_BYTES,
+    STREAM_FIRSTS = STREAM_ODD_BYTES, /* no chunk has both */
     STREAM_BITS,
     CHUNK_STREAMS
 };
 
 typedef enum {
     LITERALS_PLAIN,
-    LITERALS_DELTA,  /* less the byte at the last distance */
-    LITERALS_PACKED, /* four symbols, four to a byte; any other byte is listed as odd */
-    LITERAL_MODES
+    LITERALS_DELTA,   /* less the byte at the last distance */
+    LITERALS_PACKED,  /* four symbols, four to a byte; any other byte is listed as odd */
+    LITERALS_NIBBLES, /* the same with sixteen, two to a byte */
 } literal_mode;
+
+/* The first literal of a run is seldom like the others: above all, it is not the predicted byte. */
+typedef enum {
+    FIRSTS_AMONG_LITERALS,
+    FIRSTS_PLAIN, /* in a stream of their own */
+    FIRSTS_DELTA,
+    FIRST_MODES
+} first_mode;
 
 typedef struct {
     literal_mode literals;
     distance_split split;
     bool one_class; /* all distances are in the first of their streams */
+    first_mode firsts;
+    bool contexts; /* some streams are split by context */
 } chunk_mode;
 
+/* Those that may be split. */
 enum {
-    CHUNK_MODE_BYTES = 16
+    SPLIT_FIRST = STREAM_DISTANCES,
+    SPLIT_STREAMS = STREAM_BITS - SPLIT_FIRST,
 };
 
 static inline uint8_t mode_byte(chunk_mode mode)
 {
-    return (uint8_t)(mode.literals | mode.split << 2 | (uint32_t)mode.one_class << 3);
+    return (uint8_t)(mode.literals | mode.split % 2 << 2 | mode.split / 2 << 7 |
+                     (uint32_t)mode.one_class << 3 | mode.firsts << 4 |
+                     (uint32_t)mode.contexts << 6);
 }
 
 static inline chunk_mode mode_from_byte(uint8_t byte)
 {
-    return (chunk_mode){(literal_mode)(byte & 3), (distance_split)(byte >> 2 & 1), byte >> 3 & 1};
+    return (chunk_mode){.literals = (literal_mode)(byte & 3),
+                        .split = (distance_split)((byte >> 2 & 1) | (byte >> 6 & 2)),
+                        .one_class = byte >> 3 & 1,
+                        .firsts = (first_mode)(byte >> 4 & 3),
+                        .contexts = byte >> 6 & 1};
+}
+
+static inline bool is_mode(uint8_t byte, uint32_t version)
+{
+    const chunk_mode mode = mode_from_byte(byte);
+    if (version == 1)
+        return byte < 16 && mode.literals != LITERALS_NIBBLES;
+    return mode.split < SPLITS &&
+           mode.firsts < (mode.literals <= LITERALS_DELTA ? FIRST_MODES : FIRSTS_PLAIN);
+}
+
+/* The bits of each code in a packed stream of literals, or 0. */
+static inline uint32_t packed_bits(literal_mode literals)
+{
+    return literals == LITERALS_PACKED ? 2 : literals == LITERALS_NIBBLES ? 4 : 0;
 }
 
 /* A token stands for one copy and the literals before it. */
@@ -108,8 +142,11 @@ ALWAYS_INLINE uint32_t length_class(uint32_t length)
 /* Appends the phrases to `out` as chunks; `out->failed` tells of any lack of memory. */
 void kkz_chunks_write(phrase_span span, buffer *out);
 
+/* The same for bytes that are all literals. */
+void kkz_literals_write(stream bytes, buffer *out);
+
 /* Whether `coded` is a series of chunks that claim `size` bytes in all. Allocates nothing. */
-bool kkz_chunks_check(stream coded, size_t size);
+bool kkz_chunks_check(stream coded, size_t size, uint32_t version);
 
 /* Decodes checked chunks into text[0..size). The `spare` bytes before `text` are the caller's to
  * fill next; their page faults are taken here, where there are threads to share them. */

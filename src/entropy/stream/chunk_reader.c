@@ -1,9 +1,11 @@
 /* Each worker takes the next chunk and resolves it into a slot. Whichever worker finds the oldest
  * slot ready replays it. There are more slots than workers, so one thread replays while the others
  * prepare, and chunks of unequal size seldom make one wait. */
+#include "entropy/stream/contexts.h"
 #include "entropy/stream/resolve.h"
 
 enum {
+    ANY_VERSION = 0, /* the chunks have been checked against their own */
     WORKERS_MAX = 4, /* replay is a third of the work or more, so further workers would only wait */
     WORKER_MIN = 1 << 17, /* coded bytes that repay a thread */
 };
@@ -33,30 +35,35 @@ typedef struct {
     slot slots[2 * WORKERS_MAX];
 } chunk_reader;
 
-static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end)
+static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end, uint32_t version)
 {
     packed_chunk chunk = {.start = start, .size = take_size(coded, end - start)};
     const uint8_t mode = take_byte(coded);
+    size_t count = CHUNK_STREAMS;
     chunk.mode = mode_from_byte(mode);
-    chunk.bundle = kkz_bundle_take(coded, CHUNK_STREAMS, chunk_bundle_max(chunk.size));
-    if (chunk.size == 0 || mode >= CHUNK_MODE_BYTES || chunk.mode.literals >= LITERAL_MODES)
-        coded->failed = true;
+    const uint8_t split = chunk.mode.contexts ? take_byte(coded) : 0;
+    coded->failed |= chunk.size == 0 || !is_mode(mode, version) || split >> SPLIT_STREAMS;
+    for (size_t i = 0; i < SPLIT_STREAMS; i++) {
+        chunk.maps[i] = split >> i & 1 ? kkz_take_context_map(coded) : NULL;
+        count += chunk.maps[i] ? ((size_t)1 << *chunk.maps[i]) - 1 : 0;
+    }
+    chunk.bundle = kkz_bundle_take(coded, count, chunk_bundle_max(chunk.size));
     return chunk;
 }
 
-static bool count_chunks(stream coded, size_t size, size_t *count)
+static bool count_chunks(stream coded, size_t size, uint32_t version, size_t *count)
 {
     byte_reader reader = {coded.bytes, coded.size, false};
     *count = 0;
     for (size_t start = 0; start < size && !reader.failed; ++*count)
-        start += take_chunk(&reader, start, size).size;
+        start += take_chunk(&reader, start, size, version).size;
     return !reader.failed && reader.left == 0;
 }
 
-bool kkz_chunks_check(stream coded, size_t size)
+bool kkz_chunks_check(stream coded, size_t size, uint32_t version)
 {
     size_t count;
-    return count_chunks(coded, size, &count);
+    return count_chunks(coded, size, version, &count);
 }
 
 /* Touches the huge pages that begin in bytes[first..end), so that no two workers fault on one. That
@@ -84,13 +91,13 @@ static slot *oldest_slot(chunk_reader *r)
 
 static void replay_slot(chunk_reader *r, slot *oldest)
 {
-    if (r->status == KKZ_OK && oldest->status == KKZ_OK) {
-        oldest->phrases.text = r->text;
-        kkz_replay(&oldest->phrases);
-    } else if (r->status == KKZ_OK) {
-        r->status = oldest->status;
+    oldest->phrases.text = r->text;
+    if (r->status == KKZ_OK)
+        r->status = oldest->status != KKZ_OK       ? oldest->status
+                    : kkz_replay(&oldest->phrases) ? KKZ_OK
+                                                   : KKZ_CORRUPT;
+    if (r->status != KKZ_OK)
         atomic_store(&r->failed, true);
-    }
     atomic_store(&oldest->ready, false);
     kkz_turn_pass(&r->part.work->threads, &r->replayed);
 }
@@ -111,7 +118,7 @@ static void read_chunk(void *user, size_t index, uint32_t worker)
     chunk_reader *const r = user;
     context *const work = r->part.work;
     kkz_turn_wait(&work->threads, &r->reading, index);
-    const packed_chunk chunk = take_chunk(&r->coded, r->start, r->size);
+    const packed_chunk chunk = take_chunk(&r->coded, r->start, r->size, ANY_VERSION);
     r->start += chunk.size;
     kkz_turn_pass(&work->threads, &r->reading);
 
@@ -130,7 +137,7 @@ static void read_chunk(void *user, size_t index, uint32_t worker)
 kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare)
 {
     size_t count;
-    if (!count_chunks(coded, size, &count))
+    if (!count_chunks(coded, size, ANY_VERSION, &count))
         return KKZ_CORRUPT;
     part.workers =
         (uint32_t)min_size(min_u32(part.workers, WORKERS_MAX), coded.size / WORKER_MIN + 1);

@@ -1,5 +1,6 @@
 /* Chunk boundaries come from the data: the phrases are counted in small parts, and a part joins the
  * chunk before it unless tables of its own would be cheaper. */
+#include "entropy/stream/contexts.h"
 #include "entropy/stream/counts.h"
 
 enum {
@@ -8,6 +9,10 @@ enum {
     CHUNK_COPIES = 1 << 16, /* larger chunks save tables, but leave the decoder's cache */
     CHUNK_COST = 24 * 8 * BIT,
     PACKED_MIN = 256,
+    LITERAL_CHUNK = 500000,
+    /* Contexts slow the decoder, so they must save a byte for every so many symbols. */
+    SYMBOLS_PER_BYTE_SAVED = 80,
+    CONTEXTS_MIN = 1 << 11,
     NUMBER_BYTES_MAX = 4, /* of extra bits */
 };
 
@@ -20,27 +25,44 @@ typedef struct {
     symbol_counts counts;
 } chunk;
 
-static void put_literals(bundle_writer *writer, const uint8_t *text, size_t position, size_t length,
-                         uint32_t delta_distance)
+/* Its buffers serve chunk after chunk. */
+typedef struct {
+    bundle_writer bundle;
+    buffer numbers;
+    buffer split; /* a context_space, and the streams that are split */
+    buffer scratch;
+    buffer before; /* the byte before each first literal */
+} chunk_writer;
+
+static void put_literals(chunk_writer *w, chunk_mode mode, phrase_state state, const uint8_t *text,
+                         size_t position, size_t length)
 {
+    bundle_writer *const writer = &w->bundle;
+    if (mode.firsts && state.run == 0) {
+        w->before.data[writer->next[STREAM_FIRSTS] - writer->first[STREAM_FIRSTS]] =
+            predicted_byte(text, position, 1);
+        const uint8_t predicted =
+            mode.firsts == FIRSTS_DELTA ? predicted_byte(text, position, state.last.of[0]) : 0;
+        *writer->next[STREAM_FIRSTS]++ = (uint8_t)(text[position++] - predicted);
+        length--;
+    }
     uint8_t *const to = writer->next[STREAM_LITERALS];
     memcpy(to, text + position, length);
-    for (size_t i = 0; delta_distance && i < length; i++)
-        to[i] -= predicted_byte(text, position + i, delta_distance);
+    for (size_t i = 0; mode.literals == LITERALS_DELTA && i < length; i++)
+        to[i] -= predicted_byte(text, position + i, state.last.of[0]);
     writer->next[STREAM_LITERALS] += length;
 }
 
 /* The numbers wait in `lists`, as their extra bits go stream by stream. */
-static void split_phrases(bundle_writer *writer, phrase_span span, chunk_mode mode,
-                          uint32_t **lists)
+static void split_phrases(chunk_writer *w, phrase_span span, chunk_mode mode, uint32_t **lists)
 {
+    bundle_writer *const writer = &w->bundle;
     phrase_state state = FIRST_PHRASE_STATE;
     size_t position = span.position;
     for (size_t i = 0; i < span.count; position += span.phrases[i++].length) {
         const phrase next = span.phrases[i];
         if (!next.distance) {
-            put_literals(writer, span.text, position, next.length,
-                         mode.literals == LITERALS_DELTA ? state.last.of[0] : 0);
+            put_literals(w, mode, state, span.text, position, next.length);
             state.run += next.length;
             continue;
         }
@@ -58,66 +80,131 @@ static void split_phrases(bundle_writer *writer, phrase_span span, chunk_mode mo
 }
 
 /* In place; the alphabet goes before the odd bytes. */
-static void pack_literals(bundle_writer *writer, const uint8_t *alphabet, uint32_t **gaps)
+ALWAYS_INLINE void pack_literals(bundle_writer *writer, const uint8_t *alphabet, uint32_t bits,
+                                 uint32_t **gaps)
 {
+    const uint8_t symbols = (uint8_t)(1 << bits);
+    const size_t each = 8 / bits;
     uint8_t codes[256];
-    memset(codes, PACKED_SYMBOLS, sizeof codes);
-    for (uint8_t code = PACKED_SYMBOLS; code-- > 0;)
+    memset(codes, symbols, sizeof codes);
+    for (uint8_t code = symbols; code-- > 0;)
         codes[alphabet[code]] = code;
-    memcpy(writer->next[STREAM_ODD_BYTES], alphabet, PACKED_SYMBOLS);
-    writer->next[STREAM_ODD_BYTES] += PACKED_SYMBOLS;
+    memcpy(writer->next[STREAM_ODD_BYTES], alphabet, symbols);
+    writer->next[STREAM_ODD_BYTES] += symbols;
     uint8_t *const literals = writer->first[STREAM_LITERALS];
     const size_t count = (size_t)(writer->next[STREAM_LITERALS] - literals);
     size_t after_odd = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t code = codes[literals[i]];
-        if (UNLIKELY(code == PACKED_SYMBOLS)) {
-            *writer->next[STREAM_ODD_BYTES]++ = literals[i];
-            *(*gaps)++ = (uint32_t)(i - after_odd);
-            after_odd = i + 1;
+    for (size_t first = 0; first < count; first += each) {
+        uint32_t byte = 0;
+        for (size_t i = first; i < first + each && i < count; i++) {
+            const uint32_t code = codes[literals[i]];
+            if (UNLIKELY(code == symbols)) {
+                *writer->next[STREAM_ODD_BYTES]++ = literals[i];
+                *(*gaps)++ = (uint32_t)(i - after_odd);
+                after_odd = i + 1;
+            }
+            byte |= code % symbols << (i - first) * bits;
         }
-        literals[i / 4] = (uint8_t)((i % 4 ? literals[i / 4] : 0U) | code % 4 << i % 4 * 2);
+        literals[first / each] = (uint8_t)byte;
     }
-    writer->next[STREAM_LITERALS] = literals + (count + 3) / 4;
+    writer->next[STREAM_LITERALS] = literals + (count + each - 1) / each;
 }
 
-static void write_chunk(bundle_writer *writer, buffer *numbers, const chunk *whole, buffer *out)
+static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
+{
+    w->scratch.size = 0;
+    kkz_bundle_write(&w->bundle, streams, count, &w->scratch);
+    return w->scratch.size;
+}
+
+/* The estimate knows nothing of the runs that libzstd finds, and that a split may break. */
+static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *before, stream *parts)
+{
+    const size_t gain = whole.size / SYMBOLS_PER_BYTE_SAVED;
+    context_map map = {0};
+    if (whole.size >= CONTEXTS_MIN && w->split.data)
+        map = kkz_choose_contexts(whole, before, gain, ITEMS(context_space, w->split));
+    if (map.bits) {
+        kkz_split_contexts(whole, before, &map, w->split.data + w->split.size, parts);
+        w->split.size += whole.size;
+        const size_t apart = bundled_size(w, parts, (size_t)1 << map.bits) + 256 * map.bits / 8;
+        map.bits = apart + gain < bundled_size(w, &whole, 1) ? map.bits : 0;
+    }
+    if (!map.bits)
+        *parts = whole;
+    return map;
+}
+
+static void finish_chunk(chunk_writer *w, size_t size, chunk_mode mode, buffer *out)
+{
+    stream whole[CHUNK_STREAMS];
+    stream streams[PACKED_STREAMS_MAX];
+    context_map maps[SPLIT_STREAMS];
+    kkz_bundle_streams(&w->bundle, whole);
+    size_t total = 0;
+    for (size_t i = 0; i < SPLIT_STREAMS; i++)
+        total += whole[SPLIT_FIRST + i].size;
+    w->split.size = 0;
+    if (total >= CONTEXTS_MIN && kkz_buffer_room(&w->split, sizeof(context_space) + total))
+        w->split.size = sizeof(context_space);
+    memcpy(streams, whole, SPLIT_FIRST * sizeof *streams);
+    size_t count = SPLIT_FIRST;
+    uint8_t split = 0;
+    for (size_t i = 0; i < SPLIT_STREAMS; count += (size_t)1 << maps[i++].bits) {
+        maps[i] =
+            split_stream(w, whole[SPLIT_FIRST + i],
+                         mode.firsts && SPLIT_FIRST + i == STREAM_FIRSTS ? w->before.data : NULL,
+                         streams + count);
+        split |= (uint8_t)((maps[i].bits > 0) << i);
+    }
+    streams[count++] = whole[STREAM_BITS];
+    mode.contexts = split != 0;
+    kkz_buffer_append_varint(out, size);
+    kkz_buffer_append(out, (const uint8_t[]){mode_byte(mode), split}, 1U + mode.contexts);
+    for (size_t i = 0; i < SPLIT_STREAMS; i++)
+        if (maps[i].bits)
+            kkz_put_context_map(out, &maps[i]);
+    kkz_bundle_write(&w->bundle, streams, count, out);
+    out->failed |= w->split.failed || w->scratch.failed;
+}
+
+static void write_chunk(chunk_writer *w, const chunk *whole, buffer *out)
 {
     uint64_t cost;
-    uint8_t alphabet[PACKED_SYMBOLS];
+    uint8_t alphabet[PACKED_SYMBOLS_MAX];
     chunk_mode mode = kkz_best_mode(&whole->counts, &cost);
-    size_t odd = 0;
-    if (mode.literals == LITERALS_PLAIN && whole->literals >= PACKED_MIN &&
-        kkz_is_packable(&whole->counts.of[COUNT_LITERALS], alphabet)) {
-        mode.literals = LITERALS_PACKED;
-        odd = whole->literals / 16;
-    }
+    const histogram literals = kkz_all_literals(&whole->counts, COUNT_LITERALS);
+    if (mode.literals == LITERALS_PLAIN && !mode.firsts && whole->literals >= PACKED_MIN)
+        mode.literals = kkz_packing(&literals, alphabet);
+    const size_t odd = packed_bits(mode.literals) ? whole->literals / 16 + PACKED_SYMBOLS_MAX : 0;
     size_t capacities[CHUNK_STREAMS];
     for (size_t i = 0; i < CHUNK_STREAMS; i++)
         capacities[i] = whole->copies;
-    capacities[STREAM_ODD_GAPS] = capacities[STREAM_ODD_BYTES] = odd;
+    capacities[STREAM_ODD_GAPS] = odd;
+    capacities[STREAM_ODD_BYTES] = mode.firsts ? whole->copies + 1 : odd;
     capacities[STREAM_LITERALS] = whole->literals;
     capacities[STREAM_BITS] = (3 * whole->copies + odd) * NUMBER_BYTES_MAX;
     const size_t list_size = max_size(whole->copies, odd);
-    uint32_t *const first = (void *)kkz_buffer_room(numbers, STREAM_TOKENS * list_size * 4);
-    if (!first || !kkz_bundle_start(writer, capacities, CHUNK_STREAMS)) {
+    uint32_t *const first = (void *)kkz_buffer_room(&w->numbers, STREAM_TOKENS * list_size * 4);
+    if (!first || !kkz_buffer_room(&w->before, whole->copies + 1) ||
+        !kkz_bundle_start(&w->bundle, capacities, CHUNK_STREAMS)) {
         out->failed = true;
         return;
     }
     uint32_t *lists[STREAM_TOKENS];
     for (size_t i = 0; i < STREAM_TOKENS; i++)
         lists[i] = first + i * list_size;
-    split_phrases(writer, whole->span, mode, lists);
+    split_phrases(w, whole->span, mode, lists);
     if (mode.literals == LITERALS_PACKED)
-        pack_literals(writer, alphabet, &lists[STREAM_ODD_GAPS]);
+        pack_literals(&w->bundle, alphabet, packed_bits(LITERALS_PACKED), &lists[STREAM_ODD_GAPS]);
+    if (mode.literals == LITERALS_NIBBLES)
+        pack_literals(&w->bundle, alphabet, packed_bits(LITERALS_NIBBLES), &lists[STREAM_ODD_GAPS]);
     for (size_t i = 0; i < STREAM_TOKENS; i++)
         for (const uint32_t *value = first + i * list_size; value < lists[i]; value++)
-            put_coded(writer, i,
+            put_coded(&w->bundle, i,
                       i < STREAM_DISTANCES ? code_number(*value)
                                            : code_distance(*value, mode.split));
-    kkz_buffer_append_varint(out, whole->size);
-    kkz_buffer_append(out, &(uint8_t){mode_byte(mode)}, 1);
-    kkz_bundle_finish(writer, out);
+    finish_chunk(w, whole->size, mode, out);
 }
 
 static void take_part(phrase_span *rest, phrase_state *state, chunk *part)
@@ -157,10 +244,28 @@ static bool absorb(chunk *whole, const chunk *part)
     return true;
 }
 
+static chunk_writer open_writer(const kkz_allocator *allocator)
+{
+    const buffer empty = {.allocator = allocator};
+    return (chunk_writer){.bundle = {.space = empty},
+                          .numbers = empty,
+                          .split = empty,
+                          .scratch = empty,
+                          .before = empty};
+}
+
+static void close_writer(chunk_writer *w)
+{
+    kkz_bundle_writer_free(&w->bundle);
+    kkz_buffer_free(&w->numbers);
+    kkz_buffer_free(&w->split);
+    kkz_buffer_free(&w->scratch);
+    kkz_buffer_free(&w->before);
+}
+
 void kkz_chunks_write(phrase_span span, buffer *out)
 {
-    bundle_writer writer = {.space = {.allocator = out->allocator}};
-    buffer numbers = {.allocator = out->allocator};
+    chunk_writer writer = open_writer(out->allocator);
     phrase_state state = FIRST_PHRASE_STATE;
     chunk whole;
     chunk part;
@@ -168,11 +273,26 @@ void kkz_chunks_write(phrase_span span, buffer *out)
     while (span.count > 0 && !out->failed) {
         take_part(&span, &state, &part);
         if (!absorb(&whole, &part)) {
-            write_chunk(&writer, &numbers, &whole, out);
+            write_chunk(&writer, &whole, out);
             whole = part;
         }
     }
-    write_chunk(&writer, &numbers, &whole, out);
-    kkz_buffer_free(&numbers);
-    kkz_bundle_writer_free(&writer);
+    write_chunk(&writer, &whole, out);
+    close_writer(&writer);
+}
+
+/* Large chunks let the contexts follow the data. Deltas are not counted, and so gain nothing. */
+void kkz_literals_write(stream bytes, buffer *out)
+{
+    chunk_writer writer = open_writer(out->allocator);
+    const size_t each = (bytes.size - 1) / ((bytes.size - 1) / LITERAL_CHUNK + 1) + 1;
+    for (size_t done = 0; done < bytes.size && !out->failed; done += each) {
+        const phrase run = {(uint32_t)min_size(each, bytes.size - done), 0};
+        chunk whole = {
+            .span = {bytes.bytes, done, &run, 1}, .size = run.length, .literals = run.length};
+        kkz_count_bytes(&whole.counts.of[COUNT_LITERALS], bytes.bytes + done, run.length);
+        whole.counts.of[COUNT_DELTAS] = whole.counts.of[COUNT_LITERALS];
+        write_chunk(&writer, &whole, out);
+    }
+    close_writer(&writer);
 }

@@ -10,8 +10,10 @@ enum {
     COUNT_TOKENS,
     COUNT_RUNS,
     COUNT_LENGTHS,
-    COUNT_LITERALS,
+    COUNT_LITERALS, /* but for the first of each run, as with the deltas */
+    COUNT_FIRSTS,
     COUNT_DELTAS,
+    COUNT_FIRST_DELTAS,
     COUNT_DISTANCES,
     COUNT_KINDS = COUNT_DISTANCES + SPLITS * LENGTH_CLASSES
 };
@@ -39,7 +41,10 @@ void kkz_add_counts(symbol_counts *sum, const symbol_counts *counts);
 /* The cheapest mode but for packing, and the cost of the symbols and their tables in it. */
 chunk_mode kkz_best_mode(const symbol_counts *counts, uint64_t *cost);
 
-/* Whether nearly all the bytes are one of four symbols, which it puts in `alphabet`. */
-bool kkz_is_packable(const histogram *counts, uint8_t alphabet[PACKED_SYMBOLS]);
+/* The counts of a kind of literals, the first of each run among them. */
+histogram kkz_all_literals(const symbol_counts *counts, size_t kind);
+
+/* How such literals are best packed, if at all; `alphabet` gets their commonest bytes. */
+literal_mode kkz_packing(const histogram *counts, uint8_t alphabet[PACKED_SYMBOLS_MAX]);
 
 #endif

@@ -45,33 +45,64 @@ ALWAYS_INLINE void add_vector(uint8_t *to, const uint8_t *deltas, const uint8_t 
     memcpy(to, &a, VECTOR);
 }
 
-ALWAYS_INLINE void exact_literals(const replay *chunk, uint8_t *to, const uint8_t *literals,
-                                  size_t run, size_t distance)
+/* Where the next literals are. `apart` and `deltas` are constants. */
+typedef struct {
+    const uint8_t *literals;
+    const uint8_t **firsts;
+    const uint8_t *contexts;
+    uint8_t first_mask; /* of the predicted byte */
+    bool apart;
+    bool deltas;
+} literal_source;
+
+ALWAYS_INLINE void exact_others(literal_source *from, uint8_t *text, uint8_t *to, size_t run,
+                                size_t distance)
 {
-    if (!chunk->deltas) {
-        memcpy(to, literals, run);
-        return;
-    }
-    uint8_t *const text = chunk->text;
     const size_t position = (size_t)(to - text);
-    for (size_t i = 0; i < run; i++)
-        to[i] = (uint8_t)(literals[i] + predicted_byte(text, position + i, (uint32_t)distance));
+    if (!from->deltas)
+        memcpy(to, from->literals, run);
+    for (size_t i = 0; i < run && from->deltas; i++)
+        to[i] =
+            (uint8_t)(from->literals[i] + predicted_byte(text, position + i, (uint32_t)distance));
+    from->literals += run;
 }
 
-ALWAYS_INLINE void fast_literals(const replay *chunk, uint8_t *to, const uint8_t *literals,
-                                 size_t run, size_t distance, bool deltas)
+ALWAYS_INLINE void exact_literals(literal_source *from, uint8_t *text, uint8_t *to, size_t run,
+                                  size_t distance)
 {
-    if (!deltas) {
-        memcpy(to, literals, VECTOR);
-        if (UNLIKELY(run > VECTOR))
-            copy_vectors(to, literals, VECTOR, run);
-    } else if (distance >= VECTOR) {
-        add_vector(to, literals, to - distance);
-        for (size_t done = VECTOR; done < run; done += VECTOR)
-            add_vector(to + done, literals + done, to + done - distance);
-    } else {
-        exact_literals(chunk, to, literals, run, distance);
+    const size_t first = from->apart && run > 0;
+    const size_t position = (size_t)(to - text);
+    if (first)
+        *to = (uint8_t)(*from->firsts[from->contexts[predicted_byte(text, position, 1)]]++ +
+                        (predicted_byte(text, position, (uint32_t)distance) & from->first_mask));
+    exact_others(from, text, to + first, run - first, distance);
+}
+
+/* The last copy's source, `distance` back, lies in the text. */
+ALWAYS_INLINE void fast_literals(literal_source *from, uint8_t *text, uint8_t *to, size_t run,
+                                 size_t distance)
+{
+    if (from->apart) {
+        const uint8_t **const first = &from->firsts[from->contexts[to[-1]]];
+        const uint8_t *const taken = *first;
+        *to = (uint8_t)(*taken + (*(to - distance) & from->first_mask));
+        *first = taken + (run > 0);
+        to++;
+        run -= run > 0;
     }
+    if (!from->deltas) {
+        memcpy(to, from->literals, VECTOR);
+        if (UNLIKELY(run > VECTOR))
+            copy_vectors(to, from->literals, VECTOR, run);
+    } else if (distance >= VECTOR) {
+        add_vector(to, from->literals, to - distance);
+        for (size_t done = VECTOR; done < run; done += VECTOR)
+            add_vector(to + done, from->literals + done, to + done - distance);
+    } else {
+        exact_others(from, text, to, run, distance);
+        return;
+    }
+    from->literals += run;
 }
 
 static size_t count_fast_copies(const replay *chunk)
@@ -82,19 +113,35 @@ static size_t count_fast_copies(const replay *chunk)
     return count;
 }
 
-ALWAYS_INLINE void replay_as(const replay *chunk, bool deltas)
+/* Returns the end of the copy. */
+ALWAYS_INLINE uint8_t *replay_exactly(literal_source *literals, uint8_t *text, uint8_t *to,
+                                      resolved_copy copy, size_t *distance)
+{
+    exact_literals(literals, text, to, copy.run, *distance);
+    to += copy.run;
+    *distance = (size_t)(to - text) - copy.source;
+    copy_earlier(to, *distance, copy.length);
+    return to + copy.length;
+}
+
+/* The first phrase is exact too, as the byte that it predicts may lie before the text. */
+ALWAYS_INLINE void replay_as(const replay *chunk, const uint8_t **firsts, bool apart, bool deltas)
 {
     uint8_t *const text = chunk->text;
     uint8_t *to = text + chunk->start;
-    const uint8_t *literals = chunk->literals;
+    literal_source literals = {
+        chunk->literals, firsts, chunk->first_map.of, chunk->first_deltas ? UINT8_MAX : 0,
+        apart,           deltas};
     const resolved_copy *next = chunk->copies;
     size_t distance = FIRST_REPEATS.of[0];
-    for (const resolved_copy *const end = next + count_fast_copies(chunk); next < end; next++) {
+    if (chunk->count > 0)
+        to = replay_exactly(&literals, text, to, *next++, &distance);
+    for (const resolved_copy *const end = chunk->copies + count_fast_copies(chunk); next < end;
+         next++) {
         const resolved_copy copy = *next;
         __builtin_prefetch(text + next[REPLAY_AHEAD].source);
         __builtin_prefetch(text + next[REPLAY_AHEAD].source + 2 * (size_t)VECTOR - 1);
-        fast_literals(chunk, to, literals, copy.run, distance, deltas);
-        literals += copy.run;
+        fast_literals(&literals, text, to, copy.run, distance);
         to += copy.run;
         const uint8_t *const from = text + copy.source;
         distance = (size_t)(to - from);
@@ -107,20 +154,27 @@ ALWAYS_INLINE void replay_as(const replay *chunk, bool deltas)
         }
         to += copy.length;
     }
-    for (; next < chunk->copies + chunk->count; to += next++->length) {
-        exact_literals(chunk, to, literals, next->run, distance);
-        literals += next->run;
-        to += next->run;
-        distance = (size_t)(to - text) - next->source;
-        copy_earlier(to, distance, next->length);
-    }
-    exact_literals(chunk, to, literals, chunk->end - chunk->copies_end, distance);
+    while (next < chunk->copies + chunk->count)
+        to = replay_exactly(&literals, text, to, *next++, &distance);
+    exact_literals(&literals, text, to, chunk->end - chunk->copies_end, distance);
 }
 
-void kkz_replay(const replay *chunk)
+bool kkz_replay(const replay *chunk)
 {
-    if (chunk->deltas)
-        replay_as(chunk, true);
+    const size_t contexts = chunk->apart ? (size_t)1 << chunk->first_map.bits : 0;
+    const uint8_t *firsts[CONTEXTS_MAX] = {0};
+    for (size_t i = 0; i < contexts; i++)
+        firsts[i] = chunk->firsts[i].bytes;
+    if (chunk->apart && chunk->deltas)
+        replay_as(chunk, firsts, true, true);
+    else if (chunk->apart)
+        replay_as(chunk, firsts, true, false);
+    else if (chunk->deltas)
+        replay_as(chunk, firsts, false, true);
     else
-        replay_as(chunk, false);
+        replay_as(chunk, firsts, false, false);
+    for (size_t i = 0; i < contexts; i++)
+        if (firsts[i] != chunk->firsts[i].bytes + chunk->firsts[i].size)
+            return false;
+    return true;
 }

@@ -2,7 +2,7 @@
 #ifndef KKZ_ENTROPY_STREAM_REPLAY_H
 #define KKZ_ENTROPY_STREAM_REPLAY_H
 
-#include "base/bytes.h"
+#include "entropy/stream/contexts.h"
 
 /* `run` literals, then a copy from the position `source`. */
 typedef struct {
@@ -24,10 +24,16 @@ typedef struct {
     size_t count;
     size_t copies_end;       /* literals fill the rest */
     const uint8_t *literals; /* with REPLAY_SLACK readable bytes after them */
+    /* The first literal of each run, if they are apart. As many bytes as there are in all can be
+     * read after them. */
+    bool apart;
+    context_map first_map;
+    stream firsts[CONTEXTS_MAX];
     bool deltas;
+    bool first_deltas;
 } replay;
 
-/* Writes nothing outside text[start..end). */
-void kkz_replay(const replay *chunk);
+/* Writes nothing outside text[start..end). False unless the firsts of each context are used up. */
+bool kkz_replay(const replay *chunk);
 
 #endif

@@ -5,6 +5,7 @@
 #include "entropy/stream/resolve.h"
 
 #include "base/system.h"
+#include "entropy/stream/contexts.h"
 
 enum {
     NO_STREAM = LENGTH_CLASSES
@@ -18,6 +19,7 @@ typedef struct {
     size_t starts[STREAM_TOKENS + 1];
     resolved_copy *copies;
     uint64_t literal_count;
+    size_t run_count; /* of those that are not empty */
 } expansion;
 
 resolver kkz_resolver(const kkz_allocator *allocator, size_t coded_size)
@@ -101,6 +103,7 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
     repeats last = FIRST_REPEATS;
     uint64_t position = chunk->start;
     uint64_t literal_count = 0;
+    size_t run_count = 0;
     uint64_t sources = 0; /* the top bit is set once one lies before the text */
     resolved_copy *const copies = e->copies;
     for (size_t i = 0; i < tokens.size; i++) {
@@ -114,6 +117,7 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
         const uint32_t distance = choices[token->slot];
         last = after_copy(last, token->slot, distance);
         literal_count += run;
+        run_count += run > 0;
         position += run;
         sources |= position - distance;
         copies[i] = (resolved_copy){run, length, (uint32_t)(position - distance)};
@@ -126,6 +130,7 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
     for (size_t class = 0; class < LENGTH_CLASSES; class ++)
         valid = valid && distances[class] == e->numbers + e->starts[STREAM_DISTANCES + class + 1];
     result->copies_end = (size_t)position;
+    e->run_count = run_count + (position < result->end);
     e->literal_count = literal_count + (result->end - position);
     return valid && e->literal_count <= CHUNK_LITERALS_MAX;
 }
@@ -133,9 +138,10 @@ ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expa
 ALWAYS_INLINE bool resolve_copies(const bundle_reader *bundle, const packed_chunk *chunk,
                                   expansion *e, replay *result)
 {
-    const bool expanded = chunk->mode.split == SPLIT_LOW
-                              ? expand_numbers(bundle, SPLIT_LOW, e->numbers)
-                              : expand_numbers(bundle, SPLIT_HIGH, e->numbers);
+    const bool expanded =
+        chunk->mode.split == SPLIT_LOW     ? expand_numbers(bundle, SPLIT_LOW, e->numbers)
+        : chunk->mode.split == SPLIT_MIXED ? expand_numbers(bundle, SPLIT_MIXED, e->numbers)
+                                           : expand_numbers(bundle, SPLIT_HIGH, e->numbers);
     return expanded && resolve_tokens(bundle->streams[STREAM_TOKENS], chunk, e, result);
 }
 
@@ -151,73 +157,119 @@ TARGET_AVX2 static bool resolve_avx2(const bundle_reader *bundle, const packed_c
     return resolve_copies(bundle, chunk, e, result);
 }
 
-static kkz_status unpack_literals(const resolver *space, const expansion *e, uint8_t *literals,
-                                  replay *result)
+ALWAYS_INLINE void unpack_codes(stream packed, const uint8_t *alphabet, uint32_t bits,
+                                uint8_t *literals)
 {
-    const stream packed = space->bundle.streams[STREAM_LITERALS];
-    const stream odd = space->bundle.streams[STREAM_ODD_BYTES];
-    const size_t size = (size_t)(e->literal_count + 3) / 4;
-    if (packed.size != size)
-        return KKZ_CORRUPT;
-    uint8_t fours[256][4];
+    const size_t each = 8 / bits;
+    uint8_t groups[256][4];
     for (size_t byte = 0; byte < 256; byte++)
-        for (size_t i = 0; i < 4; i++)
-            fours[byte][i] = odd.bytes[(byte >> 2 * i) % PACKED_SYMBOLS];
-    for (size_t i = 0; i < size; i++)
-        memcpy(literals + 4 * i, fours[packed.bytes[i]], 4);
-    size_t position = 0;
-    for (size_t i = 0; i < odd.size - PACKED_SYMBOLS; i++) {
-        position += e->numbers[e->starts[STREAM_ODD_GAPS] + i];
-        if (position >= e->literal_count)
-            return KKZ_CORRUPT;
-        literals[position++] = odd.bytes[PACKED_SYMBOLS + i];
-    }
-    result->literals = literals;
-    return KKZ_OK;
+        for (size_t i = 0; i < each; i++)
+            groups[byte][i] = alphabet[(byte >> bits * i) % (1U << bits)];
+    for (size_t i = 0; i < packed.size; i++)
+        memcpy(literals + each * i, groups[packed.bytes[i]], each);
 }
 
-static bool sizes_agree(const packed_chunk *chunk, const expansion *e)
+static bool unpack_literals(const stream *streams, uint32_t bits, const expansion *e,
+                            uint8_t *literals)
 {
-    const size_t *const sizes = chunk->bundle.sizes;
-    const bool packed = chunk->mode.literals == LITERALS_PACKED;
-    const size_t odd = sizes[STREAM_ODD_GAPS];
-    return sizes[STREAM_TOKENS] <= min_size(chunk->size / LENGTH_MIN, CHUNK_COPIES_MAX) &&
-           odd <= (packed ? min_size(chunk->size, CHUNK_COPIES_MAX) : 0) &&
-           sizes[STREAM_ODD_BYTES] == (packed ? PACKED_SYMBOLS + odd : 0) &&
-           e->starts[STREAM_TOKENS] - odd <= 3 * sizes[STREAM_TOKENS];
+    const stream odd = streams[STREAM_ODD_BYTES];
+    if (streams[STREAM_LITERALS].size != (e->literal_count * bits + 7) / 8)
+        return false;
+    if (bits == 2)
+        unpack_codes(streams[STREAM_LITERALS], odd.bytes, 2, literals);
+    else
+        unpack_codes(streams[STREAM_LITERALS], odd.bytes, 4, literals);
+    size_t position = 0;
+    for (size_t i = 0; i < streams[STREAM_ODD_GAPS].size; i++) {
+        position += e->numbers[e->starts[STREAM_ODD_GAPS] + i];
+        if (position >= e->literal_count)
+            return false;
+        literals[position++] = odd.bytes[(1U << bits) + i];
+    }
+    return true;
+}
+
+static bool sizes_agree(const packed_chunk *chunk, const stream *streams, const expansion *e)
+{
+    const uint32_t bits = packed_bits(chunk->mode.literals);
+    const size_t odd = streams[STREAM_ODD_GAPS].size;
+    const size_t count = streams[STREAM_TOKENS].size;
+    return count <= min_size(chunk->size / LENGTH_MIN, CHUNK_COPIES_MAX) &&
+           odd <= (bits ? min_size(chunk->size, CHUNK_COPIES_MAX) : 0) &&
+           (chunk->mode.firsts ||
+            streams[STREAM_ODD_BYTES].size == (bits ? (1U << bits) + odd : 0)) &&
+           e->starts[STREAM_TOKENS] - odd <= 3 * count;
+}
+
+/* Leaves the bundle with one stream of each kind. Those that were split go after the others. */
+static kkz_status unpack_streams(bundle_reader *bundle, const packed_chunk *chunk, replay *result)
+{
+    const size_t total = chunk->bundle.total;
+    const kkz_status status =
+        kkz_bundle_unpack(bundle, &chunk->bundle, chunk->mode.contexts ? total + BUNDLE_SLACK : 0);
+    if (status != KKZ_OK)
+        return status;
+    uint8_t *joined = bundle->space.data + total + BUNDLE_SLACK;
+    const stream *parts = bundle->streams + SPLIT_FIRST;
+    for (size_t i = 0; i < SPLIT_STREAMS; i++) {
+        const size_t count = chunk->maps[i] ? (size_t)1 << *chunk->maps[i] : 1;
+        const context_map map =
+            count > 1 ? kkz_unpack_context_map(chunk->maps[i]) : (context_map){0};
+        stream whole = {parts->bytes,
+                        (size_t)(parts[count - 1].bytes - parts->bytes) + parts[count - 1].size};
+        if (result->apart && SPLIT_FIRST + i == STREAM_FIRSTS) {
+            result->first_map = map;
+            memcpy(result->firsts, parts, count * sizeof *parts);
+        } else if (count > 1) {
+            if (!kkz_join_contexts(parts, &map, joined, whole.size))
+                return KKZ_CORRUPT;
+            whole.bytes = joined;
+            joined += whole.size;
+        }
+        bundle->streams[SPLIT_FIRST + i] = whole;
+        parts += count;
+    }
+    return KKZ_OK;
 }
 
 kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, replay *result)
 {
-    expansion e = {0};
-    for (size_t i = 0; i < STREAM_TOKENS; i++)
-        e.starts[i + 1] = e.starts[i] + chunk->bundle.sizes[i];
-    if (!sizes_agree(chunk, &e))
-        return KKZ_CORRUPT;
-    const size_t count = chunk->bundle.sizes[STREAM_TOKENS];
-    const size_t copy_bytes = (count + REPLAY_AHEAD) * sizeof *e.copies;
-    const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + 1) * sizeof *e.numbers;
-    const bool packed = chunk->mode.literals == LITERALS_PACKED;
-    const size_t literal_bytes =
-        min_size(4 * chunk->bundle.sizes[STREAM_LITERALS], CHUNK_LITERALS_MAX) + REPLAY_SLACK;
-    uint8_t *const arrays =
-        kkz_buffer_room(&space->arrays, copy_bytes + number_bytes + (packed ? literal_bytes : 0));
-    const kkz_status status =
-        arrays ? kkz_bundle_unpack(&space->bundle, &chunk->bundle) : KKZ_OUT_OF_MEMORY;
-    if (status != KKZ_OK)
-        return status;
-    e.copies = (void *)arrays;
-    e.numbers = (void *)(arrays + copy_bytes);
-    const stream literals = space->bundle.streams[STREAM_LITERALS];
     *result = (replay){.start = chunk->start,
                        .end = chunk->start + chunk->size,
-                       .copies = e.copies,
-                       .count = count,
-                       .literals = literals.bytes,
-                       .deltas = chunk->mode.literals == LITERALS_DELTA};
+                       .apart = chunk->mode.firsts != FIRSTS_AMONG_LITERALS,
+                       .deltas = chunk->mode.literals == LITERALS_DELTA,
+                       .first_deltas = chunk->mode.firsts == FIRSTS_DELTA};
+    const kkz_status status = unpack_streams(&space->bundle, chunk, result);
+    if (status != KKZ_OK)
+        return status;
+    const stream *const streams = space->bundle.streams;
+    expansion e = {0};
+    for (size_t i = 0; i < STREAM_TOKENS; i++)
+        e.starts[i + 1] = e.starts[i] + streams[i].size;
+    if (!sizes_agree(chunk, streams, &e))
+        return KKZ_CORRUPT;
+    const size_t count = streams[STREAM_TOKENS].size;
+    const size_t copy_bytes = (count + REPLAY_AHEAD) * sizeof *e.copies;
+    const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + 1) * sizeof *e.numbers;
+    const uint32_t bits = packed_bits(chunk->mode.literals);
+    const size_t literal_bytes =
+        bits ? min_size(8 / bits * streams[STREAM_LITERALS].size, CHUNK_LITERALS_MAX) + REPLAY_SLACK
+             : 0;
+    uint8_t *const arrays =
+        kkz_buffer_room(&space->arrays, copy_bytes + number_bytes + literal_bytes);
+    if (!arrays)
+        return KKZ_OUT_OF_MEMORY;
+    uint8_t *const unpacked = arrays + copy_bytes + number_bytes;
+    e.copies = (void *)arrays;
+    e.numbers = (void *)(arrays + copy_bytes);
+    result->copies = e.copies;
+    result->count = count;
+    result->literals = bits ? unpacked : streams[STREAM_LITERALS].bytes;
     if (!(avx2 ? resolve_avx2 : resolve_generic)(&space->bundle, chunk, &e, result))
         return KKZ_CORRUPT;
-    if (packed)
-        return unpack_literals(space, &e, arrays + copy_bytes + number_bytes, result);
-    return literals.size == e.literal_count ? KKZ_OK : KKZ_CORRUPT;
+    const size_t firsts = chunk->mode.firsts ? e.run_count : 0;
+    const bool valid = bits ? unpack_literals(streams, bits, &e, unpacked)
+                            : streams[STREAM_LITERALS].size == e.literal_count - firsts &&
+                                  streams[STREAM_FIRSTS].size == firsts;
+    return valid ? KKZ_OK : KKZ_CORRUPT;
 }

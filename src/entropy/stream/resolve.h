@@ -10,6 +10,7 @@ typedef struct {
     size_t start;
     size_t size;
     chunk_mode mode;
+    const uint8_t *maps[SPLIT_STREAMS]; /* NULL for a stream that is not split */
     packed_bundle bundle;
 } packed_chunk;
 

@@ -1,9 +1,9 @@
-/* The block is cut into stripes, which are parsed side by side. The cut depends on the block's size
+/* The part is cut into stripes, which are parsed side by side. The cut depends on the part's size
  * alone, so the threads leave no trace in the result.
  *
  * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
  * memory, which holds half of them, so it takes two rounds. */
-#include "encode/novel.h"
+#include "encode/search.h"
 
 #include "entropy/adaptive/adaptive.h"
 #include "entropy/stream/chunk.h"
@@ -16,6 +16,7 @@ enum {
     STRIPE_MAX = 1 << 23,
     STRIPES_MAX = KKZ_BLOCK_SIZE_MAX / STRIPE_MAX,
     SCAN_PERCENT = 5,
+    ADAPTIVE_MIN = 1 << 8, /* fewer bytes do not repay the clearing of a model */
 };
 
 typedef struct {
@@ -26,14 +27,15 @@ typedef struct {
 
 typedef struct {
     stage part;
-    const novel_job *job;
+    const search_job *job;
     histogram bytes;
+    bool adaptive;
     buffer sa;
     buffer array;
     kkp state;
     adaptive_writer writer;
     stripe_job stripes[STRIPES_MAX];
-} novel_coder;
+} searcher;
 
 static size_t stripe_count(size_t size)
 {
@@ -62,16 +64,23 @@ static uint64_t array_bytes(kkz_algorithm form, size_t size)
     return max_u64(kkp_entries(form, size), kkz_split_sort_entries(size)) * sizeof(index_t);
 }
 
+static bool is_adaptive(const level *effort, size_t size)
+{
+    return effort->adaptive || (size >= ADAPTIVE_MIN && size <= effort->adaptive_max);
+}
+
 /* The coded bytes are held twice while they are joined, by when the array is gone. */
-uint64_t kkz_novel_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
+uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
 {
     size = max_size(size, 1);
-    const uint64_t coder = effort->adaptive ? 0 : chunk_memory(size);
+    const uint64_t learned = is_adaptive(effort, size) ? kkz_model_size(size) : 0;
+    const uint64_t coder = max_u64(chunk_memory(size), learned);
     const uint64_t worker = max_u64(kkz_parse_memory(effort, size), coder) + thread_memory(size);
-    const uint64_t coded = size + size / 8 + (effort->adaptive ? kkz_model_size(size) : 0);
+    const uint64_t coded =
+        (size + size / 8) * (1U + effort->adaptive) + (effort->adaptive ? learned : 0);
     const uint64_t sa = sa_bytes(form, size);
     return array_bytes(form, size) + (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +
-           min_u64(workers, stripe_count(size)) * worker;
+           min_u64(workers, size / (SMALL_WORK_INPUT / 8) + 1) * worker;
 }
 
 /* Roughly the sort's share of the time. */
@@ -80,9 +89,9 @@ static uint32_t sort_percent(const level *effort)
     return 75U / (1 + effort->arrivals * (effort->adaptive ? 2U : effort->passes));
 }
 
-static kkz_status factorize(novel_coder *c)
+static kkz_status factorize(searcher *c)
 {
-    const novel_job *const job = c->job;
+    const search_job *const job = c->job;
     if (!kkz_buffer_reserve(&c->sa, sa_bytes(job->form, job->size)) ||
         !kkz_buffer_reserve(&c->array, array_bytes(job->form, job->size)))
         return KKZ_OUT_OF_MEMORY;
@@ -104,15 +113,15 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
     stripe_job *const one = (stripe_job *)user + index;
     stripe *const s = &one->parsed;
     one->status = s->effort->arrivals ? kkz_parse_cheapest(s) : kkz_parse_lazily(s);
-    if (one->status == KKZ_OK && !s->effort->adaptive)
+    if (one->status == KKZ_OK)
         kkz_chunks_write(stripe_phrases(s), &one->chunks);
     if (one->chunks.failed)
         one->status = KKZ_OUT_OF_MEMORY;
 }
 
-static kkz_status code_round(novel_coder *c, size_t first, size_t count)
+static kkz_status code_round(searcher *c, size_t first, size_t count)
 {
-    const novel_job *const job = c->job;
+    const search_job *const job = c->job;
     const size_t each = stripe_size(job->size);
     const size_t start = first * each;
     const size_t end = min_size(start + count * each, job->size);
@@ -133,7 +142,7 @@ static kkz_status code_round(novel_coder *c, size_t first, size_t count)
                                    .slots = pairs + i * each};
     }
     stage_for(c->part, count, code_stripe, round);
-    if (job->effort->adaptive && first == 0) {
+    if (c->adaptive && first == 0) {
         const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
         if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size, &shape))
             return KKZ_OUT_OF_MEMORY;
@@ -141,15 +150,15 @@ static kkz_status code_round(novel_coder *c, size_t first, size_t count)
     for (size_t i = 0; i < count; i++) {
         if (round[i].status != KKZ_OK)
             return round[i].status;
-        if (job->effort->adaptive)
+        if (c->adaptive)
             kkz_adaptive_write(&c->writer, stripe_phrases(&round[i].parsed));
     }
     return KKZ_OK;
 }
 
-static kkz_status code_rounds(novel_coder *c)
+static kkz_status code_rounds(searcher *c)
 {
-    const novel_job *const job = c->job;
+    const search_job *const job = c->job;
     kkz_count_bytes(&c->bytes, job->text, job->size);
     const size_t count = stripes_per_round(job->form, job->size);
     kkz_status status = KKZ_OK;
@@ -158,24 +167,27 @@ static kkz_status code_rounds(novel_coder *c)
     return status;
 }
 
-kkz_status kkz_code_novel(stage part, const novel_job *job, buffer *out, size_t *phrases)
+kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer *adaptive)
 {
     const buffer empty = {.allocator = part.work->allocator};
-    novel_coder c = {.part = part, .job = job, .sa = empty, .array = empty};
+    searcher c = {.part = part,
+                  .job = job,
+                  .adaptive =
+                      job->compact ? is_adaptive(job->effort, job->size) : job->effort->adaptive,
+                  .sa = empty,
+                  .array = empty};
     kkz_status status = factorize(&c);
     if (status == KKZ_OK)
         status = code_rounds(&c);
     kkz_buffer_free(&c.sa);
     kkz_buffer_free(&c.array);
-    if (status == KKZ_OK && job->effort->adaptive)
-        kkz_adaptive_finish(&c.writer, out);
+    if (status == KKZ_OK && c.adaptive)
+        kkz_adaptive_finish(&c.writer, adaptive);
     kkz_adaptive_close(&c.writer);
-    *phrases = 0;
     for (size_t i = 0; i < stripe_count(job->size); i++) {
-        *phrases += c.stripes[i].parsed.count;
         if (status == KKZ_OK)
-            kkz_buffer_append(out, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
+            kkz_buffer_append(chunks, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
         kkz_buffer_free(&c.stripes[i].chunks);
     }
-    return status == KKZ_OK && out->failed ? KKZ_OUT_OF_MEMORY : status;
+    return status;
 }

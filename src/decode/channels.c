@@ -1,0 +1,148 @@
+/* The first channel is decoded at the end of the novel bytes' place, and the others beside it. Then
+ * they are merged from the front, which never overtakes what the first has left. */
+#include "decode/channels.h"
+
+#include "entropy/adaptive/adaptive.h"
+#include "entropy/stream/chunk.h"
+#include "filter/filter.h"
+
+enum {
+    SHARED_MIN = 1 << 17 /* coded bytes that repay a thread */
+};
+
+typedef struct {
+    coded_part part;
+    uint8_t *to;
+    kkz_status status;
+} part_job;
+
+typedef struct {
+    stage whole;
+    buffer jobs; /* of part_job */
+    buffer filtered_bytes;
+    buffer space;
+    buffer others; /* the channels after the first */
+} channel_reader;
+
+static bool check_part(const block_header *header, coded_part part)
+{
+    if (part.method == METHOD_STORED)
+        return part.coded.size == part.size;
+    if (part.size == 0)
+        return false;
+    return part.method == METHOD_STREAMS ? kkz_chunks_check(part.coded, part.size, header->version)
+                                         : kkz_adaptive_check(part.coded, part.size);
+}
+
+bool kkz_check_novel(const block_header *header, coded_part novel)
+{
+    if (novel.method != METHOD_CHANNELS)
+        return check_part(header, novel);
+    channel_list list;
+    kkz_take_channel_list(&list, novel.coded, novel.size);
+    byte_reader *const reader = &list.channels;
+    size_t largest = 0;
+    for (size_t i = 0; i < list.count && !reader->failed; i++) {
+        const channel_head head = kkz_take_channel_head(reader, list.sizes[i]);
+        largest = max_size(largest, head.filter == KKZ_FILTER_NONE ? 0 : head.size);
+        for (size_t left = head.size, parts = 0; left > 0 && !reader->failed; parts++) {
+            const coded_part part = kkz_take_part(reader, left);
+            reader->failed = reader->failed || parts == PARTS_MAX || !check_part(header, part);
+            left -= part.size;
+        }
+    }
+    return list.count > 0 && !reader->failed && reader->left == 0 &&
+           (uint64_t)largest + novel.size - list.sizes[0] <= workspace_size(header);
+}
+
+static kkz_status decode_part(stage own, coded_part part, uint8_t *to, size_t spare)
+{
+    if (part.method == METHOD_STREAMS)
+        return kkz_chunks_read(own, part.coded, to, part.size, spare);
+    if (part.method == METHOD_ADAPTIVE)
+        return kkz_adaptive_read(own.work, part.coded, to, part.size);
+    memcpy(to, part.coded.bytes, part.size);
+    return KKZ_OK;
+}
+
+static void run_job(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    channel_reader *const r = user;
+    part_job *const job = &ITEMS(part_job, r->jobs)[index];
+    job->status = decode_part(r->whole, job->part, job->to, 0);
+}
+
+/* The threads share the parts, unless one part is most of the work: then they share its chunks. */
+static kkz_status decode_parts(channel_reader *r, stage whole, byte_reader *coded, uint8_t *to,
+                               size_t size)
+{
+    size_t total = 0;
+    size_t largest = 0;
+    r->jobs.size = 0;
+    for (size_t done = 0; done < size;) {
+        part_job job = {.part = kkz_take_part(coded, size - done)};
+        job.to = to + done;
+        kkz_buffer_append(&r->jobs, &job, sizeof job);
+        done += job.part.size;
+        total += job.part.coded.size;
+        largest = max_size(largest, job.part.method == METHOD_STREAMS ? job.part.coded.size : 0);
+    }
+    if (r->jobs.failed)
+        return KKZ_OUT_OF_MEMORY;
+    r->whole = whole;
+    *(largest > total / 2 || total < SHARED_MIN ? &whole.workers : &r->whole.workers) = 1;
+    stage_for(whole, ITEM_COUNT(part_job, r->jobs), run_job, r);
+    for (size_t i = 0; i < ITEM_COUNT(part_job, r->jobs); i++)
+        if (ITEMS(part_job, r->jobs)[i].status != KKZ_OK)
+            return ITEMS(part_job, r->jobs)[i].status;
+    return KKZ_OK;
+}
+
+static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *coded, uint8_t *to,
+                                 size_t size)
+{
+    const channel_head head = kkz_take_channel_head(coded, size);
+    const filter_row *const row = kkz_filter_row(head.filter);
+    if (!row->channel)
+        return decode_parts(r, whole, coded, to, size);
+    if (!kkz_buffer_reserve(&r->filtered_bytes, (uint64_t)head.size + FILTERED_SLACK) ||
+        !kkz_buffer_reserve(&r->space, row->memory))
+        return KKZ_OUT_OF_MEMORY;
+    const stream in = {r->filtered_bytes.data, head.size};
+    const kkz_status status = decode_parts(r, whole, coded, r->filtered_bytes.data, head.size);
+    memset(r->filtered_bytes.data + head.size, 0, FILTERED_SLACK);
+    return status != KKZ_OK || row->channel->undo(in, to, size, r->space.data) ? status
+                                                                               : KKZ_CORRUPT;
+}
+
+kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare)
+{
+    if (novel.method != METHOD_CHANNELS)
+        return decode_part(part, novel, to, spare);
+    const buffer empty = {.allocator = part.work->allocator};
+    channel_reader r = {.jobs = empty, .filtered_bytes = empty, .space = empty, .others = empty};
+    channel_list list;
+    uint8_t *next[CHANNELS_MAX];
+    kkz_take_channel_list(&list, novel.coded, novel.size);
+    kkz_status status =
+        kkz_buffer_reserve(&r.others, novel.size - list.sizes[0]) ? KKZ_OK : KKZ_OUT_OF_MEMORY;
+    for (size_t i = 0; i < list.count && status == KKZ_OK; i++) {
+        next[i] = i == 0   ? to + novel.size - list.sizes[0]
+                  : i == 1 ? r.others.data
+                           : next[i - 1] + list.sizes[i - 1];
+        status = decode_channel(&r, part, &list.channels, next[i], list.sizes[i]);
+    }
+    for (size_t i = 0; i < list.stretch_count && status == KKZ_OK; i++) {
+        const stretch some = kkz_take_stretch(&list.stretches);
+        if (to != next[some.channel])
+            memmove(to, next[some.channel], some.length);
+        next[some.channel] += some.length;
+        to += some.length;
+    }
+    kkz_buffer_free(&r.jobs);
+    kkz_buffer_free(&r.filtered_bytes);
+    kkz_buffer_free(&r.space);
+    kkz_buffer_free(&r.others);
+    return status;
+}

@@ -1,0 +1,14 @@
+/* From a block's coded bytes to its novel bytes, by any method. */
+#ifndef KKZ_DECODE_CHANNELS_H
+#define KKZ_DECODE_CHANNELS_H
+
+#include "container/channels.h"
+
+/* Whether all the sizes agree with `novel.size`, and with the header. Allocates nothing. */
+bool kkz_check_novel(const block_header *header, coded_part novel);
+
+/* Decodes what has been checked into `to`. `spare` is as for kkz_chunks_read. Fails with
+ * KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
+kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare);
+
+#endif

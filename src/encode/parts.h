@@ -1,0 +1,24 @@
+/* A part is coded on its own: searched for matches or taken as literals, by the smallest method. */
+#ifndef KKZ_ENCODE_PARTS_H
+#define KKZ_ENCODE_PARTS_H
+
+#include "encode/search.h"
+#include "filter/trial.h"
+
+typedef struct {
+    stream bytes; /* with TEXT_SLACK readable bytes after them */
+    bool searched;
+    /* The result. `coded` is empty if the part is to be stored. */
+    coding_method method;
+    buffer coded;
+    kkz_status status;
+} part_job;
+
+/* Whether a search is likely to gain anything over coding the bytes as literals. */
+bool kkz_has_matches(trial *meter, stream bytes);
+
+/* Codes the parts side by side. `how` has all but their text. Fails with KKZ_OUT_OF_MEMORY or
+ * KKZ_CANCELLED. */
+kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t count);
+
+#endif

@@ -1,0 +1,120 @@
+/* Finds records by their content. The stride is the least distance at which bytes are alike. For
+ * each width, the alignment and byte order are those with the smallest differences; and trials on a
+ * sample choose between the widths, and leaving the bytes as they are. */
+#include "filter/numbers.h"
+
+enum {
+    GLANCED = 1 << 10,
+    UNLIKE = 24, /* two bytes further apart than this are no more unlike */
+    RUN_MAX = 1 << 18,
+    SAMPLE_SIZE = 1 << 15,
+    WEIGHED_SIZE = 1 << 11,
+    /* The trial lacks the parser's care with repeated distances, which records gain much from. */
+    GAIN_PERCENT = 88,
+};
+
+static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
+{
+    uint32_t sum = 0;
+    for (size_t i = 0; i < GLANCED; i += 8) {
+        for (size_t k = 0; k < 8; k++) {
+            const uint8_t up = (uint8_t)(bytes[i + k + distance] - bytes[i + k]);
+            const uint8_t down = (uint8_t)-up;
+            const uint8_t gap = up < down ? up : down;
+            sum += gap < UNLIKE ? gap : UNLIKE;
+        }
+    }
+    return sum;
+}
+
+static uint32_t glance(const uint8_t *bytes, size_t size)
+{
+    uint32_t scores[STRIDE_MAX + 1];
+    uint32_t least = UINT32_MAX;
+    uint32_t most = 0;
+    if (size < GLANCED + STRIDE_MAX)
+        return 0;
+    for (size_t stride = 1; stride <= STRIDE_MAX; stride++) {
+        scores[stride] = unlikeness(bytes, stride);
+        least = min_u32(least, scores[stride]);
+        most = max_u32(most, scores[stride]);
+    }
+    if (least >= most - most / 8)
+        return 0;
+    uint32_t stride = 1;
+    while (scores[stride] > least + (most - least) / 4)
+        stride++;
+    return stride;
+}
+
+/* The alignment and byte order that suit fields of 2^`log` bytes best. */
+static filter_setting best_shape(stream run, size_t position, uint32_t stride, uint32_t log)
+{
+    const uint32_t width = 1U << log;
+    const stream sample = sample_of(run, WEIGHED_SIZE + width, stride);
+    const size_t start = position + (size_t)(sample.bytes - run.bytes);
+    filter_setting best = {0};
+    uint64_t least = UINT64_MAX;
+    for (uint32_t shape = log; shape < (log ? SHAPES : 1); shape += BIG_ENDIAN_SHAPE) {
+        for (uint32_t phase = 0; phase < width; phase++) {
+            const record_table t = table_of(sample.bytes + (phase - start) % width, stride, shape);
+            uint64_t bits = 0;
+            for (size_t offset = 0; offset < stride; offset += width)
+                bits += kkz_residual_bits(t, offset, (sample.size - width) / stride, 1);
+            if (bits < least - least / 64) {
+                least = bits;
+                best = (filter_setting){.kind = shape + 1, .stride = stride, .phase = phase};
+            }
+        }
+    }
+    return best;
+}
+
+static size_t try_setting(trial *meter, stream sample, size_t position, filter_setting setting)
+{
+    const buffer empty = {.allocator = meter->space.allocator};
+    const size_t skipped =
+        (setting.phase + setting.stride - position % setting.stride) % setting.stride;
+    filtered out = {empty, empty};
+    size_t size = skipped;
+    setting.detail = 1;
+    kkz_numbers_apply(meter, setting, (stream){sample.bytes + skipped, sample.size - skipped}, true,
+                      &out);
+    meter->space.failed |= out.bytes.failed || out.ends.failed;
+    const stream_end *const ends = ITEMS(stream_end, out.ends);
+    for (size_t i = 0; i + 2 < ITEM_COUNT(stream_end, out.ends) && !meter->space.failed; i++)
+        size +=
+            kkz_trial(meter, (stream){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end});
+    kkz_buffer_free(&out.bytes);
+    kkz_buffer_free(&out.ends);
+    return size;
+}
+
+static filter_setting judge(trial *meter, stream run, size_t position, uint32_t hint,
+                            filter_setting last)
+{
+    const stream sample = sample_of(run, SAMPLE_SIZE, 1);
+    const size_t start = position + (size_t)(sample.bytes - run.bytes);
+    filter_setting best = {0};
+    size_t least = kkz_trial(meter, sample) * GAIN_PERCENT / 100;
+    if (last.kind && last.stride == hint && try_setting(meter, sample, start, last) < least)
+        return last;
+    for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {
+        const filter_setting setting = best_shape(run, position, hint, log);
+        const size_t size = try_setting(meter, sample, start, setting);
+        if (size < least + (best.kind ? least / 32 : 0)) {
+            least = size;
+            best = setting;
+        }
+    }
+    return best;
+}
+
+const channel_filter kkz_numbers = {.glance = glance,
+                                    .run_min = 8 * (size_t)GLANCE_SIZE,
+                                    .run_max = RUN_MAX,
+                                    .sets_stride = true,
+                                    .judge = judge,
+                                    .fallback = {.kind = 2, .stride = 4},
+                                    .apply = kkz_numbers_apply,
+                                    .undo = kkz_numbers_undo};

@@ -1,0 +1,152 @@
+/* The UTF-16 filter turns each unit into the one to three bytes of UTF-8, surrogates too, so that
+ * far copies and the other filters see the text as they know it. It takes only what it does not
+ * lengthen, which leaves out Chinese and Japanese. A note's detail is 1 if the high byte comes
+ * first. */
+#include "filter/utf16.h"
+
+enum {
+    CELL = 1 << 11,
+    CELL_MIN = 64,
+    GLANCE_STEP = 18,
+    HIGH_MAX = 8, /* units below 256 times this take at most two bytes */
+};
+
+typedef struct {
+    size_t skipped; /* 1 if the first byte is the end of a unit */
+    bool big_endian;
+    bool found;
+    bool sure; /* of the byte order */
+} layout;
+
+/* Units from ASCII read the same in either order, but for a shift by one byte. */
+static layout judge(const uint8_t *bytes, size_t size)
+{
+    size_t count = 0;
+    size_t texts[2] = {0};
+    int32_t split[2] = {0};
+    for (size_t i = 0; i + 5 < size; i += GLANCE_STEP, count++) {
+        for (size_t k = 0; k < 2; k++) {
+            const uint8_t *const low = bytes + i + 1 + k;
+            texts[k] += low[1] < HIGH_MAX && low[1] == low[-1] && low[0] != 0 &&
+                        (low[1] > 0 || low[0] >= ' ');
+            split[k] += low[0] == ' ' && low[-1] == 0 && low[1] != 0;
+            split[k] -= low[0] == ' ' && low[-1] != 0 && low[1] == 0;
+        }
+    }
+    const size_t k = texts[1] > texts[0];
+    const bool big_endian = split[k] > 0;
+    return (layout){(1 + k + big_endian) % 2, big_endian, texts[k] * 8 > count * 5, split[k] != 0};
+}
+
+ALWAYS_INLINE size_t narrow(const uint8_t *bytes, size_t units, bool big_endian, uint8_t *to)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < units; i++) {
+        const uint32_t unit =
+            (uint32_t)bytes[2 * i + big_endian] | (uint32_t)bytes[2 * i + !big_endian] << 8;
+        if (LIKELY(unit < 0x80)) {
+            to[size++] = (uint8_t)unit;
+            continue;
+        }
+        to[size++] = (uint8_t)(unit < 0x800 ? 0xC0 | unit >> 6 : 0xE0 | unit >> 12);
+        if (unit >= 0x800)
+            to[size++] = 0x80 | (unit >> 6 & 0x3F);
+        to[size++] = 0x80 | (unit & 0x3F);
+    }
+    return size;
+}
+
+static void add_note(buffer *list, note added)
+{
+    const size_t count = ITEM_COUNT(note, *list);
+    note *const last = count ? &ITEMS(note, *list)[count - 1] : NULL;
+    if (last && last->start + last->length == added.start && last->detail == added.detail)
+        last->length += added.length;
+    else
+        kkz_buffer_append(list, &added, sizeof added);
+}
+
+/* A layout is kept while the low bytes stay where it has them, and nothing speaks against it. */
+static size_t apply(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+                    bool forced)
+{
+    size_t written = 0;
+    layout kept = {0};
+    for (size_t read = 0; read < size;) {
+        uint8_t narrowed[CELL / 2 * 3];
+        size_t cell = min_size(size - read, CELL);
+        layout form = cell < CELL_MIN ? kept : judge(bytes + read, cell);
+        if (form.found && kept.found && !form.sure &&
+            form.skipped == (form.big_endian != kept.big_endian))
+            form = kept;
+        form.found = (form.found || forced) && cell >= 2;
+        const size_t length = form.found && !form.skipped
+                                  ? narrow(bytes + read, cell / 2, form.big_endian, narrowed)
+                                  : SIZE_MAX;
+        if (length <= cell / 2 * 2) {
+            cell = cell / 2 * 2;
+            add_note(&notes->lists[0], (note){(uint32_t)(state->position + written),
+                                              (uint32_t)length, form.big_endian});
+            memcpy(bytes + written, narrowed, length);
+        } else {
+            cell = form.found && form.skipped ? 1 : cell;
+            if (written != read)
+                memmove(bytes + written, bytes + read, cell);
+        }
+        kept = (layout){0, form.big_endian, length <= cell, false};
+        written += min_size(length, cell);
+        read += cell;
+    }
+    state->position += written;
+    return written;
+}
+
+/* A character may straddle two calls: `own` has its bits so far, and the bytes that it still lacks.
+ */
+ALWAYS_INLINE uint8_t *widen(text_state *state, stream in, bool big_endian, uint8_t *restrict to)
+{
+    size_t unit = state->own[0];
+    size_t lacking = state->own[1];
+    for (size_t i = 0; i < in.size;) {
+        if (in.size - i >= 16 &&
+            !((load64(in.bytes + i) | load64(in.bytes + i + 8)) & UINT64_C(0x8080808080808080))) {
+            for (size_t k = 0; k < 16; k++) {
+                to[2 * k + big_endian] = in.bytes[i + k];
+                to[2 * k + !big_endian] = 0;
+            }
+            i += 16;
+            to += 32;
+            lacking = 0;
+            continue;
+        }
+        for (const size_t end = min_size(i + 16, in.size); i < end; i++) {
+            const uint8_t byte = in.bytes[i];
+            const bool trailing = byte >> 6 == 2;
+            const bool ends = trailing ? lacking == 1 : byte < 0x80;
+            unit = trailing      ? (unit << 6 | (byte & 0x3F)) & 0xFFFF
+                   : byte < 0x80 ? byte
+                                 : byte & 0x1F;
+            lacking = trailing ? lacking - (lacking > 0) : (size_t)(byte >= 0xC0) + (byte >= 0xE0);
+            to[big_endian] = (uint8_t)unit;
+            to[!big_endian] = (uint8_t)(unit >> 8);
+            to += ends ? 2 : 0;
+        }
+    }
+    state->own[0] = unit;
+    state->own[1] = lacking;
+    return to;
+}
+
+static stream undo(const filter_notes *notes, text_state *state, stream *in, uint8_t *space)
+{
+    stream taken;
+    const note *const inside = take_noted(notes, state, in, WIDEN_PORTION, &taken);
+    if (!inside)
+        return taken;
+    const uint8_t *const end =
+        inside->detail ? widen(state, taken, true, space) : widen(state, taken, false, space);
+    return (stream){space, (size_t)(end - space)};
+}
+
+const text_filter kkz_utf16 = {
+    .apply = apply, .undo = undo, .lists = 1, .detail_max = {1}, .growth = 2};
