@@ -136,7 +136,7 @@ static void copy_options(context *work, const kkz_options *given)
         kkz_fail(work, KKZ_BAD_ARGUMENT, "the allocator lacks a function");
     } else if (given->allocator) {
         work->hooks = *given->allocator;
-        work->allocator = &work->hooks;
+        work->allocator = work->scratch = &work->hooks;
     }
 }
 

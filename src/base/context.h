@@ -23,6 +23,7 @@ typedef struct {
     bool consulted;
     kkz_allocator hooks;
     const kkz_allocator *allocator; /* NULL or &hooks */
+    const kkz_allocator *scratch;   /* for what a decoder holds only while it works on a block */
     pool threads;
     pthread_mutex_t progress_lock;
     uint64_t done;

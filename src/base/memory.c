@@ -71,6 +71,26 @@ const kkz_allocator *kkz_heap(void)
     return &heap;
 }
 
+static void *refuse(void *user, size_t size)
+{
+    (void)user;
+    (void)size;
+    return NULL;
+}
+
+static void leave(void *user, void *memory, size_t size)
+{
+    (void)user;
+    (void)memory;
+    (void)size;
+}
+
+const kkz_allocator *kkz_borrowed(void)
+{
+    static const kkz_allocator borrowed = {refuse, leave, NULL};
+    return &borrowed;
+}
+
 void kkz_touch_pages(uint8_t *memory, size_t size)
 {
     for (size_t i = 0; i < size; i += SMALL_PAGE)

@@ -15,6 +15,9 @@ void kkz_release(const kkz_allocator *allocator, void *memory, size_t size);
 /* The C library's heap, for arrays too many to round each up to huge pages. */
 const kkz_allocator *kkz_heap(void);
 
+/* For a buffer over memory that is someone else's. It cannot grow, and is never released. */
+const kkz_allocator *kkz_borrowed(void);
+
 /* Takes the page faults of `memory` now, and leaves its contents undefined. */
 void kkz_touch_pages(uint8_t *memory, size_t size);
 

@@ -92,9 +92,7 @@ void *kkz_map(size_t size, size_t alignment)
     if (lead)
         munmap(start, lead);
     munmap(start + lead + size, alignment - lead);
-#ifdef KKZ_HAVE_HUGE_PAGES
-    madvise(start + lead, size, MADV_HUGEPAGE);
-#endif
+    kkz_advise_huge_pages(start + lead, size);
     return start + lead;
 }
 
@@ -172,5 +170,15 @@ bool kkz_occurs(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t
             return true;
     }
     return false;
+#endif
+}
+
+void kkz_advise_huge_pages(void *memory, size_t size)
+{
+#ifdef KKZ_HAVE_HUGE_PAGES
+    madvise(memory, size, MADV_HUGEPAGE);
+#else
+    (void)memory;
+    (void)size;
 #endif
 }

@@ -7,7 +7,7 @@
 
 /* Marks the second instance of a hot loop, which may run only if kkz_has_avx2(). */
 #if defined(__x86_64__)
-#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2")))
+#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #else
 #define TARGET_AVX2
 #endif
@@ -21,6 +21,7 @@ double kkz_seconds(void);
  * They are on huge pages where the system has them. */
 void *kkz_map(size_t size, size_t alignment);
 void kkz_unmap(void *memory, size_t size);
+void kkz_advise_huge_pages(void *memory, size_t size);
 
 /* Whether kkz_remap can succeed here. It resizes a mapping without copying, or returns NULL. */
 bool kkz_can_remap(void);

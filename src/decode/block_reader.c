@@ -18,6 +18,8 @@ typedef struct {
     chain_reader lines;
     size_t hashed; /* of the text */
     hasher *content;
+    uint8_t *original;
+    uint64_t room; /* there */
     uint64_t original_size;
     turnstile hashing;
 } restorer;
@@ -52,16 +54,17 @@ static bool is_payload_right(block_header *header, const uint8_t *bytes, size_t 
            (size > 0 || header->content_hash == kkz_hash(bytes, 0, 0));
 }
 
-fault kkz_open_block(block_reader *block)
+fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
 {
     block_header *const header = &block->header;
     uint8_t *const bytes = block->payload.data;
     const size_t size = header->payload_size - (header->compact ? COMPACT_TAIL_SIZE : 0U);
-    block->tables = empty_tables(block->payload.allocator, header->original_size);
+    block->tables = empty_tables(allocator, header->original_size);
     if (!is_payload_right(header, bytes, size))
         return damage("fails its checksum");
     kkz_apply_mask(bytes, size, header->mask);
-    memset(bytes + size, 0, BITS_SLACK);
+    if (block->payload.capacity > header->payload_size)
+        memset(bytes + size, 0, BITS_SLACK);
     byte_reader payload = {bytes, size, false};
     const kkz_status status =
         header->has_tables ? kkz_tables_read(&block->tables, header, &payload) : KKZ_OK;
@@ -91,7 +94,7 @@ fault kkz_source_open_block(context *work, const kkz_source *archive, block_read
         return (fault){KKZ_TRUNCATED, "is cut off", 0};
     const fault found =
         kkz_source_load(work, archive, offset, block->header.payload_size, &block->payload);
-    return found.status == KKZ_OK ? kkz_open_block(block) : found;
+    return found.status == KKZ_OK ? kkz_open_block(block, work->allocator) : found;
 }
 
 void kkz_block_reader_free(block_reader *block)
@@ -111,6 +114,8 @@ static int hash_original(void *user, const void *data, size_t size)
 {
     restorer *const r = user;
     kkz_hasher_add(r->content, data, size);
+    if (r->original_size + size <= r->room)
+        memcpy(r->original + r->original_size, data, size);
     r->original_size += size;
     return 0;
 }
@@ -132,7 +137,7 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
 }
 
 fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
-                        uint8_t *text, uint8_t *space, hasher *content)
+                        uint8_t *text, uint8_t *space, hasher *content, uint8_t *original)
 {
     const block_tables *const tables = &block->tables;
     restorer r = {.threads = &part.work->threads,
@@ -147,6 +152,8 @@ fault kkz_restore_block(stage part, const block_reader *block, const text_window
                   .content = content};
     r.text.text = text;
     r.lines.space = space;
+    r.original = original;
+    r.room = original && original != text ? block->header.original_size : 0;
     part.workers = tables->text_size < 2 * MIB ? 1 : min_u32(part.workers, 2);
     kkz_hasher_start(content, block->header.offset);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);

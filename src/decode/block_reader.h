@@ -13,7 +13,7 @@
 typedef struct {
     block_header header;
     uint64_t archive_offset;
-    buffer payload; /* with room for BITS_SLACK more bytes */
+    buffer payload; /* BITS_SLACK more bytes can be read; a borrowed one has no mask */
     /* From opening: */
     block_tables tables;
     const uint8_t *stored;
@@ -24,7 +24,7 @@ typedef struct {
  * not known, METHODS stands for the dearest. */
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers);
 
-fault kkz_open_block(block_reader *block);
+fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
 
 /* Reads the payload that follows the block's header, and opens the block. It must be freed. */
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
@@ -33,9 +33,10 @@ void kkz_block_reader_free(block_reader *block);
 fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
- * if the block has notes. */
+ * if the block has notes. The bytes are left in `original`, which may be NULL or the text itself.
+ */
 fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
-                        uint8_t *text, uint8_t *space, hasher *content);
+                        uint8_t *text, uint8_t *space, hasher *content, uint8_t *original);
 
 /* Hands out the original bytes of a restored block. False if `write` failed. */
 bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,

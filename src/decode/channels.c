@@ -1,5 +1,6 @@
 /* The first channel is decoded at the end of the novel bytes' place, and the others beside it. Then
- * they are merged from the front, which never overtakes what the first has left. */
+ * they are merged from the front, which never overtakes what the first has left. The other channels
+ * and the filtered bytes lie in the text's spare bytes where they fit. */
 #include "decode/channels.h"
 
 #include "entropy/adaptive/adaptive.h"
@@ -22,6 +23,8 @@ typedef struct {
     buffer filtered_bytes;
     buffer space;
     buffer others; /* the channels after the first */
+    uint8_t *spare;
+    size_t spare_size;
 } channel_reader;
 
 static bool check_part(const block_header *header, coded_part part)
@@ -99,6 +102,14 @@ static kkz_status decode_parts(channel_reader *r, stage whole, byte_reader *code
     return KKZ_OK;
 }
 
+/* NULL if memory ran out. */
+static uint8_t *find_room(const channel_reader *r, buffer *own, uint64_t size)
+{
+    if (size <= r->spare_size)
+        return r->spare + (r->spare_size - size);
+    return kkz_buffer_reserve(own, size) ? own->data : NULL;
+}
+
 static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *coded, uint8_t *to,
                                  size_t size)
 {
@@ -106,12 +117,12 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
     const filter_row *const row = kkz_filter_row(head.filter);
     if (!row->channel)
         return decode_parts(r, whole, coded, to, size);
-    if (!kkz_buffer_reserve(&r->filtered_bytes, (uint64_t)head.size + FILTERED_SLACK) ||
-        !kkz_buffer_reserve(&r->space, row->memory))
+    uint8_t *const bytes = find_room(r, &r->filtered_bytes, (uint64_t)head.size + FILTERED_SLACK);
+    if (!bytes || !kkz_buffer_reserve(&r->space, row->memory))
         return KKZ_OUT_OF_MEMORY;
-    const stream in = {r->filtered_bytes.data, head.size};
-    const kkz_status status = decode_parts(r, whole, coded, r->filtered_bytes.data, head.size);
-    memset(r->filtered_bytes.data + head.size, 0, FILTERED_SLACK);
+    const stream in = {bytes, head.size};
+    const kkz_status status = decode_parts(r, whole, coded, bytes, head.size);
+    memset(bytes + head.size, 0, FILTERED_SLACK);
     return status != KKZ_OK || row->channel->undo(in, to, size, r->space.data) ? status
                                                                                : KKZ_CORRUPT;
 }
@@ -120,17 +131,19 @@ kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t sp
 {
     if (novel.method != METHOD_CHANNELS)
         return decode_part(part, novel, to, spare);
-    const buffer empty = {.allocator = part.work->allocator};
+    const buffer empty = {.allocator = part.work->scratch};
     channel_reader r = {.jobs = empty, .filtered_bytes = empty, .space = empty, .others = empty};
     channel_list list;
     uint8_t *next[CHANNELS_MAX];
     kkz_take_channel_list(&list, novel.coded, novel.size);
-    kkz_status status =
-        kkz_buffer_reserve(&r.others, novel.size - list.sizes[0]) ? KKZ_OK : KKZ_OUT_OF_MEMORY;
+    const size_t others_size = novel.size - list.sizes[0];
+    r.spare = to - spare;
+    r.spare_size = spare;
+    uint8_t *const others = find_room(&r, &r.others, others_size);
+    kkz_status status = others ? KKZ_OK : KKZ_OUT_OF_MEMORY;
+    r.spare_size -= r.others.data ? 0 : others_size;
     for (size_t i = 0; i < list.count && status == KKZ_OK; i++) {
-        next[i] = i == 0   ? to + novel.size - list.sizes[0]
-                  : i == 1 ? r.others.data
-                           : next[i - 1] + list.sizes[i - 1];
+        next[i] = i == 0 ? to + others_size : i == 1 ? others : next[i - 1] + list.sizes[i - 1];
         status = decode_channel(&r, part, &list.channels, next[i], list.sizes[i]);
     }
     for (size_t i = 0; i < list.stretch_count && status == KKZ_OK; i++) {

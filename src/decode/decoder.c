@@ -1,6 +1,8 @@
 /* The streaming decoder. It gathers one part of the archive at a time, and never allocates for much
  * more of a payload than has arrived. The trailer is not parsed: the decoder builds the one that
  * the blocks call for, and compares. */
+#include "decode/decoder.h"
+
 #include "decode/read_queue.h"
 
 #include <inttypes.h>
@@ -152,11 +154,11 @@ static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size
     return count;
 }
 
-static void submit_block(kkz_decoder *d)
+static void submit_block(kkz_decoder *d, buffer payload)
 {
     block_reader block = d->block;
-    block.payload = buffer_take(&d->block.payload);
-    refuse(d, kkz_open_block(&block));
+    block.payload = payload;
+    refuse(d, kkz_open_block(&block, d->work.allocator));
     d->history = block.header.history + block.tables.text_size;
     d->produced += block.header.original_size;
     if (d->produced > d->work.options.output_limit)
@@ -192,6 +194,12 @@ static bool grow_payload(kkz_decoder *d, size_t size)
 static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
 {
     const size_t wanted = d->block.header.payload_size;
+    if (d->queue.direct && d->gathered == 0 && d->block.header.mask == 0 &&
+        size >= wanted + BITS_SLACK) {
+        gather(d, NULL, wanted, data, size);
+        submit_block(d, (buffer){(uint8_t *)data, wanted, wanted, kkz_borrowed(), false});
+        return wanted;
+    }
     if (!grow_payload(d, d->gathered + min_size(wanted - d->gathered, size)))
         return 0;
     const size_t count = gather(d, d->block.payload.data, wanted, data, size);
@@ -199,7 +207,7 @@ static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
     if (d->gathered >= THREADED_PAYLOAD && d->gathered - count < THREADED_PAYLOAD)
         kkz_read_queue_prepare(&d->queue, &d->block.header);
     if (d->gathered == wanted)
-        submit_block(d);
+        submit_block(d, buffer_take(&d->block.payload));
     return count;
 }
 
@@ -242,6 +250,12 @@ kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *u
     if (decoder)
         *decoder = made;
     return status;
+}
+
+void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch)
+{
+    decoder->work.scratch = scratch ? scratch : decoder->work.scratch;
+    decoder->queue.direct = to;
 }
 
 kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size)

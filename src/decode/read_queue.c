@@ -45,8 +45,13 @@ static void hand_out(read_queue *queue, read_job *job)
     const bool decoded = found.status == KKZ_OK;
     kkz_window_cut(&queue->window, job->text.start, &queue->spare);
     if (decoded)
-        found = kkz_restore_block(job->part, block, &queue->window, text, space, queue->content);
-    if (found.status == KKZ_OK && !kkz_deliver_block(block, text, space, queue->write, queue->user))
+        found =
+            kkz_restore_block(job->part, block, &queue->window, text, space, queue->content,
+                              queue->direct ? queue->direct->bytes + queue->direct->size : NULL);
+    if (found.status == KKZ_OK && queue->direct)
+        queue->direct->size += block->header.original_size;
+    else if (found.status == KKZ_OK &&
+             !kkz_deliver_block(block, text, space, queue->write, queue->user))
         kkz_check(queue->work, KKZ_IO);
     if (found.status != KKZ_CORRUPT || !queue->skip || !queue->skip(queue->user, block, found))
         kkz_report(queue->work, found, "block", block->archive_offset);
@@ -154,7 +159,7 @@ void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
     buffer text = kkz_text_buffer(queue->work->allocator, size, header->last);
     if (!fits(queue, size + 2 * kkz_block_reader_memory(header, 1)) ||
         queue->work->threads.threads == 1 || queue->oldest || queue->window.memory > 0 ||
-        queue->spare.data || !kkz_buffer_reserve(&text, size))
+        queue->spare.data || queue->direct || !kkz_buffer_reserve(&text, size))
         return;
     queue->spare = text;
     kkz_warmer_start(&queue->first_pages, &queue->work->threads, text.data,
@@ -168,7 +173,14 @@ static bool reserve_text(read_queue *queue, const block_reader *block, buffer *t
     const size_t spare = queue->spare.capacity;
     const bool harmless = block->header.last || fits(queue, 2 * frame_need(queue, &block->header));
     kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
-    if (spare == size || (spare > size && spare / 2 <= size && harmless)) {
+    if (queue->direct) {
+        drop_spare(queue);
+        *text = kkz_count_notes(&block->tables.notes) > 0
+                    ? (buffer){.allocator = queue->work->scratch}
+                    : (buffer){.data = queue->direct->bytes + (queue->taken - size),
+                               .capacity = size,
+                               .allocator = kkz_borrowed()};
+    } else if (spare == size || (spare > size && spare / 2 <= size && harmless)) {
         *text = buffer_take(&queue->spare);
     } else {
         drop_spare(queue);
@@ -221,6 +233,8 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         return;
     }
     queue->taken += header->original_size;
+    if (queue->direct && queue->taken > queue->direct->capacity)
+        kkz_read_queue_report(queue, (fault){KKZ_OUTPUT_LIMIT, NULL, 0}, NULL, 0);
     if (queue->taken > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);
     if (!queue->oldest)

@@ -4,6 +4,7 @@
 #ifndef KKZ_DECODE_READ_QUEUE_H
 #define KKZ_DECODE_READ_QUEUE_H
 
+#include "base/destination.h"
 #include "base/warmer.h"
 #include "decode/block_reader.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     /* If set, is asked about each damaged block in place of `write`. True makes it no failure. */
     bool (*skip)(void *user, const block_reader *block, fault found);
     void *user;
+    destination *direct;   /* if set, takes the place of `write` */
     uint64_t window_limit; /* of the current frame */
     uint64_t known_need;   /* the memory for the whole archive, if its index has told */
     text_window window;    /* the texts that have been handed out */

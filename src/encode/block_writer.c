@@ -87,7 +87,7 @@ static kkz_status take_steps(block_writer *block, regions *found, channel_writer
         return KKZ_OUT_OF_MEMORY;
     write_tables(block, &found->stored);
     if (novel->size > 0) {
-        if (!kkz_survey(&channels->chosen, &channels->meter, choice,
+        if (!kkz_survey(block->part, &channels->chosen, &channels->meter,
                         (stream){novel->data, novel->size}, &found->code) ||
             !kkz_filter_channels(channels, choice, novel))
             return KKZ_OUT_OF_MEMORY;

@@ -1,7 +1,7 @@
 #include "encode/channels.h"
 
 enum {
-    PART_MIN = 1 << 15, /* a shorter stream shares its part with its neighbours */
+    PART_MIN = 1 << 14, /* a shorter stream shares its part with its neighbours */
     DICTIONARY_SLACK = 1 << 11,
 };
 
@@ -67,7 +67,7 @@ static void list_parts(channel_writer *w, const buffer *bytes, const buffer *end
             continue;
         if (waiting < start)
             add_part(w, (stream){bytes->data + waiting, start - waiting}, true);
-        add_part(w, own, next.searched || kkz_has_matches(&w->meter, own));
+        add_part(w, own, next.searched);
         waiting = next.end;
     }
     if (waiting < bytes->size)

@@ -164,7 +164,7 @@ static kkz_status start(kkz_encoder *e, kkz_write_fn write, void *user)
     if (work->status != KKZ_OK)
         return work->status;
     kkz_write_queue_init(&e->queue, work, &e->sizes, write, user);
-    kkz_far_init(&e->far, work->allocator, e->sizes.window);
+    kkz_far_init(&e->far, work->allocator, e->sizes.window, e->sizes.effort->far_factor);
     e->window.allocator = e->original.allocator = work->allocator;
     e->notes = kkz_empty_notes(work->allocator);
     e->content = kkz_hasher_create();

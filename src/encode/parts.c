@@ -2,6 +2,7 @@
 
 #include "entropy/adaptive/adaptive.h"
 #include "entropy/stream/chunk.h"
+#include "filter/trial.h"
 
 #include <stdlib.h>
 
@@ -11,6 +12,9 @@ enum {
     /* A search beats the trial by about this much. */
     SEARCH_PERCENT = 90,
     NOISE_PERCENT = 99,
+    TRIAL_THRIFT = 64, /* the same at every level, so that a higher one never chooses worse */
+    LEARNED_ENTROPY_MAX = 39 * BIT / 5,
+    LITERAL_CHUNK = 500000, /* large ones repay more contexts */
 };
 
 typedef struct {
@@ -19,10 +23,11 @@ typedef struct {
     part_job *parts;
     uint64_t searched; /* bytes in all */
     uint64_t size;
-    size_t largest;
+    part_job **order; /* the dearest first */
 } part_coder;
 
-bool kkz_has_matches(trial *meter, stream bytes)
+/* Whether a search is likely to gain anything over coding the bytes as literals. */
+static bool has_matches(trial *meter, stream bytes)
 {
     const size_t samples = min_size(bytes.size / SAMPLE_SIZE / 4 + 1, SAMPLES);
     buffer literals = {.allocator = meter->space.allocator};
@@ -33,7 +38,7 @@ bool kkz_has_matches(trial *meter, stream bytes)
             (stream){bytes.bytes + bytes.size / samples * i, bytes.size / samples}, SAMPLE_SIZE, 1);
         kkz_count_bytes(&counts, sample.bytes, sample.size);
         matched += kkz_trial(meter, sample);
-        kkz_literals_write(sample, &literals);
+        kkz_literals_write(sample, TRIAL_THRIFT, &literals);
     }
     const uint64_t total = kkz_histogram_total(&counts);
     const uint64_t entropy = kkz_histogram_cost(&counts) / BIT / 8;
@@ -43,10 +48,21 @@ bool kkz_has_matches(trial *meter, stream bytes)
     /* A trial that does no better than the entropy has found nothing to build on. */
     const size_t hoped =
         matched * 100 >= entropy * NOISE_PERCENT ? matched : matched / 100 * SEARCH_PERCENT;
-    const bool gains = bases || hoped + hoped / 64 < literals.size;
+    const bool gains = bases || hoped + hoped / TRIAL_THRIFT < literals.size;
     meter->space.failed |= literals.failed;
     kkz_buffer_free(&literals);
     return gains;
+}
+
+static void try_part(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    const part_coder *const c = user;
+    part_job *const part = &c->parts[index];
+    trial meter = {.space = {.allocator = c->whole.work->allocator}};
+    part->searched = part->searched || has_matches(&meter, part->bytes);
+    part->status = meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
+    kkz_trial_free(&meter);
 }
 
 /* Takes over `coded`, and keeps it if it is the smallest so far. */
@@ -82,60 +98,130 @@ static void learn_literals(context *work, part_job *part, const histogram *count
     offer(part, METHOD_ADAPTIVE, &coded);
 }
 
-/* The parser's prices mislead it on noise over any alphabet, where no copy pays. */
-static void try_literals(context *work, part_job *part, bool adaptive)
+typedef struct {
+    stage own;
+    stream bytes;
+    size_t each;
+    uint32_t thrift;
+    turnstile appending;
+    buffer *out;
+} literal_coder;
+
+static void code_literal_chunk(void *user, size_t index, uint32_t worker)
 {
+    (void)worker;
+    literal_coder *const c = user;
+    pool *const threads = &c->own.work->threads;
+    buffer coded = {.allocator = c->own.work->allocator};
+    kkz_literals_write((stream){c->bytes.bytes + index * c->each,
+                                min_size(c->each, c->bytes.size - index * c->each)},
+                       c->thrift, &coded);
+    kkz_turn_wait(threads, &c->appending, index);
+    kkz_buffer_append(c->out, coded.data, coded.size);
+    c->out->failed |= coded.failed;
+    kkz_turn_pass(threads, &c->appending);
+    kkz_buffer_free(&coded);
+}
+
+/* The parser's prices mislead it on noise over any alphabet, where no copy pays. */
+static void try_literals(stage own, part_job *part, const level *effort)
+{
+    context *const work = own.work;
+    const size_t chunks = (part->bytes.size - 1) / LITERAL_CHUNK + 1;
     histogram counts = {0};
     buffer coded = {.allocator = work->allocator};
     kkz_count_bytes(&counts, part->bytes.bytes, part->bytes.size);
     const uint64_t entropy = kkz_histogram_cost(&counts) / BIT / 8;
-    if (part->method != METHOD_STORED && entropy >= part->coded.size + part->coded.size / 16)
+    if (part->method != METHOD_STORED && entropy >= part->coded.size + part->coded.size / 4)
         return;
-    kkz_literals_write(part->bytes, &coded);
+    literal_coder c = {.own = own,
+                       .bytes = part->bytes,
+                       .each = (part->bytes.size - 1) / chunks + 1,
+                       .thrift = effort->thrift,
+                       .out = &coded};
+    stage_for(own, chunks, code_literal_chunk, &c);
     const bool shrinks = coded.size * 100 < part->bytes.size * (uint64_t)NOISE_PERCENT;
     offer(part, METHOD_STREAMS, &coded);
-    if (adaptive && shrinks && !part->searched)
+    if (effort->adaptive && shrinks && !part->searched)
         learn_literals(work, part, &counts);
 }
 
-/* The largest part goes first. It alone has the idle threads to sort, if it is most of the work. */
+/* Returns whether the adaptive coder was clearly the better. */
+static bool search_once(stage own, const search_job *job, part_job *part)
+{
+    buffer coded[2] = {{.allocator = own.work->allocator}, {.allocator = own.work->allocator}};
+    part->status = kkz_search(own, job, &coded[0], &coded[1]);
+    const bool learned = coded[1].size + coded[1].size / TRIAL_THRIFT < coded[0].size;
+    offer(part, METHOD_STREAMS, &coded[0]);
+    offer(part, METHOD_ADAPTIVE, &coded[1]);
+    return learned;
+}
+
+/* Where a model has little to learn, its prices lead to a worse parse than the level below finds.
+ * That is foreseen for what is nearly noise, and else seen afterwards. */
+static void search_part(stage own, search_job job, part_job *part)
+{
+    if (job.effort->learned_prices) {
+        histogram counts = {0};
+        kkz_count_bytes(&counts, job.text, job.size);
+        if (kkz_histogram_cost(&counts) < (uint64_t)job.size * LEARNED_ENTROPY_MAX) {
+            if (search_once(own, &job, part) || part->status != KKZ_OK)
+                return;
+            own.progress = 0;
+        }
+        job.effort--;
+    }
+    search_once(own, &job, part);
+}
+
+/* A part has the idle threads to sort only if it is most of the work. */
 static void code_part(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
     const part_coder *const c = user;
-    part_job *const part = &c->parts[index == 0 ? c->largest : index - (index <= c->largest)];
+    part_job *const part = c->order[index];
     context *const work = c->whole.work;
     stage own = {work, c->whole.workers, c->whole.progress * part->bytes.size / c->size};
     search_job job = c->how;
     job.text = part->bytes.bytes;
     job.size = part->bytes.size;
     job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
-    if (part->searched) {
-        buffer coded[2] = {{.allocator = work->allocator}, {.allocator = work->allocator}};
-        part->status = kkz_search(own, &job, &coded[0], &coded[1]);
-        offer(part, METHOD_STREAMS, &coded[0]);
-        offer(part, METHOD_ADAPTIVE, &coded[1]);
-    }
+    if (part->searched && part->status == KKZ_OK)
+        search_part(own, job, part);
     if (part->status == KKZ_OK)
-        try_literals(work, part, job.effort->adaptive);
+        try_literals(own, part, job.effort);
     if (!kkz_advance(work, part->searched ? 0 : own.progress) && part->status == KKZ_OK)
         part->status = KKZ_CANCELLED;
+}
+
+static int dearest_first(const void *a, const void *b)
+{
+    const part_job *const x = *(part_job *const *)a;
+    const part_job *const y = *(part_job *const *)b;
+    if (x->searched != y->searched)
+        return x->searched ? -1 : 1;
+    return (x->bytes.size < y->bytes.size) - (x->bytes.size > y->bytes.size);
 }
 
 kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t count)
 {
     part_coder c = {.whole = whole, .how = how, .parts = parts};
-    for (size_t i = 0, most = 0; i < count; i++) {
-        const size_t searched = parts[i].searched ? parts[i].bytes.size : 0;
+    c.order = kkz_allocate(whole.work->allocator, count * sizeof(part_job *));
+    if (!c.order)
+        return KKZ_OUT_OF_MEMORY;
+    for (size_t i = 0; i < count; i++) {
+        c.order[i] = &parts[i];
         c.size += parts[i].bytes.size;
-        c.searched += searched;
-        c.largest = searched > most ? i : c.largest;
-        most = max_size(most, searched);
     }
     /* Loops inside loops could take more threads than there is memory for. */
     if (c.size < SMALL_WORK_INPUT / 4 || whole.workers < whole.work->threads.threads)
         whole.workers = 1;
+    stage_for(whole, count, try_part, &c);
+    for (size_t i = 0; i < count; i++)
+        c.searched += parts[i].searched ? parts[i].bytes.size : 0;
+    qsort(c.order, count, sizeof(part_job *), dearest_first);
     stage_for(whole, count, code_part, &c);
+    kkz_release(whole.work->allocator, c.order, count * sizeof(part_job *));
     for (size_t i = 0; i < count; i++)
         if (parts[i].status != KKZ_OK)
             return parts[i].status;

@@ -3,19 +3,15 @@
 #define KKZ_ENCODE_PARTS_H
 
 #include "encode/search.h"
-#include "filter/trial.h"
 
 typedef struct {
-    stream bytes; /* with TEXT_SLACK readable bytes after them */
-    bool searched;
+    stream bytes;  /* with TEXT_SLACK readable bytes after them */
+    bool searched; /* if false, a trial decides */
     /* The result. `coded` is empty if the part is to be stored. */
     coding_method method;
     buffer coded;
     kkz_status status;
 } part_job;
-
-/* Whether a search is likely to gain anything over coding the bytes as literals. */
-bool kkz_has_matches(trial *meter, stream bytes);
 
 /* Codes the parts side by side. `how` has all but their text. Fails with KKZ_OUT_OF_MEMORY or
  * KKZ_CANCELLED. */

@@ -11,7 +11,8 @@
 #include "lz77/split_sort.h"
 
 enum {
-    STRIPED_MIN = 1 << 20,
+    STRIPED_MIN = 1 << 19,
+    QUARTERED_MIN = 1 << 23,
     /* Each stripe learns its prices anew; longer ones leave fewer threads anything to do. */
     STRIPE_MAX = 1 << 23,
     STRIPES_MAX = KKZ_BLOCK_SIZE_MAX / STRIPE_MAX,
@@ -39,7 +40,9 @@ typedef struct {
 
 static size_t stripe_count(size_t size)
 {
-    return size < STRIPED_MIN ? 1 : 2 * ((size - 1) / (2 * (size_t)STRIPE_MAX) + 1);
+    if (size < QUARTERED_MIN)
+        return size < STRIPED_MIN ? 1 : 2;
+    return 2 * max_size((size - 1) / (2 * (size_t)STRIPE_MAX) + 1, 2);
 }
 
 static size_t stripe_size(size_t size)
@@ -86,7 +89,7 @@ uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size,
 /* Roughly the sort's share of the time. */
 static uint32_t sort_percent(const level *effort)
 {
-    return 75U / (1 + effort->arrivals * (effort->adaptive ? 2U : effort->passes));
+    return 75U / (1 + effort->arrivals * (effort->learned_prices ? 2U : effort->passes));
 }
 
 static kkz_status factorize(searcher *c)
@@ -114,7 +117,7 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
     stripe *const s = &one->parsed;
     one->status = s->effort->arrivals ? kkz_parse_cheapest(s) : kkz_parse_lazily(s);
     if (one->status == KKZ_OK)
-        kkz_chunks_write(stripe_phrases(s), &one->chunks);
+        kkz_chunks_write(stripe_phrases(s), s->effort->thrift, &one->chunks);
     if (one->chunks.failed)
         one->status = KKZ_OUT_OF_MEMORY;
 }

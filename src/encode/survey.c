@@ -8,13 +8,16 @@ enum {
     SURVEYED_MIN = 1 << 14, /* fewer bytes cannot repay a channel */
     FREE = 0,               /* the owner of a cell is its channel, or CODE */
     CODE = CHANNELS_MAX,
+    CELLS_PER_STEP = 64,
     RECORD_GLANCE = 1 << 11,
     RECORD_GLANCE_GAP = 1 << 14,
 };
 
 typedef struct {
+    stage part;
     survey *result;
     trial *meter;
+    const channel_filter *kind; /* whose turn it is */
     stream novel;
     size_t cells;
     uint8_t *owners;
@@ -26,13 +29,17 @@ static size_t cell_start(const surveyor *s, size_t cell)
     return cell < s->cells ? cell * CELL : s->novel.size;
 }
 
+static bool is_same(filter_setting a, filter_setting b)
+{
+    return a.kind == b.kind && a.stride == b.stride && a.phase == b.phase;
+}
+
 /* FREE if there is no room for another. */
 static uint8_t channel_for(survey *result, kkz_filter id, filter_setting setting)
 {
     for (size_t i = 1; i < result->count; i++) {
         const channel_choice *const known = &result->channels[i];
-        if (known->filter == id && known->setting.kind == setting.kind &&
-            known->setting.stride == setting.stride && known->setting.phase == setting.phase)
+        if (known->filter == id && is_same(known->setting, setting))
             return (uint8_t)i;
     }
     if (result->count == CHANNELS_MAX)
@@ -50,13 +57,42 @@ static size_t run_end(const surveyor *s, size_t first)
     return end;
 }
 
-static void claim_cells(surveyor *s, kkz_filter id, const channel_filter *kind)
+static void glance_at_cells(void *user, size_t index, uint32_t worker)
 {
-    filter_setting last = {0};
-    for (size_t cell = 0; cell < s->cells; cell++)
-        s->hints[cell] = s->owners[cell] == FREE ? kind->glance(s->novel.bytes + cell * CELL,
-                                                                s->novel.size - cell * CELL)
+    (void)worker;
+    const surveyor *const s = user;
+    for (size_t cell = index * CELLS_PER_STEP;
+         cell < min_size((index + 1) * CELLS_PER_STEP, s->cells); cell++)
+        s->hints[cell] = s->owners[cell] == FREE ? s->kind->glance(s->novel.bytes + cell * CELL,
+                                                                   s->novel.size - cell * CELL)
                                                  : 0;
+}
+
+/* Judges the pieces of a run that are still free. */
+static void claim_run(surveyor *s, kkz_filter id, size_t first, size_t end, filter_setting *last)
+{
+    const channel_filter *const kind = s->kind;
+    const uint32_t hint = s->hints[first];
+    for (size_t pieces = (cell_start(s, end) - first * CELL - 1) / kind->run_max + 1, count;
+         pieces > 0; pieces--, first += count) {
+        count = (end - first) / pieces;
+        if (s->owners[first] != FREE)
+            continue;
+        const stream run = {s->novel.bytes + first * CELL,
+                            cell_start(s, first + count) - first * CELL};
+        const filter_setting setting =
+            kind->judge ? kind->judge(s->meter, run, first * CELL, hint, *last) : kind->fallback;
+        *last = setting.kind ? setting : *last;
+        memset(s->owners + first, setting.kind ? channel_for(s->result, id, setting) : FREE, count);
+    }
+}
+
+/* A setting that wins late in a run gets a second chance at its start. */
+static void claim_cells(surveyor *s, kkz_filter id)
+{
+    const channel_filter *const kind = s->kind = kkz_filter_row(id)->channel;
+    filter_setting last = {0};
+    stage_for(s->part, (s->cells - 1) / CELLS_PER_STEP + 1, glance_at_cells, s);
     for (size_t first = 0; first < s->cells;) {
         const uint32_t hint = s->hints[first];
         const size_t end = hint ? run_end(s, first) : first;
@@ -65,17 +101,11 @@ static void claim_cells(surveyor *s, kkz_filter id, const channel_filter *kind)
             first++;
             continue;
         }
-        for (size_t pieces = (size - 1) / kind->run_max + 1; pieces > 0; pieces--) {
-            const size_t count = (end - first) / pieces;
-            const stream run = {s->novel.bytes + first * CELL,
-                                cell_start(s, first + count) - first * CELL};
-            const filter_setting setting =
-                kind->judge ? kind->judge(s->meter, run, first * CELL, hint, last) : kind->fallback;
-            last = setting.kind ? setting : last;
-            memset(s->owners + first, setting.kind ? channel_for(s->result, id, setting) : FREE,
-                   count);
-            first += count;
-        }
+        const filter_setting before = last;
+        claim_run(s, id, first, end, &last);
+        if (!is_same(before, last))
+            claim_run(s, id, first, end, &last);
+        first = end;
     }
 }
 
@@ -138,8 +168,9 @@ static channel_choice force(trial *meter, kkz_filter id, stream novel)
     return (channel_choice){id, setting.kind ? setting : kind->fallback, novel.size};
 }
 
-bool kkz_survey(survey *result, trial *meter, kkz_filter choice, stream novel, const buffer *code)
+bool kkz_survey(stage part, survey *result, trial *meter, stream novel, const buffer *code)
 {
+    const kkz_filter choice = part.work->options.filter;
     result->count = 1;
     result->stretches = (buffer){.allocator = code->allocator};
     result->channels[FREE] = (channel_choice){KKZ_FILTER_NONE, {.stride = 1}, novel.size};
@@ -147,7 +178,8 @@ bool kkz_survey(survey *result, trial *meter, kkz_filter choice, stream novel, c
         result->channels[0] = force(meter, choice, novel);
     if (choice != KKZ_FILTER_AUTO || novel.size < SURVEYED_MIN)
         return !meter->space.failed;
-    surveyor s = {.result = result, .meter = meter, .novel = novel, .cells = novel.size / CELL};
+    surveyor s = {
+        .part = part, .result = result, .meter = meter, .novel = novel, .cells = novel.size / CELL};
     const size_t memory = s.cells * (sizeof *s.hints + sizeof *s.owners);
     s.hints = kkz_allocate_zeroed(code->allocator, memory);
     if (!s.hints)
@@ -159,7 +191,7 @@ bool kkz_survey(survey *result, trial *meter, kkz_filter choice, stream novel, c
             s.owners[cell] = CODE;
     for (kkz_filter id = 0; id < FILTERS_END; id++)
         if (kkz_filter_row(id)->channel)
-            claim_cells(&s, id, kkz_filter_row(id)->channel);
+            claim_cells(&s, id);
     result->channels[FREE].size = 0;
     list_stretches(&s);
     put_largest_first(result);

@@ -20,7 +20,7 @@ typedef struct {
 
 /* `code` has the spans that are filtered already. False if memory ran out; the caller frees the
  * stretches either way. */
-bool kkz_survey(survey *result, trial *meter, kkz_filter choice, stream novel, const buffer *code);
+bool kkz_survey(stage part, survey *result, trial *meter, stream novel, const buffer *code);
 
 /* Shortens each far copy that lies among records to a whole number of them, so that the novel bytes
  * keep in step. Adds at most `room` novel bytes, and returns how many. */

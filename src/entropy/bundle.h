@@ -10,7 +10,7 @@ enum {
     BUNDLE_STREAMS_MAX = 11,
     /* As it lies in an archive, some of them may be split by context. */
     PACKED_STREAMS_MAX = 4 + 7 * 16,
-    BUNDLE_SLACK = 32, /* readable bytes after the last unpacked stream */
+    BUNDLE_SLACK = 40, /* readable bytes after the last unpacked stream */
 };
 
 /* Streams being filled. The last holds the extra bits of the numbers in the others. */

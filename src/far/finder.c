@@ -19,7 +19,6 @@ enum {
     RELATED_LENGTH_MIN = 48,
     /* Within this distance the parser finds the newest source too, so a copy must be longer. */
     NEAR_DISTANCE = 1 << 23,
-    NEAR_FACTOR = 16,
     /* Only this pass sees the other strand, and a base holds just two bits. */
     BASES_NEW_MIN = 48,
     BASES_RELATED_MIN = 16,
@@ -41,9 +40,10 @@ typedef struct {
     size_t end;
 } candidate;
 
-void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window)
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
+                  uint32_t near_factor)
 {
-    *finder = (far_finder){.copies = {.allocator = allocator}};
+    *finder = (far_finder){.near_factor = near_factor, .copies = {.allocator = allocator}};
     kkz_anchors_init(&finder->anchors, allocator, window);
 }
 
@@ -107,7 +107,7 @@ static size_t length_min(const search *s, piece_type type, uint64_t key)
     if (s->bases)
         return related ? BASES_RELATED_MIN : BASES_NEW_MIN;
     const size_t length = related ? RELATED_LENGTH_MIN : NEW_LENGTH_MIN;
-    return key < NEAR_DISTANCE ? NEAR_FACTOR * length : length;
+    return key < NEAR_DISTANCE ? s->finder->near_factor * length : length;
 }
 
 /* Replaces `best` if the key gives a longer copy through `position` that is long enough. */

@@ -7,6 +7,7 @@
 
 typedef struct {
     anchor_index anchors;
+    uint32_t near_factor;
     recent_keys recent[2]; /* forwards and in reverse */
     /* The current block. */
     size_t history;
@@ -14,7 +15,9 @@ typedef struct {
     buffer copies; /* of piece */
 } far_finder;
 
-void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window);
+/* A copy whose source the parser could well choose must be `near_factor` times as long. */
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
+                  uint32_t near_factor);
 void kkz_far_free(far_finder *finder);
 
 /* Starts a block at `history`, and with 0 a window too. The caller has taken the last `copies`. */

@@ -4,7 +4,8 @@
 #include "filter/columns.h"
 
 enum {
-    VECTOR = 16
+    VECTOR = 16,
+    SHORT_FIELD = 4 * VECTOR, /* a longer one repays two calls */
 };
 
 typedef struct {
@@ -33,14 +34,18 @@ ALWAYS_INLINE size_t find_feed(const uint8_t *bytes)
 /* Copies a field without its end. The streams add up to the output, so it fits. */
 ALWAYS_INLINE uint8_t *copy_field(column *from, uint8_t *to, const uint8_t *end)
 {
-    size_t length = find_feed(from->next);
-    if (LIKELY(length < VECTOR && end - to >= VECTOR)) {
-        memcpy(to, from->next, VECTOR);
-    } else {
-        length =
-            (size_t)((const uint8_t *)memchr(from->next, '\n', (size_t)(from->end - from->next)) -
-                     from->next);
-        memcpy(to, from->next, length);
+    size_t length = 0;
+    size_t more = VECTOR;
+    for (; more == VECTOR && length < SHORT_FIELD && (size_t)(end - to) >= length + VECTOR;
+         length += more) {
+        more = find_feed(from->next + length);
+        memcpy(to + length, from->next + length, VECTOR);
+    }
+    if (UNLIKELY(more == VECTOR)) {
+        const uint8_t *const rest = from->next + length;
+        more = (size_t)((const uint8_t *)memchr(rest, '\n', (size_t)(from->end - rest)) - rest);
+        memcpy(to + length, rest, more);
+        length += more;
     }
     from->next += length + 1;
     return to + length;

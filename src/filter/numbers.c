@@ -11,6 +11,7 @@ enum {
     WEIGHED_SIZE = 1 << 11,
     /* The trial lacks the parser's care with repeated distances, which records gain much from. */
     GAIN_PERCENT = 88,
+    KEPT_PERCENT = 98, /* for the setting that has won already */
 };
 
 static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
@@ -96,8 +97,10 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     const stream sample = sample_of(run, SAMPLE_SIZE, 1);
     const size_t start = position + (size_t)(sample.bytes - run.bytes);
     filter_setting best = {0};
-    size_t least = kkz_trial(meter, sample) * GAIN_PERCENT / 100;
-    if (last.kind && last.stride == hint && try_setting(meter, sample, start, last) < least)
+    const size_t plain = kkz_trial(meter, sample);
+    size_t least = plain * GAIN_PERCENT / 100;
+    if (last.kind && last.stride == hint &&
+        try_setting(meter, sample, start, last) < plain * KEPT_PERCENT / 100)
         return last;
     for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {
         const filter_setting setting = best_shape(run, position, hint, log);

@@ -1,7 +1,12 @@
 /* A field of a slab is undone in two passes that stay in the cache: gather its residuals, then add
  * them up and store them. */
 #include "base/bits.h"
+#include "base/system.h"
 #include "filter/numbers.h"
+
+enum {
+    UNCHECKED_SYMBOLS = FILTERED_SLACK / 5
+};
 
 typedef struct {
     record_table table;
@@ -12,6 +17,8 @@ typedef struct {
     const uint8_t *bits;
     size_t bit_count;
     size_t bits_used;
+    uint32_t bases[256];
+    uint8_t counts[256];
 } reader;
 
 ALWAYS_INLINE void gather_planes(record_table t, const uint8_t *restrict planes, size_t records,
@@ -27,26 +34,30 @@ ALWAYS_INLINE void gather_planes(record_table t, const uint8_t *restrict planes,
 }
 
 /* A symbol from 128 up is taken as 128 less. */
-static bool gather_sized(reader *r, const uint8_t *symbols, size_t count, uint64_t *values)
+static void explain_sizes(reader *r)
 {
-    uint32_t bases[128];
-    uint32_t masks[128];
-    uint8_t counts[128];
-    for (uint32_t symbol = 0; symbol < 128; symbol++) {
-        counts[symbol] = (uint8_t)(symbol < SIZE_DIRECT ? 0 : symbol / 4 - 2);
-        bases[symbol] = symbol < SIZE_DIRECT ? symbol : (4 + symbol % 4) << counts[symbol];
-        masks[symbol] = (1U << counts[symbol]) - 1;
+    for (uint32_t symbol = 0; symbol < 256; symbol++) {
+        const uint32_t own = symbol % 128;
+        r->counts[symbol] = (uint8_t)(own < SIZE_DIRECT ? 0 : own / 4 - 2);
+        r->bases[symbol] = own < SIZE_DIRECT ? own : (4 + own % 4) << r->counts[symbol];
     }
+}
+
+ALWAYS_INLINE bool gather_sized(reader *r, const uint8_t *symbols, size_t count,
+                                uint64_t *restrict values)
+{
     const uint8_t *const bits = r->bits;
     size_t used = r->bits_used;
     for (size_t i = 0; i < count;) {
         /* The slack after the bits holds those of so many symbols. */
-        for (const size_t stop = min_size(i + FILTERED_SLACK / 5, count); i < stop; i++) {
-            const size_t symbol = symbols[i] % 128;
-            values[i] =
-                bases[symbol] | ((uint32_t)(load64(bits + used / 8) >> used % 8) & masks[symbol]);
-            used += counts[symbol];
+        const size_t step = count - i < UNCHECKED_SYMBOLS ? 1 : UNCHECKED_SYMBOLS;
+#pragma GCC unroll 12
+        for (size_t k = 0; k < UNCHECKED_SYMBOLS && k < step; k++) {
+            const size_t symbol = symbols[i + k];
+            values[i + k] = r->bases[symbol] | bits_at(bits, used, r->counts[symbol]);
+            used += r->counts[symbol];
         }
+        i += step;
         if (used > r->bit_count)
             return false;
     }
@@ -60,24 +71,29 @@ ALWAYS_INLINE void store_field(uint8_t *at, uint64_t value, size_t width, bool b
     memcpy(at, &value, width);
 }
 
-/* Only the first `order` differences are kept right. */
+/* Only the first `order` differences are kept right. `based` is 0 if there is no base, FROM_ABOVE
+ * if that is all of it and always there, and else PREDICTORS. */
 ALWAYS_INLINE void restore_as(record_table t, uint8_t *out, size_t offset, size_t count,
                               const uint64_t *values, uint32_t predictor, uint32_t order,
-                              bool based)
+                              uint32_t based)
 {
     differences last = differences_before(t, offset, predictor);
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++, offset += t.stride) {
-        uint64_t value = order == 0 && !based ? values[i] : values[i] >> 1 ^ (0 - (values[i] & 1));
+        uint64_t value = values[i];
 #pragma GCC unroll 3
         for (size_t k = order; k-- > 0;)
             value = last.of[k] += value;
-        store_field(out + offset, value + (based ? field_base(t, offset, predictor) : 0), t.width,
-                    t.big_endian);
+        if (based)
+            value += based == FROM_ABOVE
+                         ? load_field(out + offset - t.row * t.stride, t.width, t.big_endian)
+                         : field_base(t, offset, predictor);
+        store_field(out + offset, value, t.width, t.big_endian);
     }
 }
 
 ALWAYS_INLINE void restore_with(record_table t, uint8_t *out, size_t offset, size_t count,
-                                const uint64_t *values, uint32_t predictor, bool based)
+                                const uint64_t *values, uint32_t predictor, uint32_t based)
 {
     switch (predictor % ORDERS) {
     case 0:
@@ -98,12 +114,14 @@ ALWAYS_INLINE void restore(record_table t, uint8_t *out, size_t offset, size_t c
                            const uint64_t *values, uint32_t predictor)
 {
     if (predictor < ORDERS)
-        restore_with(t, out, offset, count, values, predictor, false);
+        restore_with(t, out, offset, count, values, predictor, 0);
+    else if (predictor < FROM_BESIDE && offset >= (t.row + ORDERS) * t.stride)
+        restore_with(t, out, offset, count, values, predictor, FROM_ABOVE);
     else
-        restore_with(t, out, offset, count, values, predictor, true);
+        restore_with(t, out, offset, count, values, predictor, PREDICTORS);
 }
 
-static bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t *values)
+ALWAYS_INLINE bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t *values)
 {
     const record_table t = r->table;
     const size_t count = min_size(r->records - first, SLAB);
@@ -118,9 +136,21 @@ static bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t *values
         else if (!gather_sized(r, planes, count, values))
             return false;
         planes += r->records * (r->sized[field] ? 1 : t.width);
+        for (size_t i = 0; predictor > 0 && i < count; i++)
+            values[i] = values[i] >> 1 ^ (0 - (values[i] & 1));
         FOR_SHAPE(restore, t, out, first * t.stride + field * t.width, count, values, predictor);
     }
     return true;
+}
+
+static bool restore_generic(reader *r, size_t first, uint8_t *out, uint64_t *values)
+{
+    return restore_slab(r, first, out, values);
+}
+
+TARGET_AVX2 static bool restore_avx2(reader *r, size_t first, uint8_t *out, uint64_t *values)
+{
+    return restore_slab(r, first, out, values);
 }
 
 bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space)
@@ -145,10 +175,13 @@ bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space)
     r.planes = take_bytes(&bytes, planes * r.records);
     if (bytes.failed || !rest || bytes.left > SIZE_MAX / 16)
         return false;
+    const bool avx2 = kkz_has_avx2();
+    explain_sizes(&r);
     r.bits = bytes.next;
     r.bit_count = 8 * bytes.left;
     for (size_t first = 0; first < r.records; first += SLAB)
-        if (!restore_slab(&r, first, out, ((number_space *)space)->values))
+        if (!(avx2 ? restore_avx2 : restore_generic)(&r, first, out,
+                                                     ((number_space *)space)->values))
             return false;
     memcpy(out + r.records * stride, rest, size % stride);
     return (r.bits_used + 7) / 8 == bytes.left;

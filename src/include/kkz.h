@@ -156,7 +156,8 @@ KKZ_API size_t kkz_compress_bound(size_t size, const kkz_options *options);
 KKZ_API kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory);
 
 /* Both set `*written` on success, and fail with KKZ_OUTPUT_LIMIT if `capacity` is too small.
- * kkz_decompress also fails as kkz_decoder_write and kkz_decoder_finish do. */
+ * kkz_decompress also fails as kkz_decoder_write and kkz_decoder_finish do. After a failure the
+ * contents of `output` are undefined. */
 KKZ_API kkz_status kkz_compress(const void *input, size_t size, void *output, size_t capacity,
                                 size_t *written, const kkz_options *options);
 KKZ_API kkz_status kkz_decompress(const void *input, size_t size, void *output, size_t capacity,

@@ -21,12 +21,12 @@ typedef struct {
 size_t kkz_parse_memory(const level *effort, size_t text_size)
 {
     return kkz_near_memory(effort, text_size) + (effort->arrivals ? sizeof(parser) : 0) +
-           (effort->adaptive ? kkz_model_size(text_size) : 0);
+           (effort->learned_prices ? kkz_model_size(text_size) : 0);
 }
 
 static void reprice(parser *p, const stripe *s)
 {
-    if (s->effort->adaptive) {
+    if (s->effort->learned_prices) {
         kkz_price_model(&p->path.table, p->learning.model, s->effort->nice);
     } else {
         kkz_fade_counts(&p->counts);
@@ -53,10 +53,10 @@ static phrase_span parse_in_passes(parser *p, const stripe *s)
 {
     const size_t start = p->path.position;
     const path_state state = p->path.state;
-    const bool warm_up = start == s->start && !s->effort->adaptive;
+    const bool warm_up = start == s->start && !s->effort->learned_prices;
     const uint32_t passes = s->effort->passes + (uint32_t)warm_up;
     phrase_span span = parse_stretch(p, s, start, warm_up ? WARM_UP_BYTES : STRETCH, state);
-    for (uint32_t pass = 1; pass < passes && !s->effort->adaptive; pass++) {
+    for (uint32_t pass = 1; pass < passes && !s->effort->learned_prices; pass++) {
         phrase_state counted = p->counted;
         p->trial = p->counts;
         kkz_count_phrases(&p->trial, &counted, span);
@@ -71,7 +71,7 @@ static kkz_status parse(parser *p, stripe *s)
     reprice(p, s);
     while (p->path.position < s->end) {
         const phrase_span span = parse_in_passes(p, s);
-        if (s->effort->adaptive)
+        if (s->effort->learned_prices)
             kkz_learn(&p->learning, span);
         else
             kkz_count_phrases(&p->counts, &p->counted, span);
@@ -92,7 +92,7 @@ kkz_status kkz_parse_cheapest(stripe *s)
     if (!p)
         return KKZ_OUT_OF_MEMORY;
     bool ready = kkz_near_open(&p->path.finder.near, s);
-    if (s->effort->adaptive) {
+    if (s->effort->learned_prices) {
         const alphabet_shape shape = kkz_alphabet_shape(s->bytes);
         ready = ready && kkz_learner_open(&p->learning, allocator, s->text_size, &shape);
     }

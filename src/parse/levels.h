@@ -11,19 +11,22 @@ enum {
 };
 
 typedef struct {
-    uint32_t block_mib;    /* larger blocks find more matches, and sort slower per byte */
-    uint8_t arrivals;      /* paths kept to each position; 0 for the lazy parser */
-    uint8_t lookahead;     /* lazy: the later positions that may displace a copy */
-    uint8_t passes;        /* parses of each stretch, each priced by the one before */
-    uint8_t dense;         /* a match is tried at every length up to this, and then only whole */
-    uint16_t nice;         /* a match this long is taken at once */
-    bool adaptive;         /* the adaptive coder in place of the stream coder */
+    uint32_t block_mib; /* larger blocks find more matches, and sort slower per byte */
+    uint8_t arrivals;   /* paths kept to each position; 0 for the lazy parser */
+    uint8_t lookahead;  /* lazy: the later positions that may displace a copy */
+    uint8_t passes;     /* parses of each stretch, each priced by the one before */
+    uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
+    uint16_t nice;      /* a match this long is taken at once */
+    uint16_t thrift; /* what slows the decoder, or needs a sort, must save one part in this many */
+    uint8_t far_factor;    /* a far copy from near by must be this many times as long as another */
+    bool adaptive;         /* the adaptive coder, wherever it beats the stream coder */
+    bool learned_prices;   /* the parser asks that coder's model */
     uint16_t adaptive_max; /* an input this small gets the adaptive coder too */
     uint8_t near_log;      /* entries in the largest near table */
     uint8_t near_lengths[NEAR_TABLES_MAX]; /* the bytes that each table hashes; rising, then 0 */
 } level;
 
-/* `number` is from KKZ_LEVEL_MIN to KKZ_LEVEL_MAX. */
+/* `number` is from KKZ_LEVEL_MIN to KKZ_LEVEL_MAX. The levels are an array. */
 const level *kkz_level(uint32_t number);
 
 #endif

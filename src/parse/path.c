@@ -24,8 +24,9 @@ enum {
     /* The last phrases of a sweep were chosen blind to what follows, and are found again. */
     UNSETTLED = 24,
     /* What is not worth trying. Each of these trades time for size. */
-    BEAM = 12 * BIT, /* arrivals this much dearer than the cheapest go no further */
+    BEAM = 14 * BIT, /* arrivals this much dearer than the cheapest go no further */
     SLACK_PER_ARRIVAL = 6 * BIT,
+    OUTRUN = 2 * BIT, /* a position this much dearer than the next is passed over */
     MATCHING_RANKS = 2,
     LONG_BYTE_WORTH = BIT / 2, /* what decides between two copies of the nice length */
 };
@@ -264,9 +265,12 @@ ALWAYS_INLINE void leave(sweep *w, size_t offset)
 {
     path_finder *const p = w->p;
     const uint32_t best = cost_of(p->arrivals[0][offset]);
+    const uint32_t next = cost_of(p->arrivals[0][offset + 1]);
+    const uint32_t slack = w->width > 2 ? (uint32_t)(w->width - 2) * SLACK_PER_ARRIVAL : 0;
+    if (next + slack + OUTRUN <= best)
+        return;
     /* If the next position is cheaper already, its matches serve as well as this one's. */
-    const uint32_t slack = (uint32_t)(w->width - 1) * SLACK_PER_ARRIVAL;
-    const bool overtaken = cost_of(p->arrivals[0][offset + 1]) + slack <= best;
+    const bool overtaken = next + slack + (uint32_t)(w->width > 1) * BIT <= best;
     for (size_t rank = 0; rank < w->width; rank++) {
         const arrival way = p->arrivals[rank][offset];
         if (cost_of(way) > best + BEAM + slack)

@@ -4,6 +4,32 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Blocks are decoded in their place, from an arena, with and without the threads. */
+Test(buffers, hold_many_filtered_blocks_and_nothing_is_written_past_them)
+{
+    blob input = make_sample(SAMPLE_MOTLEY, 1500000, 1);
+    const kkz_options blocks = options_for(1, 200000, 600000);
+    blob archive = compressed(input, &blocks);
+    kkz_options options = KKZ_OPTIONS_INIT;
+    for (size_t i = 0; i < 4; i++) {
+        blob output = blob_of(input.bytes, input.size);
+        const size_t capacity = input.size - i / 2 * 100000;
+        memset(output.bytes, 0xAA, output.size);
+        options.threads = 1 + i % 2;
+        const kkz_status status = kkz_decompress(archive.bytes, archive.size, output.bytes,
+                                                 capacity, &output.size, &options);
+        cr_assert(i < 2 ? status == KKZ_OK && blob_equal(output, input)
+                        : status == KKZ_OUTPUT_LIMIT);
+        size_t at = capacity;
+        while (at < input.size && output.bytes[at] == 0xAA)
+            at++;
+        cr_assert_eq(at, input.size);
+        blob_free(&output);
+    }
+    blob_free(&archive);
+    blob_free(&input);
+}
+
 Test(api, whole_buffers_round_trip_and_respect_their_capacity)
 {
     blob input = make_sample(SAMPLE_TEXT, 5000, 1);

@@ -146,7 +146,7 @@ kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size,
     r.text = text;
     r.coded = (byte_reader){coded.bytes, coded.size, false};
     for (size_t i = 0; i < r.slot_count; i++)
-        r.slots[i].space = kkz_resolver(part.work->allocator, coded.size);
+        r.slots[i].space = kkz_resolver(part.work->scratch, coded.size);
     stage_for(part, count, read_chunk, &r);
     for (size_t i = 0; i < r.slot_count; i++)
         kkz_resolver_free(&r.slots[i].space);

@@ -9,9 +9,8 @@ enum {
     CHUNK_COPIES = 1 << 16, /* larger chunks save tables, but leave the decoder's cache */
     CHUNK_COST = 24 * 8 * BIT,
     PACKED_MIN = 256,
-    LITERAL_CHUNK = 500000,
-    /* Contexts slow the decoder, so they must save a byte for every so many symbols. */
-    SYMBOLS_PER_BYTE_SAVED = 80,
+    /* With no copies, joining contexts is most of the decoder's time, so they must save more. */
+    LITERAL_THRIFT_PERCENT = 40,
     CONTEXTS_MIN = 1 << 11,
     NUMBER_BYTES_MAX = 4, /* of extra bits */
 };
@@ -32,6 +31,7 @@ typedef struct {
     buffer split; /* a context_space, and the streams that are split */
     buffer scratch;
     buffer before; /* the byte before each first literal */
+    uint32_t thrift;
 } chunk_writer;
 
 static void put_literals(chunk_writer *w, chunk_mode mode, phrase_state state, const uint8_t *text,
@@ -120,7 +120,7 @@ static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
 /* The estimate knows nothing of the runs that libzstd finds, and that a split may break. */
 static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *before, stream *parts)
 {
-    const size_t gain = whole.size / SYMBOLS_PER_BYTE_SAVED;
+    const size_t gain = whole.size / w->thrift;
     context_map map = {0};
     if (whole.size >= CONTEXTS_MIN && w->split.data)
         map = kkz_choose_contexts(whole, before, gain, ITEMS(context_space, w->split));
@@ -244,14 +244,15 @@ static bool absorb(chunk *whole, const chunk *part)
     return true;
 }
 
-static chunk_writer open_writer(const kkz_allocator *allocator)
+static chunk_writer open_writer(const kkz_allocator *allocator, uint32_t thrift)
 {
     const buffer empty = {.allocator = allocator};
     return (chunk_writer){.bundle = {.space = empty},
                           .numbers = empty,
                           .split = empty,
                           .scratch = empty,
-                          .before = empty};
+                          .before = empty,
+                          .thrift = thrift};
 }
 
 static void close_writer(chunk_writer *w)
@@ -263,9 +264,9 @@ static void close_writer(chunk_writer *w)
     kkz_buffer_free(&w->before);
 }
 
-void kkz_chunks_write(phrase_span span, buffer *out)
+void kkz_chunks_write(phrase_span span, uint32_t thrift, buffer *out)
 {
-    chunk_writer writer = open_writer(out->allocator);
+    chunk_writer writer = open_writer(out->allocator, thrift);
     phrase_state state = FIRST_PHRASE_STATE;
     chunk whole;
     chunk part;
@@ -281,18 +282,14 @@ void kkz_chunks_write(phrase_span span, buffer *out)
     close_writer(&writer);
 }
 
-/* Large chunks let the contexts follow the data. Deltas are not counted, and so gain nothing. */
-void kkz_literals_write(stream bytes, buffer *out)
+/* Deltas are not counted, and so gain nothing. */
+void kkz_literals_write(stream bytes, uint32_t thrift, buffer *out)
 {
-    chunk_writer writer = open_writer(out->allocator);
-    const size_t each = (bytes.size - 1) / ((bytes.size - 1) / LITERAL_CHUNK + 1) + 1;
-    for (size_t done = 0; done < bytes.size && !out->failed; done += each) {
-        const phrase run = {(uint32_t)min_size(each, bytes.size - done), 0};
-        chunk whole = {
-            .span = {bytes.bytes, done, &run, 1}, .size = run.length, .literals = run.length};
-        kkz_count_bytes(&whole.counts.of[COUNT_LITERALS], bytes.bytes + done, run.length);
-        whole.counts.of[COUNT_DELTAS] = whole.counts.of[COUNT_LITERALS];
-        write_chunk(&writer, &whole, out);
-    }
+    chunk_writer writer = open_writer(out->allocator, thrift * LITERAL_THRIFT_PERCENT / 100);
+    const phrase run = {(uint32_t)bytes.size, 0};
+    chunk whole = {.span = {bytes.bytes, 0, &run, 1}, .size = bytes.size, .literals = bytes.size};
+    kkz_count_bytes(&whole.counts.of[COUNT_LITERALS], bytes.bytes, bytes.size);
+    whole.counts.of[COUNT_DELTAS] = whole.counts.of[COUNT_LITERALS];
+    write_chunk(&writer, &whole, out);
     close_writer(&writer);
 }

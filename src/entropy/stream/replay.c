@@ -109,19 +109,19 @@ static size_t count_fast_copies(const replay *chunk)
 {
     size_t count = chunk->count;
     for (size_t end = chunk->copies_end; count > 0 && chunk->end - end < REPLAY_SLACK; count--)
-        end -= chunk->copies[count - 1].run + chunk->copies[count - 1].length;
+        end -= chunk->copies.runs[count - 1] + chunk->copies.lengths[count - 1];
     return count;
 }
 
 /* Returns the end of the copy. */
 ALWAYS_INLINE uint8_t *replay_exactly(literal_source *literals, uint8_t *text, uint8_t *to,
-                                      resolved_copy copy, size_t *distance)
+                                      resolved_copies copies, size_t i, size_t *distance)
 {
-    exact_literals(literals, text, to, copy.run, *distance);
-    to += copy.run;
-    *distance = (size_t)(to - text) - copy.source;
-    copy_earlier(to, *distance, copy.length);
-    return to + copy.length;
+    exact_literals(literals, text, to, copies.runs[i], *distance);
+    to += copies.runs[i];
+    *distance = (size_t)(to - text) - copies.sources[i];
+    copy_earlier(to, *distance, copies.lengths[i]);
+    return to + copies.lengths[i];
 }
 
 /* The first phrase is exact too, as the byte that it predicts may lie before the text. */
@@ -132,30 +132,31 @@ ALWAYS_INLINE void replay_as(const replay *chunk, const uint8_t **firsts, bool a
     literal_source literals = {
         chunk->literals, firsts, chunk->first_map.of, chunk->first_deltas ? UINT8_MAX : 0,
         apart,           deltas};
-    const resolved_copy *next = chunk->copies;
+    const resolved_copies copies = chunk->copies;
+    size_t i = 0;
     size_t distance = FIRST_REPEATS.of[0];
     if (chunk->count > 0)
-        to = replay_exactly(&literals, text, to, *next++, &distance);
-    for (const resolved_copy *const end = chunk->copies + count_fast_copies(chunk); next < end;
-         next++) {
-        const resolved_copy copy = *next;
-        __builtin_prefetch(text + next[REPLAY_AHEAD].source);
-        __builtin_prefetch(text + next[REPLAY_AHEAD].source + 2 * (size_t)VECTOR - 1);
-        fast_literals(&literals, text, to, copy.run, distance);
-        to += copy.run;
-        const uint8_t *const from = text + copy.source;
+        to = replay_exactly(&literals, text, to, copies, i++, &distance);
+    for (const size_t end = count_fast_copies(chunk); i < end; i++) {
+        const size_t run = copies.runs[i];
+        const size_t length = copies.lengths[i];
+        __builtin_prefetch(text + copies.sources[i + REPLAY_AHEAD]);
+        __builtin_prefetch(text + copies.sources[i + REPLAY_AHEAD] + 2 * (size_t)VECTOR - 1);
+        fast_literals(&literals, text, to, run, distance);
+        to += run;
+        const uint8_t *const from = text + copies.sources[i];
         distance = (size_t)(to - from);
         if (LIKELY(distance >= VECTOR)) {
             copy_vectors(to, from, 0, 1);
-            if (UNLIKELY(copy.length > 2 * VECTOR))
-                copy_vectors(to, from, 2 * (size_t)VECTOR, copy.length);
+            if (UNLIKELY(length > 2 * VECTOR))
+                copy_vectors(to, from, 2 * (size_t)VECTOR, length);
         } else {
-            copy_period(to, distance, copy.length);
+            copy_period(to, distance, length);
         }
-        to += copy.length;
+        to += length;
     }
-    while (next < chunk->copies + chunk->count)
-        to = replay_exactly(&literals, text, to, *next++, &distance);
+    while (i < chunk->count)
+        to = replay_exactly(&literals, text, to, copies, i++, &distance);
     exact_literals(&literals, text, to, chunk->end - chunk->copies_end, distance);
 }
 

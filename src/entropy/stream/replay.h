@@ -4,12 +4,12 @@
 
 #include "entropy/stream/contexts.h"
 
-/* `run` literals, then a copy from the position `source`. */
+/* Copy i is runs[i] literals, then lengths[i] bytes from the position sources[i]. */
 typedef struct {
-    uint32_t run;
-    uint32_t length;
-    uint32_t source;
-} resolved_copy;
+    uint32_t *runs;
+    uint32_t *lengths;
+    uint32_t *sources; /* with REPLAY_AHEAD more, which lie in the text */
+} resolved_copies;
 
 enum {
     REPLAY_AHEAD = 24, /* copies between the prefetch of a source and its use */
@@ -20,7 +20,7 @@ typedef struct {
     uint8_t *text;
     size_t start;
     size_t end;
-    const resolved_copy *copies; /* with REPLAY_AHEAD more, whose sources lie in the text */
+    resolved_copies copies;
     size_t count;
     size_t copies_end;       /* literals fill the rest */
     const uint8_t *literals; /* with REPLAY_SLACK readable bytes after them */

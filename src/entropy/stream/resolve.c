@@ -1,24 +1,22 @@
-/* All the numbers are first expanded into one array, a stream at a time. The loop over the tokens
- * then has no branch: it reads the next number of every kind, and uses those that the token asks
- * for. A damaged chunk makes it read past a stream into the next, never past the array, and shows
- * afterwards in where each stream stopped. */
+/* All the numbers are first expanded into one array, a stream at a time. A damaged chunk makes its
+ * tokens read past a stream into the next, never past the array, and shows afterwards in where each
+ * stream stopped. */
 #include "entropy/stream/resolve.h"
 
 #include "base/system.h"
 #include "entropy/stream/contexts.h"
+#include "entropy/stream/tokens.h"
 
 enum {
-    NO_STREAM = LENGTH_CLASSES
-}; /* where the tokens with a repeated distance read */
-
-/* Larger than any block, and small enough that adding an escape cannot wrap. */
-#define NUMBER_CAP (UINT32_C(1) << 31)
+    /* The slack after the bits holds those of so many symbols. */
+    UNCHECKED_SYMBOLS = (BUNDLE_SLACK - BITS_SLACK) / 4,
+    DISTANCE_CAP = 1 << 30,
+};
 
 typedef struct {
     uint32_t *numbers;
     size_t starts[STREAM_TOKENS + 1];
-    resolved_copy *copies;
-    uint64_t literal_count;
+    size_t literal_count;
     size_t run_count; /* of those that are not empty */
 } expansion;
 
@@ -40,131 +38,95 @@ void kkz_resolver_free(resolver *space)
     kkz_buffer_free(&space->arrays);
 }
 
-ALWAYS_INLINE bool expand_numbers(const bundle_reader *bundle, distance_split split, uint32_t *to)
+/* Returns the bits of all the distances together. */
+ALWAYS_INLINE uint64_t expand_distances(stream symbols, bit_reader *bits, distance_split split,
+                                        uint32_t *restrict to)
+{
+    uint64_t seen = 0;
+    size_t i = 0;
+    bit_reader unchecked = {bits->bytes, SIZE_MAX, bits->used};
+    for (; i + UNCHECKED_SYMBOLS <= symbols.size && unchecked.used <= bits->size;
+         i += UNCHECKED_SYMBOLS) {
+#pragma GCC unroll 8
+        for (size_t k = 0; k < UNCHECKED_SYMBOLS; k++) {
+            const uint64_t distance = take_distance(&unchecked, symbols.bytes[i + k], split);
+            seen |= distance;
+            to[i + k] = (uint32_t)distance;
+        }
+    }
+    for (bits->used = unchecked.used; i < symbols.size; i++) {
+        const uint64_t distance = take_distance(bits, symbols.bytes[i], split);
+        seen |= distance;
+        to[i] = (uint32_t)distance;
+    }
+    return seen;
+}
+
+/* The runs, lengths and gaps add up to less than twice the chunk, so no position wraps. */
+ALWAYS_INLINE bool expand_as(const bundle_reader *bundle, size_t size, distance_split split,
+                             uint32_t *restrict to)
 {
     bit_reader bits = bundle->bits;
     uint64_t seen = 0;
+    uint64_t sum = 0;
     for (size_t which = 0; which < STREAM_TOKENS; which++) {
         const stream symbols = bundle->streams[which];
-        if (which < STREAM_DISTANCES) {
-            for (size_t i = 0; i < symbols.size; i++) {
-                const uint64_t number = take_number(&bits, symbols.bytes[i]);
-                seen |= number;
-                to[i] = (uint32_t)number;
-            }
-        } else {
-            for (size_t i = 0; i < symbols.size; i++) {
-                const uint64_t distance = take_distance(&bits, symbols.bytes[i], split);
-                seen |= distance;
-                to[i] = (uint32_t)distance;
-            }
+        for (size_t i = 0; which < STREAM_DISTANCES && i < symbols.size; i++) {
+            const uint64_t number = take_number(&bits, symbols.bytes[i]);
+            sum += number;
+            to[i] = (uint32_t)number;
         }
+        if (which >= STREAM_DISTANCES)
+            seen |= expand_distances(symbols, &bits, split, to);
         to += symbols.size;
     }
-    return seen < NUMBER_CAP && all_bits_taken(&bits);
+    return seen < DISTANCE_CAP && sum <= 2 * (uint64_t)size && all_bits_taken(&bits);
 }
 
-/* What a token asks for, as masks that are all ones or all zeros. */
-typedef struct {
-    uint32_t run;
-    uint32_t length;
-    uint32_t long_run;
-    uint32_t long_length;
-    uint32_t slot;
-    uint32_t source; /* a distance stream, or NO_STREAM */
-} token_meaning;
-
-static void explain_tokens(token_meaning *meanings, bool one_class)
+ALWAYS_INLINE bool expand(const bundle_reader *bundle, const packed_chunk *chunk, uint32_t *to)
 {
-    for (uint32_t token = 0; token < 256; token++) {
-        const uint32_t slot = token_slot(token);
-        const uint32_t class = one_class ? 0 : length_class(token_length(token));
-        meanings[token] = (token_meaning){
-            .run = token_run(token),
-            .length = token_length(token),
-            .long_run = token_run(token) == RUN_ESCAPE ? UINT32_MAX : 0,
-            .long_length = token_length(token) == LENGTH_ESCAPE ? UINT32_MAX : 0,
-            .slot = slot,
-            .source = slot == SLOT_NEW ? class : NO_STREAM,
-        };
-    }
+    if (chunk->mode.split == SPLIT_HIGH)
+        return expand_as(bundle, chunk->size, SPLIT_HIGH, to);
+    return chunk->mode.split == SPLIT_LOW ? expand_as(bundle, chunk->size, SPLIT_LOW, to)
+                                          : expand_as(bundle, chunk->size, SPLIT_MIXED, to);
 }
 
-ALWAYS_INLINE bool resolve_tokens(stream tokens, const packed_chunk *chunk, expansion *e,
-                                  replay *result)
+static bool expand_generic(const bundle_reader *bundle, const packed_chunk *chunk, uint32_t *to)
 {
-    token_meaning meanings[256];
-    explain_tokens(meanings, chunk->mode.one_class);
-    const uint32_t *runs = e->numbers + e->starts[STREAM_RUNS];
-    const uint32_t *lengths = e->numbers + e->starts[STREAM_LENGTHS];
-    const uint32_t *distances[LENGTH_CLASSES + 1] = {[NO_STREAM] = e->numbers};
-    for (size_t class = 0; class < LENGTH_CLASSES; class ++)
-        distances[class] = e->numbers + e->starts[STREAM_DISTANCES + class];
-    repeats last = FIRST_REPEATS;
-    uint64_t position = chunk->start;
-    uint64_t literal_count = 0;
-    size_t run_count = 0;
-    uint64_t sources = 0; /* the top bit is set once one lies before the text */
-    resolved_copy *const copies = e->copies;
-    for (size_t i = 0; i < tokens.size; i++) {
-        const token_meaning *const token = &meanings[tokens.bytes[i]];
-        const uint32_t run = token->run + (*runs & token->long_run);
-        const uint32_t length = token->length + (*lengths & token->long_length);
-        runs -= (int32_t)token->long_run;
-        lengths -= (int32_t)token->long_length;
-        const uint32_t choices[SLOTS] = {last.of[0], last.of[1], last.of[2],
-                                         *distances[token->source]++};
-        const uint32_t distance = choices[token->slot];
-        last = after_copy(last, token->slot, distance);
-        literal_count += run;
-        run_count += run > 0;
-        position += run;
-        sources |= position - distance;
-        copies[i] = (resolved_copy){run, length, (uint32_t)(position - distance)};
-        position += length;
-    }
-    memset(copies + tokens.size, 0, REPLAY_AHEAD * sizeof *copies);
-    bool valid = sources >> 63 == 0 && position <= result->end &&
-                 runs == e->numbers + e->starts[STREAM_RUNS + 1] &&
-                 lengths == e->numbers + e->starts[STREAM_LENGTHS + 1];
-    for (size_t class = 0; class < LENGTH_CLASSES; class ++)
-        valid = valid && distances[class] == e->numbers + e->starts[STREAM_DISTANCES + class + 1];
-    result->copies_end = (size_t)position;
-    e->run_count = run_count + (position < result->end);
-    e->literal_count = literal_count + (result->end - position);
+    return expand(bundle, chunk, to);
+}
+
+TARGET_AVX2 static bool expand_avx2(const bundle_reader *bundle, const packed_chunk *chunk,
+                                    uint32_t *to)
+{
+    return expand(bundle, chunk, to);
+}
+
+static bool resolve_tokens(stream tokens, bool one_class, bool avx2, expansion *e, replay *result)
+{
+    token_reader reader = {
+        .one_class = one_class, .last = FIRST_REPEATS, .position = (uint32_t)result->start};
+    for (size_t i = 0; i < STREAM_TOKENS; i++)
+        reader.next[i] = e->numbers + e->starts[i];
+    kkz_read_tokens(&reader, tokens, result->copies, avx2);
+    bool valid = reader.sources >> 31 == 0 && reader.position <= result->end;
+    for (size_t i = 0; i < STREAM_TOKENS; i++)
+        valid = valid && (i == STREAM_ODD_GAPS || reader.next[i] == e->numbers + e->starts[i + 1]);
+    result->copies_end = reader.position;
+    e->run_count = (size_t)reader.runs + (reader.position < result->end);
+    e->literal_count = reader.literals + (result->end - reader.position);
     return valid && e->literal_count <= CHUNK_LITERALS_MAX;
 }
 
-ALWAYS_INLINE bool resolve_copies(const bundle_reader *bundle, const packed_chunk *chunk,
-                                  expansion *e, replay *result)
-{
-    const bool expanded =
-        chunk->mode.split == SPLIT_LOW     ? expand_numbers(bundle, SPLIT_LOW, e->numbers)
-        : chunk->mode.split == SPLIT_MIXED ? expand_numbers(bundle, SPLIT_MIXED, e->numbers)
-                                           : expand_numbers(bundle, SPLIT_HIGH, e->numbers);
-    return expanded && resolve_tokens(bundle->streams[STREAM_TOKENS], chunk, e, result);
-}
-
-static bool resolve_generic(const bundle_reader *bundle, const packed_chunk *chunk, expansion *e,
-                            replay *result)
-{
-    return resolve_copies(bundle, chunk, e, result);
-}
-
-TARGET_AVX2 static bool resolve_avx2(const bundle_reader *bundle, const packed_chunk *chunk,
-                                     expansion *e, replay *result)
-{
-    return resolve_copies(bundle, chunk, e, result);
-}
-
 ALWAYS_INLINE void unpack_codes(stream packed, const uint8_t *alphabet, uint32_t bits,
-                                uint8_t *literals)
+                                uint8_t *restrict literals)
 {
     const size_t each = 8 / bits;
     uint8_t groups[256][4];
     for (size_t byte = 0; byte < 256; byte++)
         for (size_t i = 0; i < each; i++)
             groups[byte][i] = alphabet[(byte >> bits * i) % (1U << bits)];
+#pragma GCC unroll 8
     for (size_t i = 0; i < packed.size; i++)
         memcpy(literals + each * i, groups[packed.bytes[i]], each);
 }
@@ -249,8 +211,8 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
     if (!sizes_agree(chunk, streams, &e))
         return KKZ_CORRUPT;
     const size_t count = streams[STREAM_TOKENS].size;
-    const size_t copy_bytes = (count + REPLAY_AHEAD) * sizeof *e.copies;
-    const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + 1) * sizeof *e.numbers;
+    const size_t copy_bytes = (3 * count + REPLAY_AHEAD) * sizeof *e.numbers;
+    const size_t number_bytes = (e.starts[STREAM_TOKENS] + count + TOKEN_LANES) * sizeof *e.numbers;
     const uint32_t bits = packed_bits(chunk->mode.literals);
     const size_t literal_bytes =
         bits ? min_size(8 / bits * streams[STREAM_LITERALS].size, CHUNK_LITERALS_MAX) + REPLAY_SLACK
@@ -260,12 +222,13 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
     if (!arrays)
         return KKZ_OUT_OF_MEMORY;
     uint8_t *const unpacked = arrays + copy_bytes + number_bytes;
-    e.copies = (void *)arrays;
+    uint32_t *const fields = (void *)arrays;
     e.numbers = (void *)(arrays + copy_bytes);
-    result->copies = e.copies;
+    result->copies = (resolved_copies){fields, fields + count, fields + 2 * count};
     result->count = count;
     result->literals = bits ? unpacked : streams[STREAM_LITERALS].bytes;
-    if (!(avx2 ? resolve_avx2 : resolve_generic)(&space->bundle, chunk, &e, result))
+    if (!(avx2 ? expand_avx2 : expand_generic)(&space->bundle, chunk, e.numbers) ||
+        !resolve_tokens(streams[STREAM_TOKENS], chunk->mode.one_class, avx2, &e, result))
         return KKZ_CORRUPT;
     const size_t firsts = chunk->mode.firsts ? e.run_count : 0;
     const bool valid = bits ? unpack_literals(streams, bits, &e, unpacked)
