@@ -10,6 +10,7 @@ option(KKZ_TESTS "Build the tests and the benchmark's programs; needs Criterion"
 option(KKZ_FUZZ "Build the fuzzers, over a library that ignores checksums; needs clang" OFF)
 option(KKZ_WERROR "Treat warnings as errors" OFF)
 option(KKZ_PROBES "Use what the system has beyond POSIX; off tests the plain fallbacks" ON)
+option(KKZ_COMMAND "Build the command, which also needs zlib and liblzma" ON)
 option(KKZ_INSTALL "Add the rules for installing and packaging" ${top_level})
 set(KKZ_SANITIZE "" CACHE STRING "The value for -fsanitize, such as address,undefined")
 
@@ -49,7 +50,7 @@ include(src/package/probes.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.c)
-set(wide_sources given_sa kkp sort steps walk) # built for 64-bit positions too
+set(wide_sources given_sa kkp sort split_sort steps walk) # built for 64-bit positions too
 list(TRANSFORM wide_sources REPLACE ".+" "src/lz77/\\0.c")
 list(REMOVE_ITEM library_sources ${command_sources})
 
@@ -78,13 +79,16 @@ add_library(kkz::kkz_static ALIAS kkz_static)
 
 # ---- The command ----
 
-add_executable(kkz ${command_sources})
-target_include_directories(kkz PRIVATE src)
-target_link_libraries(kkz PRIVATE kkz_static Threads::Threads)
-foreach(alias unkkz kkzcat)
-    add_custom_command(TARGET kkz POST_BUILD
-        COMMAND ${CMAKE_COMMAND} -E create_symlink kkz ${PROJECT_BINARY_DIR}/${alias})
-endforeach()
+if(KKZ_COMMAND OR KKZ_INSTALL OR KKZ_TESTS)
+    pkg_check_modules(KKZ_UNPACKERS REQUIRED IMPORTED_TARGET zlib liblzma)
+    add_executable(kkz ${command_sources})
+    target_include_directories(kkz PRIVATE src)
+    target_link_libraries(kkz PRIVATE kkz_static PkgConfig::KKZ_UNPACKERS ${KKZ_LIBRARIES})
+    foreach(alias unkkz kkzcat)
+        add_custom_command(TARGET kkz POST_BUILD
+            COMMAND ${CMAKE_COMMAND} -E create_symlink kkz ${PROJECT_BINARY_DIR}/${alias})
+    endforeach()
+endif()
 
 # ---- Installing and packaging ----
 

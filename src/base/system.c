@@ -153,10 +153,10 @@ int kkz_reserve_disk(int file, uint64_t size)
 }
 
 /* The fallback is Karp and Rabin's. */
-bool kkz_occurs(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length)
+const uint8_t *kkz_find(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length)
 {
 #ifdef KKZ_HAVE_MEMMEM
-    return memmem(bytes, size, wanted, length) != NULL;
+    return memmem(bytes, size, wanted, length);
 #else
     uint64_t target = 0;
     uint64_t hash = 0;
@@ -167,9 +167,9 @@ bool kkz_occurs(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t
         hash = hash * HASH_MULTIPLIER + bytes[i] - (i >= length ? oldest * bytes[i - length] : 0);
         if (i + 1 >= length && hash == target &&
             memcmp(bytes + i + 1 - length, wanted, length) == 0)
-            return true;
+            return bytes + i + 1 - length;
     }
-    return false;
+    return NULL;
 #endif
 }
 

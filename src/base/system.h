@@ -30,7 +30,7 @@ void *kkz_remap(void *memory, size_t size, size_t new_size);
 /* Sets disk space aside where the system can. Returns 0 or an errno. */
 int kkz_reserve_disk(int file, uint64_t size);
 
-/* Whether `wanted` occurs in `bytes`, in linear time. */
-bool kkz_occurs(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length);
+/* Where `wanted` first occurs in `bytes`, or NULL; in linear time. */
+const uint8_t *kkz_find(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length);
 
 #endif

@@ -50,6 +50,7 @@ typedef struct {
     kkz_layout layout;
     const char *suffix_array;
     bool fasta;
+    bool unpack;
     bool profile;
     uint64_t parts; /* 0 for the default */
     const char *plot;

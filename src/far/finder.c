@@ -195,7 +195,8 @@ static size_t probe_until(search *s, size_t position, size_t stop)
 
 bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end)
 {
-    search s = {finder, text, end, finder->history, mostly_bases(text + first, end - first)};
+    search s = {finder, text, end, finder->history,
+                !finder->one_strand && mostly_bases(text + first, end - first)};
     if (!kkz_anchors_add(&finder->anchors, text, first, end, s.bases))
         return false;
     grow_last_copy(&s, first);

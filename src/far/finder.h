@@ -8,6 +8,7 @@
 typedef struct {
     anchor_index anchors;
     uint32_t near_factor;
+    bool one_strand;       /* set by a caller that has no use for reverse copies */
     recent_keys recent[2]; /* forwards and in reverse */
     /* The current block. */
     size_t history;

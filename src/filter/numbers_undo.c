@@ -50,9 +50,9 @@ ALWAYS_INLINE bool gather_sized(reader *r, const uint8_t *symbols, size_t count,
     size_t used = r->bits_used;
     for (size_t i = 0; i < count;) {
         /* The slack after the bits holds those of so many symbols. */
-        const size_t step = count - i < UNCHECKED_SYMBOLS ? 1 : UNCHECKED_SYMBOLS;
+        const size_t step = min_size(count - i, UNCHECKED_SYMBOLS);
 #pragma GCC unroll 12
-        for (size_t k = 0; k < UNCHECKED_SYMBOLS && k < step; k++) {
+        for (size_t k = 0; k < step; k++) {
             const size_t symbol = symbols[i + k];
             values[i + k] = r->bases[symbol] | bits_at(bits, used, r->counts[symbol]);
             used += r->counts[symbol];

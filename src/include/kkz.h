@@ -65,7 +65,11 @@ typedef enum kkz_algorithm {
     KKZ_KKP3B = 3, /* 13; a stack buffer of fixed size */
     KKZ_KKP2S = 4, /* 9; its stack overwrites the suffix array */
     KKZ_KKP2N = 5, /* 9; no stack */
-    KKZ_KKP2B = 6  /* 9, or 5 with the suffix array on disk; a stack buffer of fixed size */
+    KKZ_KKP2B = 6, /* 9, or 5 with the suffix array on disk; a stack buffer of fixed size */
+    /* Sorts only what long repeats leave, at 13 bytes for each such byte. Its phrases have the same
+     * lengths, but may have other sources. It gives way to AUTO's form where it cannot gain, and
+     * where the whole suffix array is needed or given. */
+    KKZ_PRUNED = 7
 } kkz_algorithm;
 
 /* Filters make some kind of data cheaper to code. Naming one forces it on for the whole input, and
@@ -126,12 +130,14 @@ typedef struct kkz_options {
     kkz_progress_fn progress;
     void *progress_user;
     kkz_error *error; /* if set, filled in on failure; must outlive the encoder or decoder */
+    uint64_t
+        mapped_text; /* 1 if a kkz_text is a mapped file, which `memory_limit` need not count */
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL                                                                                   \
+            NULL, 0                                                                                \
     }
 
 /* Static strings; never NULL. */

@@ -1,8 +1,9 @@
 /* libkkz: the exact LZ77 factorization of a text, and measures of its repetitiveness.
  *
  * The rules at the top of kkz.h hold here. Of the options, these functions use `threads`,
- * `algorithm`, `memory_limit` (which counts the text), `allocator`, `progress` and `error`.
- * Results never depend on the algorithm or the thread count.
+ * `algorithm`, `memory_limit` (which counts the text), `mapped_text`, `allocator`, `progress` and
+ * `error`. Results never depend on the algorithm or the thread count, but for the sources of
+ * KKZ_PRUNED.
  */
 #ifndef KKZ_LZ77_H
 #define KKZ_LZ77_H
@@ -37,7 +38,8 @@ KKZ_API size_t kkz_index_size(size_t size);
 /* The lower-case name, such as "kkp2b"; NULL for a value that is no algorithm. */
 KKZ_API const char *kkz_algorithm_name(kkz_algorithm algorithm);
 
-/* The lowest `memory_limit` with which a text of `size` bytes can be sorted and factorized. */
+/* The lowest `memory_limit` with which any text of `size` bytes can be sorted and factorized.
+ * KKZ_PRUNED needs less for a repetitive one. */
 KKZ_API kkz_status kkz_factorize_memory(uint64_t size, const kkz_options *options,
                                         uint64_t *memory);
 
@@ -52,7 +54,8 @@ KKZ_API kkz_status kkz_factorize(const kkz_text *text, kkz_phrase_fn phrase, voi
 
 typedef enum kkz_measure_set {
     KKZ_MEASURE_Z = 0,
-    KKZ_MEASURE_ALL = 1
+    KKZ_MEASURE_ALL = 1,    /* needs the whole suffix array */
+    KKZ_MEASURE_LENGTHS = 2 /* as Z, but any sources will do: KKZ_AUTO may then take KKZ_PRUNED */
 } kkz_measure_set;
 
 typedef struct kkz_measures {
@@ -69,7 +72,8 @@ typedef struct kkz_measures {
     uint64_t lz76; /* phrases of a longest previous factor plus one byte */
 } kkz_measures;
 
-/* `phrase` may be NULL; otherwise it sees the phrases as with kkz_factorize. */
+/* `phrase` may be NULL; otherwise it sees the phrases as with kkz_factorize. Without it,
+ * KKZ_MEASURE_Z is KKZ_MEASURE_LENGTHS. */
 KKZ_API kkz_status kkz_measure(const kkz_text *text, kkz_measure_set set, kkz_measures *measures,
                                kkz_phrase_fn phrase, void *user, const kkz_options *options);
 

@@ -10,15 +10,20 @@ typedef struct {
     kkz_algorithm form;
     bool streamed; /* the suffix array is read from a file and never held beside KKP2b's array */
     uint32_t workers;
+    uint64_t progress; /* that is left to report */
+    bool split_sort;   /* the threads share the sort */
     size_t stack_size; /* as in `kkp`; set by tests only */
     size_t segment_size;
 
     /* What to produce; each may be left out. */
     kkz_phrase_fn phrase;
     void *user;
+    bool any_sources; /* will do for the phrases */
     bool all_measures;
     kkz_arrays arrays;
 
+    double seconds_before; /* of the form that ran; they count as sorting */
+    size_t settled;        /* the phrases before this position are counted and handed out already */
     kkz_measures measures; /* the result, but for what the bytes alone tell */
 } analysis;
 

@@ -30,16 +30,16 @@ typedef struct {
     size_t parts;
     size_t run;    /* entries in each sorted run but the last */
     size_t stride; /* between the runs in `from` */
-    int32_t *from;
-    int32_t *to;
+    index_t *from;
+    index_t *to;
     atomic_bool abandoned;
 } sorter;
 
 /* What is left of one merge. */
 typedef struct {
-    const int32_t *a, *a_end;
-    const int32_t *b, *b_end;
-    int32_t *out;
+    const index_t *a, *a_end;
+    const index_t *b, *b_end;
+    index_t *out;
 } strand;
 
 size_t kkz_split_sort_entries(size_t n)
@@ -52,7 +52,7 @@ static void check_tail(void *user, size_t index, uint32_t worker)
     (void)worker;
     sorter *const s = user;
     const uint8_t *const start = s->text + index * s->run;
-    if (kkz_occurs(start, s->run + TAIL - 1, start + s->run, TAIL))
+    if (kkz_find(start, s->run + TAIL - 1, start + s->run, TAIL))
         atomic_store(&s->abandoned, true);
 }
 
@@ -62,22 +62,22 @@ static void sort_part(void *user, size_t index, uint32_t worker)
     sorter *const s = user;
     const size_t start = index * s->run;
     const size_t size = min_size(s->run + TAIL, s->n - start);
-    int32_t *const sa = s->from + index * s->stride;
-    if (is_stopped(s->part.work) || kkz_sort(s->text + start, (int32_t)size, sa) != KKZ_OK) {
+    index_t *const sa = s->from + index * s->stride;
+    if (is_stopped(s->part.work) || kkz_sort(s->text + start, (index_t)size, sa) != KKZ_OK) {
         atomic_store(&s->abandoned, true);
         return;
     }
     size_t kept = 0;
     for (size_t i = 0; i < size; i++) {
-        const int32_t suffix = sa[i];
-        sa[kept] = suffix + (int32_t)start;
+        const index_t suffix = sa[i];
+        sa[kept] = suffix + (index_t)start;
         kept += (size_t)suffix < s->run;
     }
     kkz_advance(s->part.work, stage_share(s->part, SORT_PERCENT).progress / s->parts);
 }
 
 /* Whether suffix `a` sorts before suffix `b`, which starts later. */
-ALWAYS_INLINE bool precedes(const uint8_t *text, size_t n, int32_t a, int32_t b, uint64_t *compared)
+ALWAYS_INLINE bool precedes(const uint8_t *text, size_t n, index_t a, index_t b, uint64_t *compared)
 {
     const size_t limit = n - (size_t)b;
     const size_t length = common_prefix(text + a, text + b, limit);
@@ -120,7 +120,7 @@ ALWAYS_INLINE void merge_one(const uint8_t *text, size_t n, strand *m, uint64_t 
                              bool prefetch)
 {
     const size_t from_a = precedes(text, n, *m->a, *m->b, compared);
-    const int32_t *const taken = m->b + ((m->a - m->b) & -(ptrdiff_t)from_a);
+    const index_t *const taken = m->b + ((m->a - m->b) & -(ptrdiff_t)from_a);
     *m->out++ = *taken;
     m->a += from_a;
     m->b += 1 - from_a;
@@ -180,8 +180,8 @@ static void merge_slice(void *user, size_t index, uint32_t worker)
     const size_t slices = slices_per_pair(s);
     const size_t pair = index / slices;
     const size_t size = min_size(2 * s->run, s->n - 2 * pair * s->run);
-    const int32_t *const a = s->from + 2 * pair * s->stride;
-    const int32_t *const b = a + s->stride;
+    const index_t *const a = s->from + 2 * pair * s->stride;
+    const index_t *const b = a + s->stride;
     const strand whole = {a, a + s->run, b, b + (size - s->run), s->to + 2 * pair * s->run};
     const size_t share = (size - 1) / (slices * STRANDS) + 1;
     strand strands[STRANDS];
@@ -208,7 +208,7 @@ static bool sort_in_parts(sorter *s)
         stage_for(s->part, s->parts, sort_part, s);
     for (size_t runs = s->parts; runs > 1 && !atomic_load(&s->abandoned); runs /= 2) {
         stage_for(s->part, runs / 2 * slices_per_pair(s), merge_slice, s);
-        int32_t *const merged = s->to;
+        index_t *const merged = s->to;
         s->to = s->from;
         s->from = merged;
         s->run *= 2;
@@ -217,13 +217,13 @@ static bool sort_in_parts(sorter *s)
     return !atomic_load(&s->abandoned);
 }
 
-kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, int32_t *sa, int32_t *scratch)
+kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, index_t *sa, index_t *scratch)
 {
     const size_t parts = choose_parts(n, part.workers);
     const size_t run = (n + parts - 1) / parts;
     const bool odd_rounds = floor_log2(parts) % 2;
-    int32_t *const first = odd_rounds ? scratch : sa;
-    int32_t *const second = odd_rounds ? sa : scratch;
+    index_t *const first = odd_rounds ? scratch : sa;
+    index_t *const second = odd_rounds ? sa : scratch;
     sorter s = {part, text, n, parts, run, run + TAIL, first, second, false};
     if (parts > 1 && sort_in_parts(&s)) {
         kkz_advance(part.work, stage_share(part, 100 - SORT_PERCENT).progress);
@@ -231,7 +231,7 @@ kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, int32_t *sa
     }
     if (is_stopped(part.work))
         return KKZ_CANCELLED;
-    const kkz_status status = kkz_sort(text, (int32_t)n, sa);
+    const kkz_status status = kkz_sort(text, (index_t)n, sa);
     kkz_advance(part.work, part.progress);
     return status;
 }

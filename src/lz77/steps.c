@@ -3,6 +3,7 @@
 #include "lz77/given_sa.h"
 #include "lz77/sort.h"
 #include "lz77/spill.h"
+#include "lz77/split_sort.h"
 #include "lz77/walk.h"
 
 #include <unistd.h>
@@ -65,6 +66,18 @@ static kkz_status reserve_array(analyser *a)
     return KKZ_OK;
 }
 
+/* KKP's array is not needed yet, and serves for merging. */
+static kkz_status sort_on_threads(analyser *a, index_t **sa)
+{
+    const size_t n = a->job->text.size;
+    const uint64_t entries = kkz_split_sort_entries(n);
+    if (!reserve_entries(&a->sa, entries) ||
+        !reserve_entries(&a->array, max_u64(entries, kkp_entries(a->state.form, n))))
+        return KKZ_OUT_OF_MEMORY;
+    *sa = ITEMS(index_t, a->sa);
+    return kkz_split_sort(stage_share(a->whole, 0), a->text, n, *sa, ITEMS(index_t, a->array));
+}
+
 static kkz_status get_suffix_array(analyser *a, index_t **sa)
 {
     const kkz_text *const text = &a->job->text;
@@ -90,7 +103,7 @@ static kkz_status get_suffix_array(analyser *a, index_t **sa)
 static kkz_status scan_in_memory(analyser *a)
 {
     index_t *sa = NULL;
-    kkz_status status = get_suffix_array(a, &sa);
+    kkz_status status = (a->job->split_sort ? sort_on_threads : get_suffix_array)(a, &sa);
     if (status != KKZ_OK)
         return status;
     observe(a, sa, a->job->text.size);
@@ -159,7 +172,7 @@ kkz_status WIDE(kkz_analyse)(context *work, analysis *job)
     const size_t n = job->text.size;
     const uint8_t *const text = job->text.bytes;
     analyser a = {
-        .whole = {work, job->workers, n},
+        .whole = {work, job->workers, job->progress},
         .job = job,
         .text = text,
         .state = {job->form, (index_t)n, NULL, job->stack_size, job->segment_size},
@@ -170,7 +183,8 @@ kkz_status WIDE(kkz_analyse)(context *work, analysis *job)
         .last_symbol = n > 0 ? text[n - 1] : END_MARKER, /* before the end marker's own suffix */
         .clock = kkz_seconds(),
     };
-    job->measures = (kkz_measures){.n = n, .algorithm = job->form, .r = job->all_measures};
+    job->measures = (kkz_measures){
+        .n = n, .algorithm = job->form, .z = job->measures.z, .r = job->all_measures};
     kkz_status status = job->streamed ? scan_streamed(&a) : scan_in_memory(&a);
     if (a.spill >= 0)
         close(a.spill);

@@ -120,7 +120,8 @@ static kkz_status walk_batches(stage part, const kkp *state, walker *w)
 
 kkz_status kkz_walk(stage part, const kkp *state, analysis *job)
 {
-    walker w = {.job = job, .text = job->text.bytes, .n = state->n};
+    walker w = {
+        .job = job, .text = job->text.bytes, .n = state->n, .next_phrase = (index_t)job->settled};
     if (!job->all_measures)
         return walk_batches(part, state, &w);
     kkz_status status = kkz_delta_open(&w.delta, part.work->allocator, (uint64_t)w.n)

@@ -49,7 +49,8 @@ Test(machine, takes_the_tightest_limit_of_a_cgroup_and_its_ancestors)
 Test(machine, finds_a_string_wherever_it_occurs)
 {
     const uint8_t *const text = (const uint8_t *)"abaababaabaab";
-    cr_assert(kkz_occurs(text, 13, text, 13) && kkz_occurs(text, 13, text + 9, 4) &&
-              kkz_occurs(text + 1, 12, text, 5));
-    cr_assert(!kkz_occurs(text, 12, text + 6, 7) && !kkz_occurs(text, 3, text, 4));
+    cr_assert(kkz_find(text, 13, text, 13) == text &&
+              kkz_find(text + 9, 4, text + 9, 4) == text + 9 &&
+              kkz_find(text + 1, 12, text, 5) > text);
+    cr_assert(!kkz_find(text, 12, text + 6, 7) && !kkz_find(text, 3, text, 4));
 }

@@ -12,7 +12,7 @@ from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["everyday", "large", "factorizers", "cases", "huge"]
+SUITES = ["everyday", "large", "measure", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -51,6 +51,8 @@ def main(scratch):
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)
+    if "measure" in suites:
+        factorizers.whole_processes(paths, scratch)
     if "factorizers" in suites:
         factorizers.speeds(paths, scratch, runs=2)
         factorizers.memory(paths[0], scratch)

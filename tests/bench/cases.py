@@ -137,5 +137,21 @@ def wide_indexes(corpus, scratch):
     yield "`--factorize` on 2^31 + 1000 bytes", f"{cost.seconds:.0f} s and {cost.memory / GIB:.1f} GiB; restored"
 
 
-USUAL = [hard_inputs, many_cores, small_files, seeking]
+def mapped_collection(corpus, scratch):
+    """Each version is the one before with 100 small edits."""
+    path, version = scratch / "collection", bytearray((corpus / "sources").read_bytes())
+    draw = random.Random(1)
+    with path.open("wb") as out:
+        while out.tell() < 8 * GIB:
+            out.write(version[:8 * GIB - out.tell()])
+            for _ in range(100):
+                at = draw.randrange(len(version))
+                version[at:at + draw.randrange(20)] = draw.randbytes(draw.randrange(20))
+    cost = run(f"kkz --measure --json -T1 -M 2G '{path}'", scratch / "measures")
+    path.unlink()
+    yield "`--measure -T1 -M 2G` on 8 GiB: sources, edited 255 times", (
+        f"{cost.seconds:.0f} s; z = {json.loads((scratch / 'measures').read_text())['z']:,}")
+
+
+USUAL = [hard_inputs, many_cores, small_files, seeking, mapped_collection]
 HUGE = [long_streams, wide_indexes]

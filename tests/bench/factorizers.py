@@ -1,7 +1,7 @@
 """Table 2 of the KKP paper, and the peak memory of each form."""
 import json
 
-from harness import MIB, mean, run, say, shell, table
+from harness import MIB, best, mean, run, say, shell, table
 
 WORD_SIZE = 64 * MIB
 
@@ -38,3 +38,29 @@ def memory(path, scratch):
         rows.append([f"`{option}`", f"{multiple}n + {(cost.memory - multiple * n) / MIB:.1f} MiB",
                      f"{cost.seconds:.2f}", f"{sort:.2f}"])
     table(f"`kkz --measure` on {path.name}", ["", "Peak memory", "Seconds", "Of which sorting"], rows)
+
+
+def measured(path, options, scratch):
+    cost = best(f"kkz --measure --json {options} '{path}'", scratch / "measures", runs=2)
+    return cost, json.loads((scratch / "measures").read_text())
+
+
+def whole_processes(paths, scratch):
+    """The default against a full sort, which must give the same z."""
+    makers = {"zeros": "cat /dev/zero", "a period of 12": "yes abcdefghijk",
+              **{kind: f"kkz-sample {kind} {WORD_SIZE}" for kind in ("runs", "fibonacci", "thue-morse")}}
+    for name, command in makers.items():
+        shell(f"{{ {command} || :; }} | head -c {WORD_SIZE // 2} >'{scratch / name}'")
+    rows = []
+    for path in [*paths, *(scratch / name for name in makers)]:
+        say(f"{path.name}: --measure")
+        (full, right), (one, found), (two, again) = (measured(path, options, scratch)
+                                                     for options in ("-T1 --algorithm=kkp3", "-T1", "-T2"))
+        pruned = found if found["algorithm"] == "pruned" else measured(path, "--algorithm=pruned", scratch)[1]
+        if {found["z"], again["z"], pruned["z"]} != {right["z"]}:
+            raise SystemExit(f"the algorithms disagree on {path}")
+        rows.append([path.name, found["algorithm"], f"{right['z']:,}", f"{full.seconds:.2f}", f"{one.seconds:.2f}",
+                     f"{full.seconds / one.seconds:.2f}", f"{one.memory / right['n']:.1f}n",
+                     f"{one.seconds / two.seconds:.2f}"])
+    table("`kkz --measure`", ["", "Takes", "z", "Seconds with `kkp3`", "Seconds", "Times as fast", "Memory",
+                              "With `-T2`"], rows, 2)

@@ -46,7 +46,7 @@ class Symbols(Case):
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
     def test_includes_point_one_way(self):
-        lower = ["base", "lz77", "filter", "far", "entropy", "parse", "container"]
+        lower = ["base", "filter", "far", "lz77", "entropy", "parse", "container"]
         layers = {**{layer: lower[:rank + 1] for rank, layer in enumerate(lower)},
                   "encode": [*lower, "encode"], "decode": {*lower, "decode"} - {"lz77", "parse"}}
         for layer, allowed in layers.items():

@@ -1,10 +1,12 @@
 """--measure, --factorize and --unfactorize."""
-import gzip
 import json
 import os
+import re
 import struct
+import subprocess
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 from harness import Case, sample
 
@@ -49,7 +51,6 @@ class Measuring(Case):
                       b"\xef\xbb\xbf" + fasta, fasta.decode().encode("utf-16"), b">one line\n" + residues]:
             found = self.measured(saved, "--fasta")
             self.assertEqual((found["n"], found["z"]), (expected["n"], expected["z"]))
-        self.fails(3, "gzip", "--measure", "--fasta", input=gzip.compress(fasta))
 
     def test_less_memory_changes_the_algorithm_and_not_z(self):
         data = sample("text", 8 << 20)
@@ -58,6 +59,43 @@ class Measuring(Case):
         self.assertEqual(len({one["z"] for one in found}), 1)
         self.fails(1, "needs .* MiB", "--measure", "-M30M", input=data)
         self.fails(1, "temporary", "--measure", "-M66M", input=data, env={**os.environ, "TMPDIR": "missing"})
+
+    def test_a_collection_larger_than_the_memory_is_mapped(self):
+        data = sample("releases", 2 << 20) * 24
+        Path("data").write_bytes(data)
+        Path("data.fa").write_bytes(b">all\n" + re.sub(rb"\s", b"", data[:2 << 20]) * 24)
+        for arguments in (["data"], ["--fasta", "data.fa"]):
+            found = json.loads(self.kkz("--measure", "--json", "-M30M", *arguments))
+            self.assertEqual(found["algorithm"], "pruned")
+            self.assertEqual(found["z"], json.loads(self.kkz("--measure", "--json", *arguments))["z"])
+        self.assertEqual(self.measured(data)["z"], self.measured(data[:5 << 20], "--algorithm=kkp3")["z"])
+        limit = re.search(r"-M \d+M", self.fails(1, "needs", "--measure", "-M12M", "data").stderr.decode())[0]
+        self.kkz("--measure", *limit.split(), "data")
+        self.fails(1, "needs at least", "--measure", "-M30M", input=data)
+        self.fails(1, "whole suffix array", "--measure=all", "--algorithm=pruned", "data")
+
+    def test_a_mapped_file_that_shrinks_is_an_error(self):
+        """The phrases fill the pipe, which holds kkz in the middle of the text."""
+        Path("data").write_bytes(self.data * 200)
+        with subprocess.Popen("kkz --factorize --algorithm=pruned -M40M data".split(),
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            process.stdout.read(1)
+            os.truncate("data", 1000)
+            message = process.communicate()[1]
+        self.assertEqual(process.returncode, 1)
+        self.assertRegex(message, b"^kkz: data: shrank")
+
+    def test_the_plot_shows_z_round_ticks_and_both_ends_of_a_wide_range(self):
+        name = "a long name, & more <" * 10
+        Path(name).write_bytes(self.data * 3 + b"!" + self.data * 7)
+        z = json.loads(self.kkz("--measure", "--json", "--profile=10", "--plot=a.svg", name))["z"]
+        picture = ElementTree.parse("a.svg")
+        texts = [text.text for text in picture.findall("{*}text")]
+        self.assertLessEqual(len(texts[0]), 81)
+        self.assertIn(f"z = {z:,};", texts[1])
+        self.assertLessEqual({"10", "1,000", "100,000", "500 k"}, set(texts))
+        heights = {float(top) for top in re.findall(r"V([\d.]+)H", picture.findall("{*}path")[-1].get("d"))}
+        self.assertGreater(sorted(heights)[-1] - sorted(heights)[-2], 5, "the shortest bar shows")
 
     def test_a_suffix_array_file_is_used_or_refused(self):
         text = self.data[:3000]

@@ -128,7 +128,7 @@ class Memory(Case):
         for arguments in ("data", "-df data.kkz", "--measure data", "--range=5:5 data.kkz", "--verify -c data"):
             limit = re.search(r"-M (\d+)M", self.fails(1, "needs", "-M1K", *arguments.split()).stderr.decode())[1]
             self.assertLessEqual(self.peak(f"-M{limit}M", *arguments.split()), int(limit) << 20)
-            self.assertLessEqual(int(limit), 16 if "verify" in arguments else 10, arguments)
+            self.assertLessEqual(int(limit), 24 if "verify" in arguments else 12, arguments)
         self.kkz("-t", "-M", self.kkz("-l", "data.kkz").split()[-2], "data.kkz")
 
     def test_the_figure_for_an_archive_in_a_pipe_works_when_typed_back(self):

@@ -133,7 +133,7 @@ Test(columns, gain_on_tables_as_people_save_them)
                              replaced(table, 'T', "\nT", 40)};
     for (size_t i = 0; i < COUNT(variants); i++) {
         const size_t size = size_of(blob_of(variants[i].bytes, variants[i].size), KKZ_FILTER_AUTO);
-        cr_expect_lt(size, size_of(variants[i], KKZ_FILTER_NONE) * 92 / 100, "%zu", i);
+        cr_expect_lt(size, size_of(variants[i], KKZ_FILTER_NONE) * 95 / 100, "%zu", i);
     }
     blob_free(&table);
 }

@@ -1,6 +1,7 @@
 #include "support/brute_force.h"
 
-#include "lz77/analysis.h"
+#include "lz77/pruned/pruned.h"
+#include "support/samples.h"
 
 static size_t shared_prefix(blob text, size_t a, size_t b)
 {
@@ -167,4 +168,45 @@ const char *check_all_forms(const truth *known, uint32_t threads)
     blob_free(&file);
     kkz_context_destroy(&work);
     return fault;
+}
+
+static void choose_repeats(const truth *known, repeats_found *found, uint64_t *state)
+{
+    const blob text = known->text;
+    for (size_t i = 1; i < text.size;) {
+        const int64_t sources[] = {known->psv[i], known->nsv[i], (int64_t)draw(state, i)};
+        const int64_t source = sources[draw(state, 3)];
+        size_t length = source < 0 ? 0 : shared_prefix(text, (size_t)source, i);
+        length -= draw(state, 3) ? 0 : draw(state, length + 1);
+        kkz_add_repeat(found, i, length, (size_t)source);
+        i += length >= 2 * found->margin ? length : 1;
+    }
+    kkz_end_repeats(found);
+}
+
+const char *check_pruned(const truth *known, size_t margin, uint64_t seed)
+{
+    const size_t n = known->text.size;
+    context work;
+    repeats_found found = {.text = {known->text.bytes, n}, .margin = margin};
+    bool right = kkz_context_init(&work, NULL) == KKZ_OK;
+    choose_repeats(known, &found, &seed);
+    for (uint32_t variant = 0; variant < 3 && right && n > 0; variant++) {
+        phrase_checker checker = {known, 0};
+        analysis job = {.text = {.bytes = known->text.bytes, .size = n},
+                        .form = KKZ_KKP3,
+                        .workers = 1,
+                        .phrase = check_phrase,
+                        .user = &checker};
+        kkz_analyse_pruned((stage){&work, 1, 0}, &job, &found,
+                           variant == 2 ? draw(&seed, 4 * n) : UINT64_MAX,
+                           variant == 1 ? 1 : INT32_MAX);
+        if (variant == 2 && job.settled < n)
+            kkz_analyse32(&work, &job);
+        right =
+            work.status == KKZ_OK && checker.position == n && job.measures.z == known->measures.z;
+    }
+    kkz_buffer_free(&found.list);
+    kkz_context_destroy(&work);
+    return right ? NULL : "pruned";
 }

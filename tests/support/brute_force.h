@@ -25,4 +25,8 @@ void find_truth(truth *known, blob text);
  * in segments, and streamed. Returns NULL, or the name of what came out wrong. */
 const char *check_all_forms(const truth *known, uint32_t threads);
 
+/* The same for the pruned way, with this margin, over repeats that `seed` chooses among all that
+ * the text has; with no budget and with a tiny one, scanning at once and never. */
+const char *check_pruned(const truth *known, size_t margin, uint64_t seed);
+
 #endif

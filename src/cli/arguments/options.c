@@ -13,8 +13,8 @@ static const char *const sets[] = {"z", "all", NULL};
 static const char *const filters[] = {"auto",  "none",    "utf16", "fasta",   "x86",
                                       "arm64", "columns", "words", "numbers", NULL};
 static const char *const layouts[] = {"text", "u32", "u40", "u64", "vbyte", NULL};
-static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n", "kkp3b",
-                                         "kkp2s", "kkp2n", "kkp2b", NULL};
+static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b", "kkp2s",
+                                         "kkp2n", "kkp2b", "pruned", NULL};
 static const char *const checks[] = {"none", "crc32", "crc64", "sha256", NULL};
 
 /* clang-format off */
@@ -52,6 +52,7 @@ static const option own[] = {
     {"phrases",      0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(layout), .choices = layouts},
     {"suffix-array", 0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(suffix_array)},
     {"fasta",        0,   NO_VALUE,       SET_FLAG,    .argument = AT(fasta)},
+    {"unpack",       0,   NO_VALUE,       SET_FLAG,    .argument = AT(unpack)},
     {"profile",      0,   OPTIONAL_VALUE, SET_PROFILE, .high = PARTS_MAX},
     {"plot",         0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(plot)},
     {"json",         0,   NO_VALUE,       SET_FLAG,    .argument = AT(json)},

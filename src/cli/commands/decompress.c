@@ -1,10 +1,10 @@
 /* The ways from an archive to its original: all of it, a range, or what is left after damage. */
 #include "cli/commands/conclusion.h"
+#include "cli/files/unpack.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 static int write_original(void *user, const void *data, size_t size)
 {
@@ -15,17 +15,11 @@ static int write_original(void *user, const void *data, size_t size)
     return 0;
 }
 
-static int write_decoder(void *user, const void *data, size_t size)
-{
-    return kkz_decoder_write(user, data, size) != KKZ_OK;
-}
-
 /* As zcat -f does. */
 static bool passes_through(const job *task)
 {
-    const size_t magic_size = sizeof KKZ_MAGIC - 1;
     return task->asked->pass_through && task->out && !task->out->path &&
-           (task->in->head_size < magic_size || memcmp(task->in->head, KKZ_MAGIC, magic_size) != 0);
+           !input_begins(task->in, KKZ_MAGIC);
 }
 
 /* The decoder knows only the frame that it stopped in, and guesses high. */
@@ -46,14 +40,7 @@ exit_status decompress(job *task)
         return EXIT_TROUBLE;
     if (passes_through(task))
         return input_feed(task->in, output_write, task->out) ? EXIT_OK : EXIT_TROUBLE;
-    kkz_decoder *decoder;
-    kkz_status status = kkz_decoder_create(&decoder, write_original, task, &task->library);
-    if (status == KKZ_OK) {
-        input_feed(task->in, write_decoder, decoder);
-        status = kkz_decoder_finish(decoder);
-    }
-    kkz_decoder_destroy(decoder);
-    return conclude_decoding(task, status);
+    return conclude_decoding(task, unpack_kkz(task->in, write_original, task, &task->library));
 }
 
 exit_status read_range(job *task)

@@ -94,15 +94,16 @@ static exit_status measure_text(job *task, const whole_text *loaded, profiles *b
 {
     const settings *const asked = task->asked;
     const uint64_t n = loaded->text.size;
-    kkz_measures measures;
+    kkz_measures measures = {0};
     if (!profile_open(&both->bars, n, asked->parts ? asked->parts : BAR_PARTS) ||
         !profile_open(&both->plot, n, asked->parts ? asked->parts : PLOT_PARTS))
         return complain_of_errno(task->in->name, "measure", ENOMEM);
-    const kkz_status status =
-        kkz_measure(&loaded->text, asked->measures, &measures,
-                    asked->profile || asked->plot ? count_phrase : NULL, both, &task->library);
-    if (status != KKZ_OK)
-        return conclude_text(task, loaded, status);
+    const kkz_status status = kkz_measure(
+        &loaded->text, asked->measures == KKZ_MEASURE_ALL ? KKZ_MEASURE_ALL : KKZ_MEASURE_LENGTHS,
+        &measures, asked->profile || asked->plot ? count_phrase : NULL, both, &task->library);
+    const exit_status result = conclude_text(task, loaded, status);
+    if (result != EXIT_OK)
+        return result;
     print_report(task, &measures, &both->bars);
     return asked->plot ? write_plot(task, &both->plot, measures.z) : EXIT_OK;
 }

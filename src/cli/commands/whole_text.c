@@ -1,56 +1,62 @@
 #include "cli/commands/whole_text.h"
 
+#include "cli/files/descriptors.h"
 #include "cli/files/foreign.h"
+#include "cli/files/sequence.h"
+#include "cli/files/signals.h"
+#include "cli/files/unpack.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 #include "cli/system.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 enum {
-    READ_SIZE = 1 << 20
+    PORTION = 1 << 17
 };
 
-typedef enum {
-    AT_LINE_START,
-    IN_SEQUENCE,
-    IN_HEADER,
-} fasta_place;
+typedef struct {
+    job *task;
+    whole_text *loaded;
+    sequence_reader sequence;
+    uint64_t expected;
+    int scratch; /* takes the text in place of the memory, unless it is -1 */
+    uint64_t size;
+    exit_status result;
+} loader;
 
-/* Keeps the residues, in upper case. Dropping all that is not ASCII, and NUL, also takes care of a
- * byte-order mark and of UTF-16. */
-static size_t keep_residues(uint8_t *bytes, size_t size, fasta_place *place)
+/* Whether the memory may follow what is left to sort, and not the text's size. */
+static bool may_prune(const settings *asked)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < size; i++) {
-        const uint8_t byte = bytes[i];
-        if (byte == '\n' || byte == '\r')
-            *place = AT_LINE_START;
-        if (byte <= ' ' || byte > '~')
-            continue;
-        if (*place == AT_LINE_START)
-            *place = byte == '>' || byte == ';' ? IN_HEADER : IN_SEQUENCE;
-        if (*place == IN_SEQUENCE)
-            bytes[kept++] = (uint8_t)toupper(byte);
-    }
-    return kept;
+    const kkz_algorithm form = asked->library.algorithm;
+    return !asked->suffix_array && asked->measures != KKZ_MEASURE_ALL &&
+           (form == KKZ_PRUNED || (form == KKZ_AUTO && asked->task == MEASURE));
+}
+
+static bool is_too_large_to_sort(const job *task, uint64_t size)
+{
+    uint64_t needed;
+    return kkz_factorize_memory(size, &task->library, &needed) == KKZ_OK &&
+           needed > task->library.memory_limit;
 }
 
 /* `size` bytes have been read, or are about to be. A FASTA file holds no more residues than bytes.
  */
 static exit_status check_memory(job *task, uint64_t size)
 {
-    uint64_t *const needed = &task->error.memory_needed;
-    kkz_status status = kkz_factorize_memory(size, &task->library, needed);
-    if (status == KKZ_OK && *needed > task->library.memory_limit) {
-        status = KKZ_MEMORY_LIMIT;
-        task->need_may_grow = input_size(task->in) < size;
-        task->text_size = task->need_may_grow ? 0 : input_size(task->in);
-        kkz_factorize_memory(task->need_may_grow ? size : task->text_size, &task->library, needed);
-    }
-    return conclude(task, status);
+    uint64_t least = 0;
+    kkz_factorize_memory(0, &task->library, &least);
+    if (may_prune(task->asked) ? size + least <= task->library.memory_limit
+                               : !is_too_large_to_sort(task, size))
+        return EXIT_OK;
+    task->need_may_grow = task->need_may_grow || input_size(task->in) < size;
+    task->text_size = task->need_may_grow ? 0 : input_size(task->in);
+    kkz_factorize_memory(task->need_may_grow ? size : task->text_size, &task->library,
+                         &task->error.memory_needed);
+    return conclude(task, KKZ_MEMORY_LIMIT);
 }
 
 /* The sort reads the text at random, so it goes on huge pages. */
@@ -67,24 +73,144 @@ static bool reserve(whole_text *loaded, uint64_t capacity)
     return true;
 }
 
-static exit_status read_text(job *task, whole_text *loaded)
+static exit_status add_text(loader *l, const uint8_t *bytes, size_t size)
 {
-    const uint64_t expected = task->asked->fasta ? 0 : input_size(task->in);
-    size_t *const size = &loaded->text.size;
-    fasta_place place = AT_LINE_START;
-    exit_status result = check_memory(task, expected);
-    for (size_t count = 1; count > 0 && result == EXIT_OK;) {
-        if (loaded->capacity - *size < READ_SIZE &&
-            !reserve(loaded, (*size > expected ? 2 * (uint64_t)*size : expected) + READ_SIZE))
-            return complain_of_errno(task->in->name, "hold it in memory", errno);
-        count = input_read(task->in, loaded->bytes + *size, READ_SIZE);
-        *size += task->asked->fasta ? keep_residues(loaded->bytes + *size, count, &place) : count;
-        if (*size > expected || task->in->failed)
-            result = check_memory(task, *size);
+    whole_text *const loaded = l->loaded;
+    const char *const name = l->task->in->name;
+    l->size += size;
+    if (*l->sequence.fault) {
+        complain(name, "not sequence: %s", l->sequence.fault);
+        return EXIT_BAD_DATA;
     }
-    reserve(loaded, (uint64_t)*size + 1);
+    if (l->scratch >= 0)
+        return write_all(l->scratch, bytes, size)
+                   ? EXIT_OK
+                   : complain_of_errno(name, "copy its residues to a file in $TMPDIR or /var/tmp",
+                                       errno);
+    const exit_status result = l->size > l->expected ? check_memory(l->task, l->size) : EXIT_OK;
+    if (result != EXIT_OK || size == 0)
+        return result;
+    if (l->size > loaded->capacity &&
+        !reserve(loaded, l->size > l->expected ? 2 * l->size : l->expected))
+        return complain_of_errno(name, "hold it in memory", errno);
+    memcpy(loaded->bytes + loaded->text.size, bytes, size);
+    loaded->text.size += size;
+    return EXIT_OK;
+}
+
+static int take_content(void *user, const void *data, size_t size)
+{
+    static uint8_t residues[PORTION + KEYWORD_SIZE];
+    loader *const l = user;
+    for (size_t done = 0, count; done < size && l->result == EXIT_OK; done += count) {
+        const uint8_t *const bytes = (const uint8_t *)data + done;
+        count = size - done < PORTION ? size - done : PORTION;
+        l->result = l->task->asked->fasta
+                        ? add_text(l, residues, read_sequence(&l->sequence, bytes, count, residues))
+                        : add_text(l, bytes, count);
+    }
+    return l->result != EXIT_OK;
+}
+
+static exit_status read_content(loader *l, const packing *format)
+{
+    job *const task = l->task;
+    kkz_options options = task->library;
+    kkz_status status = KKZ_OK;
+    uint8_t last[2 * KEYWORD_SIZE];
+    options.progress = NULL;
+    task->need_may_grow = format != NULL;
+    if (format)
+        status = unpack(format, task->in, take_content, l, &options);
+    else
+        input_feed(task->in, take_content, l);
+    if (l->result == EXIT_OK)
+        l->result = conclude(task, status);
+    task->need_may_grow = false;
+    if (l->result == EXIT_OK && task->asked->fasta)
+        return add_text(l, last, end_sequence(&l->sequence, last));
+    return l->result;
+}
+
+static int keep_last_words(void *user, const void *data, size_t size)
+{
+    whole_text *const loaded = user;
+    snprintf(loaded->last_words + strlen(loaded->last_words),
+             sizeof loaded->last_words - strlen(loaded->last_words), "%.*s", (int)size,
+             (const char *)data);
+    return 0;
+}
+
+static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
+{
+    printer words = {.write = keep_last_words, .user = loaded};
+    if (size == 0)
+        return EXIT_OK;
+    errno = ENOMEM;
+    void *const mapping = start + size <= PTRDIFF_MAX
+                              ? mmap(NULL, (size_t)(start + size), PROT_READ, MAP_SHARED, file, 0)
+                              : MAP_FAILED;
+    if (mapping == MAP_FAILED)
+        return complain_of_errno(task->in->name, "map it", errno);
+    loaded->mapping = mapping;
+    loaded->mapping_size = (size_t)(start + size);
+    loaded->text.bytes = (const uint8_t *)mapping + start;
+    loaded->text.size = (size_t)size;
+    task->library.mapped_text = 1;
+    print(&words, "kkz: ");
+    print_escaped(&words, task->in->name, FOR_TERMINAL);
+    print(&words, ": shrank or became unreadable while it was read\n");
+    print_flush(&words);
+    catch_mapping_faults(loaded->last_words);
+    return EXIT_OK;
+}
+
+/* A file that is too large to sort is mapped, or its residues are, as pruning may leave little. */
+static exit_status read_text(job *task, whole_text *loaded, const packing *format)
+{
+    const input *const in = task->in;
+    const bool mapped = !format && input_size(in) > 0 && may_prune(task->asked) &&
+                        is_too_large_to_sort(task, input_size(in));
+    if (mapped && !task->asked->fasta) {
+        progress_add_read(input_size(in));
+        return map_text(task, loaded, in->descriptor, in->start, input_size(in));
+    }
+    loader l = {.task = task,
+                .loaded = loaded,
+                .expected = task->asked->fasta || format ? 0 : input_size(in),
+                .scratch = mapped ? open_scratch_file() : -1};
+    if (mapped && l.scratch < 0)
+        return complain_of_errno(in->name, "make a file in $TMPDIR or /var/tmp", errno);
+    exit_status result = mapped ? EXIT_OK : check_memory(task, l.expected);
+    if (result == EXIT_OK)
+        result = read_content(&l, format);
+    reserve(loaded, (uint64_t)loaded->text.size + 1);
     loaded->text.bytes = loaded->bytes;
+    if (mapped && result == EXIT_OK)
+        result = map_text(task, loaded, l.scratch, 0, l.size);
+    if (mapped)
+        close(l.scratch);
     return result;
+}
+
+/* Refuses, or warns of, what is compressed and will not be unpacked. */
+static exit_status check_packing(const job *task, const packing *format)
+{
+    const settings *const asked = task->asked;
+    const foreign_format *const other = format ? NULL : find_foreign_format(task->in);
+    const bool unpacking = asked->fasta || asked->unpack;
+    char rest[40];
+    snprintf(rest, sizeof rest, " | kkz --%s%s", asked->task == MEASURE ? "measure" : "factorize",
+             asked->fasta ? " --fasta" : "");
+    if (other && unpacking)
+        return complain_of_format(task->in, other, "cannot be unpacked", rest);
+    if (other && !asked->quiet)
+        complain_of_format(task->in, other, "taken as it is", rest);
+    if (format && !unpacking && !asked->quiet)
+        complain(task->in->name,
+                 "taken as it is: it is in the %s format; use --unpack for its content",
+                 packing_name(format));
+    return EXIT_OK;
 }
 
 exit_status load_text(job *task, whole_text *loaded)
@@ -93,11 +219,9 @@ exit_status load_text(job *task, whole_text *loaded)
     *loaded = (whole_text){.suffix_array = {.descriptor = -1}};
     if (!input_peek(task->in))
         return EXIT_TROUBLE;
-    const foreign_format *const format = task->asked->fasta ? find_foreign_format(task->in) : NULL;
-    if (format)
-        return complain_of_format(task->in, format, "not FASTA",
-                                  task->asked->task == MEASURE ? " | kkz --measure --fasta"
-                                                               : " | kkz --factorize --fasta");
+    const packing *const format = find_packing(task->in);
+    if (check_packing(task, format) != EXIT_OK)
+        return EXIT_BAD_DATA;
     if (suffix_array) {
         if (!input_open(&loaded->suffix_array, suffix_array, false) ||
             !input_as_source(&loaded->suffix_array, &loaded->source))
@@ -107,13 +231,17 @@ exit_status load_text(job *task, whole_text *loaded)
         loaded->text.suffix_array_file = &loaded->source;
         progress_begin(task->asked, task->in->name, input_size(task->in));
     }
-    const exit_status result = read_text(task, loaded);
+    const exit_status result =
+        read_text(task, loaded, task->asked->fasta || task->asked->unpack ? format : NULL);
     progress_set_total(loaded->text.size);
     return result;
 }
 
 void free_text(whole_text *loaded)
 {
+    if (loaded->mapping)
+        munmap(loaded->mapping, loaded->mapping_size);
+    catch_mapping_faults(NULL);
     free_array(loaded->bytes, loaded->capacity);
     input_close(&loaded->suffix_array);
 }
@@ -122,6 +250,8 @@ exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status 
 {
     if (loaded->suffix_array.failed)
         return EXIT_TROUBLE;
+    if (loaded->mapping && !task->asked->fasta && !input_is_unwritten(task->in))
+        return complain(task->in->name, "changed while it was read");
     if (status == KKZ_CORRUPT)
         return complain_of_status(loaded->suffix_array.name, status, &task->error, false);
     return conclude(task, status);

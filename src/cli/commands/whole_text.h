@@ -9,6 +9,9 @@ typedef struct {
     kkz_text text;
     uint8_t *bytes;
     size_t capacity;
+    void *mapping; /* in place of the bytes, if they would not fit */
+    size_t mapping_size;
+    char last_words[PATH_MAX];
     input suffix_array;
     kkz_source source;
 } whole_text;
@@ -17,7 +20,8 @@ typedef struct {
 exit_status load_text(job *task, whole_text *loaded);
 void free_text(whole_text *loaded);
 
-/* As conclude, but blames the suffix array for its own faults. */
+/* As conclude, but blames the suffix array for its own faults, and fails if a mapped file has
+ * changed. */
 exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status status);
 
 #endif

@@ -30,13 +30,14 @@ _arguments -s -S \
     '--output-limit=[the most that decoding may produce]:size:' \
     '--block-size=[novel bytes sorted at once]:size:' \
     '--window=[reach of a far copy]:size:' \
-    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b)' \
+    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned)' \
     '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers)' \
     '--verify[decode what was written]' \
     '--range=[only the bytes at START:LENGTH]:range:' \
     '--phrases=[layout of a phrase file]:phrases:(text u32 u40 u64 vbyte)' \
     '--suffix-array=[stream a ready suffix array]:file:_files' \
     '--fasta[measure the residues only]' \
+    '--unpack[measure the content of a compressed file]' \
     '--profile=-[n/z along the file]::parts:' \
     '--plot=[draw the profile as SVG]:file:_files' \
     '--json[print JSON]' \

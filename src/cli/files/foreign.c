@@ -2,8 +2,6 @@
 
 #include "cli/reports/messages.h"
 
-#include <string.h>
-
 const foreign_format *find_foreign_format(const input *in)
 {
     static const foreign_format formats[] = {
@@ -19,11 +17,9 @@ const foreign_format *find_foreign_format(const input *in)
         {"BZ3v", "bzip3", "bzip3 -dc", true},
         {"LRZI", "lrzip", "lrzcat", true},
     };
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        const size_t length = strlen(formats[i].magic);
-        if (in->head_size >= length && memcmp(in->head, formats[i].magic, length) == 0)
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (input_begins(in, formats[i].magic))
             return &formats[i];
-    }
     return NULL;
 }
 

@@ -69,6 +69,11 @@ bool input_peek(input *in)
     return !in->failed;
 }
 
+bool input_begins(const input *in, const char *magic)
+{
+    return in->head_size >= strlen(magic) && memcmp(in->head, magic, strlen(magic)) == 0;
+}
+
 size_t input_read(input *in, void *data, size_t size)
 {
     if (in->read < in->head_size) {
@@ -109,16 +114,23 @@ static int write_copy(void *user, const void *data, size_t size)
     return !write_all(*(const int *)user, data, size);
 }
 
-static bool copy_to_file(input *in)
+int open_scratch_file(void)
 {
     const char *const folder = getenv("TMPDIR");
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%.4000s/kkz-XXXXXX", folder && *folder ? folder : "/var/tmp");
     hold_signals();
-    int copy = mkstemp(path);
-    const bool made = copy >= 0 && unlink(path) == 0;
+    const int file = mkstemp(path);
+    if (file >= 0)
+        unlink(path);
     release_signals();
-    if (!made || !input_feed(in, write_copy, &copy))
+    return file;
+}
+
+static bool copy_to_file(input *in)
+{
+    int copy = open_scratch_file();
+    if (copy < 0 || !input_feed(in, write_copy, &copy))
         in->failed = in->failed || !fail(in, "copy the pipe to a file in $TMPDIR or /var/tmp");
     input_close(in);
     in->descriptor = copy;
@@ -145,6 +157,13 @@ bool input_as_source(input *in, kkz_source *source)
 static bool same_time(struct timespec a, struct timespec b)
 {
     return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
+bool input_is_unwritten(const input *in)
+{
+    struct stat now;
+    return fstat(in->descriptor, &now) == 0 && now.st_size == in->status.st_size &&
+           same_time(times_of(&now).modified, times_of(&in->status).modified);
 }
 
 bool input_is_unchanged(const input *in)

@@ -1,5 +1,4 @@
-/* One input: a file, a pipe or a device. It is read and never mapped, so a file that shrinks cannot
- * raise SIGBUS. Each function that fails has printed why. */
+/* One input: a file, a pipe or a device. Each function that fails has printed why. */
 #ifndef KKZ_CLI_FILES_INPUT_H
 #define KKZ_CLI_FILES_INPUT_H
 
@@ -33,6 +32,7 @@ uint64_t input_size(const input *in);
 
 /* Fills `head`, which input_read still delivers. */
 bool input_peek(input *in);
+bool input_begins(const input *in, const char *magic);
 
 /* Returns 0 at the end, and on failure. */
 size_t input_read(input *in, void *data, size_t size);
@@ -42,6 +42,12 @@ bool input_feed(input *in, kkz_write_fn take, void *user);
 
 /* For reading at any offset. What cannot seek is first copied to an unlinked file. */
 bool input_as_source(input *in, kkz_source *source);
+
+/* An unlinked file in $TMPDIR or /var/tmp, or -1 with the cause in errno. Prints nothing. */
+int open_scratch_file(void);
+
+/* Whether the open file has the size and the time of writing that it was opened with. */
+bool input_is_unwritten(const input *in);
 
 /* Whether the path still names the file as it was opened, and all of it was read. */
 bool input_is_unchanged(const input *in);

@@ -4,12 +4,14 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <string.h>
 #include <unistd.h>
 
 static const int fatal[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGXFSZ, SIGXCPU, SIGALRM};
 static sigset_t caught;
 static sigset_t before_holding;
 static const char *_Atomic unfinished;
+static const char *_Atomic last_words;
 
 static void clean_up(int number)
 {
@@ -47,4 +49,25 @@ void release_signals(void)
 void set_unfinished_file(const char *path)
 {
     unfinished = path;
+}
+
+/* Any thread may meet the fault, and only the first speaks. */
+static void end_on_fault(int number)
+{
+    (void)number;
+    static atomic_flag ending = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&ending))
+        pause();
+    const char *const path = unfinished;
+    if (path)
+        unlink(path);
+    const bool told = write(STDERR_FILENO, last_words, strlen(last_words)) > 0;
+    (void)told;
+    _exit(EXIT_TROUBLE);
+}
+
+void catch_mapping_faults(const char *message)
+{
+    last_words = message;
+    signal(SIGBUS, message ? end_on_fault : SIG_DFL);
 }

@@ -12,4 +12,8 @@ void release_signals(void);
 /* Names the file to remove, or NULL. Signals must be held. */
 void set_unfinished_file(const char *path);
 
+/* While `message` is not NULL, a mapped file that shrinks or cannot be read ends the process with
+ * it. */
+void catch_mapping_faults(const char *message);
+
 #endif

@@ -1,0 +1,177 @@
+/* Each of the three libraries is driven a step at a time by one loop. Any number of members or
+ * frames may follow one another, with zeros between them. */
+#include "cli/files/unpack.h"
+
+#include <stdio.h>
+
+#define ZLIB_CONST
+#include <lzma.h>
+#include <zlib.h>
+#include <zstd.h>
+#include <zstd_errors.h>
+
+enum {
+    PORTION = 1 << 17,
+    GZIP_WINDOW = 16 + MAX_WBITS,
+    ZSTD_WINDOW_LOG_MOST = sizeof(size_t) > 4 ? 31 : 30,
+};
+
+typedef struct {
+    const packing *format;
+    kkz_write_fn write;
+    void *user;
+    const kkz_options *options;
+    kkz_status status;
+    bool in_member;
+    const uint8_t *next;
+    size_t left;
+    size_t made;
+    z_stream gzip;
+    lzma_stream xz;
+    ZSTD_DCtx *zstd;
+    uint8_t out[PORTION];
+} unpacker;
+
+struct packing {
+    const char *magic;
+    const char *name;
+    /* Starts a member unless it is in one, takes some input, and sets `made` and `in_member`. */
+    kkz_status (*step)(unpacker *u);
+};
+
+static void leave_input(unpacker *u, size_t left)
+{
+    u->next += u->left - left;
+    u->left = left;
+}
+
+static kkz_status step_gzip(unpacker *u)
+{
+    z_stream *const z = &u->gzip;
+    if (!u->in_member && (z->state ? inflateReset(z) : inflateInit2(z, GZIP_WINDOW)) != Z_OK)
+        return KKZ_OUT_OF_MEMORY;
+    z->next_in = u->next;
+    z->avail_in = (uInt)u->left;
+    z->next_out = u->out;
+    z->avail_out = PORTION;
+    const int result = inflate(z, Z_NO_FLUSH);
+    leave_input(u, z->avail_in);
+    u->made = PORTION - z->avail_out;
+    u->in_member = result != Z_STREAM_END;
+    if (result == Z_OK || result == Z_STREAM_END || result == Z_BUF_ERROR)
+        return KKZ_OK;
+    return result == Z_MEM_ERROR ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
+}
+
+static kkz_status step_xz(unpacker *u)
+{
+    lzma_stream *const x = &u->xz;
+    if (!u->in_member && lzma_stream_decoder(x, u->options->memory_limit, 0) != LZMA_OK)
+        return KKZ_OUT_OF_MEMORY;
+    x->next_in = u->next;
+    x->avail_in = u->left;
+    x->next_out = u->out;
+    x->avail_out = PORTION;
+    const lzma_ret result = lzma_code(x, LZMA_RUN);
+    leave_input(u, x->avail_in);
+    u->made = PORTION - x->avail_out;
+    u->in_member = result != LZMA_STREAM_END;
+    if (result == LZMA_OK || result == LZMA_STREAM_END || result == LZMA_BUF_ERROR)
+        return KKZ_OK;
+    u->options->error->memory_needed = lzma_memusage(x);
+    return result == LZMA_MEMLIMIT_ERROR ? KKZ_MEMORY_LIMIT
+           : result == LZMA_MEM_ERROR    ? KKZ_OUT_OF_MEMORY
+                                         : KKZ_CORRUPT;
+}
+
+/* A window takes pages only as the content fills it, and the content is bounded already. */
+static kkz_status step_zstd(unpacker *u)
+{
+    if (!u->zstd &&
+        (!(u->zstd = ZSTD_createDCtx()) ||
+         ZSTD_isError(ZSTD_DCtx_setParameter(u->zstd, ZSTD_d_windowLogMax, ZSTD_WINDOW_LOG_MOST))))
+        return KKZ_OUT_OF_MEMORY;
+    ZSTD_inBuffer in = {u->next, u->left, 0};
+    ZSTD_outBuffer out = {u->out, PORTION, 0};
+    const size_t result = ZSTD_decompressStream(u->zstd, &out, &in);
+    leave_input(u, in.size - in.pos);
+    u->made = out.pos;
+    u->in_member = result != 0;
+    if (!ZSTD_isError(result))
+        return KKZ_OK;
+    return ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation ? KKZ_OUT_OF_MEMORY
+                                                                     : KKZ_CORRUPT;
+}
+
+static int take_packed(void *user, const void *data, size_t size)
+{
+    unpacker *const u = user;
+    u->next = data;
+    u->left = size;
+    do {
+        while (!u->in_member && u->left > 0 && *u->next == 0)
+            leave_input(u, u->left - 1);
+        if (!u->in_member && u->left == 0)
+            break;
+        u->status = u->format->step(u);
+        if (u->status == KKZ_OK && u->made > 0 && u->write(u->user, u->out, u->made) != 0)
+            u->status = KKZ_IO;
+    } while (u->status == KKZ_OK && (u->left > 0 || u->made == PORTION));
+    return u->status != KKZ_OK;
+}
+
+const packing *find_packing(const input *in)
+{
+    static const packing formats[] = {
+        {"\x1F\x8B\x08", "gzip", step_gzip},
+        {"\3757zXZ", "xz", step_xz},
+        {"\x28\xB5\x2F\xFD", "zstd", step_zstd},
+        {"\x50\x2A\x4D\x18", "zstd", step_zstd}, /* pzstd begins with a skippable frame */
+        {KKZ_MAGIC, "kkz", NULL},
+    };
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (input_begins(in, formats[i].magic))
+            return &formats[i];
+    return NULL;
+}
+
+const char *packing_name(const packing *format)
+{
+    return format->name;
+}
+
+static int write_decoder(void *user, const void *data, size_t size)
+{
+    return kkz_decoder_write(user, data, size) != KKZ_OK;
+}
+
+kkz_status unpack_kkz(input *in, kkz_write_fn write, void *user, const kkz_options *options)
+{
+    kkz_decoder *decoder;
+    kkz_status status = kkz_decoder_create(&decoder, write, user, options);
+    if (status == KKZ_OK) {
+        input_feed(in, write_decoder, decoder);
+        status = kkz_decoder_finish(decoder);
+    }
+    kkz_decoder_destroy(decoder);
+    return status;
+}
+
+kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *user,
+                  const kkz_options *options)
+{
+    if (!format->step)
+        return unpack_kkz(in, write, user, options);
+    unpacker u = {.format = format, .write = write, .user = user, .options = options};
+    if (input_feed(in, take_packed, &u) && u.in_member)
+        u.status = KKZ_TRUNCATED;
+    if (u.status == KKZ_TRUNCATED || u.status == KKZ_CORRUPT)
+        snprintf(options->error->message, sizeof options->error->message, "%s: the %s data %s",
+                 kkz_status_text(u.status), format->name,
+                 u.status == KKZ_TRUNCATED ? "ends early" : "does not unpack");
+    if (u.gzip.state)
+        inflateEnd(&u.gzip);
+    lzma_end(&u.xz);
+    ZSTD_freeDCtx(u.zstd);
+    return u.status;
+}

@@ -1,0 +1,80 @@
+"""--fasta and --unpack, on files as people keep them."""
+import bz2
+import gzip
+import json
+import lzma
+import subprocess
+from pathlib import Path
+
+from harness import Case, archive_of, sample
+
+GENBANK = b"""LOCUS       X 12 bp DNA
+DEFINITION  A gene, of sorts.
+ORIGIN
+        1 acgtacgttt
+       11 ga
+//
+"""
+EMBL = b"ID   X; SV 1; 12 BP.\nXX\nSQ   Sequence 12 BP;\n     acgtacgttt ga      12\n//\n"
+
+
+class Sequences(Case):
+    def residues(self, data):
+        return self.kkz("--unfactorize", input=self.kkz("--factorize", "--fasta", input=data))
+
+    def test_every_layout_gives_its_residues(self):
+        for saved in [b">a\nACGTACGT>b second\nTTGA\n", b"# made by\n>a\n;old\nACGTACGT\n# note\nTTGA",
+                      b"@r1\nACGTACGT\n+\nIIIIFFFF\n@r2\nTTGA\n+r2\n@>+#\n", b"@r1\nACGT\nACGT\n+\n@III\n+FFF@r2\nTTGA\n+\nIIII",
+                      b"@empty\n\n+\n\n@r\nACGTACGT\n+\nIIIIIIII\n>b\nTTGA\n", b"ACGTACGTTTGA", b"ACGTACGTTT GA\n",
+                      b"acg tac gtt tga\n", b">a \xc3\xa9\nAC GTAC\xc2\xa0GT\n\xef\xbb\xbf>b\nTTGA\n\x1a", GENBANK, EMBL]:
+            for variant in (saved, saved.replace(b"\n", b"\r\n"), saved.replace(b"\n", b"\r"),
+                            saved.decode().encode("utf-16"), saved.decode().encode("utf-16-be")):
+                self.assertEqual(self.residues(variant), b"ACGTACGTTTGA", variant)
+        self.assertEqual(self.residues(GENBANK + EMBL + b">p\nMK-V*\n"), b"ACGTACGTTTGA" * 2 + b"MK-V*")
+        self.assertEqual(self.residues(b"A"), b"A")
+
+    def test_what_is_not_sequence_is_refused_by_its_line(self):
+        Path("a.fa").write_bytes(b">a\nACGT\n")
+        for data, cause in [(self.shell("tar -c a.fa"), "line 1 has the byte 0x00"),
+                            (b">a\r\nACGT\r\n 5 ACGT\r\n", "line 3 has the digit '5'"),
+                            (b"The quick brown fox\n", "line 1 has words"), (b"id,count\n", "line 1 has ','"),
+                            (b"@HD\tVN:1\n@SQ\tSN:a\n", "line 2 begins a record"),
+                            (b"@r\nACGT\n+\nIII\n", "line 4 ends the input"),
+                            (b"@r\nACGT\n+\nIIIII\n", "line 4 has more"), (GENBANK[:-3], "line 5 ends the input"),
+                            (b"LOCUS       X\nCONTIG      join(A:1..9)\n//\n", "line 3 ends an entry")]:
+            self.assertEqual(self.fails(3, f"not sequence: {cause}", "--measure", "--fasta", input=data).stdout, b"")
+
+
+class Unpacking(Case):
+    def packed(self, data):
+        return {"gzip": gzip.compress(data), "xz": lzma.compress(data, preset=0), "kkz": archive_of(data, "-1"),
+                "zstd": subprocess.check_output(["zstd", "-q"], input=data)}
+
+    def counts(self, data, *options):
+        found = json.loads(self.kkz("--measure", "--json", *options, input=data))
+        return found["n"], found["z"]
+
+    def test_several_members_and_padding_give_the_content(self):
+        fasta = sample("fasta", 400000)
+        for packed in self.packed(fasta).values():
+            self.assertEqual(self.counts(packed + packed + bytes(8), "--fasta"), self.counts(fasta * 2, "--fasta"))
+            self.assertEqual(self.kkz("--factorize", "--unpack", input=packed), self.kkz("--factorize", input=fasta))
+        self.assertEqual(self.counts(fasta, "--unpack"), self.counts(fasta))
+        self.fails(3, "bzip2 -dc", "--measure", "--fasta", input=bz2.compress(fasta))
+
+    def test_damage_is_refused(self):
+        for packed in self.packed(self.data).values():
+            middle = len(packed) // 2
+            for damaged in (packed[:-1], packed[:middle], packed + b"more", packed[:middle] + b"??" + packed[middle + 2:]):
+                self.assertEqual(self.fails(3, "damaged|truncated", "--measure", "--unpack", input=damaged).stdout, b"")
+
+    def test_a_bomb_is_refused_at_the_limit(self):
+        for packed in self.packed(b"A" * (8 << 20)).values():
+            Path("bomb").write_bytes(packed * 2000)
+            self.fails(1, "needs at least .* memory", "--measure", "--fasta", "-M60M", "bomb")
+
+    def test_packed_bytes_are_measured_as_they_are_with_a_hint(self):
+        for name, packed in self.packed(self.data).items():
+            result = self.fails(0, f"^kkz: .* {name} format; use --unpack.*\n$", "--measure", "--json", input=packed)
+            self.assertEqual(json.loads(result.stdout)["n"], len(packed))
+            self.assertEqual(self.counts(packed, "-q")[0], len(packed))
