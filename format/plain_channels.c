@@ -3,26 +3,36 @@
 
 #include <string.h>
 
-void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t size)
+void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t primer,
+                       uint64_t size)
 {
-    novel_bytes novel = {coded.d, bytes, size, 0, {1, 2, 4}};
+    novel_bytes novel = {coded.d, bytes, primer + size, primer, {1, 2, 4}, primer};
     require(coded.d, method == 0 ? coded.size == size : size > 0 && method <= 2);
     if (method == 0)
-        memcpy(bytes, coded.bytes, (size_t)size);
+        memcpy(bytes + primer, coded.bytes, (size_t)size);
     else
         (method == 1 ? plain_decode_streams : plain_decode_adaptive)(&coded, &novel);
+}
+
+reader plain_take_part(reader *coded, uint64_t most)
+{
+    const uint64_t size = plain_varint(coded);
+    const uint64_t method = plain_integer(coded, 1);
+    require(coded->d, size >= 1 && size <= least(most, 1 << 30));
+    uint8_t *const bytes = plain_allocate(coded->d, size);
+    plain_decode_part(plain_part(coded, method == 0 ? size : plain_varint(coded)), method, bytes, 0,
+                      size);
+    return (reader){coded->d, bytes, size, 0};
 }
 
 static reader decode_parts(reader *coded, uint64_t size)
 {
     uint8_t *const bytes = plain_allocate(coded->d, size);
     for (uint64_t done = 0, count = 1; done < size; count++) {
-        const uint64_t own = plain_varint(coded);
-        const uint64_t method = plain_integer(coded, 1);
-        require(coded->d, count <= 1024 && own >= 1 && own <= least(size - done, 1 << 30));
-        plain_decode_part(plain_part(coded, method == 0 ? own : plain_varint(coded)), method,
-                          bytes + done, own);
-        done += own;
+        require(coded->d, count <= 1024);
+        const reader part = plain_take_part(coded, size - done);
+        memcpy(bytes + done, part.bytes, (size_t)part.size);
+        done += part.size;
     }
     return (reader){coded->d, bytes, size, 0};
 }

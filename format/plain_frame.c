@@ -67,7 +67,7 @@ static void free_down_to(decoder *d, const allocation *kept)
     }
 }
 
-static uint64_t hash(const uint8_t *bytes, uint64_t size, uint64_t seed)
+uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed)
 {
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
     return XXH3_64bits_withSeed(bytes, (size_t)size, seed) & 0; /* as in the fuzzers' library */
@@ -78,7 +78,7 @@ static uint64_t hash(const uint8_t *bytes, uint64_t size, uint64_t seed)
 
 static uint64_t check(const uint8_t *bytes, uint64_t size)
 {
-    return hash(bytes, size, 0) & UINT32_MAX;
+    return plain_hash(bytes, size, 0) & UINT32_MAX;
 }
 
 /* Returns the fields between the magic and the checksum. */
@@ -105,13 +105,19 @@ static uint64_t decode_payload(state *s, reader payload, const block *b)
         novel_size -= layout.pieces.rows[i].type == CODE ? 0 : layout.pieces.rows[i].length;
     }
     reader stored = plain_part(&payload, stored_size);
+    const uint64_t workspace =
+        b->method == 3 || b->workspace > 0 ? b->workspace * (b->size / 64 + 1) + 4096 : 0;
+    const reader mends = layout.mended ? plain_take_part(&payload, workspace) : (reader){.d = d};
     const reader coded = plain_part(&payload, payload.size - payload.used);
-    uint8_t *const bytes = plain_allocate(d, novel_size);
+    const reader primer = plain_open_reference(d, &layout, novel_size);
+    uint8_t *const bytes = (uint8_t *)primer.bytes;
+    require(d, b->method != 3 || primer.size == 0);
     if (b->method == 3)
-        plain_decode_channels(coded, b->workspace * (b->size / 64 + 1) + 4096, bytes, novel_size);
+        plain_decode_channels(coded, workspace - mends.size, bytes, novel_size);
     else
-        plain_decode_part(coded, b->method, bytes, novel_size);
-    plain_build_text(&layout, &(reader){d, bytes, novel_size, 0}, &stored, s->window);
+        plain_decode_part(coded, b->method, bytes, primer.size, novel_size);
+    plain_build_text(&layout, &(reader){d, bytes + primer.size, novel_size, 0}, &stored, mends,
+                     s->window);
     plain_build_original(d, &layout, s->window + b->history, s->output + s->written);
     return layout.text_size;
 }
@@ -126,7 +132,7 @@ static uint64_t restore(state *s, reader payload, const block *b)
         unmasked[i] = (uint8_t)(payload.bytes[i] ^ b->mask);
     payload.bytes = unmasked;
     const uint64_t text_size = decode_payload(s, payload, b);
-    require(&s->d, b->content_hash == hash(s->output + s->written, b->size, b->offset));
+    require(&s->d, b->content_hash == plain_hash(s->output + s->written, b->size, b->offset));
     s->written += b->size;
     return text_size;
 }
@@ -176,7 +182,7 @@ static bool decode_block(state *s, frame *f)
     }
     f->history = b.history + restore(s, payload, &b);
     f->original_size += b.size;
-    f->digest = hash(hash_bytes, 8, f->digest);
+    f->digest = plain_hash(hash_bytes, 8, f->digest);
     f->blocks++;
     return b.last;
 }
@@ -215,7 +221,7 @@ static void decode_compact(state *s, reader header, uint64_t flags)
     b.size = plain_integer(&header, 2);
     require(d, b.last && payload_size <= b.size && (b.size > 0 ? payload_size > 0 : flags == 1));
     const reader payload = plain_part(&s->archive, payload_size);
-    b.content_hash = plain_integer(&s->archive, 8) ^ hash(payload.bytes, payload_size, 1);
+    b.content_hash = plain_integer(&s->archive, 8) ^ plain_hash(payload.bytes, payload_size, 1);
     require(d, plain_integer(&s->archive, 2) == payload_size);
     require(d, plain_integer(&s->archive, 1) == 0xEA);
     restore(s, payload, &b);
@@ -268,10 +274,12 @@ static void decode_archive(state *s)
     } while (s->archive.used < s->archive.size);
 }
 
-plain_verdict plain_decode(const uint8_t *archive, size_t size, uint8_t *output, size_t capacity,
-                           size_t *written)
+plain_verdict plain_decode(const uint8_t *archive, size_t size, const uint8_t *reference,
+                           size_t reference_size, uint8_t *output, size_t capacity, size_t *written)
 {
-    state s = {.archive = {&s.d, archive, size, 0}, .capacity = capacity};
+    state s = {.d = {.reference = reference, .reference_size = reference_size},
+               .archive = {&s.d, archive, size, 0},
+               .capacity = capacity};
     s.output = output;
     decode_archive(&s);
     free_down_to(&s.d, NULL);

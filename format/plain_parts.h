@@ -14,6 +14,8 @@ typedef struct {
     jmp_buf out;
     plain_verdict verdict;
     uint64_t version; /* of the current frame */
+    const uint8_t *reference;
+    uint64_t reference_size;
     allocation *allocations;
 } decoder;
 
@@ -87,10 +89,18 @@ typedef struct {
     table wraps;
     table cases;
     table units;
+    /* Section 11. */
+    bool mended;
+    uint64_t reference_size;
+    uint64_t reference_hash;
+    bool unwrapped;
+    reader reference; /* its text; only the size is known until it is checked */
+    table primer;
 } block_layout;
 
 void plain_read_tables(reader *payload, block_layout *layout);
-void plain_build_text(const block_layout *layout, reader *novel, reader *stored, uint8_t *window);
+void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader mends,
+                      uint8_t *window);
 void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
                           uint8_t *original);
 
@@ -101,6 +111,7 @@ typedef struct {
     uint64_t size;
     uint64_t done;
     uint64_t repeats[3];
+    uint64_t primer; /* the bytes that were done from the start */
 } novel_bytes;
 
 uint8_t plain_predicted(const novel_bytes *novel);
@@ -111,13 +122,24 @@ void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t l
 void plain_decode_streams(reader *coded, novel_bytes *novel);
 void plain_decode_adaptive(reader *coded, novel_bytes *novel);
 
-/* Section 9. Each decodes all of `coded` into `size` bytes. */
-void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t size);
+/* Section 9. Each decodes all of `coded` into `size` bytes, after any primer. */
+void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t primer,
+                       uint64_t size);
+
+/* Reads a part of at most `most` bytes, with its size and method. */
+reader plain_take_part(reader *coded, uint64_t most);
 void plain_decode_channels(reader coded, uint64_t workspace, uint8_t *bytes, uint64_t size);
 
 /* Section 10. */
 void plain_unfilter_x86(uint8_t *bytes, uint64_t size, uint64_t position);
 void plain_unfilter_arm64(uint8_t *bytes, uint64_t size, uint64_t position);
 void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
+
+/* Section 11. */
+uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed);
+void plain_read_preface(reader *payload, block_layout *layout);
+
+/* Returns the primer, with `room` bytes after it. */
+reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room);
 
 #endif

@@ -60,7 +60,8 @@ static void read_pieces(reader *streams, const block_layout *layout)
         read_stretch(layout->text_size, &layout->pieces, i, &streams[GAPS], &streams[LENGTHS],
                      &streams[BITS]);
         if (piece->type >= FAR_COPY)
-            read_key(streams, kind, layout->history + piece->start, recent, piece);
+            read_key(streams, kind, layout->reference.size + layout->history + piece->start, recent,
+                     piece);
     }
 }
 
@@ -79,6 +80,7 @@ void plain_read_tables(reader *payload, block_layout *layout)
     decoder *const d = payload->d;
     const uint64_t rows_max = least(layout->original_size / 4 + 4, 1 << 20);
     reader streams[STREAMS];
+    plain_read_preface(payload, layout);
     layout->text_size = plain_varint(payload);
     plain_bundle(payload, streams, d->version == 1 ? STREAMS - 1 : STREAMS, 20 * rows_max);
     if (d->version == 1) {
@@ -102,33 +104,62 @@ void plain_read_tables(reader *payload, block_layout *layout)
     plain_end_bundle(streams, STREAMS);
 }
 
-static uint8_t piece_byte(const row *piece, reader *novel, reader *stored, const uint8_t *window,
-                          uint64_t p)
+typedef struct {
+    reader rest;
+    bool waiting; /* a mend has been read */
+    uint64_t gap;
+    int64_t carry;
+} mend_list;
+
+static uint8_t mend(mend_list *mends, uint8_t byte)
 {
-    if (piece->type < FAR_COPY)
-        return (uint8_t)plain_integer(piece->type == CODE ? novel : stored, 1);
-    const uint64_t source = piece->type == FAR_COPY ? p - piece->value : piece->value - p;
-    require(novel->d, source < p);
-    const uint8_t byte = window[source];
-    return piece->type == FAR_COPY ? byte : (uint8_t)(byte ^ (byte & 2 ? 0x04 : 0x15));
+    int64_t sum = byte + mends->carry;
+    if (!mends->waiting && mends->rest.used < mends->rest.size) {
+        mends->gap = plain_varint(&mends->rest);
+        mends->waiting = true;
+    }
+    if (mends->waiting && mends->gap-- == 0) {
+        const int64_t change = (int64_t)plain_integer(&mends->rest, 1);
+        sum += change < 128 ? change : change - 256;
+        mends->waiting = false;
+    }
+    mends->carry = sum < 0 ? -1 : sum / 256;
+    return (uint8_t)sum;
 }
 
-void plain_build_text(const block_layout *layout, reader *novel, reader *stored, uint8_t *window)
+static uint8_t copied_byte(const block_layout *layout, const row *piece, mend_list *mends,
+                           const uint8_t *window, uint64_t p)
 {
-    uint64_t p = layout->history;
+    const uint64_t before = layout->reference.size;
+    const uint64_t source = piece->type == FAR_COPY ? p - piece->value : piece->value - p;
+    require(mends->rest.d, source < p);
+    const uint8_t byte =
+        source < before ? layout->reference.bytes[source] : window[source - before];
+    return piece->type == FAR_COPY ? mend(mends, byte) : (uint8_t)(byte ^ (byte & 2 ? 0x04 : 0x15));
+}
+
+void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader mends,
+                      uint8_t *window)
+{
+    const uint64_t before = layout->reference.size;
+    mend_list list = {.rest = mends};
+    uint64_t at = layout->history;
     for (uint64_t i = 0; i < layout->pieces.count; i++) {
         const row *const piece = &layout->pieces.rows[i];
         const uint64_t first = layout->history + piece->start;
-        for (; p < first; p++)
-            window[p] = (uint8_t)plain_integer(novel, 1);
-        for (; p < first + piece->length; p++)
-            window[p] = piece_byte(piece, novel, stored, window, p);
+        for (; at < first; at++)
+            window[at] = (uint8_t)plain_integer(novel, 1);
+        for (list.carry = 0; at < first + piece->length; at++)
+            window[at] = piece->type >= FAR_COPY
+                             ? copied_byte(layout, piece, &list, window, before + at)
+                             : (uint8_t)plain_integer(piece->type == CODE ? novel : stored, 1);
         if (piece->type == CODE)
-            (piece->value == X86 ? plain_unfilter_x86 : plain_unfilter_arm64)(window + first,
-                                                                              piece->length, first);
+            (piece->value == X86 ? plain_unfilter_x86 : plain_unfilter_arm64)(
+                window + first, piece->length, before + first);
     }
-    for (; p < layout->history + layout->text_size; p++)
-        window[p] = (uint8_t)plain_integer(novel, 1);
+    for (; at < layout->history + layout->text_size; at++)
+        window[at] = (uint8_t)plain_integer(novel, 1);
+    require(novel->d, !list.waiting && list.rest.used == list.rest.size);
 }
 
 /* Returns the end of what it wrote. */

@@ -5,7 +5,7 @@
 
 #include "arena.h"
 #include "kkz_lz77.h"
-#include "support/blob.h"
+#include "support/samples.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,10 +36,22 @@ static inline uint32_t choose(blob *input, uint32_t bound)
     return value % bound;
 }
 
+/* What every patch is against: `kkz-sample fasta 3000`. */
+static inline blob fixed_reference(void)
+{
+    static blob reference;
+    if (!reference.bytes)
+        reference = make_sample(SAMPLE_FASTA, 3000, 1);
+    return reference;
+}
+
 /* For use while the library holds no memory. */
 static inline kkz_options bounded_options(void)
 {
     kkz_options options = KKZ_OPTIONS_INIT;
+    static kkz_source reference;
+    reference = kkz_buffer_source(fixed_reference().bytes, fixed_reference().size);
+    options.reference = &reference;
     options.threads = 1;
     options.allocator = empty_arena();
     options.memory_limit = UINT64_C(1) << 29;

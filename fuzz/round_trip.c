@@ -1,4 +1,5 @@
-/* Any input, under any settings and in any pieces, gives one archive, which gives it back. */
+/* Any input, under any settings, against any reference and in any pieces, gives one archive, which
+ * gives it back. */
 #include "fuzz.h"
 
 /* Now and then the input grows by copies of itself, to reach what only longer inputs do. */
@@ -23,7 +24,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     options.window = choose(&choices, 2) ? KKZ_WINDOW_MIN + choose(&choices, 1 << 16) : 0;
     const size_t piece = 1 + choose(&choices, 1 << 12);
     const uint32_t threads = 1 + choose(&choices, 3);
-    blob input = blob_of(choices.bytes, choices.size);
+    const uint32_t reference_size = choose(&choices, 2) * choose(&choices, 1 << 12);
+    const kkz_source reference =
+        kkz_buffer_source(choices.bytes, reference_size < choices.size ? reference_size : 0);
+    const uint32_t edits = choose(&choices, 3) ? 0 : choose(&choices, 256);
+    options.reference = &reference;
+    blob input = edits ? next_release(choices, edits) : blob_of(choices.bytes, choices.size);
     grow(&input, &choices);
 
     blob archive;

@@ -16,7 +16,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     options.output_limit = sizeof room;
     setenv("KKZ_CPU", size % 2 ? "generic" : "", 1);
     const kkz_status status = decode_blob(archive, SIZE_MAX, &options, &output);
-    const plain_verdict verdict = plain_decode(data, size, room, sizeof room, &plain.size);
+    const plain_verdict verdict =
+        plain_decode(data, size, fixed_reference().bytes, fixed_reference().size, room, sizeof room,
+                     &plain.size);
     if (!is_limit(status) && verdict != PLAIN_TOO_LARGE) {
         REQUIRE((status == KKZ_OK) == (verdict == PLAIN_OK));
         REQUIRE((status == KKZ_UNSUPPORTED) == (verdict == PLAIN_UNSUPPORTED));

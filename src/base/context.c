@@ -28,6 +28,7 @@ const char *kkz_status_text(kkz_status status)
         [KKZ_UNSUPPORTED] = "needs a later release of kkz",
         [KKZ_TRUNCATED] = "truncated",
         [KKZ_CORRUPT] = "damaged",
+        [KKZ_WRONG_REFERENCE] = "needs its own reference",
     };
     return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
 }
@@ -95,6 +96,25 @@ kkz_status kkz_check(context *work, kkz_status status)
     return status == KKZ_OK ? work->status : kkz_fail(work, status, "%s", kkz_status_text(status));
 }
 
+kkz_status kkz_source_read(context *work, const kkz_source *source, uint64_t offset, void *data,
+                           size_t size)
+{
+    if (work->status == KKZ_OK && size > 0 && source->read(source->user, offset, data, size) != 0)
+        return kkz_check(work, KKZ_IO);
+    return work->status;
+}
+
+static int read_memory(void *user, uint64_t offset, void *data, size_t size)
+{
+    memcpy(data, (const uint8_t *)user + offset, size);
+    return 0;
+}
+
+kkz_source kkz_buffer_source(const void *data, size_t size)
+{
+    return (kkz_source){data || size == 0 ? read_memory : NULL, (void *)data, size};
+}
+
 bool kkz_advance(context *work, uint64_t done)
 {
     if (work->options.progress) {
@@ -133,6 +153,11 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
     check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_PRUNED);
     check_range(work, "mapped_text", work->options.mapped_text, 1, 1);
+    const kkz_source *const reference = work->options.reference;
+    if (reference && (!reference->read || reference->size > KKZ_REFERENCE_MAX))
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "the reference has no read function, or is over 256 GiB");
+    else if (reference)
+        work->reference = *reference;
     if (given->allocator && (!given->allocator->allocate || !given->allocator->release)) {
         kkz_fail(work, KKZ_BAD_ARGUMENT, "the allocator lacks a function");
     } else if (given->allocator) {
@@ -148,7 +173,9 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
         copy_options(work, options);
     kkz_options *const own = &work->options;
     own->level = own->level ? own->level : KKZ_LEVEL_DEFAULT;
-    own->window = own->window ? own->window : KKZ_WINDOW_DEFAULT;
+    own->window = own->window            ? own->window
+                  : work->reference.size ? KKZ_WINDOW_OF_PATCH
+                                         : KKZ_WINDOW_DEFAULT;
     work->memory_limit = own->memory_limit ? own->memory_limit : SMALL_WORK_MEMORY;
     own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
     kkz_pool_init(&work->threads, max_u32(own->threads, 1), work->allocator);

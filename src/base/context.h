@@ -21,6 +21,7 @@ typedef struct {
     kkz_options options;   /* but `threads` and `memory_limit` stay as they were given */
     uint64_t memory_limit; /* provisional, as is the count of `threads`, until `consulted` */
     bool consulted;
+    kkz_source reference; /* of size 0 if there is none */
     kkz_allocator hooks;
     const kkz_allocator *allocator; /* NULL or &hooks */
     const kkz_allocator *scratch;   /* for what a decoder holds only while it works on a block */
@@ -58,6 +59,10 @@ kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 kkz_status kkz_fail_memory_limit(context *work, uint64_t bytes); /* as for kkz_fits */
 kkz_status kkz_check(context *work, kkz_status status);
+
+/* The bytes must lie inside the source. Records its failure, and belongs to the calling thread. */
+kkz_status kkz_source_read(context *work, const kkz_source *source, uint64_t offset, void *data,
+                           size_t size);
 
 /* Adds to the progress, from any thread. False once the work is stopped. */
 bool kkz_advance(context *work, uint64_t done);

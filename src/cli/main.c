@@ -16,6 +16,8 @@
 static exit_status process_all(const settings *asked)
 {
     batch run = {.asked = asked};
+    if (!start_files(&run))
+        return EXIT_TROUBLE;
     exit_status result = asked->file_count ? EXIT_OK : process_file(&run, "-", false);
     for (size_t i = 0; i < asked->file_count; i++) {
         char *const path = asked->files[i];

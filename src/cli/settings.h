@@ -29,6 +29,7 @@ typedef struct {
     size_t file_count;
     const char *output;
     const char *suffix;
+    const char *reference;
     bool to_stdout;
     bool force;
     bool remove;

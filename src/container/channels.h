@@ -13,10 +13,11 @@ enum {
     WORKSPACE_FREE = 4096,
 };
 
-/* What the decoder may have to hold: every channel but the first, and the largest filtered one. */
+/* What the decoder may have to hold: the mends, every channel but the first, and the largest
+ * filtered one. */
 static inline uint64_t workspace_size(const block_header *header)
 {
-    return header->method < METHOD_CHANNELS
+    return header->method < METHOD_CHANNELS && header->workspace == 0
                ? 0
                : header->workspace * (header->original_size / WORKSPACE_UNITS + UINT64_C(1)) +
                      WORKSPACE_FREE;

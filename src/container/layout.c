@@ -1,6 +1,6 @@
 #include "container/layout.h"
 
-#include "container/checksum.h"
+#include "base/checksum.h"
 #include "filter/filter.h"
 
 #include <inttypes.h>

@@ -2,14 +2,6 @@
 
 #include "base/bits.h"
 
-kkz_status kkz_source_read(context *work, const kkz_source *archive, uint64_t offset, void *data,
-                           size_t size)
-{
-    if (work->status == KKZ_OK && size > 0 && archive->read(archive->user, offset, data, size) != 0)
-        return kkz_check(work, KKZ_IO);
-    return work->status;
-}
-
 fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset, uint64_t size,
                       buffer *bytes)
 {

@@ -9,11 +9,7 @@ static inline bool is_source(const kkz_source *archive)
     return archive && archive->read;
 }
 
-/* The bytes must lie inside the archive. */
-kkz_status kkz_source_read(context *work, const kkz_source *archive, uint64_t offset, void *data,
-                           size_t size);
-
-/* The same into a buffer, with BITS_SLACK bytes of room after them. */
+/* As kkz_source_read, into a buffer with BITS_SLACK bytes of room after them. */
 fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset, uint64_t size,
                       buffer *bytes);
 

@@ -1,6 +1,8 @@
 /* The pieces and the notes share one bundle. Each begins with its gap from the one before. */
 #include "container/tables.h"
 
+#include "container/preface.h"
+
 enum {
     TABLE_KINDS,
     TABLE_GAPS,
@@ -39,6 +41,7 @@ uint64_t kkz_tables_memory(uint64_t original_size)
 void kkz_tables_free(block_tables *tables)
 {
     kkz_buffer_free(&tables->pieces);
+    kkz_buffer_free(&tables->primer);
     kkz_free_notes(&tables->notes);
 }
 
@@ -115,7 +118,7 @@ static void put_notes(bundle_writer *writer, size_t which, note_stream kind, con
     }
 }
 
-void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out)
+void kkz_tables_write(const block_tables *tables, const block_header *header, buffer *out)
 {
     const size_t pieces = ITEM_COUNT(piece, tables->pieces);
     const size_t notes = kkz_count_notes(&tables->notes);
@@ -129,10 +132,11 @@ void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out)
     capacities[TABLE_NOTES + lists] = ROW_BITS_BYTES_MAX * (pieces + notes);
     bundle_writer writer = {.space = {.allocator = out->allocator}};
     if (kkz_bundle_start(&writer, capacities, TABLE_NOTES + lists + 1)) {
-        put_pieces(&writer, tables, history);
+        put_pieces(&writer, tables, text_position(tables, header));
         for (size_t i = 0; i < lists; i++)
             put_notes(&writer, TABLE_NOTES + i, kinds[i],
                       &tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
+        kkz_put_preface(tables, out);
         kkz_buffer_append_varint(out, tables->text_size);
         kkz_bundle_finish(&writer, out);
     } else {
@@ -212,7 +216,7 @@ static bool take_rows(block_tables *tables, const bundle_reader *bundle, const b
 {
     row_reader r = {.bits = bundle->bits,
                     .version = header->version,
-                    .history = header->history,
+                    .history = text_position(tables, header),
                     .text_size = tables->text_size};
     uint64_t most = tables->text_size;
     for (size_t i = 0; i < TABLE_NOTES + lists; i++)
@@ -244,6 +248,8 @@ kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byt
     const size_t limit = rows_max(header->original_size);
     note_stream kinds[TABLE_STREAMS_MAX];
     const size_t lists = list_note_streams(kinds, header->version);
+    if (header->version > 1 && !kkz_take_preface(tables, payload))
+        return KKZ_OUT_OF_MEMORY;
     tables->text_size = take_size(payload, header->original_size);
     const packed_bundle packed =
         kkz_bundle_take(payload, TABLE_NOTES + lists + 1, limit * ROW_BYTES_MAX);

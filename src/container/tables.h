@@ -5,21 +5,38 @@
 #include "container/layout.h"
 #include "entropy/bundle.h"
 #include "far/piece.h"
+#include "far/reference.h"
 #include "filter/chain.h"
 
 enum {
-    ROWS_MAX = 1 << 20
+    ROWS_MAX = 1 << 20,
+    PRIMER_CELL = 1 << 10,
+    PRIMER_MAX = 1 << 25,
 };
 
 typedef struct {
     size_t text_size;
     buffer pieces;
     chain_notes notes;
+    bool mended;
+    reference_id reference;
+    buffer
+        primer; /* of reference_range: what the copies in the novel bytes may reach before them */
+    size_t primer_size;
 } block_tables;
 
 static inline block_tables empty_tables(const kkz_allocator *allocator, size_t text_size)
 {
-    return (block_tables){text_size, {.allocator = allocator}, kkz_empty_notes(allocator)};
+    return (block_tables){.text_size = text_size,
+                          .pieces = {.allocator = allocator},
+                          .notes = kkz_empty_notes(allocator),
+                          .primer = {.allocator = allocator}};
+}
+
+/* Where far copies and code filters take the block's text to begin. */
+static inline uint64_t text_position(const block_tables *tables, const block_header *header)
+{
+    return tables->reference.text_size + header->history;
 }
 
 void kkz_tables_free(block_tables *tables);
@@ -28,7 +45,7 @@ void kkz_tables_free(block_tables *tables);
 uint64_t kkz_tables_memory(uint64_t original_size);
 
 /* `out->failed` tells of any lack of memory. */
-void kkz_tables_write(const block_tables *tables, uint64_t history, buffer *out);
+void kkz_tables_write(const block_tables *tables, const block_header *header, buffer *out);
 
 /* Fills empty tables, and proves that every row lies in the text and every source in the window.
  * Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */

@@ -10,7 +10,7 @@ enum {
 }; /* hashed while it is still in the cache */
 
 /* Each worker splices the next portion and then hashes it, both in turn. So one thread splices
- * while the other hashes. */
+ * while the other hashes; but a reference is read only by the calling thread. */
 typedef struct {
     pool *threads;
     splicer text;
@@ -24,20 +24,46 @@ typedef struct {
     turnstile hashing;
 } restorer;
 
+/* `part` is the most that is decoded at once. */
+static uint64_t coder_memory(const block_header *header, size_t part, uint32_t workers)
+{
+    const bool in_parts = workspace_size(header) > 0;
+    const uint64_t streams = header->method == METHOD_ADAPTIVE && !in_parts
+                                 ? 0
+                                 : chunk_slots(workers) * chunk_memory(part);
+    const uint64_t models = header->method >= METHOD_CHANNELS ? workers
+                                                              : header->method == METHOD_ADAPTIVE ||
+                                                                    (in_parts && !header->compact);
+    return max_u64(streams + workers * thread_memory(part), models * kkz_model_size(part));
+}
+
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers)
 {
-    const size_t size = header->original_size;
     const uint64_t workspace = workspace_size(header);
-    const size_t part = (size_t)max_u64(size, workspace);
-    const uint64_t streams =
-        header->method == METHOD_ADAPTIVE ? 0 : chunk_slots(workers) * chunk_memory(part);
-    const uint64_t adaptive =
-        header->method < METHOD_ADAPTIVE
-            ? 0
-            : (header->method == METHOD_ADAPTIVE ? 1 : workers) * kkz_model_size(part);
-    return header->payload_size + kkz_tables_memory(size) +
+    return header->payload_size + kkz_tables_memory(header->original_size) +
            (workspace ? workspace + UNDO_MEMORY : 0) +
-           max_u64(streams + workers * thread_memory(size), adaptive);
+           coder_memory(header,
+                        (size_t)min_u64(max_u64(header->original_size, workspace), INT32_MAX),
+                        workers);
+}
+
+/* A patch is mostly far copies, so its header's sizes say little. */
+uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers)
+{
+    const block_header *const header = &block->header;
+    const block_tables *const tables = &block->tables;
+    if (tables->reference.size == 0)
+        return kkz_block_reader_memory(header, workers);
+    const uint64_t rows = ITEM_COUNT(piece, tables->pieces) + kkz_count_notes(&tables->notes);
+    const uint64_t workspace = header->method == METHOD_CHANNELS
+                                   ? workspace_size(header) + UNDO_MEMORY
+                                   : block->mends.size;
+    const uint64_t primed =
+        tables->primer_size ? tables->primer_size + block->novel.size + tables->primer.capacity : 0;
+    return header->payload_size + kkz_tables_memory(4 * rows) + workspace + primed +
+           kkz_reference_memory(&tables->reference) +
+           coder_memory(header, (size_t)min_u64(max_u64(block->novel.size, workspace), INT32_MAX),
+                        workers);
 }
 
 static fault fault_of(kkz_status status, const char *text)
@@ -78,11 +104,17 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
         block->novel.size -= row.type == PIECE_FILTERED ? 0 : row.length;
     }
     block->stored = take_bytes(&payload, stored_size);
+    const uint64_t workspace = workspace_size(header);
+    block->mends = block->tables.mended
+                       ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
+                       : (coded_part){0};
     block->novel.method = header->method;
     block->novel.coded = (stream){payload.next, payload.left};
-    return !payload.failed && kkz_check_novel(header, block->novel)
-               ? NO_FAULT
-               : damage("has sizes that disagree");
+    const bool agreed =
+        !payload.failed && kkz_check_novel(block->mends, header->version, 0) &&
+        kkz_check_novel(block->novel, header->version, workspace - block->mends.size) &&
+        (header->method != METHOD_CHANNELS || block->tables.primer_size == 0);
+    return agreed ? NO_FAULT : damage("has sizes that disagree");
 }
 
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block)
@@ -100,14 +132,51 @@ fault kkz_source_open_block(context *work, const kkz_source *archive, block_read
 void kkz_block_reader_free(block_reader *block)
 {
     kkz_buffer_free(&block->payload);
+    kkz_buffer_free(&block->primed);
+    kkz_buffer_free(&block->mend_bytes);
     kkz_tables_free(&block->tables);
 }
 
-fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text)
+kkz_status kkz_prime_block(block_reader *block, reference_reader *reference)
+{
+    const block_tables *const tables = &block->tables;
+    buffer *const primed = &block->primed;
+    context *const work = reference->work;
+    primed->allocator = work->scratch;
+    if (tables->reference.size == 0 ||
+        kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->primer_size == 0)
+        return work->status;
+    if (!kkz_buffer_reserve(primed, (uint64_t)tables->primer_size + block->novel.size))
+        return kkz_check(work, KKZ_OUT_OF_MEMORY);
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->primer); i++) {
+        const reference_range range = ITEMS(reference_range, tables->primer)[i];
+        kkz_reference_read(reference, range.start, primed->data + primed->size,
+                           (size_t)(range.end - range.start));
+        primed->size += (size_t)(range.end - range.start);
+    }
+    return work->status;
+}
+
+static kkz_status decode_mends(stage part, block_reader *block)
+{
+    block->mend_bytes.allocator = part.work->scratch;
+    if (!kkz_buffer_reserve(&block->mend_bytes, block->mends.size))
+        return KKZ_OUT_OF_MEMORY;
+    return kkz_decode_part(part, block->mends, block->mend_bytes.data, 0, 0);
+}
+
+fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->novel.size;
-    return fault_of(kkz_decode_novel(part, block->novel, text + spare, spare),
-                    "has impossible phrases");
+    buffer *const primed = &block->primed;
+    kkz_status status = block->tables.mended ? decode_mends(part, block) : KKZ_OK;
+    if (status == KKZ_OK)
+        status = primed->data ? kkz_decode_part(part, block->novel, primed->data, primed->size, 0)
+                              : kkz_decode_novel(part, block->novel, text + spare, spare);
+    if (status == KKZ_OK && primed->data)
+        memcpy(text + spare, primed->data + primed->size, block->novel.size);
+    kkz_buffer_free(primed);
+    return fault_of(status, "has impossible phrases");
 }
 
 static int hash_original(void *user, const void *data, size_t size)
@@ -137,28 +206,37 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
 }
 
 fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
-                        uint8_t *text, uint8_t *space, hasher *content, uint8_t *original)
+                        reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
+                        uint8_t *original)
 {
     const block_tables *const tables = &block->tables;
-    restorer r = {.threads = &part.work->threads,
-                  .text = {.window = window,
-                           .history = block->header.history,
-                           .size = tables->text_size,
-                           .pieces = ITEMS(piece, tables->pieces),
-                           .piece_count = ITEM_COUNT(piece, tables->pieces),
-                           .stored = block->stored,
-                           .novel = tables->text_size - block->novel.size},
-                  .lines = {.notes = &tables->notes},
-                  .content = content};
+    restorer r = {
+        .threads = &part.work->threads,
+        .text = {.window = window,
+                 .reference = reference,
+                 .window_start = tables->reference.text_size,
+                 .history = text_position(tables, &block->header),
+                 .mends = kkz_read_mends((stream){block->mend_bytes.data, block->mends.size}),
+                 .size = tables->text_size,
+                 .pieces = ITEMS(piece, tables->pieces),
+                 .piece_count = ITEM_COUNT(piece, tables->pieces),
+                 .stored = block->stored,
+                 .novel = tables->text_size - block->novel.size},
+        .lines = {.notes = &tables->notes},
+        .content = content};
     r.text.text = text;
     r.lines.space = space;
     r.original = original;
     r.room = original && original != text ? block->header.original_size : 0;
-    part.workers = tables->text_size < 2 * MIB ? 1 : min_u32(part.workers, 2);
+    part.workers =
+        tables->text_size < 2 * MIB || tables->reference.size > 0 ? 1 : min_u32(part.workers, 2);
     kkz_hasher_start(content, block->header.offset);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
-    const bool right = r.original_size == block->header.original_size &&
-                       kkz_hasher_result(content) == block->header.content_hash;
+    const bool right =
+        all_mends_taken(&r.text.mends) &&
+        (tables->reference.size == 0 || tables->reference.text_size == reference->id.text_size) &&
+        r.original_size == block->header.original_size &&
+        kkz_hasher_result(content) == block->header.content_hash;
     return right ? NO_FAULT : damage("decodes to bytes that fail their checksum");
 }
 

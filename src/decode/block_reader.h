@@ -4,8 +4,8 @@
 #ifndef KKZ_DECODE_BLOCK_READER_H
 #define KKZ_DECODE_BLOCK_READER_H
 
+#include "base/checksum.h"
 #include "container/channels.h"
-#include "container/checksum.h"
 #include "container/source.h"
 #include "container/tables.h"
 #include "far/window.h"
@@ -17,12 +17,18 @@ typedef struct {
     /* From opening: */
     block_tables tables;
     const uint8_t *stored;
+    coded_part mends;
     coded_part novel;
+    buffer primed; /* the primer, and room for the novel bytes after it */
+    buffer mend_bytes;
 } block_reader;
 
 /* The most that a block holds while it is read, besides its text and the window. If its method is
  * not known, METHODS stands for the dearest. */
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers);
+
+/* The same once it is open, and known to be part of a patch or not. */
+uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers);
 
 fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
 
@@ -30,13 +36,17 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
 void kkz_block_reader_free(block_reader *block);
 
-fault kkz_decode_block(stage part, const block_reader *block, uint8_t *text);
+/* Checks the reference of a patch, and reads the primer. Records its failure. */
+kkz_status kkz_prime_block(block_reader *block, reference_reader *reference);
+
+fault kkz_decode_block(stage part, block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
  * if the block has notes. The bytes are left in `original`, which may be NULL or the text itself.
  */
 fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
-                        uint8_t *text, uint8_t *space, hasher *content, uint8_t *original);
+                        reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
+                        uint8_t *original);
 
 /* Hands out the original bytes of a restored block. False if `write` failed. */
 bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,

@@ -27,20 +27,20 @@ typedef struct {
     size_t spare_size;
 } channel_reader;
 
-static bool check_part(const block_header *header, coded_part part)
+static bool check_part(uint32_t version, coded_part part)
 {
     if (part.method == METHOD_STORED)
         return part.coded.size == part.size;
     if (part.size == 0)
         return false;
-    return part.method == METHOD_STREAMS ? kkz_chunks_check(part.coded, part.size, header->version)
+    return part.method == METHOD_STREAMS ? kkz_chunks_check(part.coded, part.size, version)
                                          : kkz_adaptive_check(part.coded, part.size);
 }
 
-bool kkz_check_novel(const block_header *header, coded_part novel)
+bool kkz_check_novel(coded_part novel, uint32_t version, uint64_t workspace)
 {
     if (novel.method != METHOD_CHANNELS)
-        return check_part(header, novel);
+        return check_part(version, novel);
     channel_list list;
     kkz_take_channel_list(&list, novel.coded, novel.size);
     byte_reader *const reader = &list.channels;
@@ -50,21 +50,21 @@ bool kkz_check_novel(const block_header *header, coded_part novel)
         largest = max_size(largest, head.filter == KKZ_FILTER_NONE ? 0 : head.size);
         for (size_t left = head.size, parts = 0; left > 0 && !reader->failed; parts++) {
             const coded_part part = kkz_take_part(reader, left);
-            reader->failed = reader->failed || parts == PARTS_MAX || !check_part(header, part);
+            reader->failed = reader->failed || parts == PARTS_MAX || !check_part(version, part);
             left -= part.size;
         }
     }
     return list.count > 0 && !reader->failed && reader->left == 0 &&
-           (uint64_t)largest + novel.size - list.sizes[0] <= workspace_size(header);
+           (uint64_t)largest + novel.size - list.sizes[0] <= workspace;
 }
 
-static kkz_status decode_part(stage own, coded_part part, uint8_t *to, size_t spare)
+kkz_status kkz_decode_part(stage own, coded_part part, uint8_t *text, size_t first, size_t spare)
 {
     if (part.method == METHOD_STREAMS)
-        return kkz_chunks_read(own, part.coded, to, part.size, spare);
+        return kkz_chunks_read(own, part.coded, text, first, first + part.size, spare);
     if (part.method == METHOD_ADAPTIVE)
-        return kkz_adaptive_read(own.work, part.coded, to, part.size);
-    memcpy(to, part.coded.bytes, part.size);
+        return kkz_adaptive_read(own.work, part.coded, text, first, first + part.size);
+    memcpy(text + first, part.coded.bytes, part.size);
     return KKZ_OK;
 }
 
@@ -73,7 +73,7 @@ static void run_job(void *user, size_t index, uint32_t worker)
     (void)worker;
     channel_reader *const r = user;
     part_job *const job = &ITEMS(part_job, r->jobs)[index];
-    job->status = decode_part(r->whole, job->part, job->to, 0);
+    job->status = kkz_decode_part(r->whole, job->part, job->to, 0, 0);
 }
 
 /* The threads share the parts, unless one part is most of the work: then they share its chunks. */
@@ -130,7 +130,7 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
 kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare)
 {
     if (novel.method != METHOD_CHANNELS)
-        return decode_part(part, novel, to, spare);
+        return kkz_decode_part(part, novel, to, 0, spare);
     const buffer empty = {.allocator = part.work->scratch};
     channel_reader r = {.jobs = empty, .filtered_bytes = empty, .space = empty, .others = empty};
     channel_list list;

@@ -4,11 +4,15 @@
 
 #include "container/channels.h"
 
-/* Whether all the sizes agree with `novel.size`, and with the header. Allocates nothing. */
-bool kkz_check_novel(const block_header *header, coded_part novel);
+/* Whether all the sizes agree with `novel.size`, and the channels fit the `workspace`. Allocates
+ * nothing. */
+bool kkz_check_novel(coded_part novel, uint32_t version, uint64_t workspace);
 
 /* Decodes what has been checked into `to`. `spare` is as for kkz_chunks_read. Fails with
  * KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
 kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare);
+
+/* The same for a part, which has no channels, after the `first` bytes of `text`. */
+kkz_status kkz_decode_part(stage own, coded_part part, uint8_t *text, size_t first, size_t spare);
 
 #endif

@@ -1,6 +1,7 @@
 /* Frames are found from the end of the archive backwards, and then listed forwards. */
 #include "decode/index.h"
 
+#include "container/preface.h"
 #include "decode/block_reader.h"
 
 /* Where the bytes before `end` stop being padding. */
@@ -50,19 +51,47 @@ static frame_header check_frame_header(context *work, const kkz_source *archive,
     return header;
 }
 
+/* If the block is part of a patch, fills in its reference and returns the memory that it needs;
+ * else 0. */
+static uint64_t look_for_reference(context *work, const kkz_source *archive,
+                                   const block_header *header, kkz_block_info *listed)
+{
+    uint8_t sign[PATCH_SIGN_SIZE];
+    block_reader block = {.header = *header, .archive_offset = listed->archive_offset};
+    if (!header->has_tables || header->version == 1 || header->payload_size < sizeof sign ||
+        kkz_source_read(work, archive, block.archive_offset + header_size(header), sign,
+                        sizeof sign) != KKZ_OK ||
+        !kkz_begins_patch(sign, header->mask))
+        return 0;
+    if (!kkz_fits(work, header->payload_size + kkz_tables_memory(header->original_size))) {
+        kkz_fail_memory_limit(work,
+                              header->payload_size + kkz_tables_memory(header->original_size));
+        return 0;
+    }
+    kkz_report(work, kkz_source_open_block(work, archive, &block), "block", block.archive_offset);
+    const uint64_t memory = kkz_open_block_memory(&block, 1);
+    listed->reference_size = block.tables.reference.size;
+    listed->reference_hash = block.tables.reference.hash;
+    kkz_block_reader_free(&block);
+    return memory;
+}
+
 /* Blocks are added last first. For now `frame` counts from the end, and `window` tells whether a
  * block starts one. */
-static void add_block(archive_index *index, uint64_t start, const block_header *header)
+static void add_block(context *work, const kkz_source *archive, archive_index *index,
+                      uint64_t start, const block_header *header)
 {
-    const kkz_block_info block = {.frame = index->info.frames,
-                                  .window = header->history == 0,
-                                  .archive_offset = start,
-                                  .compressed_size = block_extent(header),
-                                  .original_size = header->original_size,
-                                  .format = header->version,
-                                  .filters = (uint32_t)header->filters << FIRST_FILTER};
+    kkz_block_info block = {.frame = index->info.frames,
+                            .window = header->history == 0,
+                            .archive_offset = start,
+                            .compressed_size = block_extent(header),
+                            .original_size = header->original_size,
+                            .format = header->version,
+                            .filters = (uint32_t)header->filters << FIRST_FILTER};
+    const uint64_t patch = index->detailed ? look_for_reference(work, archive, header, &block) : 0;
     kkz_buffer_append(&index->blocks, &block, sizeof block);
-    index->block_need = max_u64(index->block_need, kkz_block_reader_memory(header, 1));
+    index->block_need =
+        max_u64(index->block_need, patch ? patch : kkz_block_reader_memory(header, 1));
 }
 
 /* Only a block's own header tells its method and its filters; without it, the worst is assumed. */
@@ -79,10 +108,10 @@ static void add_blocks(context *work, const kkz_source *archive, archive_index *
             header = (block_header){.method = METHODS, .workspace = 2 * WORKSPACE_UNITS};
         header.version = frame->sums.version;
         header.compact = false;
-        header.history = !entry.starts_window;
+        header.history = entry.starts_window ? 0 : max_u64(header.history, 1);
         header.payload_size = entry.payload_size;
         header.original_size = entry.original_size;
-        add_block(index, end, &header);
+        add_block(work, archive, index, end, &header);
     }
 }
 
@@ -129,7 +158,7 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detaile
         const frame_header header = check_frame_header(work, archive, &frame);
         add_blocks(work, archive, index, &frame, &entries);
         if (header.block.original_size > 0)
-            add_block(index, frame.start, &header.block);
+            add_block(work, archive, index, frame.start, &header.block);
         index->info.frames++;
         end = frame.start;
     }

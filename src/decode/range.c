@@ -157,10 +157,12 @@ static void mark_sources(range_reader *r, size_t which, uint64_t *history)
     for (size_t i = 0; i < ITEM_COUNT(piece, block.tables.pieces); i++) {
         const piece row = ITEMS(piece, block.tables.pieces)[i];
         const uint64_t lowest = row.start + (row.type == PIECE_REVERSE ? row.length - 1 : 0);
-        const uint64_t low = source_of(row.type, row.key, block.header.history + lowest);
-        if (is_copy(row.type) && low < *history) {
-            reach_back(r, *history, low);
-            mark(r, low, low + row.length);
+        const uint64_t low =
+            source_of(row.type, row.key, text_position(&block.tables, &block.header) + lowest);
+        const uint64_t window = block.tables.reference.text_size;
+        if (is_copy(row.type) && low + row.length > window && low < window + *history) {
+            reach_back(r, *history, max_u64(low, window) - window);
+            mark(r, max_u64(low, window) - window, low + row.length - window);
         }
     }
     kkz_block_reader_free(&block);
@@ -206,7 +208,9 @@ static void read_blocks(range_reader *r, const archive_index *index, uint64_t st
     r->skip = start - r->blocks[r->first].original_offset;
     r->earlier.allocator = r->work.allocator;
     r->queue.skip = pass_over;
-    r->queue.known_need = index->need;
+    r->queue.known_need =
+        index->need +
+        (r->work.reference.size ? 2 * min_u64(r->work.reference.size, PRIMER_MAX) + MIB : 0);
     const size_t last = find_block(r->blocks, count, start + r->left - 1);
     find_needed(r, last);
     for (size_t which = r->first - ITEM_COUNT(earlier_block, r->earlier);

@@ -27,6 +27,7 @@ kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn wr
                           .user = user,
                           .window_limit = KKZ_WINDOW_MAX,
                           .window = {.texts = empty},
+                          .reference = {.work = work},
                           .spare = empty,
                           .space = empty,
                           .content = kkz_hasher_create()};
@@ -45,9 +46,9 @@ static void hand_out(read_queue *queue, read_job *job)
     const bool decoded = found.status == KKZ_OK;
     kkz_window_cut(&queue->window, job->text.start, &queue->spare);
     if (decoded)
-        found =
-            kkz_restore_block(job->part, block, &queue->window, text, space, queue->content,
-                              queue->direct ? queue->direct->bytes + queue->direct->size : NULL);
+        found = kkz_restore_block(
+            job->part, block, &queue->window, &queue->reference, text, space, queue->content,
+            queue->direct ? queue->direct->bytes + queue->direct->size : NULL);
     if (found.status == KKZ_OK && queue->direct)
         queue->direct->size += block->header.original_size;
     else if (found.status == KKZ_OK &&
@@ -99,6 +100,7 @@ void kkz_read_queue_free(read_queue *queue)
         kkz_read_queue_drain(queue);
     }
     kkz_window_free(&queue->window);
+    kkz_reference_close(&queue->reference);
     kkz_buffer_free(&queue->spare);
     kkz_buffer_free(&queue->space);
     kkz_hasher_destroy(queue->content);
@@ -135,7 +137,8 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
 }
 
 /* Gives back all that the block does not need, as far as it takes for `more` to fit. */
-static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more)
+static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more,
+                            uint64_t patch)
 {
     while (queue->oldest && !fits(queue, more))
         retire(queue);
@@ -143,14 +146,17 @@ static kkz_status make_room(read_queue *queue, const block_header *header, uint6
         drop_spare(queue);
         kkz_window_cut(&queue->window, header->history, NULL);
     }
-    return fits(queue, more) ? queue->work->status
-                             : kkz_fail_memory_limit(queue->work, frame_need(queue, header));
+    return fits(queue, more)
+               ? queue->work->status
+               : kkz_fail_memory_limit(queue->work,
+                                       frame_need(queue, header) + (queue->known_need ? 0 : patch));
 }
 
 /* The payload's buffer grows, if at all, from an eighth of its size. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header)
 {
-    return make_room(queue, header, kkz_block_reader_memory(header, 1) + header->payload_size / 8);
+    return make_room(queue, header, kkz_block_reader_memory(header, 1) + header->payload_size / 8,
+                     0);
 }
 
 void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
@@ -205,7 +211,7 @@ static void start_job(read_queue *queue, read_job *job)
     pool *const threads = &queue->work->threads;
     for (job->part.workers = min_u32(threads->threads, WORKERS_MAX);; job->part.workers--) {
         job->memory = kkz_text_memory(job->text.bytes.capacity) +
-                      kkz_block_reader_memory(header, job->part.workers);
+                      kkz_open_block_memory(&job->block, job->part.workers);
         if (job->part.workers == 1 || fits(queue, job->memory))
             break;
     }
@@ -225,7 +231,7 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
 {
     const block_header *const header = &block->header;
     const uint64_t memory =
-        kkz_text_memory(block->tables.text_size) + kkz_block_reader_memory(header, 1);
+        kkz_text_memory(block->tables.text_size) + kkz_open_block_memory(block, 1);
     buffer text = {0};
     read_job *job = NULL;
     if (header->original_size == 0) {
@@ -237,9 +243,17 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_read_queue_report(queue, (fault){KKZ_OUTPUT_LIMIT, NULL, 0}, NULL, 0);
     if (queue->taken > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);
+    /* The blocks before are handed out before the reader of their reference changes or fails. */
+    const reference_id *const id = &block->tables.reference;
+    if (id->size > 0 &&
+        (id->size != queue->reference.id.size || id->hash != queue->reference.id.hash ||
+         id->unwrapped != queue->reference.id.unwrapped))
+        kkz_read_queue_drain(queue);
     if (!queue->oldest)
         kkz_window_cut(&queue->window, header->history, &queue->spare);
-    if (make_room(queue, header, memory) == KKZ_OK && reserve_text(queue, block, &text))
+    if (make_room(queue, header, memory,
+                  block->tables.reference.size ? kkz_open_block_memory(block, 1) : 0) == KKZ_OK &&
+        kkz_prime_block(block, &queue->reference) == KKZ_OK && reserve_text(queue, block, &text))
         job = kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
         kkz_buffer_free(&text);

@@ -20,7 +20,8 @@ typedef struct {
     uint64_t window_limit; /* of the current frame */
     uint64_t known_need;   /* the memory for the whole archive, if its index has told */
     text_window window;    /* the texts that have been handed out */
-    buffer spare;          /* a text's buffer whose pages are ready */
+    reference_reader reference;
+    buffer spare; /* a text's buffer whose pages are ready */
     warmer first_pages;
     buffer space;
     hasher *content;

@@ -1,6 +1,6 @@
 #include "encode/block_writer.h"
 
-#include "container/checksum.h"
+#include "base/checksum.h"
 #include "encode/channels.h"
 
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
@@ -20,11 +20,11 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
 static void write_tables(block_writer *block, buffer *stored)
 {
     block_tables *const tables = &block->tables;
-    block->header.has_tables = kkz_count_notes(&tables->notes) > 0 ||
+    block->header.has_tables = kkz_count_notes(&tables->notes) > 0 || tables->reference.size > 0 ||
                                (tables->pieces.size > 0 && stored->size < tables->text_size);
     block->header.filters |= kkz_noted_filters(&tables->notes);
     if (block->header.has_tables) {
-        kkz_tables_write(tables, block->header.history, &block->payload);
+        kkz_tables_write(tables, &block->header, &block->payload);
         kkz_buffer_append(&block->payload, stored->data, stored->size);
     } else {
         block->payload = buffer_take(stored);
@@ -48,8 +48,10 @@ static void store_if_smaller(block_writer *block)
 /* Every magic number has a K or a k as its third byte. */
 static bool holds_header(const uint8_t *bytes, size_t size)
 {
+    if (size < FRAME_HEADER_SIZE)
+        return false;
     const uint8_t *const end = bytes + size;
-    for (const char *letter = "Kk"; *letter && size >= FRAME_HEADER_SIZE; letter++)
+    for (const uint8_t *letter = (const uint8_t *)"Kk"; *letter; letter++)
         for (const uint8_t *at = bytes + 2; (at = memchr(at, *letter, (size_t)(end - at))) != NULL;
              at++)
             if (at[-1] == *letter && kkz_is_block_header(at - 2, (size_t)(end - at) + 2))
@@ -79,29 +81,72 @@ static void seal(block_writer *block)
     block->header.payload_size = (uint32_t)payload->size;
 }
 
+static kkz_status code_alone(block_writer *block, stage own, buffer *bytes, part_job *part)
+{
+    part->searched = true;
+    part->coded.allocator = bytes->allocator;
+    if (!kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK))
+        return KKZ_OUT_OF_MEMORY;
+    memset(bytes->data + bytes->size, 0, FILTERED_SLACK);
+    part->bytes = (stream){bytes->data + part->primer, bytes->size - part->primer};
+    return kkz_code_parts(own, block->coding, part, 1);
+}
+
+static kkz_status write_mends(block_writer *block)
+{
+    part_job part = {0};
+    const kkz_status status = code_alone(block, stage_share(block->part, 0), &block->mends, &part);
+    kkz_put_part(&block->payload, coded_form(&part));
+    kkz_buffer_free(&part.coded);
+    kkz_buffer_free(&block->mends);
+    return status;
+}
+
+static kkz_status write_primed(block_writer *block)
+{
+    part_job part = {.primer = block->tables.primer_size};
+    const kkz_status status = code_alone(block, block->part, &block->novel, &part);
+    block->header.method = part.method;
+    kkz_buffer_append(&block->payload, coded_form(&part).coded.bytes, coded_form(&part).coded.size);
+    kkz_buffer_free(&part.coded);
+    return status;
+}
+
+static kkz_status write_filtered(block_writer *block, const buffer *code, channel_writer *channels,
+                                 uint64_t *workspace)
+{
+    buffer *const novel = &block->novel;
+    if (!kkz_survey(block->part, &channels->chosen, &channels->meter,
+                    (stream){novel->data, novel->size}, code) ||
+        !kkz_filter_channels(channels, block->part.work->options.filter, novel))
+        return KKZ_OUT_OF_MEMORY;
+    const kkz_status status =
+        kkz_code_parts(block->part, block->coding, ITEMS(part_job, channels->parts),
+                       ITEM_COUNT(part_job, channels->parts));
+    if (status == KKZ_OK)
+        *workspace += kkz_write_channels(channels, &block->header, &block->payload);
+    return status;
+}
+
+/* A primer is unfiltered, and so must the bytes be that copy from it. */
 static kkz_status take_steps(block_writer *block, regions *found, channel_writer *channels)
 {
-    const kkz_filter choice = block->part.work->options.filter;
-    buffer *const novel = &block->novel;
-    if (!kkz_choose_regions(&block->tables, &block->header, choice, novel, found))
+    const bool primed = block->tables.primer_size > 0;
+    uint64_t workspace = block->mends.size;
+    if (!primed && !kkz_choose_regions(&block->tables, &block->header,
+                                       block->part.work->options.filter, &block->novel, found))
         return KKZ_OUT_OF_MEMORY;
     write_tables(block, &found->stored);
-    if (novel->size > 0) {
-        if (!kkz_survey(block->part, &channels->chosen, &channels->meter,
-                        (stream){novel->data, novel->size}, &found->code) ||
-            !kkz_filter_channels(channels, choice, novel))
-            return KKZ_OUT_OF_MEMORY;
-        const kkz_status status =
-            kkz_code_parts(block->part, block->coding, ITEMS(part_job, channels->parts),
-                           ITEM_COUNT(part_job, channels->parts));
-        if (status != KKZ_OK)
-            return status;
-        kkz_write_channels(channels, &block->header, &block->payload);
-    } else if (!kkz_advance(block->part.work, block->part.progress)) {
-        return KKZ_CANCELLED;
-    }
-    if (block->payload.failed)
-        return KKZ_OUT_OF_MEMORY;
+    kkz_status status = block->tables.mended ? write_mends(block) : KKZ_OK;
+    if (status == KKZ_OK && block->novel.size > 0)
+        status = primed ? write_primed(block)
+                        : write_filtered(block, &found->code, channels, &workspace);
+    else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress))
+        status = KKZ_CANCELLED;
+    if (status != KKZ_OK || block->payload.failed)
+        return status != KKZ_OK ? status : KKZ_OUT_OF_MEMORY;
+    while (workspace_size(&block->header) < workspace)
+        block->header.workspace++;
     store_if_smaller(block);
     seal(block);
     return block->payload.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
@@ -124,6 +169,7 @@ void kkz_block_writer_free(block_writer *block)
 {
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->novel);
+    kkz_buffer_free(&block->mends);
     kkz_buffer_free(&block->original);
     kkz_buffer_free(&block->payload);
 }

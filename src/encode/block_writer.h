@@ -11,7 +11,8 @@ typedef struct {
     search_job coding;   /* but for its text */
     block_header header; /* the writer fills in what it says of the payload */
     block_tables tables;
-    buffer novel;    /* with room for FILTERED_SLACK more bytes */
+    buffer mends;    /* with room as the novel bytes have */
+    buffer novel;    /* after any primer, and with room for FILTERED_SLACK more bytes */
     buffer original; /* that of a compact frame, to be stored if that is smaller */
     buffer payload;
 } block_writer;

@@ -113,13 +113,6 @@ bool kkz_filter_channels(channel_writer *w, kkz_filter choice, buffer *novel)
     return sound;
 }
 
-static coded_part coded_form(const part_job *part)
-{
-    return (coded_part){
-        part->bytes.size, part->method,
-        part->method == METHOD_STORED ? part->bytes : (stream){part->coded.data, part->coded.size}};
-}
-
 /* The channel's own bytes are gone, so the filter gives them back. */
 static void store_channel(channel_writer *w, size_t index, buffer *out)
 {
@@ -153,14 +146,14 @@ static void write_channel(channel_writer *w, size_t index, buffer *out)
     }
 }
 
-void kkz_write_channels(channel_writer *w, block_header *header, buffer *out)
+uint64_t kkz_write_channels(channel_writer *w, block_header *header, buffer *out)
 {
     const survey *const chosen = &w->chosen;
     if (chosen->count == 1 && chosen->channels[0].filter == KKZ_FILTER_NONE) {
         const coded_part only = coded_form(ITEMS(part_job, w->parts));
         header->method = only.method;
         kkz_buffer_append(out, only.coded.bytes, only.coded.size);
-        return;
+        return 0;
     }
     uint64_t others = 0;
     size_t largest = 0;
@@ -174,8 +167,7 @@ void kkz_write_channels(channel_writer *w, block_header *header, buffer *out)
             largest, chosen->channels[i].filter == KKZ_FILTER_NONE ? 0 : w->channels[i].bytes.size);
     }
     header->method = METHOD_CHANNELS;
-    while (workspace_size(header) < others + largest)
-        header->workspace++;
+    return others + largest;
 }
 
 void kkz_channel_writer_free(channel_writer *w)

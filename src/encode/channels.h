@@ -27,8 +27,9 @@ uint64_t kkz_filtered_max(uint64_t size, kkz_filter choice);
 bool kkz_filter_channels(channel_writer *w, kkz_filter choice, buffer *novel);
 
 /* Once the parts are coded: appends them to `out`, whose `failed` tells of any lack of memory, and
- * says in the header how. No channel ends up larger than it began. */
-void kkz_write_channels(channel_writer *w, block_header *header, buffer *out);
+ * says in the header how. No channel ends up larger than it began. Returns the workspace that they
+ * need. */
+uint64_t kkz_write_channels(channel_writer *w, block_header *header, buffer *out);
 void kkz_channel_writer_free(channel_writer *w);
 
 #endif

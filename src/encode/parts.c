@@ -183,8 +183,9 @@ static void code_part(void *user, size_t index, uint32_t worker)
     context *const work = c->whole.work;
     stage own = {work, c->whole.workers, c->whole.progress * part->bytes.size / c->size};
     search_job job = c->how;
-    job.text = part->bytes.bytes;
-    job.size = part->bytes.size;
+    job.text = part->bytes.bytes - part->primer;
+    job.size = part->primer + part->bytes.size;
+    job.primer = part->primer;
     job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
     if (part->searched && part->status == KKZ_OK)
         search_part(own, job, part);

@@ -2,16 +2,25 @@
 #ifndef KKZ_ENCODE_PARTS_H
 #define KKZ_ENCODE_PARTS_H
 
+#include "container/channels.h"
 #include "encode/search.h"
 
 typedef struct {
     stream bytes;  /* with TEXT_SLACK readable bytes after them */
+    size_t primer; /* bytes before them that copies may reach */
     bool searched; /* if false, a trial decides */
     /* The result. `coded` is empty if the part is to be stored. */
     coding_method method;
     buffer coded;
     kkz_status status;
 } part_job;
+
+static inline coded_part coded_form(const part_job *part)
+{
+    return (coded_part){
+        part->bytes.size, part->method,
+        part->method == METHOD_STORED ? part->bytes : (stream){part->coded.data, part->coded.size}};
+}
 
 /* Codes the parts side by side. `how` has all but their text. Fails with KKZ_OUT_OF_MEMORY or
  * KKZ_CANCELLED. */

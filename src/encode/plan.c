@@ -1,5 +1,7 @@
 #include "encode/plan.h"
 
+#include "container/preface.h"
+#include "far/align.h"
 #include "far/anchors.h"
 #include "kkz_lz77.h"
 
@@ -24,6 +26,7 @@ plan kkz_plan(context *work)
     const uint64_t wanted =
         options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
     sizes.block_size = (size_t)min_u64(wanted, sizes.window);
+    sizes.reference = work->reference.size + (work->reference.size > 0);
     sizes.step = STEP_MIN;
     while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)
         sizes.step *= 2;
@@ -33,14 +36,15 @@ plan kkz_plan(context *work)
 uint64_t kkz_window_capacity(const plan *sizes, uint64_t size)
 {
     size = min_u64(size, sizes->window + sizes->step);
-    return min_u64(size + size / 4, sizes->window + sizes->step);
+    return sizes->reference + min_u64(size + size / 4, sizes->window + sizes->step);
 }
 
 uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
 {
     const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH) * sizeof(piece);
-    const uint64_t anchors = kkz_anchors_memory(sizes->window, capacity, sizes->step);
-    return capacity + anchors + rows +
+    const uint64_t anchors =
+        kkz_anchors_memory(sizes->reference + sizes->window, capacity, sizes->step);
+    return capacity + anchors + rows + kkz_seeds_memory(sizes->reference) +
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }
 
@@ -48,7 +52,9 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
 {
     const search_job coding = {.effort = sizes->effort,
                                .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
-                               .size = (size_t)min_u64(size, sizes->block_size)};
+                               .size = (size_t)min_u64(min_u64(size, sizes->block_size) +
+                                                           min_u64(sizes->reference, PRIMER_MAX),
+                                                       sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
     return kkz_reading_memory(sizes, capacity) +
@@ -80,5 +86,6 @@ size_t kkz_compress_bound(size_t size, const kkz_options *options)
         return 0;
     const size_t blocks = size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1;
     return size + size / 8 + FRAME_HEADER_SIZE + FOOTER_MAX +
-           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD);
+           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD +
+                     (sizes.reference ? (size_t)PREFACE_HEAD_MAX : 0));
 }

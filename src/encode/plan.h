@@ -9,7 +9,8 @@ typedef struct {
     size_t block_size;
     uint64_t window;
     const kkz_allocator *allocator;
-    size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */
+    uint64_t reference; /* at least the size of its text */
+    size_t step;        /* original bytes filtered and searched at once; blocks hold whole steps */
 } plan;
 
 /* A block ends once it has this many rows, which leaves room for a step's and the regions'. */
@@ -20,7 +21,8 @@ enum {
 /* Records KKZ_BAD_ARGUMENT if the options do not suit compression. */
 plan kkz_plan(context *work);
 
-/* The capacity to which a window's buffer grows when it must hold `size` bytes. */
+/* The capacity to which a window's buffer grows when it must hold `size` bytes after the reference.
+ */
 uint64_t kkz_window_capacity(const plan *sizes, uint64_t size);
 
 /* What the encoder itself holds, besides its blocks, with a window's buffer of `capacity`. */

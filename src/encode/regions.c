@@ -122,7 +122,7 @@ bool kkz_choose_regions(block_tables *tables, block_header *header, kkz_filter c
     const kkz_allocator *const allocator = novel->allocator;
     chooser s = {.pieces = {.allocator = allocator},
                  .stored = &found->stored,
-                 .history = header->history,
+                 .history = text_position(tables, header),
                  .choice = choice,
                  .taken = &found->code,
                  .novel = novel->data};

@@ -57,7 +57,8 @@ static size_t stripes_per_round(kkz_algorithm form, size_t size)
 
 static uint64_t sa_bytes(kkz_algorithm form, size_t size)
 {
-    const uint64_t round = (uint64_t)stripes_per_round(form, size) * stripe_size(size);
+    const uint64_t round =
+        size < STRIPED_MIN ? size : max_size(size / 2 + STRIPES_MAX, STRIPED_MIN);
     return max_u64((uint64_t)kkz_split_sort_entries(size) * sizeof(index_t),
                    form == KKZ_KKP3 ? 0 : round * sizeof(neighbours));
 }
@@ -76,7 +77,9 @@ static bool is_adaptive(const level *effort, size_t size)
 uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
 {
     size = max_size(size, 1);
-    const uint64_t learned = is_adaptive(effort, size) ? kkz_model_size(size) : 0;
+    const uint64_t learned =
+        kkz_model_size(effort->adaptive ? size : min_size(size, effort->adaptive_max)) *
+        (size >= ADAPTIVE_MIN || effort->adaptive);
     const uint64_t coder = max_u64(chunk_memory(size), learned);
     const uint64_t worker = max_u64(kkz_parse_memory(effort, size), coder) + thread_memory(size);
     const uint64_t coded =
@@ -125,8 +128,8 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
 static kkz_status code_round(searcher *c, size_t first, size_t count)
 {
     const search_job *const job = c->job;
-    const size_t each = stripe_size(job->size);
-    const size_t start = first * each;
+    const size_t each = stripe_size(job->size - job->primer);
+    const size_t start = job->primer + first * each;
     const size_t end = min_size(start + count * each, job->size);
     neighbours *const pairs =
         kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start), ITEMS(neighbours, c->sa));
@@ -147,7 +150,8 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
     stage_for(c->part, count, code_stripe, round);
     if (c->adaptive && first == 0) {
         const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
-        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size, &shape))
+        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size - job->primer,
+                               &shape))
             return KKZ_OUT_OF_MEMORY;
     }
     for (size_t i = 0; i < count; i++) {
@@ -163,9 +167,14 @@ static kkz_status code_rounds(searcher *c)
 {
     const search_job *const job = c->job;
     kkz_count_bytes(&c->bytes, job->text, job->size);
-    const size_t count = stripes_per_round(job->form, job->size);
+    const size_t own = job->size - job->primer;
+    const size_t count = stripes_per_round(job->form, own);
     kkz_status status = KKZ_OK;
-    for (size_t first = 0; first < stripe_count(job->size) && status == KKZ_OK; first += count)
+    for (size_t done = 0, size; done < job->primer; done += size) {
+        size = min_size(job->primer - done, job->size / 2);
+        kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
+    }
+    for (size_t first = 0; first < stripe_count(own) && status == KKZ_OK; first += count)
         status = code_round(c, first, count);
     return status;
 }
@@ -175,8 +184,8 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     const buffer empty = {.allocator = part.work->allocator};
     searcher c = {.part = part,
                   .job = job,
-                  .adaptive =
-                      job->compact ? is_adaptive(job->effort, job->size) : job->effort->adaptive,
+                  .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->primer)
+                                           : job->effort->adaptive,
                   .sa = empty,
                   .array = empty};
     kkz_status status = factorize(&c);
@@ -187,7 +196,7 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     if (status == KKZ_OK && c.adaptive)
         kkz_adaptive_finish(&c.writer, adaptive);
     kkz_adaptive_close(&c.writer);
-    for (size_t i = 0; i < stripe_count(job->size); i++) {
+    for (size_t i = 0; i < stripe_count(job->size - job->primer); i++) {
         if (status == KKZ_OK)
             kkz_buffer_append(chunks, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
         kkz_buffer_free(&c.stripes[i].chunks);

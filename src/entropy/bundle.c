@@ -50,12 +50,13 @@ static bool start_frame(bundle_writer *writer, size_t total)
 }
 
 /* The frame has room for the worst case, so any failure is one of memory. */
-static bool pack(bundle_writer *writer, const stream *streams, size_t total, ZSTD_outBuffer *frame)
+static bool pack(bundle_writer *writer, const stream *streams, size_t count, size_t total,
+                 ZSTD_outBuffer *frame)
 {
     if (!start_frame(writer, total))
         return false;
     size_t waiting = 0;
-    for (size_t i = 0; total > 0; i++) {
+    for (size_t i = 0; i < count && total > 0; i++) {
         ZSTD_inBuffer input = {streams[i].bytes, streams[i].size, 0};
         total -= input.size;
         waiting += input.size;
@@ -86,7 +87,7 @@ void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count
     if (!room)
         return;
     ZSTD_outBuffer frame = {room + VARINT_MAX, bound, 0};
-    if (total >= OWN_BLOCK_MIN && !pack(writer, streams, total, &frame)) {
+    if (total >= OWN_BLOCK_MIN && !pack(writer, streams, count, total, &frame)) {
         out->failed = true;
     } else if (total >= OWN_BLOCK_MIN && frame.pos < total) {
         uint8_t *const start = put_varint(room, frame.pos);

@@ -100,14 +100,16 @@ static bool is_related(const recent_keys *recent, size_t slot, uint64_t key)
     return gap == 0 || (gap <= RELATED_GAP_MAX && gap < key / RELATED_GAP_SHARE);
 }
 
-static size_t length_min(const search *s, piece_type type, uint64_t key)
+static size_t length_min(const search *s, piece_type type, uint64_t key, size_t position)
 {
     const recent_keys *const recent = &s->finder->recent[type == PIECE_REVERSE];
     const bool related = is_related(recent, nearest_key(recent, key), key);
     if (s->bases)
         return related ? BASES_RELATED_MIN : BASES_NEW_MIN;
     const size_t length = related ? RELATED_LENGTH_MIN : NEW_LENGTH_MIN;
-    return key < NEAR_DISTANCE ? s->finder->near_factor * length : length;
+    return key < NEAR_DISTANCE && position - key >= s->finder->reference
+               ? s->finder->near_factor * length
+               : length;
 }
 
 /* Replaces `best` if the key gives a longer copy through `position` that is long enough. */
@@ -117,7 +119,7 @@ static void try_key(const search *s, piece_type type, uint64_t key, size_t posit
     const size_t end = position + match_forwards(s, type, key, position);
     const size_t start = match_start(s, type, key, position);
     if (end - start > best->end - best->start && end - start >= BASES_RELATED_MIN &&
-        end - start >= length_min(s, type, key))
+        end - start >= length_min(s, type, key, start))
         *best = (candidate){type, key, start, end};
 }
 
@@ -191,6 +193,18 @@ static size_t probe_until(search *s, size_t position, size_t stop)
         position = take(s, best) ? s->settled + 1 : position + PROBE_STRIDE;
     }
     return position;
+}
+
+bool kkz_far_add_reference(far_finder *finder, const uint8_t *text, size_t size, size_t step)
+{
+    finder->reference = finder->history = size;
+    for (size_t first = 0, count; first < size; first += count) {
+        count = min_size(step, size - first);
+        if (!kkz_anchors_add(&finder->anchors, text, first, first + count,
+                             mostly_bases(text + first, count)))
+            return false;
+    }
+    return true;
 }
 
 bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end)

@@ -8,6 +8,7 @@
 typedef struct {
     anchor_index anchors;
     uint32_t near_factor;
+    size_t reference;      /* the text before the window, whose every copy is far */
     bool one_strand;       /* set by a caller that has no use for reverse copies */
     recent_keys recent[2]; /* forwards and in reverse */
     /* The current block. */
@@ -23,6 +24,9 @@ void kkz_far_free(far_finder *finder);
 
 /* Starts a block at `history`, and with 0 a window too. The caller has taken the last `copies`. */
 void kkz_far_start_block(far_finder *finder, size_t history);
+
+/* Enters the first `size` bytes of the text as a reference. False if memory ran out. */
+bool kkz_far_add_reference(far_finder *finder, const uint8_t *text, size_t size, size_t step);
 
 /* Searches the window's new bytes, text[first..end). A copy may come to begin before them, or the
  * last one may grow. False if memory ran out. */

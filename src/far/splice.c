@@ -25,6 +25,21 @@ static void copy_other_strand(uint8_t *to, const uint8_t *last, size_t length)
         to[i] = complement(*(last - i));
 }
 
+static size_t copy_reference(const splicer *s, piece_type type, uint64_t source, uint8_t *to,
+                             size_t length)
+{
+    uint8_t strand[4 * KIB];
+    if (type == PIECE_FORWARD) {
+        length = (size_t)min_u64(length, s->window_start - source);
+        kkz_reference_read(s->reference, source, to, length);
+    } else {
+        length = min_size(length, sizeof strand);
+        kkz_reference_read(s->reference, source + 1 - length, strand, length);
+        copy_other_strand(to, strand + length - 1, length);
+    }
+    return length;
+}
+
 /* Takes as much of a far copy as lies in one text, at most `length`. Returns how much that was. */
 ALWAYS_INLINE size_t copy_some(const splicer *s, piece copy, size_t length)
 {
@@ -34,13 +49,16 @@ ALWAYS_INLINE size_t copy_some(const splicer *s, piece copy, size_t length)
         copy_earlier(to, (size_t)copy.key, length);
         return length;
     }
-    const block_text own = {s->history, {.data = s->text, .size = s->done}};
-    const block_text *const from = source >= s->history ? &own : kkz_window_find(s->window, source);
+    if (source < s->window_start)
+        return copy_reference(s, copy.type, source, to, length);
+    const block_text own = {s->history - s->window_start, {.data = s->text, .size = s->done}};
+    const block_text *const from =
+        source >= s->history ? &own : kkz_window_find(s->window, source - s->window_start);
     if (UNLIKELY(!from)) {
         memset(to, 0, length);
         return length;
     }
-    const size_t offset = (size_t)(source - from->start);
+    const size_t offset = (size_t)(source - s->window_start - from->start);
     length = min_size(length, copy.type == PIECE_FORWARD ? from->bytes.size - offset : offset + 1);
     if (copy.type == PIECE_FORWARD)
         memcpy(to, from->bytes.data + offset, length);
@@ -60,6 +78,18 @@ static void take_piece(splicer *s, piece next, size_t length)
         memcpy(s->text + s->done, s->stored, length);
         s->stored += length;
         s->done += length;
+    } else if (next.type == PIECE_FORWARD) {
+        /* A copy that overlaps itself must see the bytes that it has mended. */
+        mend_reader *const mends = &s->mends;
+        mends->carry = s->done == next.start ? 0 : mends->carry;
+        length = copy_some(
+            s, next,
+            (size_t)min_u64(length, next.key + (mends->carry ? 0 : min_u64(mends->gap, length))));
+        if (mends->gap < length || mends->carry)
+            kkz_mend(mends, s->text + s->done, length);
+        else
+            mends->gap -= length;
+        s->done += length;
     } else {
         s->done += copy_some(s, next, length);
     }
@@ -69,11 +99,12 @@ static void prefetch_source(const splicer *s)
 {
     const piece *const ahead = &s->pieces[min_size(PREFETCH_AHEAD, s->piece_count - 1)];
     const uint64_t source = source_of(ahead->type, ahead->key, s->history + ahead->start);
-    if (!is_copy(ahead->type))
+    if (!is_copy(ahead->type) || source < s->window_start)
         return;
-    const block_text *const from = source < s->history ? kkz_window_find(s->window, source) : NULL;
+    const uint64_t place = source - s->window_start;
+    const block_text *const from = source < s->history ? kkz_window_find(s->window, place) : NULL;
     if (from || source >= s->history)
-        __builtin_prefetch(from ? from->bytes.data + (source - from->start)
+        __builtin_prefetch(from ? from->bytes.data + (place - from->start)
                                 : s->text + (source - s->history));
 }
 

@@ -2,7 +2,8 @@
 #ifndef KKZ_FAR_SPLICE_H
 #define KKZ_FAR_SPLICE_H
 
-#include "far/piece.h"
+#include "far/mends.h"
+#include "far/reference.h"
 #include "far/window.h"
 
 /* The novel bytes wait at the end of the block's own text, and move down from there.
@@ -10,7 +11,10 @@
 typedef struct {
     const text_window *window; /* the texts before the block's */
     uint8_t *text;
-    uint64_t history; /* where the block's text begins */
+    reference_reader *reference;
+    uint64_t window_start; /* after the reference's text */
+    uint64_t history;      /* where the block's text begins */
+    mend_reader mends;
     size_t size;
     const piece *pieces;
     size_t piece_count;

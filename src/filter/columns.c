@@ -143,7 +143,7 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
     const table_shape shape = {(uint8_t)setting.kind, setting.detail};
     const size_t count = (size_t)__builtin_popcountll(shape.cuts) + 1;
     size_t sizes[COLUMNS_MAX + 1] = {0};
-    size_t places[COLUMNS_MAX + 1];
+    size_t places[COLUMNS_MAX + 1] = {0};
     deal_rows(shape, bytes, sizes, NULL);
     kkz_buffer_reserve(&out->bytes, (uint64_t)bytes.size + sizes[COLUMNS_MAX] +
                                         (count + 3) * VARINT_MAX + FILTERED_SLACK);

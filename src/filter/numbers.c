@@ -9,6 +9,7 @@ enum {
     RUN_MAX = 1 << 18,
     SAMPLE_SIZE = 1 << 15,
     WEIGHED_SIZE = 1 << 11,
+    REPETITIVE_RATIO = 4,
     /* The trial lacks the parser's care with repeated distances, which records gain much from. */
     GAIN_PERCENT = 88,
     KEPT_PERCENT = 98, /* for the setting that has won already */
@@ -91,20 +92,33 @@ static size_t try_setting(trial *meter, stream sample, size_t position, filter_s
     return size;
 }
 
+/* Records that mostly repeat are what the parser is best at: it takes them as differences from the
+ * record before, which the trial alone does not. */
+static size_t try_unfiltered(trial *meter, stream sample, size_t stride)
+{
+    uint8_t deltas[SAMPLE_SIZE];
+    const size_t size = kkz_trial(meter, sample);
+    if (size > sample.size / REPETITIVE_RATIO)
+        return size;
+    for (size_t i = 0; i < sample.size; i++)
+        deltas[i] = (uint8_t)(sample.bytes[i] - (i < stride ? 0 : sample.bytes[i - stride]));
+    return min_size(size, kkz_trial(meter, (stream){deltas, sample.size}));
+}
+
 static filter_setting judge(trial *meter, stream run, size_t position, uint32_t hint,
                             filter_setting last)
 {
     const stream sample = sample_of(run, SAMPLE_SIZE, 1);
     const size_t start = position + (size_t)(sample.bytes - run.bytes);
     filter_setting best = {0};
-    const size_t plain = kkz_trial(meter, sample);
+    const size_t plain = try_unfiltered(meter, sample, hint);
     size_t least = plain * GAIN_PERCENT / 100;
     if (last.kind && last.stride == hint &&
         try_setting(meter, sample, start, last) < plain * KEPT_PERCENT / 100)
         return last;
     for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {
         const filter_setting setting = best_shape(run, position, hint, log);
-        const size_t size = try_setting(meter, sample, start, setting);
+        const size_t size = setting.kind ? try_setting(meter, sample, start, setting) : SIZE_MAX;
         if (size < least + (best.kind ? least / 32 : 0)) {
             least = size;
             best = setting;

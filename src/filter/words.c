@@ -164,7 +164,7 @@ static void choose_entries(dictionary *d)
 static void give_codes(dictionary *d)
 {
     const uint32_t singles = 256 - (uint32_t)d->prefixes;
-    for (uint32_t i = 0; i < d->count; i++) {
+    for (uint32_t i = 0; i < d->count && singles > 0; i++) {
         entry *const next = &d->entries[i];
         next->code = i < singles
                          ? i + (1 << 16)

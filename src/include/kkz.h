@@ -39,7 +39,10 @@ extern "C" {
 #define KKZ_BLOCK_SIZE_MAX (UINT64_C(1) << 30)
 #define KKZ_WINDOW_MIN (UINT64_C(1) << 10)
 #define KKZ_WINDOW_DEFAULT (UINT64_C(1) << 29)
+#define KKZ_WINDOW_OF_PATCH                                                                        \
+    (UINT64_C(7) << 25) /* the default with a reference: it applies in 256 MiB */
 #define KKZ_WINDOW_MAX (UINT64_C(1) << 36)
+#define KKZ_REFERENCE_MAX (UINT64_C(1) << 38)
 
 /* Later releases may add values: treat any but KKZ_OK as a failure. */
 typedef enum kkz_status {
@@ -53,7 +56,9 @@ typedef enum kkz_status {
     KKZ_FOREIGN = 7,       /* the input is not a kkz archive */
     KKZ_UNSUPPORTED = 8,   /* the archive needs a later release */
     KKZ_TRUNCATED = 9,     /* the input ends early */
-    KKZ_CORRUPT = 10       /* the input is damaged */
+    KKZ_CORRUPT = 10,      /* the input is damaged */
+    KKZ_WRONG_REFERENCE =
+        11 /* the archive is a patch, and `reference` is not its own, or is NULL */
 } kkz_status;
 
 /* The forms of the KKP algorithm. All find the same phrases. Compression takes AUTO, KKP3 or
@@ -108,6 +113,13 @@ typedef int (*kkz_write_fn)(void *user, const void *data, size_t size);
 /* Fills all `size` bytes from `offset`. A result other than 0 fails the work with KKZ_IO. */
 typedef int (*kkz_read_fn)(void *user, uint64_t offset, void *data, size_t size);
 
+/* `size` bytes that can be read at any offset. */
+typedef struct kkz_source {
+    kkz_read_fn read;
+    void *user;
+    uint64_t size;
+} kkz_source;
+
 /* Told how many bytes' worth of the input is done. Called from any thread, one call at a time. A
  * result other than 0 fails the work with KKZ_CANCELLED. */
 typedef int (*kkz_progress_fn)(void *user, uint64_t done);
@@ -132,12 +144,17 @@ typedef struct kkz_options {
     kkz_error *error; /* if set, filled in on failure; must outlive the encoder or decoder */
     uint64_t
         mapped_text; /* 1 if a kkz_text is a mapped file, which `memory_limit` need not count */
+    /* The earlier version that a patch is made against, and applied to; of at most
+     * KKZ_REFERENCE_MAX bytes. An encoder reads it at once and holds it. A decoder hashes it when
+     * it meets a patch, and then reads only what it needs, so its bytes must outlive the decoder.
+     * An empty one counts as none. */
+    const kkz_source *reference;
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL, 0                                                                                \
+            NULL, 0, NULL                                                                          \
     }
 
 /* Static strings; never NULL. */
@@ -146,6 +163,9 @@ KKZ_API const char *kkz_status_text(kkz_status status);
 
 /* The lower-case name, such as "words"; NULL for a value that is no filter. */
 KKZ_API const char *kkz_filter_name(kkz_filter filter);
+
+/* A source over memory, which it does not copy. */
+KKZ_API kkz_source kkz_buffer_source(const void *data, size_t size);
 
 /* What the machine, its cgroup, its rlimits and its CPU affinity leave to this process. */
 KKZ_API uint64_t kkz_default_memory_limit(void);
@@ -184,7 +204,7 @@ KKZ_API void kkz_encoder_destroy(kkz_encoder *encoder);
 
 /* `write` only ever sees bytes that passed their block's checksum, but the archive is known to be
  * whole only when kkz_decoder_finish succeeds. Fails with KKZ_FOREIGN, KKZ_UNSUPPORTED,
- * KKZ_TRUNCATED, KKZ_CORRUPT, KKZ_OUTPUT_LIMIT or KKZ_IO. */
+ * KKZ_TRUNCATED, KKZ_CORRUPT, KKZ_WRONG_REFERENCE, KKZ_OUTPUT_LIMIT or KKZ_IO. */
 typedef struct kkz_decoder kkz_decoder;
 
 KKZ_API kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *user,
@@ -195,12 +215,6 @@ KKZ_API void kkz_decoder_destroy(kkz_decoder *decoder);
 
 /* ---- Random access ----
  * These read an archive of `size` bytes through `read`, and fail as the decoder does. */
-
-typedef struct kkz_source {
-    kkz_read_fn read;
-    void *user;
-    uint64_t size;
-} kkz_source;
 
 typedef struct kkz_archive_info {
     uint64_t frames;
@@ -217,13 +231,16 @@ typedef struct kkz_block_info {
     uint64_t compressed_size;
     uint64_t original_offset;
     uint64_t original_size;
-    uint32_t format;  /* the version */
-    uint32_t filters; /* bit N is set if it uses the kkz_filter N; format 1 does not tell */
+    uint32_t format;         /* the version */
+    uint32_t filters;        /* bit N is set if it uses the kkz_filter N; format 1 does not tell */
+    uint64_t reference_size; /* of the reference that it needs, or 0 */
+    uint64_t reference_hash; /* XXH3-64 */
 } kkz_block_info;
 
 typedef int (*kkz_block_fn)(void *user, const kkz_block_info *block);
 
-/* Reads only headers and indexes. `each_block` may be NULL. */
+/* Reads only headers and indexes, and the blocks of a patch; needs no reference. `each_block` may
+ * be NULL. */
 KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
                             kkz_block_fn each_block, void *user, const kkz_options *options);
 

@@ -1,6 +1,6 @@
 # Each call that POSIX lacks, or that some POSIX system does, defines KKZ_HAVE_NAME if it links: a
 # header may declare what its library lacks. Only src/base/system.c and src/cli/system.c ask, and
-# container/checksum.c for libxxhash.
+# base/checksum.c for libxxhash.
 include(CheckCSourceCompiles)
 
 function(kkz_probe name header code)

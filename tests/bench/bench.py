@@ -8,11 +8,12 @@ import cases
 import chart
 import compressors
 import factorizers
+import patches
 from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["everyday", "large", "measure", "factorizers", "cases", "huge"]
+SUITES = ["everyday", "patches", "large", "measure", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -43,11 +44,14 @@ def main(scratch):
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
-    if "everyday" in suites:
+    if {"everyday", "patches"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
+    if "everyday" in suites:
         everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
         (BUILD / "chart.svg").write_text(chart.draw(compressors.compare("Everyday files", everyday, scratch, names)))
-    if set(suites) - {"everyday"}:
+    if "patches" in suites:
+        patches.compare(asked.corpus / "pairs", scratch)
+    if set(suites) - {"everyday", "patches"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

@@ -66,6 +66,7 @@ static blob forge_payload(const recipe *r)
 {
     blob payload = {0};
     if (r->flags & 2) {
+        blob_add(&payload, r->preface.bytes, r->preface.size);
         add_varint(&payload, r->text_size);
         add_bundle(&payload, r->tables, TABLE_STREAMS, r->version == 1 ? UNITS : SIZE_MAX, 0,
                    (blob){0});

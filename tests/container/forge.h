@@ -33,9 +33,10 @@ typedef struct {
     uint64_t claimed_payload; /* 0 for the truth */
     uint64_t filters, workspace, tag_excess, link;
     blob original;
+    blob preface;
     uint64_t text_size;
     blob tables[TABLE_STREAMS];
-    blob stored;
+    blob stored; /* and any mends */
     uint64_t chunk_size, mode;
     blob maps;
     blob chunk[CHUNK_STREAMS];

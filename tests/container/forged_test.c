@@ -113,14 +113,14 @@ Test(forged, a_bundles_window_is_at_most_8_mib)
                       "\0\0\0\0\0\0\0\0\xC8\1\0\0"
                       "\12\x28\xB5\x2F\xFD\0?\x43\6\0a";
     memset(original, 'a', sizeof original);
-    for (uint8_t window = 13 * 8; window <= 13 * 8 + 1; window++) {
+    for (int window = 13 * 8; window <= 13 * 8 + 1; window++) {
         recipe r = {.version = 1,
                     .window = 1024,
                     .method = 1,
                     .flags = 1,
                     .original_size = 200,
                     .place = 16};
-        chunk[21] = window;
+        chunk[21] = (uint8_t)window;
         r.original = (blob){original, sizeof original, 0};
         r.coded = (blob){chunk, sizeof chunk - 1, 0};
         expect(&r, window == 13 * 8 ? KKZ_OK : KKZ_CORRUPT, "the window");

@@ -160,9 +160,31 @@ Test(faults, never_spoil_decoding_seeking_or_recovery)
     blob_free(&input);
 }
 
+Test(faults, never_spoil_filters_or_patches)
+{
+    blob old = make_sample(SAMPLE_CODE, 50000, 1);
+    const kkz_source reference = blob_source(&old);
+    blob inputs[] = {make_sample(SAMPLE_CSV, 36000, 1), make_sample(SAMPLE_TEXT, 3000, 1),
+                     make_sample(SAMPLE_AUDIO, 36000, 1), next_release(old, 1)};
+    for (size_t i = 0; i < COUNT(inputs); i++) {
+        kkz_options options = options_for(1, 0, 0);
+        options.filter = i == 1 ? KKZ_FILTER_WORDS : KKZ_FILTER_AUTO;
+        options.reference = i == 3 ? &reference : NULL;
+        blob archive = compressed(inputs[i], &options);
+        fail_each(encode, inputs[i], options);
+        fail_each(decode, archive, options);
+        blob_free(&archive);
+        blob_free(&inputs[i]);
+    }
+    blob_free(&old);
+}
+
 Test(faults, never_spoil_factorizing)
 {
     blob input = make_sample(SAMPLE_RELEASES, 400000, 1);
-    fail_each(factorize, input, options_for(0, 0, 0));
+    kkz_options options = options_for(0, 0, 0);
+    fail_each(factorize, input, options);
+    options.algorithm = KKZ_PRUNED;
+    fail_each(factorize, input, options);
     blob_free(&input);
 }

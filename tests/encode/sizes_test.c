@@ -76,7 +76,12 @@ Test(frozen_archives, still_open)
             kind++;
         blob original = make_sample(kind, strtoul(line, NULL, 10), 1);
         blob archive = read_whole_file(TESTS_FOLDER "/frozen", name);
-        assert_decodes_to(archive, original, 2);
+        blob next = strstr(line, "--patch-from") ? next_release(original, 1) : (blob){0};
+        if (next.bytes)
+            cr_assert_eq(verdict_with(original, archive, next, 2), KKZ_OK, "%s", name);
+        else
+            assert_decodes_to(archive, original, 2);
+        blob_free(&next);
         blob_free(&original);
         blob_free(&archive);
         count++;

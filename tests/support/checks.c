@@ -32,7 +32,14 @@ static bool begins(blob whole, blob start)
 
 kkz_status verdict_on(blob archive, blob original, uint32_t threads)
 {
+    return verdict_with((blob){0}, archive, original, threads);
+}
+
+kkz_status verdict_with(blob reference, blob archive, blob original, uint32_t threads)
+{
+    const kkz_source source = blob_source(&reference);
     kkz_options options = options_for(0, 0, 0);
+    options.reference = &source;
     options.threads = threads;
     blob output;
     const kkz_status status = decode_blob(archive, 1000, &options, &output);
@@ -40,7 +47,8 @@ kkz_status verdict_on(blob archive, blob original, uint32_t threads)
     const size_t capacity = 2 * original.size + 64;
     blob second = {malloc(capacity), 0, capacity};
     const plain_verdict verdict =
-        plain_decode(archive.bytes, archive.size, second.bytes, capacity, &second.size);
+        plain_decode(archive.bytes, archive.size, reference.bytes, reference.size, second.bytes,
+                     capacity, &second.size);
     const bool agreed = (verdict == PLAIN_OK) == (status == KKZ_OK) &&
                         (verdict == PLAIN_UNSUPPORTED) == (status == KKZ_UNSUPPORTED) &&
                         blob_equal(output, second);

@@ -26,6 +26,8 @@ size_t assert_round_trip(blob input, const kkz_options *options);
  * all of it if they succeed. */
 kkz_status verdict_on(blob archive, blob original, uint32_t threads);
 
+kkz_status verdict_with(blob reference, blob archive, blob original, uint32_t threads);
+
 /* Fills `blocks`, and returns their count. */
 size_t list_blocks(blob archive, kkz_block_info *blocks, size_t capacity);
 

@@ -1,4 +1,4 @@
-/* kkz-sample KIND SIZE [SEED] writes a sample to standard output. */
+/* kkz-sample KIND SIZE [SEED [next]] writes a sample, or its next release, to standard output. */
 #include "support/samples.h"
 
 #include <stdio.h>
@@ -12,10 +12,15 @@ int main(int count, char **arguments)
             continue;
         blob sample = make_sample(kind, (size_t)strtoull(arguments[2], NULL, 10),
                                   count > 3 ? strtoull(arguments[3], NULL, 10) : 1);
+        if (count > 4) {
+            blob old = sample;
+            sample = next_release(old, 1);
+            blob_free(&old);
+        }
         const bool written = fwrite(sample.bytes, 1, sample.size, stdout) == sample.size;
         blob_free(&sample);
         return !written || fflush(stdout) != 0;
     }
-    fputs("usage: kkz-sample KIND SIZE [SEED]\n", stderr);
+    fputs("usage: kkz-sample KIND SIZE [SEED [next]]\n", stderr);
     return 1;
 }

@@ -273,3 +273,23 @@ blob make_sample(sample_kind kind, size_t size, uint64_t seed)
     blob_free(&sample);
     return exact;
 }
+
+blob next_release(blob old, uint64_t seed)
+{
+    blob next = blob_of("", 0);
+    for (size_t from = 0; from < old.size;) {
+        const size_t start = next.size;
+        const size_t source = draw(&seed, 8) ? from : draw(&seed, old.size);
+        const size_t length = 1 + draw(&seed, old.size - source < 6000 ? old.size - source : 6000);
+        const uint64_t shift = draw(&seed, 2) * (draw(&seed, 600) - UINT64_C(300));
+        blob_add(&next, old.bytes + source, length);
+        for (size_t at = start; at + 4 <= next.size; at += 4 + draw(&seed, 60)) {
+            uint64_t sum = shift;
+            for (size_t k = 0; k < 4; k++, sum >>= 8)
+                next.bytes[at + k] = (uint8_t)(sum += next.bytes[at + k]);
+        }
+        add_text(&next, next.size + draw(&seed, 30), &seed);
+        from += length + draw(&seed, 30);
+    }
+    return next;
+}

@@ -40,4 +40,8 @@ size_t draw(uint64_t *state, size_t bound);
 /* Lines of `width` bytes, with a header before every `record` of them. */
 blob wrap_lines(blob bases, size_t width, size_t record, const char *line_end);
 
+/* The next release: a few stretches are moved, dropped or new, and in some, small numbers are added
+ * to scattered 32-bit words. Like a kind, it never changes. */
+blob next_release(blob old, uint64_t seed);
+
 #endif

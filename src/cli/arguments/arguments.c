@@ -260,6 +260,8 @@ static const char *find_conflict(const settings *asked)
          "--profile and --plot go with --measure"},
         {asked->fasta && !exact,
          "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
+        {asked->reference && task > RECOVER,
+         "--patch-from goes with compressing, -d, -t, -l or --recover"},
         {asked->unpack && !exact, "--unpack goes with --measure or --factorize"},
         {form == KKZ_PRUNED && exact && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
          "--measure=all and --suffix-array need the whole suffix array; leave out "

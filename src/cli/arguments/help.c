@@ -23,6 +23,7 @@ void print_help(void)
           "  -r           go through folders        -S SUFFIX    in place of .kkz\n"
           "  -q, -v       say less, more            --json       with -l and --measure\n"
           "  --range=START:LENGTH  only these bytes --verify     decode what was written\n"
+          "  --patch-from=OLD   store only what OLD lacks; -d then needs OLD too\n"
           "  --window=SIZE   reach of a far copy    --progress   --no-progress\n"
           "  --block-size=SIZE   --output-limit=SIZE   --algorithm=auto|pruned|kkp3|...\n"
           "  --fasta   --unpack   --profile[=N]   --plot=FILE.svg   --suffix-array=FILE\n"

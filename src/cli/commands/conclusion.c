@@ -8,6 +8,13 @@ exit_status conclude(const job *task, kkz_status status)
 {
     if (task->in->failed || (task->out && task->out->failed))
         return EXIT_TROUBLE;
+    if (status == KKZ_IO && task->reference && task->reference->failed)
+        return EXIT_TROUBLE;
+    if (status == KKZ_WRONG_REFERENCE && task->reference)
+        return complain(task->in->name, "%s; %s is another file", task->error.message,
+                        task->reference->name);
+    if (status == KKZ_WRONG_REFERENCE)
+        return complain(task->in->name, "%s; name it with --patch-from", task->error.message);
     if (status == KKZ_MEMORY_LIMIT || status == KKZ_OUT_OF_MEMORY)
         return complain_of_memory(task, status);
     const foreign_format *const format =

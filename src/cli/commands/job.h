@@ -7,7 +7,8 @@
 typedef struct {
     const settings *asked;
     input *in;
-    output *out; /* NULL for the operations that write nothing, or only a report */
+    const input *reference; /* or NULL */
+    output *out;            /* NULL for the operations that write nothing, or only a report */
     kkz_options library;
     kkz_error error;
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */

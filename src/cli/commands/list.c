@@ -10,6 +10,12 @@ typedef struct {
     uint64_t count;
 } block_list;
 
+typedef struct {
+    bool json;
+    uint64_t size;
+    uint64_t hash;
+} reference_list;
+
 static double ratio(uint64_t original, uint64_t compressed)
 {
     return (double)original / (double)compressed;
@@ -54,6 +60,30 @@ static int print_block(void *user, const kkz_block_info *block)
     return 0;
 }
 
+/* An archive that joins patches against several references shows each once in a row. */
+static int print_reference(void *user, const kkz_block_info *block)
+{
+    reference_list *const seen = user;
+    if (block->reference_size == 0 ||
+        (block->reference_size == seen->size && block->reference_hash == seen->hash))
+        return 0;
+    if (seen->json)
+        print(&reports, "%s{\"size\": %" PRIu64 ", \"xxh3\": \"%016" PRIx64 "\"}",
+              seen->size ? ", " : "", block->reference_size, block->reference_hash);
+    else
+        print(&reports, "%7sneeds --patch-from: %" PRIu64 " bytes with the XXH3 %016" PRIx64 "\n",
+              "", block->reference_size, block->reference_hash);
+    seen->size = block->reference_size;
+    seen->hash = block->reference_hash;
+    return 0;
+}
+
+static int note_patch(void *user, const kkz_block_info *block)
+{
+    *(bool *)user |= block->reference_size > 0;
+    return 0;
+}
+
 static void print_row(const job *task, const kkz_archive_info *info, uint64_t size)
 {
     static bool headed;
@@ -74,9 +104,9 @@ static void begin_object(const job *task, const kkz_archive_info *info, uint64_t
     print_escaped(&reports, task->in->path ? task->in->path : "-", FOR_JSON);
     print(&reports,
           "\", \"frames\": %" PRIu64 ", \"blocks\": %" PRIu64 ", \"compressed_size\": %" PRIu64
-          ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64 "%s",
+          ", \"original_size\": %" PRIu64 ", \"ratio\": %.6f, \"memory\": %" PRIu64,
           info->frames, info->blocks, size, info->original_size, ratio(info->original_size, size),
-          info->memory, task->asked->verbose ? ", \"block_list\": [" : "");
+          info->memory);
 }
 
 exit_status list(job *task)
@@ -86,12 +116,20 @@ exit_status list(job *task)
     kkz_archive_info info;
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
-    kkz_status status = kkz_list(&archive, &info, NULL, NULL, &task->library);
+    bool patch = false;
+    kkz_status status = kkz_list(&archive, &info, note_patch, &patch, &task->library);
     if (status != KKZ_OK)
         return conclude(task, status);
     progress_end(true);
     (asked->json ? begin_object : print_row)(task, &info, archive.size);
-    if (asked->verbose)
+    if (patch) {
+        print(&reports, "%s", asked->json ? ", \"references\": [" : "");
+        status = kkz_list(&archive, &info, print_reference, &(reference_list){.json = asked->json},
+                          &task->library);
+        print(&reports, "%s", asked->json ? "]" : "");
+    }
+    print(&reports, "%s", asked->json && asked->verbose ? ", \"block_list\": [" : "");
+    if (asked->verbose && status == KKZ_OK)
         status =
             kkz_list(&archive, &info, print_block, &(block_list){asked->json, 0}, &task->library);
     if (asked->json)

@@ -17,7 +17,7 @@ _kkz() {
     [[ $word != -* ]] || choices='--compress --decompress --uncompress --test --list --recover
         --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
         --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
-        --output-limit --block-size --window --algorithm --filter --verify --range --phrases
+        --output-limit --block-size --window --algorithm --filter --patch-from --verify --range --phrases
         --suffix-array --fasta --unpack --profile --plot --json --progress --no-progress'
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }

@@ -95,11 +95,21 @@ static const char *objection_to(const settings *asked, const char *path)
     return NULL;
 }
 
-static bool suits_output(const settings *asked, const output *out)
+static bool is_reference(const batch *run, const struct stat *status)
 {
+    return run->reference.name && same_file(&run->reference.status, status);
+}
+
+static bool suits_output(const batch *run, const output *out)
+{
+    const settings *const asked = run->asked;
     const bool binary =
         asked->task == COMPRESS || (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
-    if (binary && !asked->force && isatty(out->descriptor))
+    if (is_reference(run, &out->before) && !S_ISCHR(out->before.st_mode))
+        complain(
+            out->name,
+            "is the reference, which a patch cannot do without; choose another output with -o");
+    else if (binary && !asked->force && isatty(out->descriptor))
         complain(NULL, "will not write compressed data to a terminal without -f; see kkz --help");
     else if (asked->remove && out->path && !output_is_file(out))
         complain(out->name,
@@ -141,7 +151,7 @@ static bool open_output(batch *run, job *task, output *own, char *name)
         return false;
     const bool shared = asked->output && (asked->file_count > 1 || asked->recursive);
     output *const out = shared ? &run->shared : own;
-    if (!output_open(out, path, asked->force, task->in) || !suits_output(asked, out)) {
+    if (!output_open(out, path, asked->force, task->in) || !suits_output(run, out)) {
         output_discard(out);
         return false;
     }
@@ -181,6 +191,12 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     output own;
     char name[PATH_MAX];
     job task = {.asked = run->asked, .in = in, .library = run->asked->library};
+    if (is_reference(run, &in->status) && (run->asked->remove || !S_ISREG(in->status.st_mode)))
+        return complain(in->name, "is also the reference, which must be kept and read apart");
+    if (run->reference.name) {
+        task.reference = &run->reference;
+        task.library.reference = &run->reference_source;
+    }
     exit_status result = refuse_foreign(run->asked, in);
     if (result != EXIT_OK || !open_output(run, &task, &own, name))
         return worse(result, EXIT_TROUBLE);
@@ -200,6 +216,19 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     return result;
 }
 
+bool start_files(batch *run)
+{
+    input *const in = &run->reference;
+    if (!run->asked->reference || run->asked->task == LIST)
+        return true;
+    if (!input_open(in, run->asked->reference, false))
+        return false;
+    if (!S_ISDIR(in->status.st_mode))
+        return input_as_source(in, &run->reference_source);
+    complain(in->name, "is a directory, and a reference is one file; use a tar of it");
+    return false;
+}
+
 exit_status process_file(batch *run, const char *path, bool found)
 {
     const settings *const asked = run->asked;
@@ -209,6 +238,9 @@ exit_status process_file(batch *run, const char *path, bool found)
     if (found && run->sharing &&
         strcmp(path + folder_length(path),
                run->shared.temporary + folder_length(run->shared.temporary)) == 0)
+        return EXIT_OK;
+    struct stat status;
+    if (found && stat(path, &status) == 0 && is_reference(run, &status))
         return EXIT_OK;
     const char *const objection = objection_to(asked, path);
     exit_status result = EXIT_TROUBLE;
@@ -226,6 +258,8 @@ exit_status process_file(batch *run, const char *path, bool found)
 
 exit_status finish_files(batch *run)
 {
+    if (run->reference.name)
+        input_close(&run->reference);
     if (!run->sharing)
         return EXIT_OK;
     if (!run->spoiled)

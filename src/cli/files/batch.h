@@ -6,15 +6,20 @@
 
 typedef struct {
     const settings *asked;
-    output shared; /* the one -o of several inputs */
+    output shared;   /* the one -o of several inputs */
+    input reference; /* of a patch; its name is NULL if there is none */
+    kkz_source reference_source;
     bool sharing;
     bool spoiled; /* an input of the shared output failed */
 } batch;
 
+/* Opens the reference, if there is one. */
+bool start_files(batch *run);
+
 /* `found` says that -r found the path, rather than the user naming it. */
 exit_status process_file(batch *run, const char *path, bool found);
 
-/* Ends the shared output, if there is one. */
+/* Closes the reference, and ends the shared output. */
 exit_status finish_files(batch *run);
 
 #endif

@@ -223,17 +223,17 @@ TARGET_AVX2 static size_t take_steps_avx2(learner *learning, range_coder *coder,
     return take_steps(learning, coder, text, size, position, stop);
 }
 
-kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t size)
+kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t first, size_t size)
 {
     range_coder coder;
     alphabet_shape shape = {0};
     learner learning;
-    if (!start_reading(&coder, coded, size))
+    if (!start_reading(&coder, coded, size - first))
         return KKZ_CORRUPT;
     code_shape(&coder, DECODE, &shape);
-    if (!kkz_learner_open(&learning, work->allocator, size, &shape))
+    if (!kkz_learner_open(&learning, work->allocator, size - first, &shape))
         return KKZ_OUT_OF_MEMORY;
-    size_t position = 0;
+    size_t position = first;
     while (position < size && !is_stopped(work))
         position = (work->avx2 ? take_steps_avx2 : take_steps_generic)(
             &learning, &coder, text, size, position, min_size(position + STOP_INTERVAL, size));

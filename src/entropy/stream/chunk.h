@@ -149,8 +149,9 @@ void kkz_literals_write(stream bytes, uint32_t thrift, buffer *out);
 /* Whether `coded` is a series of chunks that claim `size` bytes in all. Allocates nothing. */
 bool kkz_chunks_check(stream coded, size_t size, uint32_t version);
 
-/* Decodes checked chunks into text[0..size). The `spare` bytes before `text` are the caller's to
- * fill next; their page faults are taken here, where there are threads to share them. */
-kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare);
+/* Decodes checked chunks into text[first..size). The `spare` bytes before `text` are the caller's
+ * to fill next; their page faults are taken here, where there are threads to share them. */
+kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t first, size_t size,
+                           size_t spare);
 
 #endif

@@ -134,14 +134,15 @@ static void read_chunk(void *user, size_t index, uint32_t worker)
     replay_ready_slots(r);
 }
 
-kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t size, size_t spare)
+kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t first, size_t size,
+                           size_t spare)
 {
     size_t count;
-    if (!count_chunks(coded, size, ANY_VERSION, &count))
+    if (!count_chunks(coded, size - first, ANY_VERSION, &count))
         return KKZ_CORRUPT;
     part.workers =
         (uint32_t)min_size(min_u32(part.workers, WORKERS_MAX), coded.size / WORKER_MIN + 1);
-    chunk_reader r = {.part = part, .size = size, .spare = spare};
+    chunk_reader r = {.part = part, .size = size, .spare = spare, .start = first};
     r.slot_count = chunk_slots(part.workers);
     r.text = text;
     r.coded = (byte_reader){coded.bytes, coded.size, false};

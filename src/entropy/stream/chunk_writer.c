@@ -103,7 +103,7 @@ ALWAYS_INLINE void pack_literals(bundle_writer *writer, const uint8_t *alphabet,
                 *(*gaps)++ = (uint32_t)(i - after_odd);
                 after_odd = i + 1;
             }
-            byte |= code % symbols << (i - first) * bits;
+            byte |= (code & (symbols - 1U)) << (i - first) * bits;
         }
         literals[first / each] = (uint8_t)byte;
     }

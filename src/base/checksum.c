@@ -1,4 +1,4 @@
-#include "container/checksum.h"
+#include "base/checksum.h"
 
 #include <xxhash.h>
 
@@ -9,7 +9,7 @@
 #include <xxh_x86dispatch.h>
 #pragma weak XXH3_64bits_withSeed_dispatch
 #pragma weak XXH3_64bits_update_dispatch
-#define FASTEST(function) (function##_dispatch ? function##_dispatch : function)
+#define FASTEST(function) (function##_dispatch ? function##_dispatch : (function))
 #else
 #define FASTEST(function) function
 #endif

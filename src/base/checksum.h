@@ -1,6 +1,6 @@
 /* The format's checksums, all from XXH3. This is the only user of libxxhash. */
-#ifndef KKZ_CONTAINER_CHECKSUM_H
-#define KKZ_CONTAINER_CHECKSUM_H
+#ifndef KKZ_BASE_CHECKSUM_H
+#define KKZ_BASE_CHECKSUM_H
 
 #include "base/bytes.h"
 

@@ -1,0 +1,71 @@
+/* Section 11: the preface, the reference's text and the primer. */
+#include "plain_parts.h"
+
+#include <string.h>
+
+void plain_read_preface(reader *payload, block_layout *layout)
+{
+    decoder *const d = payload->d;
+    if (d->version == 1 || payload->size == 0 || payload->bytes[0] != 0)
+        return;
+    const uint64_t flags = plain_integer(payload, 2) / 256;
+    require(d, flags == 1 || (flags < 8 && flags & 2));
+    layout->mended = flags & 1;
+    if (flags == 1)
+        return;
+    layout->reference_size = plain_integer(payload, 5);
+    layout->reference_hash = plain_integer(payload, 8);
+    layout->unwrapped = flags & 4;
+    layout->reference.size = layout->unwrapped ? plain_integer(payload, 5) : layout->reference_size;
+    layout->primer.count = plain_varint(payload);
+    require(d, layout->reference_size >= 1 && layout->reference_size <= UINT64_C(1) << 38 &&
+                   layout->primer.count <= 1 << 15);
+    layout->primer.rows = plain_allocate(d, layout->primer.count * sizeof(row));
+    for (uint64_t i = 0, end = 0, total = 0; i < layout->primer.count; i++) {
+        const uint64_t start = end + 1024 * plain_varint(payload);
+        const uint64_t cells = plain_varint(payload);
+        end = least(start + 1024 * (cells + 1), layout->reference.size);
+        require(d, start < end && cells <= 1 << 15 && total + (end - start) <= 1 << 25);
+        layout->primer.rows[i] = (row){.start = start, .length = end - start};
+        total += end - start;
+    }
+}
+
+static reader unwrap(decoder *d)
+{
+    uint8_t *const text = plain_allocate(d, 2 * d->reference_size);
+    uint64_t size = 0;
+    uint64_t column = 0;
+    bool header = false;
+    for (uint64_t i = 0; i < d->reference_size; i++) {
+        const uint8_t byte = d->reference[i];
+        if (byte == '\r')
+            continue;
+        header = column == 0 ? byte == '>' : header;
+        if (header && column == 0)
+            text[size++] = '\n';
+        if (header || byte != '\n')
+            text[size++] = (uint8_t)(!header && byte >= 'a' && byte <= 'z' ? byte - 32 : byte);
+        column = byte == '\n' ? 0 : column + 1;
+    }
+    return (reader){d, text, size, 0};
+}
+
+reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room)
+{
+    if (layout->reference_size > 0) {
+        if (layout->reference_size != d->reference_size ||
+            layout->reference_hash != plain_hash(d->reference, d->reference_size, 0))
+            plain_stop(d, PLAIN_WRONG_REFERENCE);
+        const reader text =
+            layout->unwrapped ? unwrap(d) : (reader){d, d->reference, d->reference_size, 0};
+        require(d, text.size == layout->reference.size);
+        layout->reference = text;
+    }
+    uint8_t *const bytes = plain_allocate(d, least(layout->reference.size, 1 << 25) + room);
+    uint64_t size = 0;
+    for (uint64_t i = 0; i < layout->primer.count; size += layout->primer.rows[i++].length)
+        memcpy(bytes + size, layout->reference.bytes + layout->primer.rows[i].start,
+               (size_t)layout->primer.rows[i].length);
+    return (reader){d, bytes, size, 0};
+}

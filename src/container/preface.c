@@ -1,0 +1,85 @@
+#include "container/preface.h"
+
+enum {
+    MENDED = 1,
+    PATCH = 2,
+    UNWRAPPED = 4,
+    FLAGS_END = 8,
+    SIZE_BYTES = 5,
+    HASH_BYTES = 8,
+};
+
+bool kkz_begins_patch(const uint8_t *payload, uint8_t mask)
+{
+    return payload[0] == mask && (payload[1] ^ mask) & PATCH;
+}
+
+static void put_integer(buffer *out, uint64_t value, size_t width)
+{
+    uint8_t bytes[sizeof value];
+    store64(bytes, value);
+    kkz_buffer_append(out, bytes, width);
+}
+
+static uint64_t take_integer(byte_reader *reader, size_t width)
+{
+    const uint8_t *const bytes = take_bytes(reader, width);
+    return bytes ? load_bytes(bytes, width) : 0;
+}
+
+void kkz_put_preface(const block_tables *tables, buffer *out)
+{
+    const reference_id *const id = &tables->reference;
+    const uint32_t flags =
+        (tables->mended ? MENDED : 0U) | (id->size ? PATCH : 0U) | (id->unwrapped ? UNWRAPPED : 0U);
+    put_integer(out, flags << 8, flags ? PATCH_SIGN_SIZE : 0);
+    if (id->size == 0)
+        return;
+    put_integer(out, id->size, SIZE_BYTES);
+    put_integer(out, id->hash, HASH_BYTES);
+    put_integer(out, id->text_size, id->unwrapped ? SIZE_BYTES : 0);
+    kkz_buffer_append_varint(out, ITEM_COUNT(reference_range, tables->primer));
+    uint64_t end = 0;
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->primer); i++) {
+        const reference_range range = ITEMS(reference_range, tables->primer)[i];
+        kkz_buffer_append_varint(out, (range.start - end) / PRIMER_CELL);
+        kkz_buffer_append_varint(out, (range.end - range.start - 1) / PRIMER_CELL);
+        end = range.end;
+    }
+}
+
+static void take_primer(block_tables *tables, byte_reader *payload)
+{
+    const uint64_t text_size = tables->reference.text_size;
+    reference_range range = {0, 0};
+    for (size_t left = take_size(payload, PRIMER_MAX / PRIMER_CELL); left > 0 && !payload->failed;
+         left--) {
+        range.start = range.end + (uint64_t)take_size(payload, INT32_MAX) * PRIMER_CELL;
+        range.end =
+            min_u64(range.start + (take_size(payload, PRIMER_MAX / PRIMER_CELL) + 1) * PRIMER_CELL,
+                    text_size);
+        payload->failed |=
+            range.start >= text_size || range.end - range.start > PRIMER_MAX - tables->primer_size;
+        tables->primer_size += payload->failed ? 0 : (size_t)(range.end - range.start);
+        kkz_buffer_append(&tables->primer, &range, sizeof range);
+    }
+}
+
+bool kkz_take_preface(block_tables *tables, byte_reader *payload)
+{
+    if (payload->left == 0 || *payload->next != 0)
+        return true;
+    const uint64_t flags = take_integer(payload, PATCH_SIGN_SIZE) >> 8;
+    reference_id *const id = &tables->reference;
+    tables->mended = flags & MENDED;
+    payload->failed |= flags >= FLAGS_END || (flags != MENDED && !(flags & PATCH));
+    if (!(flags & PATCH))
+        return true;
+    id->size = take_integer(payload, SIZE_BYTES);
+    id->hash = take_integer(payload, HASH_BYTES);
+    id->unwrapped = flags & UNWRAPPED;
+    id->text_size = id->unwrapped ? take_integer(payload, SIZE_BYTES) : id->size;
+    payload->failed |= id->size == 0 || id->size > KKZ_REFERENCE_MAX;
+    take_primer(tables, payload);
+    return !tables->primer.failed;
+}

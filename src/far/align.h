@@ -1,0 +1,27 @@
+/* A second look at a block's far copies: it lets them go on through bytes that differ, and in a
+ * patch finds the alignments whose exact stretches were too short for the first. */
+#ifndef KKZ_FAR_ALIGN_H
+#define KKZ_FAR_ALIGN_H
+
+#include "base/memory.h"
+#include "far/piece.h"
+
+/* Places in a reference's text, by the hash of a few bytes. It begins as zeros but for its
+ * allocator. */
+typedef struct {
+    buffer table; /* of uint32_t: 1 plus a place over the stride, or 0 */
+    uint32_t log;
+    size_t stride;
+} seed_index;
+
+uint64_t kkz_seeds_memory(uint64_t size);
+
+/* False if memory ran out. */
+bool kkz_index_seeds(seed_index *seeds, stream reference);
+
+/* Rewrites the copies of the block text[history..end), adding none once there are `rows_max`.
+ * Returns the bytes in them; their `failed` tells of any lack of memory. */
+size_t kkz_align(const uint8_t *text, size_t history, size_t end, const seed_index *seeds,
+                 size_t rows_max, buffer *copies);
+
+#endif

@@ -1,0 +1,69 @@
+#include "far/mends.h"
+
+static int32_t signed_byte(uint32_t value)
+{
+    return (int32_t)((value + 128) % 256) - 128;
+}
+
+static int32_t carry_of(int32_t sum)
+{
+    return (sum + 256) / 256 - 1;
+}
+
+void kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, buffer *mends)
+{
+    size_t gap = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, *copies); i++) {
+        const piece copy = ITEMS(piece, *copies)[i];
+        if (copy.type != PIECE_FORWARD)
+            continue;
+        const uint8_t *const own = text + history + copy.start;
+        const uint8_t *const source = own - copy.key;
+        int32_t carry = 0;
+        for (size_t at = 0; at < copy.length; at++) {
+            const size_t same =
+                carry ? 0 : common_prefix(own + at, source + at, copy.length - at - 1);
+            at += same;
+            gap += same;
+            const int32_t change = signed_byte((uint32_t)(own[at] - source[at] - carry));
+            carry = carry_of(source[at] + change + carry);
+            if (change) {
+                kkz_buffer_append_varint(mends, gap);
+                kkz_buffer_append(mends, &(uint8_t){(uint8_t)change}, 1);
+            }
+            gap = change ? 0 : gap + 1;
+        }
+    }
+}
+
+ALWAYS_INLINE void take_mend(mend_reader *r)
+{
+    r->gap = UINT64_MAX;
+    if (r->rest.left == 0 || r->rest.failed)
+        return;
+    r->gap = LIKELY(*r->rest.next < 0x80) ? take_byte(&r->rest) : take_size(&r->rest, INT32_MAX);
+    r->change = signed_byte(take_byte(&r->rest));
+}
+
+mend_reader kkz_read_mends(stream mends)
+{
+    mend_reader reader = {.rest = {mends.bytes, mends.size, false}};
+    take_mend(&reader);
+    return reader;
+}
+
+void kkz_mend(mend_reader *reader, uint8_t *bytes, size_t size)
+{
+    mend_reader r = *reader;
+    for (size_t at = 0; at < size; at++) {
+        const size_t same = r.carry ? 0 : (size_t)min_u64(r.gap, size - at - 1);
+        at += same;
+        r.gap -= same;
+        const int32_t sum = bytes[at] + (r.gap == 0 ? r.change : 0) + r.carry;
+        bytes[at] = (uint8_t)sum;
+        r.carry = carry_of(sum);
+        if (r.gap-- == 0)
+            take_mend(&r);
+    }
+    *reader = r;
+}

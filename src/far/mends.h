@@ -1,0 +1,31 @@
+/* Mends let a forward far copy go on through bytes that differ. Each is a varint, the copied bytes
+ * to pass over, and a signed byte to add to the next. A sum carries into the bytes after it, so an
+ * address that has moved needs the same mend whatever its digits were. */
+#ifndef KKZ_FAR_MENDS_H
+#define KKZ_FAR_MENDS_H
+
+#include "base/bits.h"
+#include "base/memory.h"
+#include "far/piece.h"
+
+/* Appends the mends that the copies of the block at `history` in `text` need. */
+void kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, buffer *mends);
+
+typedef struct {
+    byte_reader rest;
+    uint64_t gap; /* UINT64_MAX or near it, once there is no next mend */
+    int32_t change;
+    int32_t carry; /* which the caller clears for each copy */
+} mend_reader;
+
+mend_reader kkz_read_mends(stream mends);
+
+/* Mends the next `size` copied bytes. */
+void kkz_mend(mend_reader *reader, uint8_t *bytes, size_t size);
+
+static inline bool all_mends_taken(const mend_reader *reader)
+{
+    return reader->gap > UINT32_MAX && !reader->rest.failed;
+}
+
+#endif

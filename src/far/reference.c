@@ -1,0 +1,157 @@
+#include "far/reference.h"
+
+#include "base/checksum.h"
+
+#include <inttypes.h>
+
+typedef enum {
+    AT_LINE_START,
+    IN_SEQUENCE,
+    IN_HEADER,
+    LINE_STATES = 4
+} line_state;
+
+enum {
+    PAGES_PER_READ = 4,
+    PORTION = PAGES_PER_READ * REFERENCE_PAGE,
+    PAGE_TEXT_MAX = 2 * REFERENCE_PAGE, /* a header gains the line end before it */
+};
+
+static uint64_t starts_size(uint64_t size)
+{
+    return (size / REFERENCE_PAGE + 1) * sizeof(uint64_t);
+}
+
+uint64_t kkz_reference_memory(const reference_id *id)
+{
+    return id->size ? PORTION + PAGE_TEXT_MAX + (id->unwrapped ? starts_size(id->size) : 0) : 0;
+}
+
+bool kkz_reference_is_fasta(context *work)
+{
+    uint8_t first = 0;
+    kkz_source_read(work, &work->reference, 0, &first, 1);
+    return first == '>';
+}
+
+static stream unwrap(stream bytes, line_state *state, uint8_t *to)
+{
+    size_t size = 0;
+    line_state now = *state;
+    for (size_t i = 0; i < bytes.size; i++) {
+        const uint8_t byte = bytes.bytes[i];
+        if (LIKELY(now == IN_SEQUENCE && byte > '\r')) {
+            to[size++] = (uint8_t)(byte - ((uint8_t)(byte - 'a') < 26 ? 'a' - 'A' : 0));
+        } else if (byte == '\n') {
+            to[size] = byte;
+            size += now == IN_HEADER;
+            now = AT_LINE_START;
+        } else if (byte != '\r') {
+            to[size] = '\n';
+            size += now == AT_LINE_START && byte == '>';
+            now = now != AT_LINE_START ? now : byte == '>' ? IN_HEADER : IN_SEQUENCE;
+            to[size++] =
+                (uint8_t)(byte -
+                          (now == IN_SEQUENCE && (uint8_t)(byte - 'a') < 26 ? 'a' - 'A' : 0));
+        }
+    }
+    *state = now;
+    return (stream){to, size};
+}
+
+static void add_portion(reference_reader *r, size_t size, line_state *state, buffer *text)
+{
+    for (size_t done = 0; done < size; done += REFERENCE_PAGE) {
+        stream page = {r->page.data + done, min_size(size - done, REFERENCE_PAGE)};
+        if (r->id.unwrapped) {
+            kkz_buffer_append(&r->starts, &(uint64_t){r->id.text_size * LINE_STATES + *state},
+                              sizeof(uint64_t));
+            page = unwrap(page, state, r->page.data + PORTION);
+        }
+        r->id.text_size += page.size;
+        if (text)
+            kkz_buffer_append(text, page.bytes, page.size);
+    }
+}
+
+kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *text)
+{
+    context *const work = reader->work;
+    const uint64_t size = work->reference.size;
+    const buffer empty = {.allocator = work->allocator};
+    kkz_reference_close(reader);
+    *reader = (reference_reader){
+        .work = work, .id = {.size = size, .unwrapped = unwrapped}, .starts = empty, .page = empty};
+    hasher *const hash = kkz_hasher_create();
+    if (!hash || !kkz_buffer_reserve(&reader->page, PORTION + PAGE_TEXT_MAX) ||
+        (unwrapped && !kkz_buffer_reserve(&reader->starts, starts_size(size))))
+        kkz_check(work, KKZ_OUT_OF_MEMORY);
+    line_state state = AT_LINE_START;
+    for (uint64_t done = 0; done < size && work->status == KKZ_OK; done += PORTION) {
+        const size_t count = (size_t)min_u64(size - done, PORTION);
+        if (kkz_source_read(work, &work->reference, done, reader->page.data, count) != KKZ_OK)
+            break;
+        kkz_hasher_add(hash, reader->page.data, count);
+        add_portion(reader, count, &state, text);
+        kkz_check(work, kkz_advance(work, 0) ? KKZ_OK : KKZ_CANCELLED);
+    }
+    reader->id.hash = work->status == KKZ_OK ? kkz_hasher_result(hash) : 0;
+    kkz_hasher_destroy(hash);
+    return kkz_check(work, text && text->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+}
+
+kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id)
+{
+    context *const work = reader->work;
+    const bool sized = work->reference.size == id->size;
+    if (sized && (reader->id.size == 0 || reader->id.unwrapped != id->unwrapped))
+        kkz_reference_open(reader, id->unwrapped, NULL);
+    if (sized && reader->id.hash == id->hash)
+        return work->status;
+    return kkz_fail(work, KKZ_WRONG_REFERENCE,
+                    "is a patch, and needs the reference of %" PRIu64
+                    " bytes with the XXH3 %016" PRIx64,
+                    id->size, id->hash);
+}
+
+/* Loads the last page that begins by `position`. False unless it holds that. */
+static bool turn_page(reference_reader *r, uint64_t position)
+{
+    const uint64_t *const starts = ITEMS(uint64_t, r->starts);
+    size_t page = 0;
+    for (size_t count = ITEM_COUNT(uint64_t, r->starts); count > 1; count -= count / 2)
+        page += starts[page + count / 2] / LINE_STATES <= position ? count / 2 : 0;
+    const uint64_t offset = (uint64_t)page * REFERENCE_PAGE;
+    const size_t size = (size_t)min_u64(r->id.size - offset, REFERENCE_PAGE);
+    line_state state = (line_state)(starts[page] % LINE_STATES);
+    if (kkz_source_read(r->work, &r->work->reference, offset, r->page.data, size) != KKZ_OK)
+        return false;
+    r->text = unwrap((stream){r->page.data, size}, &state, r->page.data + PORTION);
+    r->text_start = starts[page] / LINE_STATES;
+    return position - r->text_start < r->text.size;
+}
+
+void kkz_reference_read(reference_reader *reader, uint64_t position, uint8_t *to, size_t size)
+{
+    context *const work = reader->work;
+    const bool inside = work->status == KKZ_OK && position + size <= reader->id.text_size;
+    if (inside && !reader->id.unwrapped &&
+        kkz_source_read(work, &work->reference, position, to, size) == KKZ_OK)
+        return;
+    while (inside && reader->id.unwrapped && size > 0 &&
+           (position - reader->text_start < reader->text.size || turn_page(reader, position))) {
+        const size_t offset = (size_t)(position - reader->text_start);
+        const size_t count = min_size(size, reader->text.size - offset);
+        memcpy(to, reader->text.bytes + offset, count);
+        to += count;
+        position += count;
+        size -= count;
+    }
+    memset(to, 0, size);
+}
+
+void kkz_reference_close(reference_reader *reader)
+{
+    kkz_buffer_free(&reader->starts);
+    kkz_buffer_free(&reader->page);
+}

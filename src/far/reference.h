@@ -1,0 +1,50 @@
+/* A patch's reference. Its text lies before every window, where far copies reach it. */
+#ifndef KKZ_FAR_REFERENCE_H
+#define KKZ_FAR_REFERENCE_H
+
+#include "base/context.h"
+
+/* What a patch says of it. */
+typedef struct {
+    uint64_t size; /* 0 if there is none */
+    uint64_t hash;
+    uint64_t text_size;
+    bool unwrapped; /* the text is that of FASTA without its line ends and its lower case */
+} reference_id;
+
+/* Part of that text. */
+typedef struct {
+    uint64_t start;
+    uint64_t end;
+} reference_range;
+
+enum {
+    REFERENCE_PAGE = 1 << 15
+};
+
+/* Reads the text at any position. It begins as zeros but for `work`, where its failures go. */
+typedef struct {
+    context *work;
+    reference_id id; /* of size 0 until it is opened */
+    buffer starts;   /* if unwrapped: where each page begins in the text, times 4, plus its state */
+    buffer page;     /* its bytes, then its text */
+    stream text;     /* of the page last read */
+    uint64_t text_start;
+} reference_reader;
+
+uint64_t kkz_reference_memory(const reference_id *id);
+
+/* Whether it begins as FASTA does. */
+bool kkz_reference_is_fasta(context *work);
+
+/* Reads it once to find its id, and appends its text to `text` unless that is NULL. */
+kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *text);
+
+/* Opens it if need be. Fails with KKZ_WRONG_REFERENCE unless it has this size and hash. */
+kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id);
+
+/* Gives zeros for what lies outside the text, and after a failure. */
+void kkz_reference_read(reference_reader *reader, uint64_t position, uint8_t *to, size_t size);
+void kkz_reference_close(reference_reader *reader);
+
+#endif
