@@ -200,17 +200,16 @@ static void widen(reader lines, const block_layout *layout, uint8_t *original)
 {
     character c = {0, 0};
     uint64_t size = 0;
-    const row *next = layout->units.rows;
-    const row *const end = next + layout->units.count;
-    for (uint64_t i = 0; i < lines.size; i++) {
-        next += next < end && i == next->start + next->length;
-        if (next == end || i < next->start) {
+    const row *const rows = layout->units.rows;
+    for (uint64_t i = 0, k = 0; i < lines.size; i++) {
+        k += k < layout->units.count && i == rows[k].start + rows[k].length;
+        if (k == layout->units.count || i < rows[k].start) {
             require(lines.d, size < layout->original_size);
             original[size++] = lines.bytes[i];
         } else if (add_to_character(&c, lines.bytes[i])) {
             require(lines.d, size + 2 <= layout->original_size);
-            original[size + next->value] = (uint8_t)c.unit;
-            original[size + 1 - next->value] = (uint8_t)(c.unit / 256);
+            original[size + rows[k].value] = (uint8_t)c.unit;
+            original[size + 1 - rows[k].value] = (uint8_t)(c.unit / 256);
             size += 2;
         }
     }

@@ -51,7 +51,7 @@ ALWAYS_INLINE bool gather_sized(reader *r, const uint8_t *symbols, size_t count,
     for (size_t i = 0; i < count;) {
         /* The slack after the bits holds those of so many symbols. */
         const size_t step = min_size(count - i, UNCHECKED_SYMBOLS);
-#pragma GCC unroll 12
+#pragma GCC unroll 4
         for (size_t k = 0; k < step; k++) {
             const size_t symbol = symbols[i + k];
             values[i + k] = r->bases[symbol] | bits_at(bits, used, r->counts[symbol]);
@@ -78,7 +78,6 @@ ALWAYS_INLINE void restore_as(record_table t, uint8_t *out, size_t offset, size_
                               uint32_t based)
 {
     differences last = differences_before(t, offset, predictor);
-#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++, offset += t.stride) {
         uint64_t value = values[i];
 #pragma GCC unroll 3
@@ -121,6 +120,14 @@ ALWAYS_INLINE void restore(record_table t, uint8_t *out, size_t offset, size_t c
         restore_with(t, out, offset, count, values, predictor, PREDICTORS);
 }
 
+/* Each value waits for the one before, so vectors would gain nothing here. */
+static __attribute__((noinline)) void restore_field(record_table t, uint8_t *out, size_t offset,
+                                                    size_t count, const uint64_t *values,
+                                                    uint32_t predictor)
+{
+    FOR_SHAPE(restore, t, out, offset, count, values, predictor);
+}
+
 ALWAYS_INLINE bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t *values)
 {
     const record_table t = r->table;
@@ -138,7 +145,7 @@ ALWAYS_INLINE bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t 
         planes += r->records * (r->sized[field] ? 1 : t.width);
         for (size_t i = 0; predictor > 0 && i < count; i++)
             values[i] = values[i] >> 1 ^ (0 - (values[i] & 1));
-        FOR_SHAPE(restore, t, out, first * t.stride + field * t.width, count, values, predictor);
+        restore_field(t, out, first * t.stride + field * t.width, count, values, predictor);
     }
     return true;
 }
