@@ -64,7 +64,7 @@ class Symbols(Case):
         for path in (ROOT / "src").rglob("*.[ch]"):
             text = path.read_text()
             if path.parent.name != "filter":
-                self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)), 
+                self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
                                      {"filter", "chain", "trial", "noise", "nucleotides"}, path)
             if path.name != "system.c":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
