@@ -113,7 +113,7 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     filter_setting best = {0};
     const size_t plain = try_unfiltered(meter, sample, hint);
     size_t least = plain * GAIN_PERCENT / 100;
-    if (last.kind && last.stride == hint &&
+    if (last.stride > 0 && last.stride == hint &&
         try_setting(meter, sample, start, last) < plain * KEPT_PERCENT / 100)
         return last;
     for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {

@@ -16,7 +16,9 @@ enum {
     RUN_ESCAPE = RUN_CODES - 1,
     LENGTH_ESCAPE = LENGTH_MIN + LENGTH_CODES - 1,
     LENGTH_CLASSES = 4,
-    PACKED_SYMBOLS_MAX = 16,
+    PACKED_BITS = 2,
+    NIBBLE_BITS = 4,
+    PACKED_SYMBOLS_MAX = 1 << NIBBLE_BITS,
 };
 
 /* The streams of a chunk that uses them all up are shorter than this. */
@@ -108,7 +110,9 @@ static inline bool is_mode(uint8_t byte, uint32_t version)
 /* The bits of each code in a packed stream of literals, or 0. */
 static inline uint32_t packed_bits(literal_mode literals)
 {
-    return literals == LITERALS_PACKED ? 2 : literals == LITERALS_NIBBLES ? 4 : 0;
+    return literals == LITERALS_PACKED    ? PACKED_BITS
+           : literals == LITERALS_NIBBLES ? NIBBLE_BITS
+                                          : 0;
 }
 
 /* A token stands for one copy and the literals before it. */

@@ -94,6 +94,7 @@ ALWAYS_INLINE void pack_literals(bundle_writer *writer, const uint8_t *alphabet,
     uint8_t *const literals = writer->first[STREAM_LITERALS];
     const size_t count = (size_t)(writer->next[STREAM_LITERALS] - literals);
     size_t after_odd = 0;
+    uint8_t *packed = literals;
     for (size_t first = 0; first < count; first += each) {
         uint32_t byte = 0;
         for (size_t i = first; i < first + each && i < count; i++) {
@@ -105,9 +106,9 @@ ALWAYS_INLINE void pack_literals(bundle_writer *writer, const uint8_t *alphabet,
             }
             byte |= (code & (symbols - 1U)) << (i - first) * bits;
         }
-        literals[first / each] = (uint8_t)byte;
+        *packed++ = (uint8_t)byte;
     }
-    writer->next[STREAM_LITERALS] = literals + (count + each - 1) / each;
+    writer->next[STREAM_LITERALS] = packed;
 }
 
 static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
@@ -196,9 +197,9 @@ static void write_chunk(chunk_writer *w, const chunk *whole, buffer *out)
         lists[i] = first + i * list_size;
     split_phrases(w, whole->span, mode, lists);
     if (mode.literals == LITERALS_PACKED)
-        pack_literals(&w->bundle, alphabet, packed_bits(LITERALS_PACKED), &lists[STREAM_ODD_GAPS]);
+        pack_literals(&w->bundle, alphabet, PACKED_BITS, &lists[STREAM_ODD_GAPS]);
     if (mode.literals == LITERALS_NIBBLES)
-        pack_literals(&w->bundle, alphabet, packed_bits(LITERALS_NIBBLES), &lists[STREAM_ODD_GAPS]);
+        pack_literals(&w->bundle, alphabet, NIBBLE_BITS, &lists[STREAM_ODD_GAPS]);
     for (size_t i = 0; i < STREAM_TOKENS; i++)
         for (const uint32_t *value = first + i * list_size; value < lists[i]; value++)
             put_coded(&w->bundle, i,
