@@ -54,6 +54,18 @@ void free_array(void *array, size_t size)
 #endif
 }
 
+void *map_file(int descriptor, size_t size)
+{
+    void *const mapping = mmap(NULL, size, PROT_READ, MAP_SHARED, descriptor, 0);
+    return mapping == MAP_FAILED ? NULL : mapping;
+}
+
+void unmap_file(void *mapping, size_t size)
+{
+    if (mapping)
+        munmap(mapping, size);
+}
+
 /* The fallback leaves a moment between looking and renaming. */
 bool rename_to_new(const char *from, const char *to)
 {

@@ -14,6 +14,10 @@ void tune_allocator(void);
 void *resize_array(void *array, size_t size, size_t new_size);
 void free_array(void *array, size_t size);
 
+/* For reading; or NULL. */
+void *map_file(int descriptor, size_t size);
+void unmap_file(void *mapping, size_t size);
+
 /* As rename, but fails with EEXIST rather than replace. */
 bool rename_to_new(const char *from, const char *to);
 

@@ -167,7 +167,7 @@ class Removing(Case):
     def test_the_source_stays_unless_a_whole_file_replaces_it(self):
         self.kkz("data")
         for flag in ("-dc", "-t", "-l", "--measure", "--range=0:1"):
-            self.kkz("--rm", flag, "data.kkz")
+            self.kkz("--rm", "-q", flag, "data.kkz")
             self.kkz(flag, "--rm", "data.kkz")
         self.kkz("-c", "--rm", "data")
         self.kkz("--rm", "-k", "-f", "data")

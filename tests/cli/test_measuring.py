@@ -92,7 +92,7 @@ class Measuring(Case):
         picture = ElementTree.parse("a.svg")
         texts = [text.text for text in picture.findall("{*}text")]
         self.assertLessEqual(len(texts[0]), 81)
-        self.assertIn(f"z = {z:,};", texts[1])
+        self.assertIn(f"z = {z},", texts[1])
         self.assertLessEqual({"10", "1,000", "100,000", "500 k"}, set(texts))
         heights = {float(top) for top in re.findall(r"V([\d.]+)H", picture.findall("{*}path")[-1].get("d"))}
         self.assertGreater(sorted(heights)[-1] - sorted(heights)[-2], 5, "the shortest bar shows")

@@ -11,7 +11,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 enum {
@@ -147,10 +146,9 @@ static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t st
     if (size == 0)
         return EXIT_OK;
     errno = ENOMEM;
-    void *const mapping = start + size <= PTRDIFF_MAX
-                              ? mmap(NULL, (size_t)(start + size), PROT_READ, MAP_SHARED, file, 0)
-                              : MAP_FAILED;
-    if (mapping == MAP_FAILED)
+    void *const mapping =
+        start + size <= PTRDIFF_MAX ? map_file(file, (size_t)(start + size)) : NULL;
+    if (!mapping)
         return complain_of_errno(task->in->name, "map it", errno);
     loaded->mapping = mapping;
     loaded->mapping_size = (size_t)(start + size);
@@ -239,8 +237,7 @@ exit_status load_text(job *task, whole_text *loaded)
 
 void free_text(whole_text *loaded)
 {
-    if (loaded->mapping)
-        munmap(loaded->mapping, loaded->mapping_size);
+    unmap_file(loaded->mapping, loaded->mapping_size);
     catch_mapping_faults(NULL);
     free_array(loaded->bytes, loaded->capacity);
     input_close(&loaded->suffix_array);

@@ -148,10 +148,10 @@ static void print_title(printer *to, const char *name, uint64_t n, uint64_t z)
         shown++;
     print(to, "<text x=\"20\" y=\"26\" font-size=\"16\">%s", shown > name ? "&#8230;" : "");
     print_escaped(to, shown, FOR_XML);
-    print(to, "</text>\n<text x=\"20\" y=\"48\" font-size=\"16\">n = %s; z = %s",
-          with_commas(n).text, with_commas(z).text);
+    print(to, "</text>\n<text x=\"20\" y=\"48\" font-size=\"16\">n = %" PRIu64 ", z = %" PRIu64, n,
+          z);
     if (z)
-        print(to, "; n/z = %.2f", (double)n / (double)z);
+        print(to, ", n/z = %.2f", (double)n / (double)z);
     print(to, "</text>\n");
 }
 
