@@ -20,6 +20,7 @@ GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collectio
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -19 and xz -9")
+    parser.add_argument("--tools", help="only these and the default level, such as 'kkz -1,xz -9'")
     parser.add_argument("--suite", action="append", choices=SUITES, help="default: all but huge")
     parser.add_argument("--corpus", type=Path, default=BUILD / "corpus", help="where the corpus is kept")
     parser.add_argument("files", nargs="*", type=Path, help="compress these in place of the corpus")
@@ -39,6 +40,7 @@ def main(scratch):
     asked = parse_arguments()
     suites = [] if asked.files else asked.suite or SUITES[:1 if asked.quick else -1]
     names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
+    names = asked.tools.split(",") if asked.tools else names
     large = asked.corpus / "large"
     paths = [large / name for name in CORPUS]
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"

@@ -39,7 +39,7 @@ def entrants(size):
 
 
 def in_memory(path, archives, name):
-    if name not in MAIN[:3]:
+    if name not in MAIN[:3] or ZSTD not in archives:
         return 0
     own, peer = map(float, shell(f"kkz-decoders '{path}' '{archives[name]}' '{archives[ZSTD]}'").split())
     return peer / own
@@ -113,19 +113,23 @@ def report(title, results, groups):
     table(f"{title}: head to head",
           ["", "Against", "On", "Size", "Worst size", "Compress speed", "Decompress speed", "In memory"],
           [[f"`{name}`", f"`{peer}`", group, *duel(results, name, peer, groups.get(group, files))]
-           for name, peer, group in duels if peer in summary], 3)
+           for name, peer, group in duels if {name, peer} <= set(summary)], 3)
     table(f"{title}: every tool", ["", "Ratio", "Compress MB/s", "Decompress MB/s", "Compress MiB", "Decompress MiB"],
           [[f"`{name}`", f"{ratio:.2f}", f"{packing:.2f}", f"{unpacking:.0f}",
             max(r[name].packing.memory for r in results.values()) // MIB,
             max(r[name].unpacking.memory for r in results.values()) // MIB]
            for name, (ratio, packing, unpacking) in summary.items()])
-    report_files(title, results)
+    table(f"{title}: size in KB", ["", *files],
+          [[f"`{name}`", *(f"{results[file][name].size / 1e3:,.1f}" for file in files)] for name in summary])
+    if set(MAIN) <= set(summary):
+        report_files(title, results)
     return summary
 
 
 def compare(title, paths, scratch, names=None, groups=None):
     """`names` picks the entrants, and `groups` has the sets of files that get rows of their own."""
     def chosen(path):
-        return {name: row for name, row in entrants(path.stat().st_size).items() if not names or name in names}
+        return {name: row for name, row in entrants(path.stat().st_size).items()
+                if not names or name in (*names, DEFAULT, THREADED)}
 
     return report(title, {path.name: measure_file(path, chosen(path), scratch) for path in paths}, groups or {})

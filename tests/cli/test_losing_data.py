@@ -168,7 +168,7 @@ class Removing(Case):
         self.kkz("data")
         for flag in ("-dc", "-t", "-l", "--measure", "--range=0:1"):
             self.kkz("--rm", "-q", flag, "data.kkz")
-            self.kkz(flag, "--rm", "data.kkz")
+            self.kkz(flag, "-q", "--rm", "data.kkz")
         self.kkz("-c", "--rm", "data")
         self.kkz("--rm", "-k", "-f", "data")
         self.fails(1, "--rm is refused", "--rm", "data", "data.kkz", "-o", "both")
