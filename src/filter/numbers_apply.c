@@ -71,7 +71,7 @@ static void weigh_rows(record_table t, size_t record, size_t longest, uint64_t *
     residuals_of(t, record * t.stride, ROW_SPOT_SIZE, 1, values);
     for (size_t i = 0; i < ROW_SPOT_SIZE; i++)
         sum += floor_log2(values[i] | 1);
-    const size_t shift = max_size(sum / ROW_SPOT_SIZE, 6) - 6;
+    const size_t shift = max_size((size_t)(sum / ROW_SPOT_SIZE), 6) - 6;
     for (size_t done = 0; done < count; done += SLAB) {
         const size_t size = min_size(count - done, SLAB);
         residuals_of(t, (record - longest + done) * t.stride, size, 1, values);

@@ -171,7 +171,7 @@ static void give_codes(dictionary *d)
                          : singles + (i - singles) / singles + (i % singles << 8) + (2 << 16);
         if (next->word.length == 1)
             d->byte_codes[next->word.halves[0]] = next->code;
-        size_t slot = token_hash(next->word) >> (64 - CODE_LOG);
+        size_t slot = (size_t)(token_hash(next->word) >> (64 - CODE_LOG));
         while (d->slots[slot])
             slot = (slot + 1) % COUNT_OF(d->slots);
         d->slots[slot] = (uint16_t)(i + 1);
@@ -206,7 +206,7 @@ static void write_dictionary(const dictionary *d, filtered *out)
 /* 0 if the word has no entry. */
 ALWAYS_INLINE uint32_t code_of(const dictionary *d, token word)
 {
-    for (size_t slot = token_hash(word) >> (64 - CODE_LOG); d->slots[slot];
+    for (size_t slot = (size_t)(token_hash(word) >> (64 - CODE_LOG)); d->slots[slot];
          slot = (slot + 1) % COUNT_OF(d->slots))
         if (LIKELY(same_token(d->entries[d->slots[slot] - 1].word, word)))
             return d->entries[d->slots[slot] - 1].code;
