@@ -1,5 +1,7 @@
 """Every path that uses threads. `./dev sanitize` runs these under ThreadSanitizer too."""
 import json
+import os
+from pathlib import Path
 
 from harness import Case, sample
 
@@ -32,3 +34,18 @@ class Threads(Case):
         found = {json.loads(self.kkz("--measure", "--json", *options, input=data))["z"]
                  for options in (["-T1"], ["-T4"], ["-T4", "--algorithm=kkp2b"], ["-T4", "--algorithm=kkp3n"])}
         self.assertEqual(len(found), 1)
+
+    def test_the_filters_share_their_work(self):
+        for kind in ("text", "audio", "records"):
+            self.assert_same_on_threads(sample(kind, 1200000), "-1")
+
+    def test_small_files_go_side_by_side_and_keep_their_times(self):
+        files = {f"tree/{'inner/' * (i % 5 == 0)}{i}": sample("text", 30 * i, i) for i in range(90)}
+        os.makedirs("tree/inner")
+        for name, data in files.items():
+            Path(name).write_bytes(data)
+            os.utime(name, (1000, 2000))
+        self.kkz("-r", "-T4", "--rm", "tree")
+        for name, data in files.items():
+            self.assertEqual((os.stat(f"{name}.kkz").st_atime, os.path.exists(name)), (1000, False))
+            self.assert_holds(f"{name}.kkz", self.kkz("-T1", input=data))

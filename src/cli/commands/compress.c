@@ -83,6 +83,9 @@ static int write_encoder(void *user, const void *data, size_t size)
 
 static exit_status encode(job *task, verifier *check)
 {
+    const uint8_t *const early = take_early_archive(task->early, task->in);
+    if (early)
+        return write_archive(check, early, task->early->archive_size) ? EXIT_TROUBLE : EXIT_OK;
     kkz_encoder *encoder;
     task->library.size_hint = input_size(task->in);
     kkz_status status = kkz_encoder_create(&encoder, write_archive, check, &task->library);

@@ -190,7 +190,8 @@ static exit_status process_input(batch *run, input *in, bool *usable)
 {
     output own;
     char name[PATH_MAX];
-    job task = {.asked = run->asked, .in = in, .library = run->asked->library};
+    job task = {.asked = run->asked, .in = in, .early = run->early, .library = run->asked->library};
+    forget_early_access(run->early, in);
     if (is_reference(run, &in->status) && (run->asked->remove || !S_ISREG(in->status.st_mode)))
         return complain(in->name, "is also the reference, which must be kept and read apart");
     if (run->reference.name) {
@@ -229,11 +230,15 @@ bool start_files(batch *run)
     return false;
 }
 
+bool suits_operation(const settings *asked, const char *path)
+{
+    return asked->task > RECOVER || has_archive_name(asked, path) == reads_archives(asked->task);
+}
+
 exit_status process_file(batch *run, const char *path, bool found)
 {
     const settings *const asked = run->asked;
-    if (found && asked->task <= RECOVER &&
-        has_archive_name(asked, path) != reads_archives(asked->task))
+    if (found && !suits_operation(asked, path))
         return EXIT_OK;
     if (found && run->sharing &&
         strcmp(path + folder_length(path),

@@ -2,6 +2,7 @@
 #ifndef KKZ_CLI_FILES_BATCH_H
 #define KKZ_CLI_FILES_BATCH_H
 
+#include "cli/files/ahead.h"
 #include "cli/files/output.h"
 
 typedef struct {
@@ -9,12 +10,16 @@ typedef struct {
     output shared;   /* the one -o of several inputs */
     input reference; /* of a patch; its name is NULL if there is none */
     kkz_source reference_source;
+    const early_archive *early; /* of the next input, or NULL */
     bool sharing;
     bool spoiled; /* an input of the shared output failed */
 } batch;
 
 /* Opens the reference, if there is one. */
 bool start_files(batch *run);
+
+/* Whether -r takes a file of this name. */
+bool suits_operation(const settings *asked, const char *path);
 
 /* `found` says that -r found the path, rather than the user naming it. */
 exit_status process_file(batch *run, const char *path, bool found);

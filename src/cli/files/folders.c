@@ -11,6 +11,7 @@
 
 typedef struct waiting {
     struct waiting *next;
+    early_archive early; /* its path is set once it has been tried */
     char path[];
 } waiting;
 
@@ -31,6 +32,7 @@ static bool push_children(waiting **stack, const char *folder)
         complete = child != NULL;
         if (child) {
             snprintf(child->path, size, "%s%s%s", folder, joint, entries[i]->d_name);
+            child->early = (early_archive){0};
             child->next = *stack;
             *stack = child;
         }
@@ -49,6 +51,35 @@ static exit_status fail(batch *run, const char *path)
     return complain_of_errno(path, "read", errno);
 }
 
+/* From `top` up to the next folder, whose files will come between. */
+static void work_ahead(const settings *asked, waiting *top)
+{
+    early_archive files[AHEAD_FILES];
+    size_t count = 0;
+    struct stat status;
+    for (const waiting *next = top; next && count < AHEAD_FILES; next = next->next) {
+        if (count > 0 && lstat(next->path, &status) == 0 && S_ISDIR(status.st_mode))
+            break;
+        files[count++] =
+            (early_archive){.path = suits_operation(asked, next->path) ? next->path : NULL};
+    }
+    compress_ahead(asked, files, count);
+    for (size_t i = 0; i < count && top; i++, top = top->next) {
+        top->early = files[i];
+        top->early.path = top->path;
+    }
+}
+
+static exit_status process_found(batch *run, waiting *top)
+{
+    if (!top->early.path && works_ahead(run->asked))
+        work_ahead(run->asked, top);
+    run->early = &top->early;
+    const exit_status result = process_file(run, top->path, true);
+    run->early = NULL;
+    return result;
+}
+
 exit_status process_folder(batch *run, const char *path)
 {
     waiting *stack = NULL;
@@ -61,7 +92,8 @@ exit_status process_folder(batch *run, const char *path)
             (S_ISDIR(status.st_mode) && !push_children(&stack, top->path)))
             result = worse(result, fail(run, top->path));
         else if (S_ISREG(status.st_mode))
-            result = worse(result, process_file(run, top->path, true));
+            result = worse(result, process_found(run, top));
+        free(top->early.bytes);
         free(top);
     }
     return result;

@@ -154,11 +154,6 @@ bool input_as_source(input *in, kkz_source *source)
     return true;
 }
 
-static bool same_time(struct timespec a, struct timespec b)
-{
-    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
-}
-
 bool input_is_unwritten(const input *in)
 {
     struct stat now;
