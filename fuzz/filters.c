@@ -43,10 +43,19 @@ static bool undo_both_ways(kkz_filter id, stream in, blob output)
     uint8_t *const padded = calloc(in.size + FILTERED_SLACK, 1);
     blob plain = blob_of(output.bytes, output.size);
     memcpy(padded, in.bytes, in.size);
-    const bool sound = kkz_filter_row(id)->channel->undo((stream){padded, in.size}, output.bytes,
-                                                         output.size, space);
+    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const bool sound = kind->undo((stream){padded, in.size}, output.bytes, output.size, space);
     REQUIRE(sound == (plain_unfilter(id, in.bytes, in.size, plain.bytes, plain.size) == PLAIN_OK));
     REQUIRE(!sound || blob_equal(plain, output));
+    if (kind->undo_in_place && in.size + FILTERED_SLACK <= output.size) {
+        buffer spill = {0};
+        uint8_t *const inside = output.bytes + output.size - FILTERED_SLACK - in.size;
+        memcpy(inside, padded, in.size + FILTERED_SLACK);
+        REQUIRE(sound == kind->undo_in_place((stream){inside, in.size}, output.bytes, output.size,
+                                             space, &spill));
+        REQUIRE(!sound || blob_equal(plain, output));
+        kkz_buffer_free(&spill);
+    }
     free(padded);
     blob_free(&plain);
     return sound;
@@ -57,7 +66,9 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
 {
     const channel_filter *const kind = kkz_filter_row(id)->channel;
     const stream bytes = {input.bytes, input.size};
-    trial meter = {0};
+    context work;
+    kkz_context_init(&work, NULL);
+    trial meter = {.part = {&work, 1, 0}};
     filtered out = {0};
     const uint32_t hint = kind->judge ? kind->glance(input.bytes, input.size) : 0;
     const filter_setting setting =
@@ -72,6 +83,7 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     output.size = choice % input.size + 1;
     undo_both_ways(id, bytes, output);
     kkz_trial_free(&meter);
+    kkz_context_destroy(&work);
     kkz_buffer_free(&out.bytes);
     kkz_buffer_free(&out.ends);
     blob_free(&output);

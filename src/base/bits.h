@@ -31,6 +31,18 @@ static inline uint8_t *bits_end(const bit_writer *writer)
     return writer->next + (writer->pending_count > 0);
 }
 
+/* Adds all that another writer has put since `start`. */
+static inline void append_bits(bit_writer *to, const uint8_t *start, const bit_writer *from)
+{
+    bit_writer writer = *to;
+    for (; from->next - start >= 7; start += 7)
+        put_bits(&writer, load64(start) << 8 >> 8, 56);
+    for (; start < from->next; start++)
+        put_bits(&writer, *start, 8);
+    put_bits(&writer, from->pending, from->pending_count);
+    *to = writer;
+}
+
 /* The `count` bits, at most 56, from bit `offset` on. The caller has checked the bounds. */
 ALWAYS_INLINE uint64_t bits_at(const uint8_t *bits, size_t offset, uint32_t count)
 {

@@ -62,4 +62,15 @@ typedef atomic_size_t turnstile;
 void kkz_turn_wait(pool *threads, turnstile *turn, size_t index);
 void kkz_turn_pass(pool *threads, turnstile *turn);
 
+/* Moves the result of step `index` to the end of `out`, after those of the steps before. */
+static inline void append_in_turn(pool *threads, turnstile *turn, size_t index, buffer *out,
+                                  buffer *result)
+{
+    kkz_turn_wait(threads, turn, index);
+    kkz_buffer_append(out, result->data, result->size);
+    out->failed |= result->failed;
+    kkz_turn_pass(threads, turn);
+    kkz_buffer_free(result);
+}
+
 #endif

@@ -1,6 +1,7 @@
 /* The first channel is decoded at the end of the novel bytes' place, and the others beside it. Then
  * they are merged from the front, which never overtakes what the first has left. The other channels
- * and the filtered bytes lie in the text's spare bytes where they fit. */
+ * and the filtered bytes lie in the text's spare bytes where they fit, unless the filter works in
+ * place. */
 #include "decode/channels.h"
 
 #include "entropy/adaptive/adaptive.h"
@@ -8,7 +9,7 @@
 #include "filter/filter.h"
 
 enum {
-    SHARED_MIN = 1 << 17 /* coded bytes that repay a thread */
+    SHARED_MIN = 1 << 20 /* coded bytes that repay a thread */
 };
 
 typedef struct {
@@ -117,14 +118,21 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
     const filter_row *const row = kkz_filter_row(head.filter);
     if (!row->channel)
         return decode_parts(r, whole, coded, to, size);
-    uint8_t *const bytes = find_room(r, &r->filtered_bytes, (uint64_t)head.size + FILTERED_SLACK);
+    const channel_filter *const kind = row->channel;
+    const uint64_t room = (uint64_t)head.size + FILTERED_SLACK;
+    const bool in_place = kind->undo_in_place && room <= size;
+    uint8_t *const bytes = in_place ? to + (size - room) : find_room(r, &r->filtered_bytes, room);
     if (!bytes || !kkz_buffer_reserve(&r->space, row->memory))
         return KKZ_OUT_OF_MEMORY;
     const stream in = {bytes, head.size};
     const kkz_status status = decode_parts(r, whole, coded, bytes, head.size);
+    if (status != KKZ_OK)
+        return status;
     memset(bytes + head.size, 0, FILTERED_SLACK);
-    return status != KKZ_OK || row->channel->undo(in, to, size, r->space.data) ? status
-                                                                               : KKZ_CORRUPT;
+    if (in_place ? kind->undo_in_place(in, to, size, r->space.data, &r->filtered_bytes)
+                 : kind->undo(in, to, size, r->space.data))
+        return KKZ_OK;
+    return r->filtered_bytes.failed ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
 }
 
 kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare)

@@ -9,7 +9,7 @@
 
 #define PAYLOAD_STEP (4 * MIB)
 #define PAYLOAD_GROWTH 8
-#define THREADED_PAYLOAD (256 * KIB)
+#define THREADED_PAYLOAD (512 * KIB)
 
 typedef enum {
     AT_FRAME_HEADER,

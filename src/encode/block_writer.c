@@ -156,7 +156,7 @@ kkz_status kkz_write_block(block_writer *block)
 {
     const buffer empty = {.allocator = block->part.work->allocator};
     regions found = {empty, empty};
-    channel_writer channels = {.meter = {.space = empty}, .parts = empty};
+    channel_writer channels = {.meter = {.part = block->part, .space = empty}, .parts = empty};
     const kkz_status status = take_steps(block, &found, &channels);
     kkz_channel_writer_free(&channels);
     kkz_buffer_free(&found.stored);

@@ -9,6 +9,8 @@
 enum {
     SAMPLE_SIZE = 1 << 16,
     SAMPLES = 3,
+    /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
+    LEAN_MIN = 1 << 20,
     /* A search beats the trial by about this much. */
     SEARCH_PERCENT = 90,
     NOISE_PERCENT = 99,
@@ -59,7 +61,7 @@ static void try_part(void *user, size_t index, uint32_t worker)
     (void)worker;
     const part_coder *const c = user;
     part_job *const part = &c->parts[index];
-    trial meter = {.space = {.allocator = c->whole.work->allocator}};
+    trial meter = {.part = c->whole, .space = {.allocator = c->whole.work->allocator}};
     part->searched = part->searched || has_matches(&meter, part->bytes);
     part->status = meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
     kkz_trial_free(&meter);
@@ -111,16 +113,11 @@ static void code_literal_chunk(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
     literal_coder *const c = user;
-    pool *const threads = &c->own.work->threads;
     buffer coded = {.allocator = c->own.work->allocator};
     kkz_literals_write((stream){c->bytes.bytes + index * c->each,
                                 min_size(c->each, c->bytes.size - index * c->each)},
                        c->thrift, &coded);
-    kkz_turn_wait(threads, &c->appending, index);
-    kkz_buffer_append(c->out, coded.data, coded.size);
-    c->out->failed |= coded.failed;
-    kkz_turn_pass(threads, &c->appending);
-    kkz_buffer_free(&coded);
+    append_in_turn(&c->own.work->threads, &c->appending, index, c->out, &coded);
 }
 
 /* The parser's prices mislead it on noise over any alphabet, where no copy pays. */
@@ -187,6 +184,8 @@ static void code_part(void *user, size_t index, uint32_t worker)
     job.size = part->primer + part->bytes.size;
     job.primer = part->primer;
     job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
+    if (own.workers == 1 && job.size >= LEAN_MIN && work->options.algorithm == KKZ_AUTO)
+        job.form = KKZ_KKP2B;
     if (part->searched && part->status == KKZ_OK)
         search_part(own, job, part);
     if (part->status == KKZ_OK)

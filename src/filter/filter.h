@@ -127,6 +127,9 @@ typedef struct {
     /* Safe on any input. False unless that stands for exactly `size` bytes. `space` has the row's
      * `memory`. */
     bool (*undo)(stream in, uint8_t *out, size_t size, void *space);
+    /* The same, where `in` and its slack are the end of `out`; or NULL. What is left of `in` when
+     * the output catches up moves to `spill`, whose `failed` tells of any lack of memory. */
+    bool (*undo_in_place)(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
 } channel_filter;
 
 typedef struct {

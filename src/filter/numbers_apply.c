@@ -10,6 +10,7 @@ enum {
     ROW_SPOTS = 4,
     ROW_SPOT_SIZE = 128,
     ROWS_MIN = 16,
+    BATCH_SIZE = 1 << 17, /* about the bytes that one thread takes at a time */
     SPOT_SIZE = 64,       /* records that a slab's predictors are tried on, */
     SPOTS = 3,            /* at so many places */
     SWITCH_GAIN_MIN = 16, /* one part in this many: a change of predictor hides repeats */
@@ -187,30 +188,72 @@ static bool suits_sizes(trial *meter, record_table t, size_t offset, size_t reco
 }
 
 typedef struct {
+    context *work;
     record_table table;
     size_t records;
     size_t fields;
+    size_t batch; /* records, in whole slabs */
     uint8_t sized[STRIDE_MAX];
-    uint64_t values[SLAB];
+    uint8_t *predictors;
+    uint8_t *planes;
+    turnstile choosing; /* each slab's predictors start from those of the one before */
+    turnstile appending;
+    bit_writer bits;
+    bool failed;
 } writer;
 
-static void put_slabs(writer *w, uint8_t *predictors, uint8_t *first_plane, bit_writer *bits)
+static void choose_predictors(const writer *w, size_t first, size_t end)
 {
     const record_table t = w->table;
-    for (size_t first = 0; first < w->records; first += SLAB) {
-        const size_t count = min_size(w->records - first, SLAB);
-        uint8_t *planes = first_plane + first;
-        for (size_t field = 0; field < w->fields; field++, predictors++) {
-            const size_t offset = first * t.stride + field * t.width;
-            *predictors = choose_predictor(t, offset, count, first ? *(predictors - w->fields) : 1);
-            residuals_of(t, offset, count, *predictors, w->values);
+    uint8_t *predictors = w->predictors + first / SLAB * w->fields;
+    for (; first < end; first += SLAB)
+        for (size_t field = 0; field < w->fields; field++, predictors++)
+            *predictors =
+                choose_predictor(t, first * t.stride + field * t.width, min_size(end - first, SLAB),
+                                 first ? *(predictors - w->fields) : 1);
+}
+
+static void put_slabs(const writer *w, size_t first, size_t end, bit_writer *bits)
+{
+    const record_table t = w->table;
+    const uint8_t *predictors = w->predictors + first / SLAB * w->fields;
+    uint64_t values[SLAB];
+    for (; first < end; first += SLAB) {
+        const size_t count = min_size(end - first, SLAB);
+        uint8_t *planes = w->planes + first;
+        for (size_t field = 0; field < w->fields; field++) {
+            residuals_of(t, first * t.stride + field * t.width, count, *predictors++, values);
             if (w->sized[field])
-                put_sized(w->values, count, planes, bits);
+                put_sized(values, count, planes, bits);
             else
-                put_planes(w->values, count, t.width, planes, w->records);
+                put_planes(values, count, t.width, planes, w->records);
             planes += w->records * (w->sized[field] ? 1 : t.width);
         }
     }
+}
+
+static void put_batch(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    writer *const w = user;
+    pool *const threads = &w->work->threads;
+    const size_t first = index * w->batch;
+    const size_t end = min_size(first + w->batch, w->records);
+    kkz_turn_wait(threads, &w->choosing, index);
+    choose_predictors(w, first, end);
+    kkz_turn_pass(threads, &w->choosing);
+
+    buffer own = {.allocator = w->work->allocator};
+    bit_writer bits = {.next = kkz_buffer_room(&own, (end - first) * w->table.stride + BITS_SLACK)};
+    if (bits.next)
+        put_slabs(w, first, end, &bits);
+
+    kkz_turn_wait(threads, &w->appending, index);
+    if (bits.next)
+        append_bits(&w->bits, own.data, &bits);
+    w->failed |= own.failed;
+    kkz_turn_pass(threads, &w->appending);
+    kkz_buffer_free(&own);
 }
 
 /* A setting's detail is set for a sample, which is too small to have rows or sizes. */
@@ -218,16 +261,18 @@ bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool 
                        filtered *out)
 {
     (void)forced;
-    writer w = {.table = table_of(bytes.bytes, setting.stride, setting.kind - 1),
+    writer w = {.work = meter->part.work,
+                .table = table_of(bytes.bytes, setting.stride, setting.kind - 1),
                 .records = bytes.size / setting.stride};
     record_table *const t = &w.table;
+    uint64_t values[SLAB];
     size_t planes = 0;
     size_t bit_bytes = BITS_SLACK;
     w.fields = t->stride / t->width;
-    t->row = setting.detail ? 0 : find_row(*t, w.records, w.values);
+    t->row = setting.detail ? 0 : find_row(*t, w.records, values);
     for (size_t field = 0; field < w.fields; field++) {
         w.sized[field] =
-            !setting.detail && suits_sizes(meter, *t, field * t->width, w.records, w.values);
+            !setting.detail && suits_sizes(meter, *t, field * t->width, w.records, values);
         planes += w.sized[field] ? 1 : t->width;
         bit_bytes += w.sized[field] * t->width * w.records;
     }
@@ -244,9 +289,13 @@ bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool 
     memcpy(predictors + choices, bytes.bytes + bytes.size - rest, rest);
     for (size_t plane = 0; plane <= planes; plane++)
         end_stream(out, out->bytes.size + choices + rest + plane * w.records, false);
-    bit_writer bits = {.next = predictors + choices + rest + planes * w.records};
-    put_slabs(&w, predictors, predictors + choices + rest, &bits);
-    out->bytes.size = (size_t)(bits_end(&bits) - out->bytes.data);
+    w.batch = (BATCH_SIZE / SLAB / t->stride + 1) * SLAB;
+    w.predictors = predictors;
+    w.planes = predictors + choices + rest;
+    w.bits.next = w.planes + planes * w.records;
+    stage_for(meter->part, (w.records + w.batch - 1) / w.batch, put_batch, &w);
+    out->bytes.failed |= w.failed;
+    out->bytes.size = (size_t)(bits_end(&w.bits) - out->bytes.data);
     end_stream(out, out->bytes.size, false);
     return true;
 }

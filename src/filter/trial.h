@@ -2,14 +2,16 @@
 #ifndef KKZ_FILTER_TRIAL_H
 #define KKZ_FILTER_TRIAL_H
 
-#include "base/memory.h"
+#include "base/context.h"
 
 enum {
     TRIAL_MAX = 1 << 18
 };
 
-/* Begins as zeros but for its allocator. A lack of memory sets `space.failed` for good. */
+/* Begins as zeros but for `part` and its allocator. A lack of memory sets `space.failed` for good.
+ */
 typedef struct {
+    stage part; /* the threads that a filter which holds this may use */
     buffer space;
     void *zstd;
 } trial;

@@ -14,6 +14,7 @@ enum {
     COUNTED_RUN = 1 << 14,
     COUNT_LOG_MAX = 17,
     CODE_LOG = 16,
+    SEGMENT = 1 << 17, /* text that one thread turns into codes at a time */
     FRESH_USE = 16,
     USES_MIN = 8 * FRESH_USE,
     PAIR_LOG = 22,
@@ -233,29 +234,55 @@ static uint8_t *put_characters(const dictionary *d, size_t at, size_t end, uint8
     return to;
 }
 
-static void write_codes(dictionary *d, buffer *out)
+typedef struct {
+    const dictionary *codes;
+    pool *threads;
+    turnstile appending;
+    buffer *out;
+} speller;
+
+/* After a line feed if one is near, where a token ends anyway. */
+static size_t segment_start(stream text, size_t index)
 {
-    tokenizer *const cutter = &d->cutter;
-    kkz_buffer_reserve(out, out->size + cutter->text.size + 2 * (size_t)TOKEN_BATCH);
-    for (size_t first = 0; first < cutter->text.size;) {
-        const size_t count = kkz_cut_tokens(cutter, first);
-        uint8_t *to = kkz_buffer_room(out, 2 * (size_t)cutter->starts[count] + sizeof(uint32_t));
-        if (!to)
-            return;
-        for (size_t i = 0, at = first; i < count; i += at == first + cutter->starts[i + 1]) {
-            const token word = next_token(cutter, at, first + cutter->starts[i + 1]);
+    const size_t start = min_size(index * SEGMENT, text.size);
+    const uint8_t *const feed =
+        index ? memchr(text.bytes + start, '\n', min_size(text.size - start, KIB)) : NULL;
+    return feed ? (size_t)(feed - text.bytes) + 1 : start;
+}
+
+static void write_segment(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    speller *const s = user;
+    const dictionary *const d = s->codes;
+    tokenizer cutter = d->cutter;
+    size_t first = segment_start(cutter.text, index);
+    cutter.text.size = segment_start(cutter.text, index + 1);
+    buffer codes = {.allocator = s->out->allocator};
+    uint8_t *to = kkz_buffer_room(&codes, 2 * (cutter.text.size - first) + sizeof(uint32_t));
+    while (to && first < cutter.text.size) {
+        const size_t count = kkz_cut_tokens(&cutter, first);
+        for (size_t i = 0, at = first; i < count; i += at == first + cutter.starts[i + 1]) {
+            const token word = next_token(&cutter, at, first + cutter.starts[i + 1]);
             const uint32_t code = code_of(d, word);
             to = LIKELY(code) ? put_code(to, code) : put_characters(d, at, at + word.length, to);
             at += word.length;
         }
-        out->size = (size_t)(to - out->data);
-        first += cutter->starts[count];
+        codes.size = (size_t)(to - codes.data);
+        first += cutter.starts[count];
     }
+    append_in_turn(s->threads, &s->appending, index, s->out, &codes);
+}
+
+static void write_codes(stage part, const dictionary *d, buffer *out)
+{
+    speller s = {.codes = d, .threads = &part.work->threads, .out = out};
+    kkz_buffer_reserve(out, out->size + d->cutter.text.size + 2 * (size_t)TOKEN_BATCH);
+    stage_for(part, (d->cutter.text.size - 1) / SEGMENT + 1, write_segment, &s);
 }
 
 static bool apply(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out)
 {
-    (void)meter;
     (void)setting;
     const stream sample = sample_of(bytes, TRIAL_MAX, 1);
     histogram counts = {0};
@@ -278,7 +305,7 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
     choose_entries(d);
     give_codes(d);
     write_dictionary(d, out);
-    write_codes(d, &out->bytes);
+    write_codes(meter->part, d, &out->bytes);
     end_stream(out, out->bytes.size, true);
     kkz_release(allocator, d, size);
     return forced || out->bytes.size < bytes.size / 100 * GAIN_PERCENT;
@@ -287,7 +314,7 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
 const channel_filter kkz_words = {.glance = glance,
                                   .run_min = GLANCE_SIZE,
                                   .run_max = SIZE_MAX,
-
                                   .fallback = {.kind = 1, .stride = 1},
                                   .apply = apply,
-                                  .undo = kkz_words_undo};
+                                  .undo = kkz_words_undo,
+                                  .undo_in_place = kkz_words_undo_in_place};

@@ -33,17 +33,24 @@ static bool read_dictionary(byte_reader *reader, word_table *table)
     return true;
 }
 
-bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space)
+typedef struct {
+    const word_table *table;
+    const uint8_t *code;
+    const uint8_t *last;
+    uint8_t *out;
+    size_t base;
+} expander;
+
+/* Expands whole batches while they surely fit before `end`, or before their own codes. */
+ALWAYS_INLINE void expand_batches(expander *e, const uint8_t *end, bool in_place)
 {
-    const word_table *const table = space;
-    byte_reader reader = {in.bytes, in.size, false};
-    if (!read_dictionary(&reader, space))
-        return false;
-    const uint8_t *code = reader.next;
-    const uint8_t *const last = code + reader.left;
-    uint8_t *const end = out + size;
-    size_t base = 0;
-    for (; last - code >= BATCH && end - out >= (ptrdiff_t)BATCH * WORD_MAX; code += BATCH) {
+    const word_table *const table = e->table;
+    const uint8_t *const last = e->last;
+    const uint8_t *code = e->code;
+    uint8_t *out = e->out;
+    size_t base = e->base;
+    for (; last - code >= BATCH && (in_place ? code : end) - out >= (ptrdiff_t)BATCH * WORD_MAX;
+         code += BATCH) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < BATCH; i++) {
             const size_t byte = code[i];
@@ -53,12 +60,37 @@ bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space)
             base = table->bases[byte];
         }
     }
-    for (; code < last; base = table->bases[*code++]) {
-        const size_t length = table->lengths[base + *code];
-        if (length > (size_t)(end - out))
+    *e = (expander){table, code, last, out, base};
+}
+
+bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, buffer *spill)
+{
+    byte_reader reader = {in.bytes, in.size, false};
+    if (!read_dictionary(&reader, space))
+        return false;
+    const uint8_t *const end = out + size;
+    expander e = {.table = space, .code = reader.next, .last = reader.next + reader.left};
+    e.out = out;
+    if (spill) {
+        expand_batches(&e, end, true);
+        const size_t left = (size_t)(e.last - e.code);
+        if (!kkz_buffer_reserve(spill, left))
             return false;
-        memcpy(out, table->words[base + *code], length);
-        out += length;
+        e.code = memcpy(spill->data, e.code, left);
+        e.last = e.code + left;
     }
-    return out == end;
+    expand_batches(&e, end, false);
+    for (; e.code < e.last; e.base = e.table->bases[*e.code++]) {
+        const size_t length = e.table->lengths[e.base + *e.code];
+        if (length > (size_t)(end - e.out))
+            return false;
+        memcpy(e.out, e.table->words[e.base + *e.code], length);
+        e.out += length;
+    }
+    return e.out == end;
+}
+
+bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space)
+{
+    return kkz_words_undo_in_place(in, out, size, space, NULL);
 }

@@ -40,6 +40,18 @@ def hard_inputs(corpus, scratch):
     yield "dna with CRLF", f"{sizes[0] / sizes[1]:.4f} times the size with LF"
 
 
+def scaling(corpus, scratch):
+    """The tenths of a file differ, so the whole is set against their mean."""
+    for name in ("english", "sources"):
+        data = (corpus / name).read_bytes()
+        tenths = 0
+        for i in range(10):
+            (scratch / "input").write_bytes(data[len(data) * i // 10:len(data) * (i + 1) // 10])
+            tenths += best(f"kkz -T1 -c '{scratch}/input'", runs=2).seconds
+        whole = best(f"kkz -T1 -c '{corpus / name}'", runs=2, patience=10).seconds
+        yield f"All of {name}", f"{10 * whole / tenths:.1f} times as long as a tenth of it"
+
+
 def many_cores(corpus, scratch):
     kernel = corpus / "kernel"
     one, two = (best(f"kkz -T{threads} --block-size=16M -c '{kernel}'", scratch / f"T{threads}", 2, 20)
@@ -153,5 +165,5 @@ def mapped_collection(corpus, scratch):
         f"{cost.seconds:.0f} s; z = {json.loads((scratch / 'measures').read_text())['z']:,}")
 
 
-USUAL = [hard_inputs, many_cores, small_files, seeking, mapped_collection]
+USUAL = [hard_inputs, scaling, many_cores, small_files, seeking, mapped_collection]
 HUGE = [long_streams, wide_indexes]

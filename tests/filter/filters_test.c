@@ -193,3 +193,16 @@ Test(fasta, round_trips_when_malformed_at_tiny_block_and_window_sizes)
         blob_free(&text);
     }
 }
+
+/* Each byte of the noise takes two bytes of code, so the output overtakes the codes early. */
+Test(filters, words_come_back_when_their_end_outgrows_its_text)
+{
+    kkz_options options = options_for(1, 0, 0);
+    options.filter = KKZ_FILTER_WORDS;
+    blob input = make_sample(SAMPLE_TEXT, 400000, 1);
+    blob noise = make_sample(SAMPLE_NOISE, 30000, 1);
+    blob_add(&input, noise.bytes, noise.size);
+    cr_assert_lt(assert_round_trip(input, &options), input.size / 2);
+    blob_free(&input);
+    blob_free(&noise);
+}

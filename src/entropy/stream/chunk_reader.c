@@ -7,7 +7,7 @@
 enum {
     ANY_VERSION = 0, /* the chunks have been checked against their own */
     WORKERS_MAX = 4, /* replay is a third of the work or more, so further workers would only wait */
-    WORKER_MIN = 1 << 17, /* coded bytes that repay a thread */
+    WORKER_MIN = 1 << 19, /* coded bytes that repay a thread and its slots' pages */
 };
 
 typedef struct {
