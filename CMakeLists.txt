@@ -79,7 +79,7 @@ add_library(kkz::kkz_static ALIAS kkz_static)
 
 # ---- The command ----
 
-if(KKZ_COMMAND OR KKZ_INSTALL OR KKZ_TESTS)
+if(KKZ_COMMAND OR KKZ_INSTALL OR KKZ_TESTS OR KKZ_FUZZ)
     pkg_check_modules(KKZ_UNPACKERS REQUIRED IMPORTED_TARGET zlib liblzma)
     add_executable(kkz ${command_sources})
     target_include_directories(kkz PRIVATE src)
@@ -101,9 +101,10 @@ endif()
 if(KKZ_TESTS OR KKZ_FUZZ)
     file(GLOB plain_decoder CONFIGURE_DEPENDS format/*.c)
     add_library(kkz_support STATIC ${plain_decoder}
-        tests/support/blob.c tests/support/brute_force.c tests/support/samples.c)
+        tests/support/blob.c tests/support/brute_force.c tests/support/deflated.c
+        tests/support/samples.c)
     target_include_directories(kkz_support PUBLIC format src tests)
-    target_link_libraries(kkz_support PUBLIC kkz_static ${KKZ_LIBRARIES})
+    target_link_libraries(kkz_support PUBLIC kkz_static PkgConfig::KKZ_UNPACKERS ${KKZ_LIBRARIES})
     add_executable(kkz-sample tests/support/print_sample.c)
     target_link_libraries(kkz-sample PRIVATE kkz_support)
 endif()

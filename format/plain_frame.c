@@ -16,7 +16,7 @@ typedef struct {
     uint8_t *output;
     uint64_t capacity;
     uint64_t written;
-    uint8_t *window; /* the text is never longer than the original, so it has the same capacity */
+    uint8_t *window; /* grows as needed */
 } state;
 
 typedef struct {
@@ -34,6 +34,8 @@ typedef struct {
     uint64_t method;
     bool last;
     bool has_tables;
+    bool has_deflate;
+    uint64_t window_size;
     uint64_t mask;
     uint64_t workspace;
     uint64_t history;
@@ -58,7 +60,7 @@ void *plain_allocate(decoder *d, uint64_t size)
     return fresh->memory;
 }
 
-static void free_down_to(decoder *d, const allocation *kept)
+void plain_free_down_to(decoder *d, const allocation *kept)
 {
     while (d->allocations != kept) {
         allocation *const next = d->allocations->next;
@@ -91,13 +93,27 @@ static reader take_header(reader *archive, uint64_t size, const char *magic)
     return fields;
 }
 
+static void grow_window(state *s, uint64_t size)
+{
+    uint8_t *const grown = size <= 256 * s->capacity ? realloc(s->window, (size_t)size + 1) : NULL;
+    if (!grown)
+        plain_stop(&s->d, PLAIN_TOO_LARGE);
+    s->window = grown;
+}
+
 /* Returns the size of the text. */
 static uint64_t decode_payload(state *s, reader payload, const block *b)
 {
     decoder *const d = &s->d;
-    block_layout layout = {.history = b->history, .original_size = b->size, .text_size = b->size};
+    block_layout layout = {.history = b->history,
+                           .original_size = b->size,
+                           .unpacked_size = b->size,
+                           .text_size = b->size};
     if (b->has_tables)
         plain_read_tables(&payload, &layout);
+    require(d, b->has_deflate == (layout.recipe_size > 0));
+    require(d, b->history + layout.unpacked_size <= b->window_size);
+    grow_window(s, b->history + layout.unpacked_size);
     uint64_t stored_size = 0;
     uint64_t novel_size = layout.text_size;
     for (uint64_t i = 0; i < layout.pieces.count; i++) {
@@ -105,8 +121,12 @@ static uint64_t decode_payload(state *s, reader payload, const block *b)
         novel_size -= layout.pieces.rows[i].type == CODE ? 0 : layout.pieces.rows[i].length;
     }
     reader stored = plain_part(&payload, stored_size);
-    const uint64_t workspace =
-        b->method == 3 || b->workspace > 0 ? b->workspace * (b->size / 64 + 1) + 4096 : 0;
+    const reader recipe =
+        b->has_deflate ? plain_take_part(&payload, layout.recipe_size) : (reader){.d = d};
+    require(d, recipe.size == layout.recipe_size);
+    const uint64_t workspace = b->method == 3 || b->workspace > 0
+                                   ? b->workspace * (layout.unpacked_size / 64 + 1) + 4096
+                                   : 0;
     const reader mends = layout.mended ? plain_take_part(&payload, workspace) : (reader){.d = d};
     const reader coded = plain_part(&payload, payload.size - payload.used);
     const reader primer = plain_open_reference(d, &layout, novel_size);
@@ -118,7 +138,9 @@ static uint64_t decode_payload(state *s, reader payload, const block *b)
         plain_decode_part(coded, b->method, bytes, primer.size, novel_size);
     plain_build_text(&layout, &(reader){d, bytes + primer.size, novel_size, 0}, &stored, mends,
                      s->window);
-    plain_build_original(d, &layout, s->window + b->history, s->output + s->written);
+    uint8_t *const unpacked = plain_allocate(d, layout.unpacked_size);
+    plain_build_unpacked(d, &layout, s->window + b->history, unpacked);
+    plain_pack(&layout, recipe, unpacked, s->output + s->written);
     return layout.text_size;
 }
 
@@ -140,10 +162,12 @@ static uint64_t restore(state *s, reader payload, const block *b)
 /* `first` is the method in version 1, and else the filters. */
 static block read_flags(decoder *d, uint64_t first, uint64_t flags)
 {
-    if (d->version == 1 ? first > 2 || flags > 3 : first > 127 || flags > 15)
+    if (d->version == 1 ? first > 2 || flags > 3 : flags > 15)
         plain_stop(d, PLAIN_UNSUPPORTED);
-    return (block){
-        .method = d->version == 1 ? first : flags / 4, .last = flags & 1, .has_tables = flags & 2};
+    return (block){.method = d->version == 1 ? first : flags / 4,
+                   .last = flags & 1,
+                   .has_tables = flags & 2,
+                   .has_deflate = first > 127};
 }
 
 static uint64_t block_header_size(const decoder *d)
@@ -161,6 +185,7 @@ static bool decode_block(state *s, frame *f)
     const uint64_t first = plain_integer(&header, 1);
     block b = read_flags(d, first, plain_integer(&header, 1));
     b.mask = plain_integer(&header, 1);
+    b.window_size = f->window_size;
     b.history = plain_integer(&header, 5);
     const uint64_t payload_size = plain_integer(&header, 4);
     b.size = plain_integer(&header, 4);
@@ -217,6 +242,7 @@ static void decode_compact(state *s, reader header, uint64_t flags)
     block b = read_flags(d, plain_integer(&header, 1), flags);
     b.mask = plain_integer(&header, 1);
     b.workspace = 255;
+    b.window_size = UINT64_MAX;
     const uint64_t payload_size = plain_integer(&header, 2);
     b.size = plain_integer(&header, 2);
     require(d, b.last && payload_size <= b.size && (b.size > 0 ? payload_size > 0 : flags == 1));
@@ -238,7 +264,7 @@ static void decode_blocks(state *s, frame *f, bool empty)
 {
     require(&s->d, f->window_size >= 1 << 10 && f->window_size <= UINT64_C(1) << 36);
     const allocation *const lasting = s->d.allocations;
-    for (bool ended = empty; !ended; free_down_to(&s->d, lasting))
+    for (bool ended = empty; !ended; plain_free_down_to(&s->d, lasting))
         ended = decode_block(s, f);
     check_trailer(s, f);
 }
@@ -264,11 +290,10 @@ static void decode_archive(state *s)
 {
     if (setjmp(s->d.out) != 0)
         return;
-    s->window = plain_allocate(&s->d, s->capacity);
     const allocation *const lasting = s->d.allocations;
     do {
         decode_frame(s);
-        free_down_to(&s->d, lasting);
+        plain_free_down_to(&s->d, lasting);
         while (s->archive.used < s->archive.size && s->archive.bytes[s->archive.used] == 0)
             s->archive.used++;
     } while (s->archive.used < s->archive.size);
@@ -282,7 +307,8 @@ plain_verdict plain_decode(const uint8_t *archive, size_t size, const uint8_t *r
                .capacity = capacity};
     s.output = output;
     decode_archive(&s);
-    free_down_to(&s.d, NULL);
+    plain_free_down_to(&s.d, NULL);
+    free(s.window);
     *written = (size_t)s.written;
     return s.d.verdict;
 }
@@ -298,6 +324,6 @@ plain_verdict plain_unfilter(uint64_t filter, const uint8_t *in, size_t in_size,
 {
     decoder d = {0};
     unfilter(filter, (reader){&d, in, in_size, 0}, output, size);
-    free_down_to(&d, NULL);
+    plain_free_down_to(&d, NULL);
     return d.verdict;
 }

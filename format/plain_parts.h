@@ -30,6 +30,9 @@ static inline void require(decoder *d, bool rule)
 /* Zeroed, and freed with the decoder. */
 void *plain_allocate(decoder *d, uint64_t size);
 
+/* Frees all that was allocated after `kept`. */
+void plain_free_down_to(decoder *d, const allocation *kept);
+
 static inline uint64_t least(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
@@ -84,6 +87,7 @@ enum {
 typedef struct {
     uint64_t history;
     uint64_t original_size;
+    uint64_t unpacked_size;
     uint64_t text_size;
     table pieces;
     table wraps;
@@ -96,13 +100,16 @@ typedef struct {
     bool unwrapped;
     reader reference; /* its text; only the size is known until it is checked */
     table primer;
+    /* Section 12. */
+    uint64_t middle_size;
+    uint64_t recipe_size;
 } block_layout;
 
 void plain_read_tables(reader *payload, block_layout *layout);
 void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader mends,
                       uint8_t *window);
-void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
-                          uint8_t *original);
+void plain_build_unpacked(decoder *d, const block_layout *layout, const uint8_t *text,
+                          uint8_t *unpacked);
 
 /* Sections 7 and 8. */
 typedef struct {
@@ -141,5 +148,44 @@ void plain_read_preface(reader *payload, block_layout *layout);
 
 /* Returns the primer, with `room` bytes after it. */
 reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room);
+
+/* Section 12. */
+typedef struct {
+    uint64_t length;
+    uint64_t distance; /* 0 for a literal */
+} token;
+
+typedef struct {
+    const uint8_t *text;
+    uint64_t size;
+    uint64_t effort;
+    uint64_t hash;
+    uint64_t shortest;
+    uint64_t reach;
+    uint64_t listed;  /* positions below this are listed or passed over */
+    uint32_t *newest; /* for each hash, the last listed position, or 0 */
+    uint32_t *before; /* for each position, its nearest candidate, or 0 */
+    token ahead;
+} token_predictor;
+
+/* Sets `*found` too. */
+token plain_predict(token_predictor *t, uint64_t p, token *found);
+void plain_pass_token(token_predictor *t, uint64_t p, token actual);
+
+/* The distance of that candidate, or 0. */
+uint64_t plain_numbered_candidate(token_predictor *t, uint64_t p, uint64_t length, uint64_t number);
+void plain_predict_lengths(const uint64_t *counts, uint64_t count, uint64_t most,
+                           uint64_t *lengths);
+
+typedef struct {
+    token_predictor tokens;
+    uint64_t history;
+    uint64_t lead;
+    reader corrections;
+} segment_row;
+
+void plain_pack_segment(segment_row *segment, uint8_t *packed, uint64_t size);
+void plain_pack(const block_layout *layout, reader recipe, const uint8_t *unpacked,
+                uint8_t *original);
 
 #endif

@@ -9,9 +9,18 @@ void plain_read_preface(reader *payload, block_layout *layout)
     if (d->version == 1 || payload->size == 0 || payload->bytes[0] != 0)
         return;
     const uint64_t flags = plain_integer(payload, 2) / 256;
-    require(d, flags == 1 || (flags < 8 && flags & 2));
+    require(d, flags == 1 || (flags < 8 && flags & 2) || flags / 2 == 4);
     layout->mended = flags & 1;
-    if (flags == 1)
+    if (flags & 8) {
+        const uint64_t most = least(256 * layout->original_size, 1 << 30);
+        layout->unpacked_size = plain_varint(payload);
+        layout->middle_size = plain_varint(payload);
+        layout->recipe_size = plain_varint(payload);
+        require(d, layout->unpacked_size >= 1 && layout->unpacked_size <= most &&
+                       layout->middle_size <= most && layout->recipe_size >= 1 &&
+                       layout->recipe_size <= most);
+    }
+    if (!(flags & 2))
         return;
     layout->reference_size = plain_integer(payload, 5);
     layout->reference_hash = plain_integer(payload, 8);

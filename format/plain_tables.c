@@ -1,4 +1,4 @@
-/* Sections 5 and 6: from the novel bytes to the text, and from the text to the original. */
+/* Sections 5 and 6: from the novel bytes to the text, and from the text to the unpacked bytes. */
 #include "plain_parts.h"
 
 #include <string.h>
@@ -78,9 +78,9 @@ static void read_rows(const table *rows, reader *own, reader *bits, uint64_t end
 void plain_read_tables(reader *payload, block_layout *layout)
 {
     decoder *const d = payload->d;
-    const uint64_t rows_max = least(layout->original_size / 4 + 4, 1 << 20);
     reader streams[STREAMS];
     plain_read_preface(payload, layout);
+    const uint64_t rows_max = least(layout->unpacked_size / 4 + 4, 1 << 20);
     layout->text_size = plain_varint(payload);
     plain_bundle(payload, streams, d->version == 1 ? STREAMS - 1 : STREAMS, 20 * rows_max);
     if (d->version == 1) {
@@ -94,13 +94,13 @@ void plain_read_tables(reader *payload, block_layout *layout)
     layout->wraps = make_table(d, streams[WRAPS].size / 3);
     layout->cases = make_table(d, streams[CASES].size / 2);
     layout->units = make_table(d, streams[UNITS].size / 3);
-    require(d, layout->text_size <= layout->original_size);
+    require(d, layout->text_size <= layout->unpacked_size);
     require(d, layout->text_size * (layout->wraps.count ? 3 : 1) * (layout->units.count ? 2 : 1) >=
-                   layout->original_size);
+                   layout->unpacked_size);
     read_pieces(streams, layout);
     read_rows(&layout->wraps, &streams[WRAPS], &streams[BITS], layout->text_size, INT32_MAX);
     read_rows(&layout->cases, &streams[CASES], &streams[BITS], layout->text_size, 0);
-    read_rows(&layout->units, &streams[UNITS], &streams[BITS], layout->original_size, 1);
+    read_rows(&layout->units, &streams[UNITS], &streams[BITS], layout->unpacked_size, 1);
     plain_end_bundle(streams, STREAMS);
 }
 
@@ -196,7 +196,7 @@ static bool add_to_character(character *c, uint8_t byte)
     return c->lacking > 0 && --c->lacking == 0;
 }
 
-static void widen(reader lines, const block_layout *layout, uint8_t *original)
+static void widen(reader lines, const block_layout *layout, uint8_t *unpacked)
 {
     character c = {0, 0};
     uint64_t size = 0;
@@ -204,20 +204,20 @@ static void widen(reader lines, const block_layout *layout, uint8_t *original)
     for (uint64_t i = 0, k = 0; i < lines.size; i++) {
         k += k < layout->units.count && i == rows[k].start + rows[k].length;
         if (k == layout->units.count || i < rows[k].start) {
-            require(lines.d, size < layout->original_size);
-            original[size++] = lines.bytes[i];
+            require(lines.d, size < layout->unpacked_size);
+            unpacked[size++] = lines.bytes[i];
         } else if (add_to_character(&c, lines.bytes[i])) {
-            require(lines.d, size + 2 <= layout->original_size);
-            original[size + rows[k].value] = (uint8_t)c.unit;
-            original[size + 1 - rows[k].value] = (uint8_t)(c.unit / 256);
+            require(lines.d, size + 2 <= layout->unpacked_size);
+            unpacked[size + rows[k].value] = (uint8_t)c.unit;
+            unpacked[size + 1 - rows[k].value] = (uint8_t)(c.unit / 256);
             size += 2;
         }
     }
-    require(lines.d, size == layout->original_size);
+    require(lines.d, size == layout->unpacked_size);
 }
 
-void plain_build_original(decoder *d, const block_layout *layout, const uint8_t *text,
-                          uint8_t *original)
+void plain_build_unpacked(decoder *d, const block_layout *layout, const uint8_t *text,
+                          uint8_t *unpacked)
 {
     uint8_t *const cased = plain_allocate(d, layout->text_size);
     memcpy(cased, text, (size_t)layout->text_size);
@@ -236,5 +236,5 @@ void plain_build_original(decoder *d, const block_layout *layout, const uint8_t 
             *to++ = cased[i++];
         }
     }
-    widen((reader){d, lines, (uint64_t)(to - lines), 0}, layout, original);
+    widen((reader){d, lines, (uint64_t)(to - lines), 0}, layout, unpacked);
 }

@@ -19,7 +19,7 @@ static inline uint64_t workspace_size(const block_header *header)
 {
     return header->method < METHOD_CHANNELS && header->workspace == 0
                ? 0
-               : header->workspace * (header->original_size / WORKSPACE_UNITS + UINT64_C(1)) +
+               : header->workspace * (unpacked_size(header) / WORKSPACE_UNITS + UINT64_C(1)) +
                      WORKSPACE_FREE;
 }
 

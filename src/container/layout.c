@@ -1,7 +1,6 @@
 #include "container/layout.h"
 
 #include "base/checksum.h"
-#include "filter/filter.h"
 
 #include <inttypes.h>
 
@@ -13,7 +12,6 @@ enum {
     BLOCK_TABLES = 2,
     METHOD_SHIFT = 2, /* format 2 has the method among the flags */
     FLAGS_END = 16,
-    FILTER_BITS_END = 1 << (FILTERS_END - FIRST_FILTER),
     LINK_MASK = 0xFFFFFF,
     PAYLOAD_EXCESS = 1024,
 };
@@ -83,9 +81,6 @@ static fault take_flags(block_header *header, uint32_t flags, uint32_t method)
         return (fault){KKZ_UNSUPPORTED, "unknown coding method", method};
     if (flags > (BLOCK_LAST | BLOCK_TABLES))
         return (fault){KKZ_UNSUPPORTED, "an unknown filter or flags", flags};
-    if (header->filters >= FILTER_BITS_END)
-        return (fault){KKZ_UNSUPPORTED, "unknown filter",
-                       FIRST_FILTER + floor_log2(header->filters)};
     return NO_FAULT;
 }
 
@@ -182,8 +177,8 @@ bool kkz_sizes_are_possible(const block_header *header)
                              : flags_of(header) == BLOCK_LAST);
     return original > 0 && original <= ORIGINAL_MAX && header->payload_size > 0 &&
            header->payload_size <= original + original / 2 + PAYLOAD_EXCESS &&
-           header->history <= header->offset && header->history < KKZ_WINDOW_MAX &&
-           header->offset <= (uint64_t)INT64_MAX - original;
+           header->history / (header->version == 1 ? 1 : UNPACKED_GROWTH_MAX) <= header->offset &&
+           header->history < KKZ_WINDOW_MAX && header->offset <= (uint64_t)INT64_MAX - original;
 }
 
 fault kkz_take_block_header(const uint8_t *from, size_t size, block_header *header)

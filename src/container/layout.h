@@ -3,7 +3,7 @@
 #ifndef KKZ_CONTAINER_LAYOUT_H
 #define KKZ_CONTAINER_LAYOUT_H
 
-#include "base/context.h"
+#include "filter/deflate/recipe.h"
 
 #define SKIPPED_MAGIC "\xE9kks"
 
@@ -83,7 +83,7 @@ typedef struct {
     bool last;
     bool has_tables;
     uint8_t filters;   /* bit N stands for the filter FIRST_FILTER + N */
-    uint8_t workspace; /* what its channels need, in 64ths of the original size */
+    uint8_t workspace; /* what its channels need, in 64ths of the unpacked size */
     uint8_t mask;      /* XORed into the payload, so that no header can be found inside it */
     uint64_t history;  /* the window's text before this block; 0 starts a window */
     uint32_t payload_size;
@@ -92,9 +92,16 @@ typedef struct {
     uint64_t offset; /* the frame's original bytes before this block */
     uint64_t content_hash;
     uint32_t payload_check;
-    uint32_t tag;  /* of its frame: from the first block's content hash */
-    uint32_t link; /* from the digest of the blocks before it */
+    uint32_t tag;            /* of its frame: from the first block's content hash */
+    uint32_t link;           /* from the digest of the blocks before it */
+    unpacked_sizes unpacked; /* from the preface, once the block is open */
 } block_header;
+
+/* What the text filters were given. The tables and the workspace are measured by it. */
+static inline uint32_t unpacked_size(const block_header *header)
+{
+    return header->unpacked.size ? header->unpacked.size : header->original_size;
+}
 
 static inline size_t header_size(const block_header *header)
 {

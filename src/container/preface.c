@@ -4,15 +4,11 @@ enum {
     MENDED = 1,
     PATCH = 2,
     UNWRAPPED = 4,
-    FLAGS_END = 8,
+    UNPACKED = 8,
+    SIGN_SIZE = 2,
     SIZE_BYTES = 5,
     HASH_BYTES = 8,
 };
-
-bool kkz_begins_patch(const uint8_t *payload, uint8_t mask)
-{
-    return payload[0] == mask && (payload[1] ^ mask) & PATCH;
-}
 
 static void put_integer(buffer *out, uint64_t value, size_t width)
 {
@@ -27,12 +23,18 @@ static uint64_t take_integer(byte_reader *reader, size_t width)
     return bytes ? load_bytes(bytes, width) : 0;
 }
 
-void kkz_put_preface(const block_tables *tables, buffer *out)
+void kkz_put_preface(const block_tables *tables, const block_header *header, buffer *out)
 {
     const reference_id *const id = &tables->reference;
-    const uint32_t flags =
-        (tables->mended ? MENDED : 0U) | (id->size ? PATCH : 0U) | (id->unwrapped ? UNWRAPPED : 0U);
-    put_integer(out, flags << 8, flags ? PATCH_SIGN_SIZE : 0);
+    const uint32_t flags = (tables->mended ? MENDED : 0U) | (id->size ? PATCH : 0U) |
+                           (id->unwrapped ? UNWRAPPED : 0U) |
+                           (header->unpacked.size ? UNPACKED : 0U);
+    put_integer(out, flags << 8, flags ? SIGN_SIZE : 0);
+    if (flags & UNPACKED) {
+        kkz_buffer_append_varint(out, header->unpacked.size);
+        kkz_buffer_append_varint(out, header->unpacked.middle);
+        kkz_buffer_append_varint(out, header->unpacked.recipe);
+    }
     if (id->size == 0)
         return;
     put_integer(out, id->size, SIZE_BYTES);
@@ -65,14 +67,37 @@ static void take_primer(block_tables *tables, byte_reader *payload)
     }
 }
 
-bool kkz_take_preface(block_tables *tables, byte_reader *payload)
+/* Returns the flags, which are 0 if there is no preface. */
+static uint64_t take_start(block_header *header, byte_reader *payload)
 {
     if (payload->left == 0 || *payload->next != 0)
-        return true;
-    const uint64_t flags = take_integer(payload, PATCH_SIGN_SIZE) >> 8;
+        return 0;
+    const uint64_t flags = take_integer(payload, SIGN_SIZE) >> 8;
+    const uint64_t kind = flags & ~(uint64_t)MENDED;
+    payload->failed |=
+        flags == 0 || (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
+    if (kind != UNPACKED)
+        return flags;
+    const size_t most =
+        (size_t)min_u64((uint64_t)header->original_size * UNPACKED_GROWTH_MAX, ORIGINAL_MAX);
+    unpacked_sizes sizes = {.size = (uint32_t)take_size(payload, most)};
+    sizes.middle = (uint32_t)take_size(payload, most);
+    sizes.recipe = (uint32_t)take_size(payload, most);
+    payload->failed |= sizes.size == 0 || sizes.recipe == 0;
+    header->unpacked = payload->failed ? (unpacked_sizes){0} : sizes;
+    return flags;
+}
+
+bool kkz_glance_at_preface(stream start, block_header *header)
+{
+    return take_start(header, &(byte_reader){start.bytes, start.size, false}) & PATCH;
+}
+
+bool kkz_take_preface(block_tables *tables, block_header *header, byte_reader *payload)
+{
+    const uint64_t flags = take_start(header, payload);
     reference_id *const id = &tables->reference;
     tables->mended = flags & MENDED;
-    payload->failed |= flags >= FLAGS_END || (flags != MENDED && !(flags & PATCH));
     if (!(flags & PATCH))
         return true;
     id->size = take_integer(payload, SIZE_BYTES);

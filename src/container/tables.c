@@ -28,14 +28,14 @@ enum {
     CHANGE_GAIN_MIN = 16, /* a change to a recent key must be this many times below the distance */
 };
 
-static size_t rows_max(uint64_t original_size)
+static size_t rows_max(uint64_t size)
 {
-    return (size_t)min_u64(original_size / 4 + 4, ROWS_MAX);
+    return (size_t)min_u64(size / 4 + 4, ROWS_MAX);
 }
 
-uint64_t kkz_tables_memory(uint64_t original_size)
+uint64_t kkz_tables_memory(uint64_t size)
 {
-    return (uint64_t)rows_max(original_size) * (sizeof(piece) + ROW_BYTES_MAX);
+    return (uint64_t)rows_max(size) * (sizeof(piece) + ROW_BYTES_MAX);
 }
 
 void kkz_tables_free(block_tables *tables)
@@ -136,7 +136,7 @@ void kkz_tables_write(const block_tables *tables, const block_header *header, bu
         for (size_t i = 0; i < lists; i++)
             put_notes(&writer, TABLE_NOTES + i, kinds[i],
                       &tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
-        kkz_put_preface(tables, out);
+        kkz_put_preface(tables, header, out);
         kkz_buffer_append_varint(out, tables->text_size);
         kkz_bundle_finish(&writer, out);
     } else {
@@ -226,13 +226,13 @@ static bool take_rows(block_tables *tables, const bundle_reader *bundle, const b
     for (size_t i = 0; i < lists; i++) {
         const buffer *const list = &tables->notes.of[kinds[i].filter].lists[kinds[i].list];
         take_notes(&r, TABLE_NOTES + i, kinds[i],
-                   kinds[i].filter + 1 == TEXT_FILTERS ? tables->text_size : header->original_size,
+                   kinds[i].filter + 1 == TEXT_FILTERS ? tables->text_size : unpacked_size(header),
                    list);
         most *= kinds[i].list == 0 && list->size > 0 ? text_filter_at(kinds[i].filter)->growth : 1;
     }
     for (size_t i = 0; i < TABLE_NOTES + lists; i++)
         r.failed |= r.streams[i].failed || r.streams[i].left > 0;
-    return !r.failed && all_bits_taken(&r.bits) && header->original_size <= most;
+    return !r.failed && all_bits_taken(&r.bits) && unpacked_size(header) <= most;
 }
 
 static bool make_rows(buffer *rows, size_t size)
@@ -243,14 +243,14 @@ static bool make_rows(buffer *rows, size_t size)
     return true;
 }
 
-kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload)
+kkz_status kkz_tables_read(block_tables *tables, block_header *header, byte_reader *payload)
 {
-    const size_t limit = rows_max(header->original_size);
     note_stream kinds[TABLE_STREAMS_MAX];
     const size_t lists = list_note_streams(kinds, header->version);
-    if (header->version > 1 && !kkz_take_preface(tables, payload))
+    if (header->version > 1 && !kkz_take_preface(tables, header, payload))
         return KKZ_OUT_OF_MEMORY;
-    tables->text_size = take_size(payload, header->original_size);
+    const size_t limit = rows_max(unpacked_size(header));
+    tables->text_size = take_size(payload, unpacked_size(header));
     const packed_bundle packed =
         kkz_bundle_take(payload, TABLE_NOTES + lists + 1, limit * ROW_BYTES_MAX);
     size_t rows = packed.sizes[TABLE_KINDS];

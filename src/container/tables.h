@@ -1,4 +1,4 @@
-/* A block's tables say how its novel bytes become its text, and its text the original bytes. */
+/* A block's tables say how its novel bytes become its text, and its text the unpacked bytes. */
 #ifndef KKZ_CONTAINER_TABLES_H
 #define KKZ_CONTAINER_TABLES_H
 
@@ -41,14 +41,14 @@ static inline uint64_t text_position(const block_tables *tables, const block_hea
 
 void kkz_tables_free(block_tables *tables);
 
-/* The most that the tables of a block take while they are written or read. */
-uint64_t kkz_tables_memory(uint64_t original_size);
+/* The most that the tables of `size` unpacked bytes take while they are written or read. */
+uint64_t kkz_tables_memory(uint64_t size);
 
 /* `out->failed` tells of any lack of memory. */
 void kkz_tables_write(const block_tables *tables, const block_header *header, buffer *out);
 
-/* Fills empty tables, and proves that every row lies in the text and every source in the window.
- * Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload);
+/* Fills empty tables and the unpacked sizes, and proves that every row lies in the text and every
+ * source in the window. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
+kkz_status kkz_tables_read(block_tables *tables, block_header *header, byte_reader *payload);
 
 #endif

@@ -1,5 +1,6 @@
 #include "decode/block_reader.h"
 
+#include "container/preface.h"
 #include "decode/channels.h"
 #include "entropy/adaptive/adaptive.h"
 #include "entropy/stream/chunk.h"
@@ -16,35 +17,46 @@ typedef struct {
     splicer text;
     turnstile splicing;
     chain_reader lines;
-    size_t hashed; /* of the text */
-    hasher *content;
-    uint8_t *original;
-    uint64_t room; /* there */
-    uint64_t original_size;
+    size_t hashed;   /* of the text */
+    hasher *content; /* or NULL */
+    uint8_t *copy;   /* of the unpacked bytes */
+    uint64_t room;   /* there */
+    uint64_t size;
     turnstile hashing;
 } restorer;
 
 /* `part` is the most that is decoded at once. */
 static uint64_t coder_memory(const block_header *header, size_t part, uint32_t workers)
 {
-    const bool in_parts = workspace_size(header) > 0;
+    const bool in_parts = workspace_size(header) > 0 || header->unpacked.size > 0;
     const uint64_t streams = header->method == METHOD_ADAPTIVE && !in_parts
                                  ? 0
                                  : chunk_slots(workers) * chunk_memory(part);
-    const uint64_t models = header->method >= METHOD_CHANNELS ? workers
-                                                              : header->method == METHOD_ADAPTIVE ||
-                                                                    (in_parts && !header->compact);
+    const uint64_t models = header->method >= METHOD_CHANNELS
+                                ? workers
+                                : header->method == METHOD_ADAPTIVE ||
+                                      (in_parts && (!header->compact || header->unpacked.size > 0));
     return max_u64(streams + workers * thread_memory(part), models * kkz_model_size(part));
+}
+
+/* The text filters' result must be held whole to be packed. */
+static uint64_t repacking_memory(const block_header *header, uint32_t workers)
+{
+    const unpacked_sizes sizes = header->unpacked;
+    const bool noted = header->filters % (1 << TEXT_FILTERS) != 0;
+    return sizes.size == 0 ? 0
+                           : kkz_repack_memory(sizes, workers) + sizes.recipe +
+                                 header->original_size + (noted ? sizes.size : 0) + 3 * HUGE_PAGE;
 }
 
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers)
 {
     const uint64_t workspace = workspace_size(header);
-    return header->payload_size + kkz_tables_memory(header->original_size) +
-           (workspace ? workspace + UNDO_MEMORY : 0) +
-           coder_memory(header,
-                        (size_t)min_u64(max_u64(header->original_size, workspace), INT32_MAX),
-                        workers);
+    const uint64_t part =
+        max_u64(max_u64(unpacked_size(header), workspace), header->unpacked.recipe);
+    return header->payload_size + kkz_tables_memory(unpacked_size(header)) +
+           (workspace ? workspace + UNDO_MEMORY : 0) + repacking_memory(header, workers) +
+           coder_memory(header, (size_t)min_u64(part, INT32_MAX), workers);
 }
 
 /* A patch is mostly far copies, so its header's sizes say little. */
@@ -96,6 +108,7 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
         header->has_tables ? kkz_tables_read(&block->tables, header, &payload) : KKZ_OK;
     if (status != KKZ_OK)
         return fault_of(status, "has impossible tables");
+    header->filters |= kkz_noted_filters(&block->tables.notes);
     size_t stored_size = 0;
     block->novel.size = block->tables.text_size;
     for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
@@ -104,6 +117,8 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
         block->novel.size -= row.type == PIECE_FILTERED ? 0 : row.length;
     }
     block->stored = take_bytes(&payload, stored_size);
+    const size_t recipe_size = header->unpacked.recipe;
+    block->recipe = recipe_size ? kkz_take_part(&payload, recipe_size) : (coded_part){0};
     const uint64_t workspace = workspace_size(header);
     block->mends = block->tables.mended
                        ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
@@ -111,7 +126,9 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
     block->novel.method = header->method;
     block->novel.coded = (stream){payload.next, payload.left};
     const bool agreed =
-        !payload.failed && kkz_check_novel(block->mends, header->version, 0) &&
+        !payload.failed && holds_deflate(header) == (recipe_size > 0) &&
+        block->recipe.size == recipe_size && kkz_check_novel(block->recipe, header->version, 0) &&
+        kkz_check_novel(block->mends, header->version, 0) &&
         kkz_check_novel(block->novel, header->version, workspace - block->mends.size) &&
         (header->method != METHOD_CHANNELS || block->tables.primer_size == 0);
     return agreed ? NO_FAULT : damage("has sizes that disagree");
@@ -134,6 +151,8 @@ void kkz_block_reader_free(block_reader *block)
     kkz_buffer_free(&block->payload);
     kkz_buffer_free(&block->primed);
     kkz_buffer_free(&block->mend_bytes);
+    kkz_buffer_free(&block->recipe_bytes);
+    kkz_buffer_free(&block->repacked);
     kkz_tables_free(&block->tables);
 }
 
@@ -157,19 +176,22 @@ kkz_status kkz_prime_block(block_reader *block, reference_reader *reference)
     return work->status;
 }
 
-static kkz_status decode_mends(stage part, block_reader *block)
+static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
 {
-    block->mend_bytes.allocator = part.work->scratch;
-    if (!kkz_buffer_reserve(&block->mend_bytes, block->mends.size))
-        return KKZ_OUT_OF_MEMORY;
-    return kkz_decode_part(part, block->mends, block->mend_bytes.data, 0, 0);
+    bytes->allocator = part.work->scratch;
+    if (coded.size == 0)
+        return KKZ_OK;
+    return kkz_buffer_reserve(bytes, coded.size) ? kkz_decode_part(part, coded, bytes->data, 0, 0)
+                                                 : KKZ_OUT_OF_MEMORY;
 }
 
 fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->novel.size;
     buffer *const primed = &block->primed;
-    kkz_status status = block->tables.mended ? decode_mends(part, block) : KKZ_OK;
+    kkz_status status = decode_aside(part, block->mends, &block->mend_bytes);
+    if (status == KKZ_OK)
+        status = decode_aside(part, block->recipe, &block->recipe_bytes);
     if (status == KKZ_OK)
         status = primed->data ? kkz_decode_part(part, block->novel, primed->data, primed->size, 0)
                               : kkz_decode_novel(part, block->novel, text + spare, spare);
@@ -179,13 +201,14 @@ fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
     return fault_of(status, "has impossible phrases");
 }
 
-static int hash_original(void *user, const void *data, size_t size)
+static int take_unpacked(void *user, const void *data, size_t size)
 {
     restorer *const r = user;
-    kkz_hasher_add(r->content, data, size);
-    if (r->original_size + size <= r->room)
-        memcpy(r->original + r->original_size, data, size);
-    r->original_size += size;
+    if (r->content)
+        kkz_hasher_add(r->content, data, size);
+    if (r->size + size <= r->room)
+        memcpy(r->copy + r->size, data, size);
+    r->size += size;
     return 0;
 }
 
@@ -199,15 +222,17 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
     kkz_turn_pass(r->threads, &r->splicing);
 
     kkz_turn_wait(r->threads, &r->hashing, index);
-    kkz_chain_undo(&r->lines, (stream){r->text.text + r->hashed, done - r->hashed}, hash_original,
+    kkz_chain_undo(&r->lines, (stream){r->text.text + r->hashed, done - r->hashed}, take_unpacked,
                    r);
     r->hashed = done;
     kkz_turn_pass(r->threads, &r->hashing);
 }
 
-fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
-                        reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
-                        uint8_t *original)
+/* Finishes the text. What the text filters make of it goes to `content` and to `copy`, if those are
+ * not NULL. False if the block is damaged. */
+static bool restore_text(stage part, const block_reader *block, const text_window *window,
+                         reference_reader *reference, uint8_t *text, uint8_t *space,
+                         hasher *content, uint8_t *copy)
 {
     const block_tables *const tables = &block->tables;
     restorer r = {
@@ -226,23 +251,59 @@ fault kkz_restore_block(stage part, const block_reader *block, const text_window
         .content = content};
     r.text.text = text;
     r.lines.space = space;
-    r.original = original;
-    r.room = original && original != text ? block->header.original_size : 0;
+    r.copy = copy;
+    r.room = copy && copy != text ? unpacked_size(&block->header) : 0;
     part.workers =
         tables->text_size < 2 * MIB || tables->reference.size > 0 ? 1 : min_u32(part.workers, 2);
-    kkz_hasher_start(content, block->header.offset);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
-    const bool right =
-        all_mends_taken(&r.text.mends) &&
-        (tables->reference.size == 0 || tables->reference.text_size == reference->id.text_size) &&
-        r.original_size == block->header.original_size &&
-        kkz_hasher_result(content) == block->header.content_hash;
-    return right ? NO_FAULT : damage("decodes to bytes that fail their checksum");
+    return all_mends_taken(&r.text.mends) &&
+           (tables->reference.size == 0 ||
+            tables->reference.text_size == reference->id.text_size) &&
+           r.size == unpacked_size(&block->header);
+}
+
+static kkz_status repack(stage part, block_reader *block, const uint8_t *unpacked, hasher *content,
+                         uint8_t *original)
+{
+    const size_t size = block->header.original_size;
+    block->repacked.allocator = part.work->scratch;
+    if (!original && !kkz_buffer_reserve(&block->repacked, size))
+        return KKZ_OUT_OF_MEMORY;
+    original = original ? original : block->repacked.data;
+    const kkz_status status = kkz_repack(part, block->header.unpacked, block->recipe_bytes.data,
+                                         unpacked, original, size);
+    if (status == KKZ_OK)
+        kkz_hasher_add(content, original, size);
+    return status;
+}
+
+fault kkz_restore_block(stage part, block_reader *block, const text_window *window,
+                        reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
+                        uint8_t *original)
+{
+    const size_t size = block->header.unpacked.size;
+    buffer unpacked = {.allocator = part.work->scratch};
+    if (size > 0 && kkz_count_notes(&block->tables.notes) > 0 &&
+        !kkz_buffer_reserve(&unpacked, size))
+        return (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
+    kkz_hasher_start(content, block->header.offset);
+    kkz_status status = restore_text(part, block, window, reference, text, space,
+                                     size ? NULL : content, size ? unpacked.data : original)
+                            ? KKZ_OK
+                            : KKZ_CORRUPT;
+    if (status == KKZ_OK && size > 0)
+        status = repack(part, block, unpacked.data ? unpacked.data : text, content, original);
+    kkz_buffer_free(&unpacked);
+    if (status == KKZ_OK && kkz_hasher_result(content) != block->header.content_hash)
+        status = KKZ_CORRUPT;
+    return fault_of(status, "decodes to bytes that fail their checksum");
 }
 
 bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *space,
                        kkz_write_fn write, void *user)
 {
+    if (block->repacked.data)
+        return write(user, block->repacked.data, block->header.original_size) == 0;
     chain_reader lines = {.notes = &block->tables.notes};
     lines.space = space;
     return kkz_chain_undo(&lines, (stream){text, block->tables.text_size}, write, user);

@@ -17,14 +17,17 @@ typedef struct {
     /* From opening: */
     block_tables tables;
     const uint8_t *stored;
+    coded_part recipe;
     coded_part mends;
     coded_part novel;
     buffer primed; /* the primer, and room for the novel bytes after it */
     buffer mend_bytes;
+    buffer recipe_bytes;
+    buffer repacked; /* the original bytes of a block with deflate, once it is restored */
 } block_reader;
 
 /* The most that a block holds while it is read, besides its text and the window. If its method is
- * not known, METHODS stands for the dearest. */
+ * not known, METHODS stands for the dearest. Deflate counts only once its sizes are known. */
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers);
 
 /* The same once it is open, and known to be part of a patch or not. */
@@ -39,12 +42,19 @@ void kkz_block_reader_free(block_reader *block);
 /* Checks the reference of a patch, and reads the primer. Records its failure. */
 kkz_status kkz_prime_block(block_reader *block, reference_reader *reference);
 
+/* Whether an open block's text is its original. */
+static inline bool is_own_text(const block_reader *block)
+{
+    return kkz_count_notes(&block->tables.notes) == 0 && block->header.unpacked.size == 0;
+}
+
 fault kkz_decode_block(stage part, block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
- * if the block has notes. The bytes are left in `original`, which may be NULL or the text itself.
+ * if the block has notes. The bytes are left in `original`, which may be NULL or, for a block that
+ * is_own_text, the text itself.
  */
-fault kkz_restore_block(stage part, const block_reader *block, const text_window *window,
+fault kkz_restore_block(stage part, block_reader *block, const text_window *window,
                         reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
                         uint8_t *original);
 

@@ -159,6 +159,9 @@ static void submit_block(kkz_decoder *d, buffer payload)
     block_reader block = d->block;
     block.payload = payload;
     refuse(d, kkz_open_block(&block, d->work.allocator));
+    if (!block.header.compact &&
+        block.header.history + block.header.unpacked.size > d->queue.window_limit)
+        refuse(d, damage("overflows its window"));
     d->history = block.header.history + block.tables.text_size;
     d->produced += block.header.original_size;
     if (d->produced > d->work.options.output_limit)

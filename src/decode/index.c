@@ -51,18 +51,24 @@ static frame_header check_frame_header(context *work, const kkz_source *archive,
     return header;
 }
 
-/* If the block is part of a patch, fills in its reference and returns the memory that it needs;
- * else 0. */
-static uint64_t look_for_reference(context *work, const kkz_source *archive,
-                                   const block_header *header, kkz_block_info *listed)
+/* Sets the header's unpacked sizes, and returns whether the block is part of a patch. */
+static bool read_preface(context *work, const kkz_source *archive, uint64_t start,
+                         block_header *header)
 {
-    uint8_t sign[PATCH_SIGN_SIZE];
+    uint8_t bytes[PREFACE_HEAD_MAX];
+    const size_t size = min_size(header->payload_size, sizeof bytes);
+    if (!header->has_tables || header->version == 1 ||
+        kkz_source_read(work, archive, start + header_size(header), bytes, size) != KKZ_OK)
+        return false;
+    kkz_apply_mask(bytes, size, header->mask);
+    return kkz_glance_at_preface((stream){bytes, size}, header);
+}
+
+/* Fills in the reference of a patch's block, and returns the memory that it needs. */
+static uint64_t read_reference(context *work, const kkz_source *archive, const block_header *header,
+                               kkz_block_info *listed)
+{
     block_reader block = {.header = *header, .archive_offset = listed->archive_offset};
-    if (!header->has_tables || header->version == 1 || header->payload_size < sizeof sign ||
-        kkz_source_read(work, archive, block.archive_offset + header_size(header), sign,
-                        sizeof sign) != KKZ_OK ||
-        !kkz_begins_patch(sign, header->mask))
-        return 0;
     if (!kkz_fits(work, header->payload_size + kkz_tables_memory(header->original_size))) {
         kkz_fail_memory_limit(work,
                               header->payload_size + kkz_tables_memory(header->original_size));
@@ -76,19 +82,21 @@ static uint64_t look_for_reference(context *work, const kkz_source *archive,
     return memory;
 }
 
-/* Blocks are added last first. For now `frame` counts from the end, and `window` tells whether a
- * block starts one. */
+/* Blocks are added last first. For now `frame` counts from the end, `window` tells whether a
+ * block starts one, and `original_offset` holds its unpacked size. */
 static void add_block(context *work, const kkz_source *archive, archive_index *index,
-                      uint64_t start, const block_header *header)
+                      uint64_t start, block_header *header)
 {
+    const bool in_patch = index->detailed && read_preface(work, archive, start, header);
     kkz_block_info block = {.frame = index->info.frames,
                             .window = header->history == 0,
                             .archive_offset = start,
                             .compressed_size = block_extent(header),
+                            .original_offset = unpacked_size(header),
                             .original_size = header->original_size,
                             .format = header->version,
                             .filters = (uint32_t)header->filters << FIRST_FILTER};
-    const uint64_t patch = index->detailed ? look_for_reference(work, archive, header, &block) : 0;
+    const uint64_t patch = in_patch ? read_reference(work, archive, header, &block) : 0;
     kkz_buffer_append(&index->blocks, &block, sizeof block);
     index->block_need =
         max_u64(index->block_need, patch ? patch : kkz_block_reader_memory(header, 1));
@@ -129,7 +137,7 @@ static void number_blocks(archive_index *index)
     uint64_t window_size = 0;
     info->blocks = count;
     for (kkz_block_info *block = blocks; count > 0 && block < blocks + count; block++) {
-        window_size = (block->window ? 0 : window_size) + kkz_text_memory(block->original_size);
+        window_size = (block->window ? 0 : window_size) + kkz_text_memory(block->original_offset);
         windows += block->window;
         block->window = windows - 1;
         block->frame = info->frames - 1 - block->frame;
@@ -155,7 +163,7 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detaile
             found = damage("lists impossible blocks");
         if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
             break;
-        const frame_header header = check_frame_header(work, archive, &frame);
+        frame_header header = check_frame_header(work, archive, &frame);
         add_blocks(work, archive, index, &frame, &entries);
         if (header.block.original_size > 0)
             add_block(work, archive, index, frame.start, &header.block);

@@ -237,6 +237,18 @@ static void read_range(range_reader *r, const archive_index *index, uint64_t sta
         read_blocks(r, index, start);
 }
 
+/* The index alone does not tell what deflate unpacks to. */
+static void raise_need(const range_reader *r)
+{
+    kkz_error *const error = r->work.options.error;
+    kkz_options options = KKZ_OPTIONS_INIT;
+    kkz_archive_info info;
+    options.allocator = r->work.allocator;
+    if (r->work.status == KKZ_MEMORY_LIMIT && error &&
+        kkz_list(r->archive, &info, NULL, NULL, &options) == KKZ_OK)
+        error->memory_needed = max_u64(error->memory_needed, info.memory);
+}
+
 kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,
                           kkz_write_fn write, void *user, const kkz_options *options)
 {
@@ -248,6 +260,7 @@ kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t le
         read_range(&r, &index, start, length);
     kkz_read_queue_free(&r.queue);
     kkz_buffer_free(&index.blocks);
+    raise_need(&r);
     kkz_context_destroy(&r.work);
     return r.work.status;
 }

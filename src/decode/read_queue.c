@@ -2,6 +2,8 @@
  * the first blocks of a window decode beside the last of the one before, if memory allows. */
 #include "decode/read_queue.h"
 
+#include "container/preface.h"
+
 enum {
     BACKGROUND_MIN = 1 << 14, /* novel bytes that repay a thread's waking */
     WORKERS_MAX = 4,
@@ -36,7 +38,7 @@ kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn wr
 
 static void hand_out(read_queue *queue, read_job *job)
 {
-    const block_reader *const block = &job->block;
+    block_reader *const block = &job->block;
     fault found = job->result;
     if (kkz_count_notes(&block->tables.notes) > 0 &&
         !kkz_buffer_reserve(&queue->space, kkz_chain_memory()))
@@ -118,22 +120,37 @@ static void drop_spare(read_queue *queue)
     kkz_buffer_free(&queue->spare);
 }
 
+/* As kkz makes blocks by default. */
+static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t original_size)
+{
+    const uint64_t most =
+        min_u64(original_size * UNPACKED_GROWTH_MAX, 2 * (uint64_t)PAYLOAD_USUAL_MAX);
+    const uint32_t size =
+        (uint32_t)(original_size > COMPACT_MAX ? min_u64(most, queue->window_limit) : most);
+    return (unpacked_sizes){size, size, size / 2};
+}
+
 /* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
  * default, or than this one. */
 static uint64_t frame_need(const read_queue *queue, const block_header *header)
 {
     if (queue->known_need)
         return queue->known_need;
+    block_header own = *header;
+    if (holds_deflate(header) && header->unpacked.size == 0)
+        own.unpacked = largest_unpacking(queue, header->original_size);
     if (header->last)
-        return queue->window.memory + kkz_text_memory(header->original_size) +
-               kkz_block_reader_memory(header, 1);
+        return queue->window.memory + kkz_text_memory(unpacked_size(&own)) +
+               kkz_block_reader_memory(&own, 1);
     block_header largest = {.method = METHODS,
                             .workspace = 2 * WORKSPACE_UNITS,
                             .original_size = (uint32_t)min_u64(queue->window_limit, ORIGINAL_MAX)};
     largest.original_size = min_u32(largest.original_size, PAYLOAD_USUAL_MAX);
     largest.payload_size = max_u32(largest.original_size, header->payload_size);
+    if (holds_deflate(header))
+        largest.unpacked = largest_unpacking(queue, largest.original_size);
     return queue->window_limit + queue->window_limit / 4 +
-           max_u64(kkz_block_reader_memory(&largest, 1), kkz_block_reader_memory(header, 1));
+           max_u64(kkz_block_reader_memory(&largest, 1), kkz_block_reader_memory(&own, 1));
 }
 
 /* Gives back all that the block does not need, as far as it takes for `more` to fit. */
@@ -165,7 +182,8 @@ void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
     buffer text = kkz_text_buffer(queue->work->allocator, size, header->last);
     if (!fits(queue, size + 2 * kkz_block_reader_memory(header, 1)) ||
         queue->work->threads.threads == 1 || queue->oldest || queue->window.memory > 0 ||
-        queue->spare.data || queue->direct || !kkz_buffer_reserve(&text, size))
+        queue->spare.data || queue->direct || holds_deflate(header) ||
+        !kkz_buffer_reserve(&text, size))
         return;
     queue->spare = text;
     kkz_warmer_start(&queue->first_pages, &queue->work->threads, text.data,
@@ -181,11 +199,10 @@ static bool reserve_text(read_queue *queue, const block_reader *block, buffer *t
     kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
     if (queue->direct) {
         drop_spare(queue);
-        *text = kkz_count_notes(&block->tables.notes) > 0
-                    ? (buffer){.allocator = queue->work->scratch}
-                    : (buffer){.data = queue->direct->bytes + (queue->taken - size),
-                               .capacity = size,
-                               .allocator = kkz_borrowed()};
+        *text = !is_own_text(block) ? (buffer){.allocator = queue->work->scratch}
+                                    : (buffer){.data = queue->direct->bytes + (queue->taken - size),
+                                               .capacity = size,
+                                               .allocator = kkz_borrowed()};
     } else if (spare == size || (spare > size && spare / 2 <= size && harmless)) {
         *text = buffer_take(&queue->spare);
     } else {
@@ -209,7 +226,8 @@ static void start_job(read_queue *queue, read_job *job)
 {
     const block_header *const header = &job->block.header;
     pool *const threads = &queue->work->threads;
-    for (job->part.workers = min_u32(threads->threads, WORKERS_MAX);; job->part.workers--) {
+    const uint32_t most = header->unpacked.size ? PACKERS_MAX : WORKERS_MAX;
+    for (job->part.workers = min_u32(threads->threads, most);; job->part.workers--) {
         job->memory = kkz_text_memory(job->text.bytes.capacity) +
                       kkz_open_block_memory(&job->block, job->part.workers);
         if (job->part.workers == 1 || fits(queue, job->memory))
@@ -241,7 +259,7 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
     queue->taken += header->original_size;
     if (queue->direct && queue->taken > queue->direct->capacity)
         kkz_read_queue_report(queue, (fault){KKZ_OUTPUT_LIMIT, NULL, 0}, NULL, 0);
-    if (queue->taken > SMALL_WORK_INPUT)
+    if (max_u64(queue->taken, header->unpacked.size) > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);
     /* The blocks before are handed out before the reader of their reference changes or fails. */
     const reference_id *const id = &block->tables.reference;

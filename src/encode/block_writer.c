@@ -21,6 +21,7 @@ static void write_tables(block_writer *block, buffer *stored)
 {
     block_tables *const tables = &block->tables;
     block->header.has_tables = kkz_count_notes(&tables->notes) > 0 || tables->reference.size > 0 ||
+                               block->recipe.size > 0 ||
                                (tables->pieces.size > 0 && stored->size < tables->text_size);
     block->header.filters |= kkz_noted_filters(&tables->notes);
     if (block->header.has_tables) {
@@ -33,16 +34,17 @@ static void write_tables(block_writer *block, buffer *stored)
     kkz_tables_free(tables);
 }
 
-/* Tables that gain nothing could break a small input's bound on growth. */
+/* Tables that gain nothing could break a small input's bound on growth, and deflate any input's. */
 static void store_if_smaller(block_writer *block)
 {
-    if (!block->header.compact || block->payload.size < block->original.size)
+    if (block->original.size == 0 || block->payload.size < block->original.size)
         return;
     kkz_buffer_free(&block->payload);
     block->payload = buffer_take(&block->original);
     block->header.method = METHOD_STORED;
     block->header.has_tables = false;
-    block->header.filters = 0;
+    block->header.filters = block->header.workspace = 0;
+    block->stored = true;
 }
 
 /* Every magic number has a K or a k as its third byte. */
@@ -92,13 +94,16 @@ static kkz_status code_alone(block_writer *block, stage own, buffer *bytes, part
     return kkz_code_parts(own, block->coding, part, 1);
 }
 
-static kkz_status write_mends(block_writer *block)
+/* Of the recipe or the mends, if there are any. */
+static kkz_status write_aside(block_writer *block, buffer *bytes)
 {
     part_job part = {0};
-    const kkz_status status = code_alone(block, stage_share(block->part, 0), &block->mends, &part);
+    if (bytes->size == 0)
+        return KKZ_OK;
+    const kkz_status status = code_alone(block, stage_share(block->part, 0), bytes, &part);
     kkz_put_part(&block->payload, coded_form(&part));
     kkz_buffer_free(&part.coded);
-    kkz_buffer_free(&block->mends);
+    kkz_buffer_free(bytes);
     return status;
 }
 
@@ -137,7 +142,9 @@ static kkz_status take_steps(block_writer *block, regions *found, channel_writer
                                        block->part.work->options.filter, &block->novel, found))
         return KKZ_OUT_OF_MEMORY;
     write_tables(block, &found->stored);
-    kkz_status status = block->tables.mended ? write_mends(block) : KKZ_OK;
+    kkz_status status = write_aside(block, &block->recipe);
+    if (status == KKZ_OK)
+        status = write_aside(block, &block->mends);
     if (status == KKZ_OK && block->novel.size > 0)
         status = primed ? write_primed(block)
                         : write_filtered(block, &found->code, channels, &workspace);
@@ -148,6 +155,7 @@ static kkz_status take_steps(block_writer *block, regions *found, channel_writer
     while (workspace_size(&block->header) < workspace)
         block->header.workspace++;
     store_if_smaller(block);
+    kkz_buffer_free(&block->original);
     seal(block);
     return block->payload.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
 }
@@ -170,6 +178,7 @@ void kkz_block_writer_free(block_writer *block)
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->novel);
     kkz_buffer_free(&block->mends);
+    kkz_buffer_free(&block->recipe);
     kkz_buffer_free(&block->original);
     kkz_buffer_free(&block->payload);
 }

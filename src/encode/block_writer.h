@@ -6,6 +6,11 @@
 #include "container/tables.h"
 #include "encode/search.h"
 
+enum {
+    /* A block that unpacking has grown by more than one in this many comes with its original. */
+    UNGUARDED_SHARE = 16
+};
+
 typedef struct {
     stage part;
     search_job coding;   /* but for its text */
@@ -13,7 +18,9 @@ typedef struct {
     block_tables tables;
     buffer mends;    /* with room as the novel bytes have */
     buffer novel;    /* after any primer, and with room for FILTERED_SLACK more bytes */
-    buffer original; /* that of a compact frame, to be stored if that is smaller */
+    buffer recipe;   /* of the deflate in it */
+    buffer original; /* if it has any, it is stored where that is smaller */
+    bool stored;     /* so, which leaves another text in the window */
     buffer payload;
 } block_writer;
 

@@ -3,6 +3,7 @@
 #include "container/preface.h"
 #include "far/align.h"
 #include "far/anchors.h"
+#include "filter/deflate/unpacker.h"
 #include "kkz_lz77.h"
 
 enum {
@@ -27,6 +28,11 @@ plan kkz_plan(context *work)
         options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
     sizes.block_size = (size_t)min_u64(wanted, sizes.window);
     sizes.reference = work->reference.size + (work->reference.size > 0);
+    /* A reference is not unpacked, and the text must be like it. */
+    const kkz_filter choice = options->filter;
+    sizes.unpacks = sizes.reference == 0 && (choice >= KKZ_FILTER_DEFLATE ||
+                                             (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+    work->options.filter = choice == KKZ_FILTER_ALL ? KKZ_FILTER_AUTO : choice;
     sizes.step = STEP_MIN;
     while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)
         sizes.step *= 2;
@@ -48,8 +54,22 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }
 
-uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
+/* A block's original bytes and its recipe are kept until it is cut, in buffers that grow. */
+uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers)
 {
+    const uint64_t kept = min_u64(size, sizes->block_size);
+    const uint64_t recipe = min_u64(kkz_unpacked_max(size), sizes->block_size) / 2;
+    return !sizes->unpacks
+               ? 0
+               : kkz_unpacker_memory(sizes->block_size, size, workers) +
+                     (workers ? kept * 3 / 2 + kkz_growth_memory(sizes->allocator, kept) + recipe
+                              : 0);
+}
+
+uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed)
+{
+    const uint64_t unpacking = kkz_unpacking_memory(sizes, size, packed);
+    size = packed && sizes->unpacks ? kkz_unpacked_max(size) : size;
     const search_job coding = {.effort = sizes->effort,
                                .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
                                .size = (size_t)min_u64(min_u64(size, sizes->block_size) +
@@ -57,7 +77,7 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size)
                                                        sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
-    return kkz_reading_memory(sizes, capacity) +
+    return kkz_reading_memory(sizes, capacity) + unpacking +
            max_u64(kkz_block_writer_memory(&coding, work->options.filter,
                                            min_u64(size, sizes->window), 1),
                    kkz_growth_memory(sizes->allocator, capacity));
@@ -69,23 +89,29 @@ kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64
     kkz_context_init(&work, options);
     const plan sizes = kkz_plan(&work);
     if (kkz_check(&work, memory ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK && memory)
-        *memory = process_memory(kkz_least_memory(&work, &sizes, size));
+        *memory = process_memory(kkz_least_memory(&work, &sizes, size, true));
     kkz_context_destroy(&work);
     return work.status;
 }
 
 /* Only rows for lower case save nothing by themselves, and they take under an eighth. Every block
- * but the last of its window holds half a block's size or more, or enough rows to outweigh it. */
+ * but the last of its window holds half a block's size or more, or enough rows to outweigh it; but
+ * with deflate, that is once it is unpacked. */
 size_t kkz_compress_bound(size_t size, const kkz_options *options)
 {
     context work;
     kkz_context_init(&work, options);
     const plan sizes = kkz_plan(&work);
     kkz_context_destroy(&work);
-    if (!sizes.effort || size > SIZE_MAX / 2)
+    if (!sizes.effort || size > SIZE_MAX / (sizes.unpacks ? 16 : 2))
         return 0;
-    const size_t blocks = size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1;
-    return size + size / 8 + FRAME_HEADER_SIZE + FOOTER_MAX +
+    const size_t blocks =
+        size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1 +
+        (sizes.unpacks
+             ? size / max_size(sizes.block_size / 16 / UNPACKED_GROWTH_MAX, PACKED_MIN / 2) + 1
+             : 0);
+    return size + size / 8 + (sizes.unpacks ? size / UNGUARDED_SHARE * 2 : 0) + FRAME_HEADER_SIZE +
+           FOOTER_MAX +
            blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD +
                      (sizes.reference ? (size_t)PREFACE_HEAD_MAX : 0));
 }

@@ -10,6 +10,7 @@ typedef struct {
     uint64_t window;
     const kkz_allocator *allocator;
     uint64_t reference; /* at least the size of its text */
+    bool unpacks;       /* deflate */
     size_t step;        /* original bytes filtered and searched at once; blocks hold whole steps */
 } plan;
 
@@ -18,7 +19,8 @@ enum {
     ROWS_ENOUGH = ROWS_MAX / 16 * 5
 };
 
-/* Records KKZ_BAD_ARGUMENT if the options do not suit compression. */
+/* Records KKZ_BAD_ARGUMENT if the options do not suit compression. Turns KKZ_FILTER_ALL into
+ * KKZ_FILTER_AUTO. */
 plan kkz_plan(context *work);
 
 /* The capacity to which a window's buffer grows when it must hold `size` bytes after the reference.
@@ -28,7 +30,11 @@ uint64_t kkz_window_capacity(const plan *sizes, uint64_t size);
 /* What the encoder itself holds, besides its blocks, with a window's buffer of `capacity`. */
 uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity);
 
-/* The least room for arrays with which any input of `size` bytes compresses. */
-uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size);
+/* What the deflate filter holds for `size` bytes of input, with `workers` as for its unpacker. */
+uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers);
+
+/* The least room for arrays with which any input of `size` bytes compresses; or, unless it may be
+ * `packed`, any that holds no deflate. */
+uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed);
 
 #endif

@@ -102,9 +102,10 @@ static void choose_until(chooser *s, size_t end)
 {
     size_t run = 0; /* bytes judged alike, and not yet taken */
     bool noisy = false;
+    const filter_row *const forced = kkz_filter_row(s->choice);
     while (end - s->position - run >= NOISE_CELL) {
         const size_t cell = cell_size(end - s->position - run, NOISE_CELL);
-        const bool noise = s->choice < FIRST_FILTER + TEXT_FILTERS &&
+        const bool noise = !forced->code && !forced->channel &&
                            kkz_is_noise(s->meter, s->novel + s->read + run, cell);
         if (noise != noisy) {
             (noisy ? store : keep)(s, run);

@@ -42,6 +42,7 @@ static void retire(write_queue *queue)
     kkz_pool_wait(&queue->work->threads, &job->running);
     if (kkz_check(queue->work, job->status) == KKZ_OK)
         emit_block(queue, &job->block);
+    queue->text_replaced = job->block.stored;
     queue->oldest = job->next;
     queue->count--;
     queue->memory -= job->memory;
@@ -53,8 +54,7 @@ void kkz_write_queue_free(write_queue *queue)
 {
     if (queue->oldest)
         kkz_check(queue->work, KKZ_CANCELLED);
-    while (queue->oldest)
-        retire(queue);
+    kkz_write_queue_drain(queue);
     kkz_buffer_free(&queue->end.bytes);
 }
 
@@ -68,13 +68,13 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
 static uint64_t memory_of(const block_writer *block)
 {
     return kkz_block_writer_memory(&block->coding, block->part.work->options.filter,
-                                   block->header.original_size, block->part.workers);
+                                   unpacked_size(&block->header), block->part.workers);
 }
 
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
 {
     const kkz_options *const options = &queue->work->options;
-    if (block->header.offset + block->header.original_size > SMALL_WORK_INPUT)
+    if (block->header.offset + unpacked_size(&block->header) > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);
     const uint32_t threads = queue->work->threads.threads;
     const size_t jobs = queue->sizes->block_size < LARGE_BLOCK ? threads : max_u32(threads / 2, 2);
@@ -87,7 +87,7 @@ bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t hel
         for (block->part.workers = threads; block->part.workers > 0; block->part.workers /= 2) {
             if (!kkz_write_queue_make_room(queue, held + memory_of(block)))
                 continue;
-            const uint32_t idle = block->header.last ? threads - (uint32_t)queue->count : 1;
+            const uint32_t idle = is_awaited(block) ? threads - (uint32_t)queue->count : 1;
             block->coding.sort_workers = min_u32(idle, block->part.workers);
             return true;
         }
@@ -118,7 +118,7 @@ void kkz_write_queue_add(write_queue *queue, block_writer *block)
     *link = job;
     queue->count++;
     queue->memory += job->memory;
-    const bool alone = block->header.last && queue->count == 1;
+    const bool alone = is_awaited(block) && queue->count == 1;
     kkz_pool_start(&queue->work->threads, &job->running, run, job, alone);
 }
 
@@ -128,10 +128,15 @@ void kkz_write_queue_poll(write_queue *queue)
         retire(queue);
 }
 
-void kkz_write_queue_finish(write_queue *queue)
+void kkz_write_queue_drain(write_queue *queue)
 {
     while (queue->oldest)
         retire(queue);
+}
+
+void kkz_write_queue_finish(write_queue *queue)
+{
+    kkz_write_queue_drain(queue);
     if (queue->end.sums.blocks == 0)
         return;
     kkz_trailer_finish(&queue->end);

@@ -20,9 +20,16 @@ typedef struct {
     void *user;
     write_job *oldest;
     size_t count;
-    uint64_t memory; /* of the jobs */
+    uint64_t memory;    /* of the jobs */
+    bool text_replaced; /* the last block that left was stored as its original */
     trailer end;
 } write_queue;
+
+/* Whether the encoder cuts no other block until this one is written. */
+static inline bool is_awaited(const block_writer *block)
+{
+    return block->header.last || block->original.size > 0;
+}
 
 void kkz_write_queue_init(write_queue *queue, context *work, const plan *sizes, kkz_write_fn write,
                           void *user);
@@ -41,7 +48,10 @@ void kkz_write_queue_add(write_queue *queue, block_writer *block);
 /* Writes the blocks that are ready. */
 void kkz_write_queue_poll(write_queue *queue);
 
-/* Writes all the blocks, and the trailer unless the frame is compact. */
+/* Writes all the blocks. */
+void kkz_write_queue_drain(write_queue *queue);
+
+/* The same, and then the trailer unless the frame is compact. */
 void kkz_write_queue_finish(write_queue *queue);
 
 #endif

@@ -3,7 +3,10 @@
  *
  * A text filter works before far copies are sought, so that they see through it. The others work on
  * the novel bytes that are left, so that they cannot hide one: a code filter in place, and a
- * channel filter on all the stretches that suit it, joined. */
+ * channel filter on all the stretches that suit it, joined.
+ *
+ * Deflate alone makes the bytes more, and comes before all these. It has its own interface, in
+ * deflate/unpacker.h and deflate/recipe.h. */
 #ifndef KKZ_FILTER_FILTER_H
 #define KKZ_FILTER_FILTER_H
 
@@ -12,7 +15,7 @@
 /* Filters have their pick of the bytes in the order of their ids, and the text filters come first.
  */
 #define FIRST_FILTER KKZ_FILTER_UTF16
-#define FILTERS_END (KKZ_FILTER_NUMBERS + 1)
+#define FILTERS_END (KKZ_FILTER_ALL + 1)
 
 enum {
     TEXT_FILTERS = 2,

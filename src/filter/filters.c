@@ -25,6 +25,8 @@ const filter_row *kkz_filter_row(kkz_filter id)
         [KKZ_FILTER_NUMBERS] = {.name = "numbers",
                                 .memory = sizeof(number_space),
                                 .channel = &kkz_numbers},
+        [KKZ_FILTER_DEFLATE] = {.name = "deflate"},
+        [KKZ_FILTER_ALL] = {.name = "all"},
     };
     return &table[id];
 }

@@ -80,7 +80,7 @@ typedef enum kkz_algorithm {
 /* Filters make some kind of data cheaper to code. Naming one forces it on for the whole input, and
  * turns the others off. */
 typedef enum kkz_filter {
-    KKZ_FILTER_AUTO = 0, /* each, where the content gains from it */
+    KKZ_FILTER_AUTO = 0, /* each, where the content gains from it; DEFLATE from level 7 */
     KKZ_FILTER_NONE = 1,
     KKZ_FILTER_UTF16 = 2,
     KKZ_FILTER_FASTA = 3,
@@ -88,7 +88,9 @@ typedef enum kkz_filter {
     KKZ_FILTER_ARM64 = 5,
     KKZ_FILTER_COLUMNS = 6, /* CSV, TSV, SAM, VCF and FASTQ */
     KKZ_FILTER_WORDS = 7,   /* prose, source code, markup and logs */
-    KKZ_FILTER_NUMBERS = 8  /* samples and records of a fixed size */
+    KKZ_FILTER_NUMBERS = 8, /* samples and records of a fixed size */
+    KKZ_FILTER_DEFLATE = 9, /* the streams in gzip, zip and zlib data; never in a patch */
+    KKZ_FILTER_ALL = 10     /* as AUTO, but with DEFLATE at any level */
 } kkz_filter;
 
 /* The details of a failure. */
@@ -178,7 +180,8 @@ KKZ_API uint32_t kkz_default_threads(void);
 KKZ_API size_t kkz_compress_bound(size_t size, const kkz_options *options);
 
 /* The lowest `memory_limit` with which any input of `size` bytes compresses under these options. It
- * may be higher with an allocator, whose memory must be copied to grow. */
+ * may be higher with an allocator, whose memory must be copied to grow. Where deflate is unpacked,
+ * it allows for that; an input without any needs far less. */
 KKZ_API kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory);
 
 /* Both set `*written` on success, and fail with KKZ_OUTPUT_LIMIT if `capacity` is too small.

@@ -19,6 +19,7 @@ typedef struct {
     uint16_t nice;      /* a match this long is taken at once */
     uint16_t thrift; /* what slows the decoder, or needs a sort, must save one part in this many */
     uint8_t far_factor;    /* a far copy from near by must be this many times as long as another */
+    bool unpacks;          /* deflate, which slows decoding to the pace of its making */
     bool adaptive;         /* the adaptive coder, wherever it beats the stream coder */
     bool learned_prices;   /* the parser asks that coder's model */
     uint16_t adaptive_max; /* an input this small gets the adaptive coder too */

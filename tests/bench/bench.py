@@ -9,11 +9,12 @@ import chart
 import compressors
 import factorizers
 import patches
+import zipped
 from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["everyday", "patches", "large", "measure", "factorizers", "cases", "huge"]
+SUITES = ["everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -42,18 +43,20 @@ def main(scratch):
     names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
     names = asked.tools.split(",") if asked.tools else names
     large = asked.corpus / "large"
+    everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
     paths = [large / name for name in CORPUS]
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
-    if {"everyday", "patches"} & set(suites):
+    if {"everyday", "zipped", "patches"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
     if "everyday" in suites:
-        everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
         (BUILD / "chart.svg").write_text(chart.draw(compressors.compare("Everyday files", everyday, scratch, names)))
+    if "zipped" in suites:
+        zipped.compare(asked.corpus / "zipped", everyday, scratch)
     if "patches" in suites:
         patches.compare(asked.corpus / "pairs", scratch)
-    if set(suites) - {"everyday", "patches"}:
+    if set(suites) - {"everyday", "zipped", "patches"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

@@ -30,7 +30,7 @@ Test(forged, later_features_are_unsupported)
     EXPECT(KKZ_UNSUPPORTED, "method 4", r.method = 4);
     EXPECT_IN(1, KKZ_UNSUPPORTED, "method 3", r.method = 3);
     EXPECT_IN(1, KKZ_UNSUPPORTED, "a skippable frame", r.frame_flags = 0x20);
-    EXPECT_IN(2, KKZ_UNSUPPORTED, "a filter", r.filters = 0x80);
+    EXPECT_IN(2, KKZ_CORRUPT, "deflate with no recipe", r.filters = 0x80);
 }
 
 Test(forged, lying_headers_are_damage)

@@ -2,6 +2,7 @@
  * the right error or the right bytes, and gives back all that it took. */
 #include "kkz_lz77.h"
 #include "support/checks.h"
+#include "support/deflated.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -177,6 +178,24 @@ Test(faults, never_spoil_filters_or_patches)
         blob_free(&inputs[i]);
     }
     blob_free(&old);
+}
+
+Test(faults, never_spoil_deflate)
+{
+    blob text = make_sample(SAMPLE_FASTA, 5000, 1);
+    blob inner = blob_of(text.bytes, text.size);
+    blob input = {0};
+    kkz_options options = options_for(1, 0, 0);
+    options.filter = KKZ_FILTER_ALL;
+    add_deflated(&inner, text, (deflate_maker){.level = 6, .flush_every = 700});
+    add_deflated(&input, inner, (deflate_maker){.level = 1});
+    blob archive = compressed(input, &options);
+    fail_each(encode, input, options);
+    fail_each(decode, archive, options);
+    blob_free(&archive);
+    blob_free(&input);
+    blob_free(&inner);
+    blob_free(&text);
 }
 
 Test(faults, never_spoil_factorizing)

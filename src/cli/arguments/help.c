@@ -27,7 +27,7 @@ void print_help(void)
           "  --window=SIZE   reach of a far copy    --progress   --no-progress\n"
           "  --block-size=SIZE   --output-limit=SIZE   --algorithm=auto|pruned|kkp3|...\n"
           "  --fasta   --unpack   --profile[=N]   --plot=FILE.svg   --suffix-array=FILE\n"
-          "  --phrases=text|u32|u40|u64|vbyte   --filter=auto|none|...   -h   -V\n"
+          "  --phrases=text|u32|u40|u64|vbyte   --filter=auto|all|none|...   -h   -V\n"
           "\n"
           "Exit status: 0 success, 1 trouble, 3 damaged or foreign data. More: man kkz\n");
 }

@@ -1,0 +1,388 @@
+/* Input gathers at the end of the window until it makes a step, which is then filtered and searched
+ * for far copies. Steps have a fixed size, so the way in which the input arrives leaves no trace. A
+ * block is cut only when the next step or group would not fit, and so the last block is known to be
+ * the last. */
+#include "encode/cutter.h"
+
+#include "encode/primer.h"
+#include "encode/survey.h"
+#include "far/mends.h"
+#include "filter/nucleotides.h"
+
+enum {
+    BOUNDED_BLOCK_MIN = 1 << 16,
+    RECIPE_SHARE = 8, /* of the block size, at which a recipe ends its block */
+};
+
+static size_t novel_size(const cutter *c)
+{
+    return c->text_size - c->far.history - c->far.copied;
+}
+
+static size_t recipe_size(const cutter *c)
+{
+    return c->layers[OUTER_LAYER].rows.size + c->layers[INNER_LAYER].rows.size;
+}
+
+static size_t row_count(const cutter *c)
+{
+    return ITEM_COUNT(piece, c->far.copies) + kkz_count_notes(&c->notes);
+}
+
+/* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
+static uint64_t held_memory(const cutter *c, uint64_t capacity)
+{
+    return kkz_reading_memory(&c->sizes, capacity) +
+           kkz_unpacking_memory(&c->sizes, max_u64(c->received, c->work->options.size_hint),
+                                c->analysers);
+}
+
+static uint64_t input_bound(const cutter *c)
+{
+    const uint64_t hint = c->work->options.size_hint;
+    return c->received <= hint || c->ended ? max_u64(c->received, hint) : UINT64_MAX;
+}
+
+static void fail_memory_limit(cutter *c)
+{
+    kkz_fail_memory_limit(c->work, kkz_least_memory(c->work, &c->sizes, input_bound(c), true));
+}
+
+static void gather_novel(const cutter *c, block_writer *block)
+{
+    const buffer *const primer = &block->tables.primer;
+    if (!kkz_buffer_reserve(&block->novel,
+                            (uint64_t)block->tables.primer_size + novel_size(c) + FILTERED_SLACK) ||
+        block->tables.text_size == 0)
+        return;
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, *primer); i++) {
+        const reference_range range = ITEMS(reference_range, *primer)[i];
+        kkz_buffer_append(&block->novel, c->window.data + range.start,
+                          (size_t)(range.end - range.start));
+    }
+    const uint8_t *const text = c->window.data + c->far.history;
+    const piece *const copies = ITEMS(piece, block->tables.pieces);
+    size_t done = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
+        kkz_buffer_append(&block->novel, text + done, copies[i].start - done);
+        done = (size_t)copies[i].start + copies[i].length;
+    }
+    kkz_buffer_append(&block->novel, text + done, block->tables.text_size - done);
+}
+
+/* Lets the copies go on through differences, and lists those. Bases have no addresses to mend. */
+static void finish_copies(cutter *c, buffer *mends)
+{
+    far_finder *const far = &c->far;
+    if (far->copies.size == 0 && (!c->seeds.table.data || c->text_size == far->history))
+        return;
+    const uint8_t *const text = c->window.data + far->history;
+    if (!mostly_bases(text, c->text_size - far->history))
+        far->copied = kkz_align(c->window.data, far->history, c->text_size, &c->seeds,
+                                ROWS_ENOUGH - min_size(ROWS_ENOUGH, kkz_count_notes(&c->notes)),
+                                &far->copies);
+    if (c->work->options.filter == KKZ_FILTER_AUTO && c->reference.size == 0)
+        far->copied -=
+            kkz_keep_records_whole(text, &far->copies, c->sizes.block_size - novel_size(c));
+    kkz_find_mends(c->window.data, far->history, &far->copies, mends);
+}
+
+/* Unpacked bytes may code worse than deflate had them. So unless the block can hardly grow, it
+ * takes its original along. */
+static void add_recipe(cutter *c, block_writer *block)
+{
+    const unpacked_sizes sizes = block->header.unpacked =
+        kkz_finish_recipe(c->layers, &block->recipe);
+    block->header.filters = sizes.size ? filter_bit(KKZ_FILTER_DEFLATE) : 0;
+    if (!block->header.compact && (uint64_t)sizes.size + sizes.recipe <=
+                                      c->original_size + c->original_size / UNGUARDED_SHARE)
+        kkz_buffer_free(&block->original);
+}
+
+/* Leaves the cutter ready for the next block, but for its far copies. */
+static block_writer take_block(cutter *c, bool last)
+{
+    const buffer empty = {.allocator = c->work->allocator};
+    buffer mends = empty;
+    finish_copies(c, &mends);
+    const bool compact = last && c->offset == 0 && c->original_size <= COMPACT_MAX;
+    block_writer block = {
+        .part = {c->work, 1, c->original_size},
+        .coding = {.effort = c->sizes.effort, .compact = compact},
+        .header = {.version = FORMAT_VERSION,
+                   .compact = compact,
+                   .last = last,
+                   .history = c->far.history - c->far.reference,
+                   .original_size = (uint32_t)c->original_size,
+                   .offset = c->offset,
+                   .content_hash = kkz_hasher_result(c->content)},
+        .tables = {.text_size = c->text_size - c->far.history,
+                   .pieces = buffer_take(&c->far.copies),
+                   .notes = c->notes,
+                   .mended = mends.size > 0,
+                   .reference = c->original_size ? c->reference : (reference_id){0},
+                   .primer = empty},
+        .mends = mends,
+        .novel = empty,
+        .recipe = empty,
+        .original = buffer_take(&c->original),
+        .payload = empty,
+    };
+    add_recipe(c, &block);
+    const size_t own =
+        min_size(novel_size(c) + mends.size + block.recipe.size, c->sizes.block_size);
+    kkz_choose_primer(&block.tables, &block.header, novel_size(c), c->sizes.block_size - own);
+    block.coding.size = own + block.tables.primer_size;
+    c->notes = kkz_empty_notes(c->work->allocator);
+    for (size_t i = 0; i < TEXT_FILTERS; i++)
+        c->states[i].position = 0;
+    c->offset += c->original_size;
+    c->original_size = c->extent = 0;
+    kkz_hasher_start(c->content, c->offset);
+    return block;
+}
+
+static void cut_block(cutter *c, bool last)
+{
+    block_writer block = take_block(c, last);
+    const bool awaited = is_awaited(&block);
+    if (kkz_write_queue_admit(&c->queue, &block, held_memory(c, c->window.capacity)))
+        gather_novel(c, &block);
+    else
+        fail_memory_limit(c);
+    if (last) {
+        kkz_buffer_free(&c->window);
+        kkz_buffer_free(&c->seeds.table);
+        kkz_far_free(&c->far);
+    }
+    const bool failed = block.novel.failed || block.mends.failed || block.recipe.failed ||
+                        block.tables.pieces.failed || block.tables.primer.failed;
+    if (kkz_check(c->work, failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
+        kkz_write_queue_add(&c->queue, &block);
+    else
+        kkz_block_writer_free(&block);
+    if (awaited)
+        kkz_write_queue_drain(&c->queue);
+}
+
+/* A block with deflate is held several times over while it is decoded, so it is kept short. */
+static bool block_is_full(const cutter *c, size_t extent, bool packed)
+{
+    const size_t size = c->sizes.block_size;
+    const bool unpacking = packed || recipe_size(c) > 0;
+    return novel_size(c) + extent > size || c->extent + extent > ORIGINAL_MAX ||
+           row_count(c) >= ROWS_ENOUGH ||
+           (unpacking && (c->extent + extent > 2 * size || c->original_size + extent > size ||
+                          recipe_size(c) >= size / RECIPE_SHARE));
+}
+
+static void make_way(cutter *c, size_t extent, bool packed)
+{
+    if (c->window_extent + extent <= c->sizes.window && !block_is_full(c, extent, packed))
+        return;
+    cut_block(c, false);
+    /* A stub of a block at the end of each window would break the bound on growth. */
+    const size_t least =
+        c->sizes.block_size < BOUNDED_BLOCK_MIN ? extent : max_size(extent, BOUNDED_BLOCK_MIN);
+    if (c->window_extent + least > c->sizes.window || c->queue.text_replaced) {
+        const size_t gathered = c->window.size - c->text_size;
+        memmove(c->window.data + c->far.reference, c->window.data + c->text_size, gathered);
+        c->text_size = c->far.reference;
+        c->window.size = c->text_size + gathered;
+        c->window_extent = 0;
+        c->queue.text_replaced = false;
+    }
+    kkz_far_start_block(&c->far, c->text_size);
+}
+
+static int keep_bytes(void *user, const void *data, size_t size)
+{
+    kkz_buffer_append(user, data, size);
+    return 0;
+}
+
+/* At a block's first deflate, its original so far is had back from the text. */
+static void recall_original(cutter *c)
+{
+    chain_reader lines = {.notes = &c->notes,
+                          .space = kkz_allocate(c->work->allocator, kkz_chain_memory())};
+    c->original.size = 0;
+    c->original.failed |= !lines.space;
+    if (lines.space)
+        kkz_chain_undo(&lines,
+                       (stream){c->window.data + c->far.history, c->text_size - c->far.history},
+                       keep_bytes, &c->original);
+    kkz_release(c->work->allocator, lines.space, kkz_chain_memory());
+}
+
+static void count_original(cutter *c, stream original, size_t extent, bool packed)
+{
+    if (packed && c->original.size < c->original_size)
+        recall_original(c);
+    kkz_hasher_add(c->content, original.bytes, original.size);
+    c->original_size += original.size;
+    c->extent += extent;
+    c->window_extent += extent;
+    if (packed || recipe_size(c) > 0 || c->offset + c->original_size <= COMPACT_MAX)
+        kkz_buffer_append(&c->original, original.bytes, original.size);
+}
+
+/* Turns what has gathered into text. Only the rest of a long group can find the rows used up. */
+static void take_step(cutter *c)
+{
+    size_t size = c->window.size - c->text_size;
+    /* The text must be like the reference's. */
+    const kkz_filter choice = c->reference.size == 0 || c->reference.unwrapped
+                                  ? c->work->options.filter
+                                  : KKZ_FILTER_NONE;
+    bool sound = !c->original.failed;
+    if (row_count(c) < ROWS_ENOUGH) {
+        sound &=
+            kkz_chain_apply(&c->notes, c->states, choice, c->window.data + c->text_size, &size);
+        c->window.size = c->text_size + size;
+        sound &= kkz_far_search(&c->far, c->window.data, c->text_size, c->window.size);
+    } else {
+        memset(c->states, 0, sizeof c->states);
+    }
+    kkz_check(c->work, sound ? KKZ_OK : KKZ_OUT_OF_MEMORY);
+    c->text_size = c->window.size;
+    kkz_write_queue_poll(&c->queue);
+    kkz_check(c->work, is_stopped(c->work) ? KKZ_CANCELLED : KKZ_OK);
+}
+
+static void take_gathered(cutter *c)
+{
+    const size_t size = c->window.size - c->text_size;
+    make_way(c, size, false);
+    count_original(c, (stream){c->window.data + c->text_size, size}, size, false);
+    take_step(c);
+}
+
+static bool grow_window(cutter *c, size_t size)
+{
+    if (size <= c->window.capacity)
+        return true;
+    const uint64_t hinted =
+        c->sizes.reference + min_u64(c->work->options.size_hint, c->sizes.window + c->sizes.step);
+    const uint64_t capacity =
+        size <= hinted ? hinted : kkz_window_capacity(&c->sizes, size - c->sizes.reference);
+    if (!kkz_write_queue_make_room(&c->queue,
+                                   held_memory(c, capacity) +
+                                       kkz_growth_memory(c->work->allocator, c->window.capacity)))
+        fail_memory_limit(c);
+    else if (!kkz_buffer_reserve(&c->window, capacity))
+        kkz_check(c->work, KKZ_OUT_OF_MEMORY);
+    return c->work->status == KKZ_OK;
+}
+
+static void load_reference(cutter *c)
+{
+    context *const work = c->work;
+    reference_reader reader = {.work = work};
+    const bool fasta =
+        is_allowed(KKZ_FILTER_FASTA, work->options.filter) && kkz_reference_is_fasta(work);
+    if (grow_window(c, (size_t)min_u64(c->sizes.reference, SIZE_MAX)) &&
+        kkz_reference_open(&reader, fasta, &c->window) == KKZ_OK) {
+        c->reference = reader.id;
+        c->text_size = c->window.size;
+        if (!kkz_far_add_reference(&c->far, c->window.data, c->text_size, c->sizes.step) ||
+            !kkz_index_seeds(&c->seeds, (stream){c->window.data, c->text_size}))
+            kkz_check(work, KKZ_OUT_OF_MEMORY);
+    }
+    kkz_reference_close(&reader);
+}
+
+kkz_status kkz_cutter_start(cutter *c, context *work, kkz_write_fn write, void *user)
+{
+    c->work = work;
+    c->sizes = kkz_plan(work);
+    if (work->status != KKZ_OK)
+        return work->status;
+    kkz_write_queue_init(&c->queue, work, &c->sizes, write, user);
+    kkz_far_init(&c->far, work->allocator, c->sizes.reference + c->sizes.window,
+                 c->sizes.effort->far_factor);
+    c->window = c->seeds.table = c->original = c->layers[OUTER_LAYER].rows =
+        c->layers[INNER_LAYER].rows = (buffer){.allocator = work->allocator};
+    c->notes = kkz_empty_notes(work->allocator);
+    c->content = kkz_hasher_create();
+    if (!c->content)
+        return kkz_check(work, KKZ_OUT_OF_MEMORY);
+    if (!kkz_fits(work, kkz_least_memory(work, &c->sizes, work->options.size_hint, false)))
+        fail_memory_limit(c);
+    else if (c->sizes.reference > 0)
+        load_reference(c);
+    return work->status;
+}
+
+void kkz_cutter_free(cutter *c)
+{
+    kkz_write_queue_free(&c->queue);
+    kkz_buffer_free(&c->window);
+    kkz_buffer_free(&c->seeds.table);
+    kkz_far_free(&c->far);
+    kkz_free_notes(&c->notes);
+    kkz_buffer_free(&c->original);
+    for (size_t i = 0; i < LAYERS; i++)
+        kkz_buffer_free(&c->layers[i].rows);
+    kkz_hasher_destroy(c->content);
+}
+
+/* Adds at most the rest of a step from the front of `bytes`. */
+static bool gather(cutter *c, stream *bytes)
+{
+    const size_t count = min_size(c->text_size + c->sizes.step - c->window.size, bytes->size);
+    if (count == 0 || c->work->status != KKZ_OK || !grow_window(c, c->window.size + count))
+        return false;
+    kkz_buffer_append(&c->window, bytes->bytes, count);
+    *bytes = (stream){bytes->bytes + count, bytes->size - count};
+    return true;
+}
+
+void kkz_cutter_write(cutter *c, stream bytes)
+{
+    while (gather(c, &bytes))
+        if (c->window.size - c->text_size == c->sizes.step)
+            take_gathered(c);
+}
+
+static void take_group(void *user, const group *g)
+{
+    cutter *const c = user;
+    const bool packed = g->layers[OUTER_LAYER].count > 0;
+    make_way(c, group_extent(g), packed);
+    count_original(c, g->original, group_extent(g), packed);
+    kkz_add_group(c->layers, g);
+    for (stream bytes = g->unpacked; gather(c, &bytes);)
+        take_step(c);
+}
+
+/* Threads are taken only from memory that no block could want. */
+static uint32_t make_room_to_analyse(void *user, uint32_t wanted)
+{
+    cutter *const c = user;
+    if (wanted > 1)
+        kkz_consult_machine(c->work);
+    wanted = min_u32(wanted, c->work->threads.threads);
+    const uint64_t size = input_bound(c);
+    if (wanted > 1 && !kkz_fits(c->work, kkz_least_memory(c->work, &c->sizes, size, true) +
+                                             kkz_unpacking_memory(&c->sizes, size, wanted)))
+        wanted = 1;
+    c->analysers = max_u32(c->analysers, wanted);
+    if (!kkz_write_queue_make_room(&c->queue, held_memory(c, c->window.capacity)))
+        fail_memory_limit(c);
+    return c->work->status == KKZ_OK ? wanted : 0;
+}
+
+group_taker kkz_cutter_as_taker(cutter *c)
+{
+    return (group_taker){take_group, make_room_to_analyse, c};
+}
+
+void kkz_cutter_finish(cutter *c)
+{
+    if (c->window.size > c->text_size && c->work->status == KKZ_OK)
+        take_gathered(c);
+    if (c->work->status == KKZ_OK)
+        cut_block(c, true);
+    kkz_write_queue_finish(&c->queue);
+}
