@@ -104,7 +104,8 @@ void kkz_add_group(layer_writer layers[LAYERS], const group *g)
         const group_layer *const one = &g->layers[i];
         size_t from = one->start;
         size_t offset = 0;
-        for (const found_segment *s = one->segments; s < one->segments + one->count; s++) {
+        for (size_t k = 0; k < one->count; k++) {
+            const found_segment *const s = &one->segments[k];
             offset += s->start - from;
             kkz_add_row(&layers[i], offset, &s->piece);
             offset += s->piece.text_size;
