@@ -11,6 +11,7 @@ option(KKZ_FUZZ "Build the fuzzers, over a library that ignores checksums; needs
 option(KKZ_WERROR "Treat warnings as errors" OFF)
 option(KKZ_PROBES "Use what the system has beyond POSIX; off tests the plain fallbacks" ON)
 option(KKZ_COMMAND "Build the command, which also needs zlib and liblzma" ON)
+option(KKZ_PYTHON "Build the Python extension; needs the headers of Python 3.11 or later" OFF)
 option(KKZ_INSTALL "Add the rules for installing and packaging" ${top_level})
 set(KKZ_SANITIZE "" CACHE STRING "The value for -fsanitize, such as address,undefined")
 
@@ -52,7 +53,8 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.c)
 set(wide_sources given_sa kkp sort split_sort steps walk) # built for 64-bit positions too
 list(TRANSFORM wide_sources REPLACE ".+" "src/lz77/\\0.c")
-list(REMOVE_ITEM library_sources ${command_sources})
+file(GLOB_RECURSE python_sources src/python/*.c)
+list(REMOVE_ITEM library_sources ${command_sources} ${python_sources})
 
 add_library(kkz_objects OBJECT ${library_sources})
 add_library(kkz_objects64 OBJECT ${wide_sources})
@@ -88,6 +90,12 @@ if(KKZ_COMMAND OR KKZ_INSTALL OR KKZ_TESTS OR KKZ_FUZZ)
         add_custom_command(TARGET kkz POST_BUILD
             COMMAND ${CMAKE_COMMAND} -E create_symlink kkz ${PROJECT_BINARY_DIR}/${alias})
     endforeach()
+endif()
+
+# ---- Python ----
+
+if(KKZ_PYTHON)
+    add_subdirectory(src/python)
 endif()
 
 # ---- Installing and packaging ----

@@ -12,6 +12,9 @@ target_link_libraries(kkz-factorizers PRIVATE kkz_support)
 add_executable(kkz-decoders bench/decoders.c)
 target_link_libraries(kkz-decoders PRIVATE kkz_support)
 
+add_executable(kkz-calls bench/calls.c)
+target_link_libraries(kkz-calls PRIVATE kkz_support)
+
 add_library(kkz-faults MODULE cli/faults.c)
 set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)
 target_link_libraries(kkz-faults PRIVATE ${CMAKE_DL_LIBS})

@@ -188,6 +188,19 @@ void kkz_context_destroy(context *work)
     pthread_mutex_destroy(&work->progress_lock);
 }
 
+void kkz_context_abandon(context *work)
+{
+    work->status = KKZ_CANCELLED;
+    atomic_store(&work->stopped, true);
+}
+
+void kkz_context_resume(context *work)
+{
+    work->status = KKZ_OK;
+    work->done = 0;
+    atomic_store(&work->stopped, false);
+}
+
 kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid)
 {
     context trial;

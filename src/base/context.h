@@ -43,6 +43,11 @@ void kkz_context_destroy(context *work);
 kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid);
 void kkz_context_free(context *work, size_t size);
 
+/* Stops the work, with no word in the error. Once no task runs, it can be resumed: that forgets the
+ * failure and the progress. */
+void kkz_context_abandon(context *work);
+void kkz_context_resume(context *work);
+
 /* Replaces the provisional threads and memory limit by the machine's, where the caller set none. */
 void kkz_consult_machine(context *work);
 

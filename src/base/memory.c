@@ -165,6 +165,12 @@ void kkz_buffer_append(buffer *bytes, const void *data, size_t size)
     }
 }
 
+int kkz_buffer_write(void *user, const void *data, size_t size)
+{
+    kkz_buffer_append(user, data, size);
+    return ((const buffer *)user)->failed;
+}
+
 void kkz_buffer_append_varint(buffer *bytes, uint64_t value)
 {
     uint8_t varint[VARINT_MAX];

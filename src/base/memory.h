@@ -47,6 +47,9 @@ uint8_t *kkz_buffer_room(buffer *bytes, size_t extra);
 void kkz_buffer_append(buffer *bytes, const void *data, size_t size);
 void kkz_buffer_append_varint(buffer *bytes, uint64_t value);
 
+/* A kkz_write_fn that appends to the buffer `user`. */
+int kkz_buffer_write(void *user, const void *data, size_t size);
+
 /* Leaves the buffer empty and usable. */
 void kkz_buffer_free(buffer *bytes);
 

@@ -3,8 +3,6 @@
  * the blocks call for, and compares. */
 #include "decode/decoder.h"
 
-#include "decode/read_queue.h"
-
 #include <inttypes.h>
 
 #define PAYLOAD_STEP (4 * MIB)
@@ -261,20 +259,37 @@ void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator 
     decoder->queue.direct = to;
 }
 
-kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size)
+read_queue *kkz_decoder_queue(kkz_decoder *decoder)
+{
+    return &decoder->queue;
+}
+
+size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size)
 {
     static size_t (*const takers[])(kkz_decoder *, const uint8_t *, size_t) = {
         [AT_FRAME_HEADER] = take_frame_header, [AT_BLOCK_HEADER] = take_block_header,
         [AT_PAYLOAD] = take_payload,           [AT_SKIPPED] = take_skipped,
         [AT_TRAILER] = take_trailer,
     };
+    return takers[decoder->expected](decoder, data, size);
+}
+
+static bool is_between_frames(const kkz_decoder *d)
+{
+    return d->expected == AT_FRAME_HEADER && d->gathered == 0;
+}
+
+/* Input that stops at a frame's end may have been flushed, and its reader be waiting for it. */
+kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size)
+{
     if (!decoder)
         return KKZ_BAD_ARGUMENT;
     if (decoder->finished || (!data && size > 0))
         return kkz_check(&decoder->work, KKZ_BAD_ARGUMENT);
     for (size_t done = 0; done < size && decoder->work.status == KKZ_OK;)
-        done += takers[decoder->expected](decoder, (const uint8_t *)data + done, size - done);
-    return decoder->work.status;
+        done += kkz_decoder_step(decoder, (const uint8_t *)data + done, size - done);
+    return is_between_frames(decoder) ? kkz_read_queue_drain(&decoder->queue)
+                                      : decoder->work.status;
 }
 
 kkz_status kkz_decoder_finish(kkz_decoder *decoder)
@@ -286,9 +301,33 @@ kkz_status kkz_decoder_finish(kkz_decoder *decoder)
     kkz_read_queue_drain(&decoder->queue);
     if (decoder->position == 0)
         return kkz_fail(&decoder->work, KKZ_TRUNCATED, "truncated: the archive is empty");
-    if (decoder->expected != AT_FRAME_HEADER || decoder->gathered > 0)
+    if (!is_between_frames(decoder))
         refuse(decoder, (fault){KKZ_TRUNCATED, "is cut off", 0});
     return decoder->work.status;
+}
+
+kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *user)
+{
+    if (!decoder || !write)
+        return decoder ? kkz_check(&decoder->work, KKZ_BAD_ARGUMENT) : KKZ_BAD_ARGUMENT;
+    read_queue *const queue = &decoder->queue;
+    const reference_reader checked = queue->reference;
+    const bool sound = decoder->work.status == KKZ_OK;
+    kkz_context_abandon(&decoder->work);
+    if (sound)
+        queue->reference = (reference_reader){.work = queue->work};
+    kkz_read_queue_forget(queue);
+    if (sound)
+        queue->reference = checked;
+    kkz_context_resume(&decoder->work);
+    kkz_buffer_free(&decoder->block.payload);
+    kkz_buffer_free(&decoder->end.bytes);
+    queue->write = write;
+    queue->user = user;
+    decoder->expected = AT_FRAME_HEADER;
+    decoder->position = decoder->produced = decoder->gathered = 0;
+    decoder->finished = false;
+    return KKZ_OK;
 }
 
 void kkz_decoder_destroy(kkz_decoder *decoder)

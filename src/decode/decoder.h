@@ -2,10 +2,17 @@
 #ifndef KKZ_DECODE_DECODER_H
 #define KKZ_DECODE_DECODER_H
 
-#include "base/destination.h"
+#include "decode/read_queue.h"
 
 /* Before the first write: blocks are decoded in their place in `to`, and not handed to `write`.
  * The input must then last as long as the decoder. `scratch` may be NULL. */
 void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch);
+
+/* For a caller that sets the queue's `take`, and drains it after each step. */
+read_queue *kkz_decoder_queue(kkz_decoder *decoder);
+
+/* Takes some of `size` bytes, at least one unless it fails, and adds at most one block to the
+ * queue. Returns how many. */
+size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size);
 
 #endif

@@ -192,3 +192,18 @@ kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info, kkz_block
     kkz_context_destroy(&work);
     return work.status;
 }
+
+kkz_status kkz_original_size(const void *archive, size_t size, uint64_t *original_size,
+                             const kkz_options *options)
+{
+    const kkz_source source = kkz_buffer_source(archive, size);
+    context work;
+    archive_index index;
+    kkz_context_init(&work, options);
+    kkz_check(&work, is_source(&source) && original_size ? KKZ_OK : KKZ_BAD_ARGUMENT);
+    if (kkz_read_index(&work, &source, false, &index) == KKZ_OK && original_size)
+        *original_size = index.info.original_size;
+    kkz_buffer_free(&index.blocks);
+    kkz_context_destroy(&work);
+    return work.status;
+}

@@ -36,6 +36,13 @@ kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn wr
     return kkz_check(work, queue->content ? KKZ_OK : KKZ_OUT_OF_MEMORY);
 }
 
+/* Drops the texts from `position` on. */
+static void cut_window(read_queue *queue, uint64_t position, buffer *spare)
+{
+    if (!queue->shed)
+        kkz_window_cut(&queue->window, position, spare);
+}
+
 static void hand_out(read_queue *queue, read_job *job)
 {
     block_reader *const block = &job->block;
@@ -46,7 +53,7 @@ static void hand_out(read_queue *queue, read_job *job)
     uint8_t *const space = queue->space.data;
     uint8_t *const text = job->text.bytes.data;
     const bool decoded = found.status == KKZ_OK;
-    kkz_window_cut(&queue->window, job->text.start, &queue->spare);
+    cut_window(queue, job->text.start, &queue->spare);
     if (decoded)
         found = kkz_restore_block(
             job->part, block, &queue->window, &queue->reference, text, space, queue->content,
@@ -54,12 +61,13 @@ static void hand_out(read_queue *queue, read_job *job)
     if (found.status == KKZ_OK && queue->direct)
         queue->direct->size += block->header.original_size;
     else if (found.status == KKZ_OK &&
-             !kkz_deliver_block(block, text, space, queue->write, queue->user))
+             !(queue->take ? queue->take(queue->user, block, &job->text.bytes, space)
+                           : kkz_deliver_block(block, text, space, queue->write, queue->user)))
         kkz_check(queue->work, KKZ_IO);
     if (found.status != KKZ_CORRUPT || !queue->skip || !queue->skip(queue->user, block, found))
         kkz_report(queue->work, found, "block", block->archive_offset);
     /* A text that fails its checksum may be right where later blocks copy from it. */
-    if (decoded && !kkz_window_add(&queue->window, &job->text))
+    if (decoded && job->text.bytes.data && !kkz_window_add(&queue->window, &job->text))
         kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
     if (!kkz_advance(queue->work, block_extent(&block->header)))
         kkz_check(queue->work, KKZ_CANCELLED);
@@ -93,7 +101,7 @@ kkz_status kkz_read_queue_report(read_queue *queue, fault found, const char *par
     return kkz_report(queue->work, found, part, offset);
 }
 
-void kkz_read_queue_free(read_queue *queue)
+void kkz_read_queue_forget(read_queue *queue)
 {
     if (queue->work)
         kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
@@ -105,13 +113,20 @@ void kkz_read_queue_free(read_queue *queue)
     kkz_reference_close(&queue->reference);
     kkz_buffer_free(&queue->spare);
     kkz_buffer_free(&queue->space);
+    queue->reference = (reference_reader){.work = queue->work};
+    queue->taken = 0;
+}
+
+void kkz_read_queue_free(read_queue *queue)
+{
+    kkz_read_queue_forget(queue);
     kkz_hasher_destroy(queue->content);
 }
 
-static bool fits(const read_queue *queue, uint64_t more)
+bool kkz_read_queue_fits(const read_queue *queue, uint64_t more)
 {
-    return kkz_fits(queue->work,
-                    queue->memory + queue->window.memory + queue->spare.capacity + more);
+    return kkz_fits(queue->work, queue->memory + queue->window.memory + queue->spare.capacity +
+                                     queue->cached + more);
 }
 
 static void drop_spare(read_queue *queue)
@@ -157,13 +172,15 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
 static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more,
                             uint64_t patch)
 {
-    while (queue->oldest && !fits(queue, more))
+    while (queue->oldest && !kkz_read_queue_fits(queue, more))
         retire(queue);
-    if (!fits(queue, more)) {
+    if (!kkz_read_queue_fits(queue, more)) {
         drop_spare(queue);
-        kkz_window_cut(&queue->window, header->history, NULL);
+        cut_window(queue, header->history, NULL);
     }
-    return fits(queue, more)
+    while (queue->shed && !kkz_read_queue_fits(queue, more) && queue->shed(queue->user))
+        continue;
+    return kkz_read_queue_fits(queue, more)
                ? queue->work->status
                : kkz_fail_memory_limit(queue->work,
                                        frame_need(queue, header) + (queue->known_need ? 0 : patch));
@@ -180,7 +197,7 @@ void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
 {
     const size_t size = header->original_size;
     buffer text = kkz_text_buffer(queue->work->allocator, size, header->last);
-    if (!fits(queue, size + 2 * kkz_block_reader_memory(header, 1)) ||
+    if (!kkz_read_queue_fits(queue, size + 2 * kkz_block_reader_memory(header, 1)) ||
         queue->work->threads.threads == 1 || queue->oldest || queue->window.memory > 0 ||
         queue->spare.data || queue->direct || holds_deflate(header) ||
         !kkz_buffer_reserve(&text, size))
@@ -195,7 +212,8 @@ static bool reserve_text(read_queue *queue, const block_reader *block, buffer *t
 {
     const size_t size = block->tables.text_size;
     const size_t spare = queue->spare.capacity;
-    const bool harmless = block->header.last || fits(queue, 2 * frame_need(queue, &block->header));
+    const bool harmless =
+        block->header.last || kkz_read_queue_fits(queue, 2 * frame_need(queue, &block->header));
     kkz_warmer_stop(&queue->first_pages, &queue->work->threads);
     if (queue->direct) {
         drop_spare(queue);
@@ -230,7 +248,7 @@ static void start_job(read_queue *queue, read_job *job)
     for (job->part.workers = min_u32(threads->threads, most);; job->part.workers--) {
         job->memory = kkz_text_memory(job->text.bytes.capacity) +
                       kkz_open_block_memory(&job->block, job->part.workers);
-        if (job->part.workers == 1 || fits(queue, job->memory))
+        if (job->part.workers == 1 || kkz_read_queue_fits(queue, job->memory))
             break;
     }
     *(queue->oldest ? &queue->newest->next : &queue->oldest) = job;
@@ -268,7 +286,7 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
          id->unwrapped != queue->reference.id.unwrapped))
         kkz_read_queue_drain(queue);
     if (!queue->oldest)
-        kkz_window_cut(&queue->window, header->history, &queue->spare);
+        cut_window(queue, header->history, &queue->spare);
     if (make_room(queue, header, memory,
                   block->tables.reference.size ? kkz_open_block_memory(block, 1) : 0) == KKZ_OK &&
         kkz_prime_block(block, &queue->reference) == KKZ_OK && reserve_text(queue, block, &text))

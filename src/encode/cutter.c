@@ -4,20 +4,12 @@
  * the last. */
 #include "encode/cutter.h"
 
-#include "encode/primer.h"
-#include "encode/survey.h"
-#include "far/mends.h"
-#include "filter/nucleotides.h"
+#include "encode/gather.h"
 
 enum {
     BOUNDED_BLOCK_MIN = 1 << 16,
     RECIPE_SHARE = 8, /* of the block size, at which a recipe ends its block */
 };
-
-static size_t novel_size(const cutter *c)
-{
-    return c->text_size - c->far.history - c->far.copied;
-}
 
 static size_t recipe_size(const cutter *c)
 {
@@ -48,110 +40,26 @@ static void fail_memory_limit(cutter *c)
     kkz_fail_memory_limit(c->work, kkz_least_memory(c->work, &c->sizes, input_bound(c), true));
 }
 
-static void gather_novel(const cutter *c, block_writer *block)
+/* A reference stays for the next frame. */
+static void drop_text(cutter *c)
 {
-    const buffer *const primer = &block->tables.primer;
-    if (!kkz_buffer_reserve(&block->novel,
-                            (uint64_t)block->tables.primer_size + novel_size(c) + FILTERED_SLACK) ||
-        block->tables.text_size == 0)
-        return;
-    for (size_t i = 0; i < ITEM_COUNT(reference_range, *primer); i++) {
-        const reference_range range = ITEMS(reference_range, *primer)[i];
-        kkz_buffer_append(&block->novel, c->window.data + range.start,
-                          (size_t)(range.end - range.start));
-    }
-    const uint8_t *const text = c->window.data + c->far.history;
-    const piece *const copies = ITEMS(piece, block->tables.pieces);
-    size_t done = 0;
-    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
-        kkz_buffer_append(&block->novel, text + done, copies[i].start - done);
-        done = (size_t)copies[i].start + copies[i].length;
-    }
-    kkz_buffer_append(&block->novel, text + done, block->tables.text_size - done);
-}
-
-/* Lets the copies go on through differences, and lists those. Bases have no addresses to mend. */
-static void finish_copies(cutter *c, buffer *mends)
-{
-    far_finder *const far = &c->far;
-    if (far->copies.size == 0 && (!c->seeds.table.data || c->text_size == far->history))
-        return;
-    const uint8_t *const text = c->window.data + far->history;
-    if (!mostly_bases(text, c->text_size - far->history))
-        far->copied = kkz_align(c->window.data, far->history, c->text_size, &c->seeds,
-                                ROWS_ENOUGH - min_size(ROWS_ENOUGH, kkz_count_notes(&c->notes)),
-                                &far->copies);
-    if (c->work->options.filter == KKZ_FILTER_AUTO && c->reference.size == 0)
-        far->copied -=
-            kkz_keep_records_whole(text, &far->copies, c->sizes.block_size - novel_size(c));
-    kkz_find_mends(c->window.data, far->history, &far->copies, mends);
-}
-
-/* Unpacked bytes may code worse than deflate had them. So unless the block can hardly grow, it
- * takes its original along. */
-static void add_recipe(cutter *c, block_writer *block)
-{
-    const unpacked_sizes sizes = block->header.unpacked =
-        kkz_finish_recipe(c->layers, &block->recipe);
-    block->header.filters = sizes.size ? filter_bit(KKZ_FILTER_DEFLATE) : 0;
-    if (!block->header.compact && (uint64_t)sizes.size + sizes.recipe <=
-                                      c->original_size + c->original_size / UNGUARDED_SHARE)
-        kkz_buffer_free(&block->original);
-}
-
-/* Leaves the cutter ready for the next block, but for its far copies. */
-static block_writer take_block(cutter *c, bool last)
-{
-    const buffer empty = {.allocator = c->work->allocator};
-    buffer mends = empty;
-    finish_copies(c, &mends);
-    const bool compact = last && c->offset == 0 && c->original_size <= COMPACT_MAX;
-    block_writer block = {
-        .part = {c->work, 1, c->original_size},
-        .coding = {.effort = c->sizes.effort, .compact = compact},
-        .header = {.version = FORMAT_VERSION,
-                   .compact = compact,
-                   .last = last,
-                   .history = c->far.history - c->far.reference,
-                   .original_size = (uint32_t)c->original_size,
-                   .offset = c->offset,
-                   .content_hash = kkz_hasher_result(c->content)},
-        .tables = {.text_size = c->text_size - c->far.history,
-                   .pieces = buffer_take(&c->far.copies),
-                   .notes = c->notes,
-                   .mended = mends.size > 0,
-                   .reference = c->original_size ? c->reference : (reference_id){0},
-                   .primer = empty},
-        .mends = mends,
-        .novel = empty,
-        .recipe = empty,
-        .original = buffer_take(&c->original),
-        .payload = empty,
-    };
-    add_recipe(c, &block);
-    const size_t own =
-        min_size(novel_size(c) + mends.size + block.recipe.size, c->sizes.block_size);
-    kkz_choose_primer(&block.tables, &block.header, novel_size(c), c->sizes.block_size - own);
-    block.coding.size = own + block.tables.primer_size;
-    c->notes = kkz_empty_notes(c->work->allocator);
-    for (size_t i = 0; i < TEXT_FILTERS; i++)
-        c->states[i].position = 0;
-    c->offset += c->original_size;
-    c->original_size = c->extent = 0;
-    kkz_hasher_start(c->content, c->offset);
-    return block;
+    c->window.size = (size_t)c->reference.text_size;
+    if (c->reference.size > 0)
+        kkz_buffer_shrink(&c->window, c->window.size);
+    else
+        kkz_buffer_free(&c->window);
 }
 
 static void cut_block(cutter *c, bool last)
 {
-    block_writer block = take_block(c, last);
+    block_writer block = kkz_take_block(c, last);
     const bool awaited = is_awaited(&block);
     if (kkz_write_queue_admit(&c->queue, &block, held_memory(c, c->window.capacity)))
-        gather_novel(c, &block);
+        kkz_gather_novel(c, &block);
     else
         fail_memory_limit(c);
     if (last) {
-        kkz_buffer_free(&c->window);
+        drop_text(c);
         kkz_buffer_free(&c->seeds.table);
         kkz_far_free(&c->far);
     }
@@ -195,12 +103,6 @@ static void make_way(cutter *c, size_t extent, bool packed)
     kkz_far_start_block(&c->far, c->text_size);
 }
 
-static int keep_bytes(void *user, const void *data, size_t size)
-{
-    kkz_buffer_append(user, data, size);
-    return 0;
-}
-
 /* At a block's first deflate, its original so far is had back from the text. */
 static void recall_original(cutter *c)
 {
@@ -211,7 +113,7 @@ static void recall_original(cutter *c)
     if (lines.space)
         kkz_chain_undo(&lines,
                        (stream){c->window.data + c->far.history, c->text_size - c->far.history},
-                       keep_bytes, &c->original);
+                       kkz_buffer_write, &c->original);
     kkz_release(c->work->allocator, lines.space, kkz_chain_memory());
 }
 
@@ -282,35 +184,44 @@ static void load_reference(cutter *c)
     const bool fasta =
         is_allowed(KKZ_FILTER_FASTA, work->options.filter) && kkz_reference_is_fasta(work);
     if (grow_window(c, (size_t)min_u64(c->sizes.reference, SIZE_MAX)) &&
-        kkz_reference_open(&reader, fasta, &c->window) == KKZ_OK) {
+        kkz_reference_open(&reader, fasta, &c->window) == KKZ_OK)
         c->reference = reader.id;
-        c->text_size = c->window.size;
-        if (!kkz_far_add_reference(&c->far, c->window.data, c->text_size, c->sizes.step) ||
-            !kkz_index_seeds(&c->seeds, (stream){c->window.data, c->text_size}))
-            kkz_check(work, KKZ_OUT_OF_MEMORY);
-    }
     kkz_reference_close(&reader);
+}
+
+/* Of a cutter that has only its context, its plan, and a window with any reference. */
+static void start_frame(cutter *c, kkz_write_fn write, void *user)
+{
+    const kkz_allocator *const allocator = c->work->allocator;
+    kkz_write_queue_init(&c->queue, c->work, &c->sizes, write, user);
+    kkz_far_init(&c->far, allocator, c->sizes.reference + c->sizes.window,
+                 c->sizes.effort->far_factor);
+    c->seeds.table = c->original = c->layers[OUTER_LAYER].rows = c->layers[INNER_LAYER].rows =
+        (buffer){.allocator = allocator};
+    c->notes = kkz_empty_notes(allocator);
+    c->text_size = c->window.size;
+    c->content = kkz_hasher_create();
+    if (!c->content ||
+        (c->reference.size > 0 &&
+         (!kkz_far_add_reference(&c->far, c->window.data, c->text_size, c->sizes.step) ||
+          !kkz_index_seeds(&c->seeds, (stream){c->window.data, c->text_size}))))
+        kkz_check(c->work, KKZ_OUT_OF_MEMORY);
 }
 
 kkz_status kkz_cutter_start(cutter *c, context *work, kkz_write_fn write, void *user)
 {
     c->work = work;
     c->sizes = kkz_plan(work);
+    c->window.allocator = work->allocator;
     if (work->status != KKZ_OK)
         return work->status;
     kkz_write_queue_init(&c->queue, work, &c->sizes, write, user);
-    kkz_far_init(&c->far, work->allocator, c->sizes.reference + c->sizes.window,
-                 c->sizes.effort->far_factor);
-    c->window = c->seeds.table = c->original = c->layers[OUTER_LAYER].rows =
-        c->layers[INNER_LAYER].rows = (buffer){.allocator = work->allocator};
-    c->notes = kkz_empty_notes(work->allocator);
-    c->content = kkz_hasher_create();
-    if (!c->content)
-        return kkz_check(work, KKZ_OUT_OF_MEMORY);
     if (!kkz_fits(work, kkz_least_memory(work, &c->sizes, work->options.size_hint, false)))
         fail_memory_limit(c);
     else if (c->sizes.reference > 0)
         load_reference(c);
+    if (work->status == KKZ_OK)
+        start_frame(c, write, user);
     return work->status;
 }
 
@@ -325,6 +236,19 @@ void kkz_cutter_free(cutter *c)
     for (size_t i = 0; i < LAYERS; i++)
         kkz_buffer_free(&c->layers[i].rows);
     kkz_hasher_destroy(c->content);
+}
+
+void kkz_cutter_restart(cutter *c, kkz_write_fn write, void *user)
+{
+    drop_text(c);
+    cutter next = {.work = c->work,
+                   .sizes = c->sizes,
+                   .window = buffer_take(&c->window),
+                   .reference = c->reference};
+    next.window.failed = false;
+    kkz_cutter_free(c);
+    *c = next;
+    start_frame(c, write, user);
 }
 
 /* Adds at most the rest of a step from the front of `bytes`. */

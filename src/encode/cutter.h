@@ -38,6 +38,9 @@ typedef struct {
 kkz_status kkz_cutter_start(cutter *c, context *work, kkz_write_fn write, void *user);
 void kkz_cutter_free(cutter *c);
 
+/* Drops all but the reference, and begins a new frame. No block may be in the queue. */
+void kkz_cutter_restart(cutter *c, kkz_write_fn write, void *user);
+
 /* Input comes either as it is, or all through the deflate filter, for which this is the taker. */
 void kkz_cutter_write(cutter *c, stream bytes);
 group_taker kkz_cutter_as_taker(cutter *c);

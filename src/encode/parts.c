@@ -9,6 +9,9 @@
 enum {
     SAMPLE_SIZE = 1 << 16,
     SAMPLES = 3,
+    /* Setting prices would be most of the time for fewer bytes, and they are too few to learn from.
+     */
+    PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
     /* A search beats the trial by about this much. */
@@ -186,6 +189,8 @@ static void code_part(void *user, size_t index, uint32_t worker)
     job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
     if (own.workers == 1 && job.size >= LEAN_MIN && work->options.algorithm == KKZ_AUTO)
         job.form = KKZ_KKP2B;
+    if (job.size < PRICED_MIN && !job.effort->adaptive)
+        job.effort = kkz_level(KKZ_LEVEL_MIN);
     if (part->searched && part->status == KKZ_OK)
         search_part(own, job, part);
     if (part->status == KKZ_OK)

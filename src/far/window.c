@@ -34,6 +34,11 @@ bool kkz_window_add(text_window *window, block_text *text)
     kkz_buffer_append(&window->texts, text, sizeof *text);
     if (window->texts.failed)
         return false;
+    block_text *const texts = ITEMS(block_text, window->texts);
+    size_t place = ITEM_COUNT(block_text, window->texts) - 1;
+    for (; place > 0 && texts[place - 1].start > text->start; place--)
+        texts[place] = texts[place - 1];
+    texts[place] = *text;
     window->memory += kkz_text_memory(buffer_take(&text->bytes).capacity);
     return true;
 }

@@ -25,7 +25,7 @@ uint64_t kkz_text_memory(uint64_t size);
  * not NULL and is empty. */
 void kkz_window_cut(text_window *window, uint64_t position, buffer *spare);
 
-/* Takes over a text that starts after all the others. False if memory ran out. */
+/* Takes over a text, best one that starts after all the others. False if memory ran out. */
 bool kkz_window_add(text_window *window, block_text *text);
 void kkz_window_free(text_window *window);
 

@@ -26,7 +26,7 @@ extern "C" {
 #define KKZ_API
 #endif
 
-#define KKZ_VERSION "1.0.0"
+#define KKZ_VERSION "1.1.0"
 
 /* The first four bytes of every archive. */
 #define KKZ_MAGIC "\x89KKZ"
@@ -192,10 +192,16 @@ KKZ_API kkz_status kkz_compress(const void *input, size_t size, void *output, si
 KKZ_API kkz_status kkz_decompress(const void *input, size_t size, void *output, size_t capacity,
                                   size_t *written, const kkz_options *options);
 
+/* What the index of a whole archive gives as the size of its original. Nothing is decoded, so an
+ * archive that is not trusted may claim any. Fails as kkz_list does. */
+KKZ_API kkz_status kkz_original_size(const void *archive, size_t size, uint64_t *original_size,
+                                     const kkz_options *options);
+
 /* ---- Streams ----
  * Create, write any number of times in pieces of any size, finish once, destroy. The result goes
  * to `write`. After a failure every call returns that failure. Destroy takes NULL, and may be
- * called at any point. */
+ * called at any point. So may reset, which drops any work in progress and any failure, and begins a
+ * new stream with the same options, threads and reference. */
 
 typedef struct kkz_encoder kkz_encoder;
 
@@ -203,18 +209,41 @@ KKZ_API kkz_status kkz_encoder_create(kkz_encoder **encoder, kkz_write_fn write,
                                       const kkz_options *options);
 KKZ_API kkz_status kkz_encoder_write(kkz_encoder *encoder, const void *data, size_t size);
 KKZ_API kkz_status kkz_encoder_finish(kkz_encoder *encoder);
+KKZ_API kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *user);
 KKZ_API void kkz_encoder_destroy(kkz_encoder *encoder);
+
+/* Ends the frame, so that all that `write` has got is a whole archive of all the input so far.
+ * Later input goes to a new frame, and cannot copy from this one: flush seldom. */
+KKZ_API kkz_status kkz_encoder_flush(kkz_encoder *encoder);
 
 /* `write` only ever sees bytes that passed their block's checksum, but the archive is known to be
  * whole only when kkz_decoder_finish succeeds. Fails with KKZ_FOREIGN, KKZ_UNSUPPORTED,
- * KKZ_TRUNCATED, KKZ_CORRUPT, KKZ_WRONG_REFERENCE, KKZ_OUTPUT_LIMIT or KKZ_IO. */
+ * KKZ_TRUNCATED, KKZ_CORRUPT, KKZ_WRONG_REFERENCE, KKZ_OUTPUT_LIMIT or KKZ_IO. Input that stops at
+ * the end of a frame is written out at once. */
 typedef struct kkz_decoder kkz_decoder;
 
 KKZ_API kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *user,
                                       const kkz_options *options);
 KKZ_API kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size);
 KKZ_API kkz_status kkz_decoder_finish(kkz_decoder *decoder);
+KKZ_API kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *user);
 KKZ_API void kkz_decoder_destroy(kkz_decoder *decoder);
+
+/* Puts from 1 to `size` more bytes of an archive in `data`, or none at its end, and sets `*count`.
+ * A result other than 0 fails the work with KKZ_IO. */
+typedef int (*kkz_pull_fn)(void *user, void *data, size_t size, size_t *count);
+
+/* A decoder that is read from, and fetches its own input. It fails as the decoder does, and takes
+ * no more memory; but it works on one block at a time. */
+typedef struct kkz_puller kkz_puller;
+
+KKZ_API kkz_status kkz_puller_create(kkz_puller **puller, kkz_pull_fn pull, void *user,
+                                     const kkz_options *options);
+
+/* Puts up to `size` more bytes of the original in `data`, and sets `*count`. As with read(2) there
+ * may be fewer, and 0 means the end: only then is the archive known to be whole. */
+KKZ_API kkz_status kkz_puller_read(kkz_puller *puller, void *data, size_t size, size_t *count);
+KKZ_API void kkz_puller_destroy(kkz_puller *puller);
 
 /* ---- Random access ----
  * These read an archive of `size` bytes through `read`, and fail as the decoder does. */
@@ -252,6 +281,21 @@ KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
  * `start` past the end is KKZ_BAD_ARGUMENT. */
 KKZ_API kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,
                                   kkz_write_fn write, void *user, const kkz_options *options);
+
+/* For many reads. It keeps the index, and the blocks that it has decoded as far as `memory_limit`
+ * allows; if that is 0, one window and about 256 MiB more. What `archive` reads must outlive it. */
+typedef struct kkz_reader kkz_reader;
+
+KKZ_API kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,
+                                     const kkz_options *options);
+KKZ_API uint64_t kkz_reader_size(const kkz_reader *reader); /* of the original */
+
+/* Puts the original's `size` bytes from `offset` in `data`, and sets `*count`: to fewer only at the
+ * end, or to those that are good after a failure. A failure is that read's alone, and so is
+ * `output_limit`. */
+KKZ_API kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size_t size,
+                                   size_t *count);
+KKZ_API void kkz_reader_destroy(kkz_reader *reader); /* takes NULL */
 
 /* Told of each lost range of the output, in order. KKZ_LENGTH_UNKNOWN means that bytes may be
  * missing at `start` or after it, with no zeros to stand for them: what follows may be shifted. */

@@ -83,6 +83,13 @@ def small_files(corpus, scratch):
     yield "A file of 4 KB", f"{run(f'kkz -c {scratch}/small').memory / 1e6:.1f} MB of memory"
 
 
+def small_calls(corpus, scratch):
+    for name in ("english", "binary", "dna", "releases"):
+        small, whole, reads = map(float, shell(f"kkz-calls '{corpus / name}'").split())
+        yield f"100 bytes of {name}, through the library and back", f"{small * 1e6:.0f} us"
+        yield f"200 consecutive reads of 4 KB from {name}", f"{reads / whole:.2f} times as long as one full decode"
+
+
 def repeated_corpus(corpus, size):
     """A command that prints the corpus again and again."""
     files = " ".join(f"'{corpus / name}'" for name in CORPUS)
@@ -165,5 +172,5 @@ def mapped_collection(corpus, scratch):
         f"{cost.seconds:.0f} s; z = {json.loads((scratch / 'measures').read_text())['z']:,}")
 
 
-USUAL = [hard_inputs, scaling, many_cores, small_files, seeking, mapped_collection]
+USUAL = [hard_inputs, scaling, many_cores, small_files, small_calls, seeking, mapped_collection]
 HUGE = [long_streams, wide_indexes]

@@ -3,12 +3,12 @@ import graphlib
 import os
 import re
 import shutil
-import sys
 from pathlib import Path
 
 from harness import BUILD, ROOT, Case, archive_of
 
 EXAMPLES = ROOT / "docs/examples"
+FIRST_RELEASE = "5945f2c"
 PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from 4\n"
 
 
@@ -16,17 +16,16 @@ class Examples(Case):
     def test_compress(self):
         self.assertEqual(self.succeeds("example-compress", input=self.data), archive_of(self.data, "-3"))
 
+    def test_buffer(self):
+        text = b"to be or not to be, " * 9
+        self.assertEqual(self.succeeds("example-buffer", text), b"180 bytes from %d: %s\n" % (len(archive_of(text)), text))
+
     def test_range(self):
         self.kkz("data")
         self.assertEqual(self.succeeds("example-range", "data.kkz", "1000", "50"), self.data[1000:1050])
 
     def test_phrases(self):
         self.assertEqual(self.succeeds("example-phrases", "zzzzzipzip"), PHRASES)
-
-    def test_python(self):
-        Path("zip").write_bytes(b"zzzzzipzip")
-        self.assertEqual(self.succeeds(sys.executable, EXAMPLES / "z.py", "zip",
-                                       env={**os.environ, "LD_LIBRARY_PATH": str(BUILD)}), b"5\n")
 
 
 class Symbols(Case):
@@ -40,9 +39,9 @@ class Symbols(Case):
     def test_the_static_library_keeps_to_its_prefix(self):
         self.assertEqual({name[:4] for name in self.defined("-g", BUILD / "libkkz.a")}, {"kkz_"})
 
-    def test_the_command_includes_only_public_headers(self):
-        included = {name for path in (ROOT / "src/cli").rglob("*.[ch]")
-                    for name in re.findall(r'#include "(?!cli/)(.*)"', path.read_text())}
+    def test_the_command_and_the_extension_include_only_public_headers(self):
+        included = {name for folder in ("cli", "python/extension") for path in (ROOT / "src" / folder).rglob("*.[ch]")
+                    for name in re.findall(r'#include "(?!cli/|python/)(.*)"', path.read_text())}
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
     def test_includes_point_one_way(self):
@@ -101,6 +100,16 @@ class Packages(Case):
             export PKG_CONFIG_PATH='{libraries}/pkgconfig'
             cc '{EXAMPLES}/compress.c' $(pkg-config --cflags --libs --static kkz | sed 's/-lxxhash/-l:libxxhash.a/')
             ./a.out <data"""))
+
+    def test_the_examples_of_1_0_run_on_this_shared_library(self):
+        if self.attempt("git", "-C", ROOT, "cat-file", "-e", FIRST_RELEASE).returncode:
+            self.skipTest("needs the project's history")
+        self.shell(f"""git -C '{ROOT}' archive {FIRST_RELEASE} src/include docs/examples | tar -x
+            for name in compress range phrases; do cc -Isrc/include docs/examples/$name.c '{BUILD}/libkkz.so.1' -o $name; done
+            export LD_LIBRARY_PATH='{BUILD}'
+            ./compress <data >data.kkz; ./range data.kkz 0 999999 | cmp - data; ./phrases >listed
+            printf zzzzzipzip >zip; python3 docs/examples/z.py zip >>listed""")
+        self.assert_holds("listed", PHRASES + b"5\n")
 
     def test_find_package(self):
         self.install()

@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef enum {
     ALLOCATION,
@@ -84,6 +85,44 @@ static kkz_status read_range(blob input, const kkz_options *options, blob *outpu
     return kkz_read_range(&source, 30000, 20000, write_output, output, options);
 }
 
+static kkz_status read_twice(blob archive, const kkz_options *options, blob *output)
+{
+    const kkz_source source = blob_source(&archive);
+    kkz_reader *reader;
+    kkz_status status = kkz_reader_create(&reader, &source, options);
+    for (uint64_t part = 2; part <= 3 && status == KKZ_OK; part++) {
+        uint8_t bytes[30000];
+        size_t count;
+        status =
+            kkz_reader_read(reader, kkz_reader_size(reader) / part, bytes, sizeof bytes, &count);
+        status = status == KKZ_OK && write_output(output, bytes, count) ? KKZ_IO : status;
+    }
+    kkz_reader_destroy(reader);
+    return status;
+}
+
+static int pull_rest(void *user, void *data, size_t size, size_t *count)
+{
+    blob *const rest = user;
+    *count = size < rest->size ? size : rest->size;
+    memcpy(data, rest->bytes, *count);
+    *rest = (blob){rest->bytes + *count, rest->size - *count, 0};
+    return 0;
+}
+
+static kkz_status pull(blob archive, const kkz_options *options, blob *output)
+{
+    kkz_puller *puller;
+    kkz_status status = kkz_puller_create(&puller, pull_rest, &archive, options);
+    for (size_t count = 1; count > 0 && status == KKZ_OK;) {
+        uint8_t bytes[30000];
+        status = kkz_puller_read(puller, bytes, sizeof bytes, &count);
+        status = status == KKZ_OK && write_output(output, bytes, count) ? KKZ_IO : status;
+    }
+    kkz_puller_destroy(puller);
+    return status;
+}
+
 static kkz_status recover(blob input, const kkz_options *options, blob *output)
 {
     const kkz_source source = blob_source(&input);
@@ -155,6 +194,8 @@ Test(faults, never_spoil_decoding_seeking_or_recovery)
         blob archive = compressed(input, &options);
         fail_each(decode, archive, options);
         fail_each(read_range, archive, options);
+        fail_each(read_twice, archive, options);
+        fail_each(pull, archive, options);
         fail_each(recover, archive, options);
         blob_free(&archive);
     }

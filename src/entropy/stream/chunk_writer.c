@@ -208,7 +208,8 @@ static void write_chunk(chunk_writer *w, const chunk *whole, buffer *out)
     finish_chunk(w, whole->size, mode, out);
 }
 
-static void take_part(phrase_span *rest, phrase_state *state, chunk *part)
+/* The `first` part has no cost if it is also the last. */
+static void take_part(phrase_span *rest, phrase_state *state, chunk *part, bool first)
 {
     *part = (chunk){.span = *rest};
     size_t count = 0;
@@ -220,7 +221,8 @@ static void take_part(phrase_span *rest, phrase_state *state, chunk *part)
     }
     part->span.count = count;
     kkz_count_phrases(&part->counts, state, part->span);
-    kkz_best_mode(&part->counts, &part->cost);
+    if (count < rest->count || !first)
+        kkz_best_mode(&part->counts, &part->cost);
     *rest = (phrase_span){rest->text, rest->position + part->size, rest->phrases + count,
                           rest->count - count};
 }
@@ -271,9 +273,9 @@ void kkz_chunks_write(phrase_span span, uint32_t thrift, buffer *out)
     phrase_state state = FIRST_PHRASE_STATE;
     chunk whole;
     chunk part;
-    take_part(&span, &state, &whole);
+    take_part(&span, &state, &whole, true);
     while (span.count > 0 && !out->failed) {
-        take_part(&span, &state, &part);
+        take_part(&span, &state, &part, false);
         if (!absorb(&whole, &part)) {
             write_chunk(&writer, &whole, out);
             whole = part;

@@ -223,11 +223,9 @@ static void take_input(unpacker *u, bool ended)
     while (s->at < until && take_batch(u, s, in, until, ended, enough, most) &&
            u->work->status == KKZ_OK)
         group_batch(u);
-    if (ended) {
+    if (ended)
         hand_over(u, in.size, 0, 0);
-        s->inside = false;
-    }
-    if (u->work->status != KKZ_OK || u->taken == 0)
+    if (ended || u->work->status != KKZ_OK)
         return;
     memmove(u->input.data, in.bytes + u->taken, in.size - u->taken);
     u->input.size -= u->taken;

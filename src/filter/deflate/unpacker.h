@@ -44,7 +44,7 @@ typedef struct unpacker unpacker;
 unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, group_taker taker);
 void kkz_unpacker_destroy(unpacker *u);
 
-/* Both record their failures in the context. After a drain, the input starts anew. */
+/* Both record their failures in the context. A drain ends the input. */
 void kkz_unpacker_write(unpacker *u, stream bytes);
 void kkz_unpacker_drain(unpacker *u);
 

@@ -1,0 +1,105 @@
+/* The functions that take a whole buffer. */
+#include "python/extension/module.h"
+
+PyObject *compress(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer data;
+    PyObject *result = NULL;
+    if (!PyArg_ParseTuple(arguments, "O&y*", to_job, &work, &data))
+        return NULL;
+    if (begin_call(work)) {
+        pile out = {0};
+        kkz_encoder *encoder;
+        work->options.size_hint = (uint64_t)data.len;
+        kkz_status status = kkz_encoder_create(&encoder, add_to_pile, &out, &work->options);
+        if (status == KKZ_OK) {
+            kkz_encoder_write(encoder, data.buf, (size_t)data.len);
+            status = kkz_encoder_finish(encoder);
+        }
+        kkz_encoder_destroy(encoder);
+        result = end_with_pile(work, status, &out);
+    }
+    PyBuffer_Release(&data);
+    return result;
+}
+
+PyObject *original_size(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer archive;
+    uint64_t size = 0;
+    if (!PyArg_ParseTuple(arguments, "O&y*", to_job, &work, &archive))
+        return NULL;
+    const bool known =
+        begin_call(work) &&
+        end_call(work, kkz_original_size(archive.buf, (size_t)archive.len, &size, &work->options));
+    PyBuffer_Release(&archive);
+    return known ? PyLong_FromUnsignedLongLong(size) : NULL;
+}
+
+PyObject *decompress(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer archive;
+    Py_ssize_t size;
+    size_t written = 0;
+    if (!PyArg_ParseTuple(arguments, "O&y*n", to_job, &work, &archive, &size))
+        return NULL;
+    PyObject *result = PyBytes_FromStringAndSize(NULL, size);
+    char *const bytes = result ? PyBytes_AsString(result) : NULL;
+    if (!bytes || !begin_call(work) ||
+        !end_call(work, kkz_decompress(archive.buf, (size_t)archive.len, bytes, (size_t)size,
+                                       &written, &work->options))) {
+        Py_CLEAR(result);
+    } else if (written != (size_t)size) {
+        Py_CLEAR(result);
+        PyErr_SetString(PyExc_RuntimeError, "the archive changed while it was read");
+    }
+    PyBuffer_Release(&archive);
+    return result;
+}
+
+PyObject *measure(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer data;
+    int all;
+    kkz_measures m = {0};
+    if (!PyArg_ParseTuple(arguments, "O&y*p", to_job, &work, &data, &all))
+        return NULL;
+    const kkz_text text = {.bytes = data.buf, .size = (size_t)data.len};
+    const bool measured =
+        begin_call(work) && end_call(work, kkz_measure(&text, all ? KKZ_MEASURE_ALL : KKZ_MEASURE_Z,
+                                                       &m, NULL, NULL, &work->options));
+    PyBuffer_Release(&data);
+    if (!measured)
+        return NULL;
+    return Py_BuildValue("(KIKsdd)(dKdK)", (unsigned long long)m.n, (unsigned int)m.sigma,
+                         (unsigned long long)m.z, kkz_algorithm_name(m.algorithm), m.seconds_sort,
+                         m.seconds_factorize, m.h0, (unsigned long long)m.r, m.delta,
+                         (unsigned long long)m.lz76);
+}
+
+PyObject *factorize(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer data;
+    pile out = {0};
+    if (!PyArg_ParseTuple(arguments, "O&y*", to_job, &work, &data))
+        return NULL;
+    const kkz_text text = {.bytes = data.buf, .size = (size_t)data.len};
+    PyObject *const result =
+        begin_call(work)
+            ? end_with_pile(
+                  work, kkz_write_phrases(&text, KKZ_LAYOUT_U64, add_to_pile, &out, &work->options),
+                  &out)
+            : NULL;
+    PyBuffer_Release(&data);
+    return result;
+}

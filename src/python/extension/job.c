@@ -1,0 +1,150 @@
+#include "python/extension/module.h"
+
+static int is_cancelled(void *user, uint64_t done)
+{
+    (void)done;
+    return atomic_load(&((job *)user)->cancelled);
+}
+
+static int to_filter(PyObject *name, void *result)
+{
+    for (kkz_filter id = KKZ_FILTER_AUTO; PyUnicode_Check(name) && kkz_filter_name(id); id++) {
+        if (PyUnicode_CompareWithASCIIString(name, kkz_filter_name(id)) == 0) {
+            *(kkz_filter *)result = id;
+            return 1;
+        }
+    }
+    PyErr_Format(PyExc_ValueError, "there is no filter %R", name);
+    return 0;
+}
+
+static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *keywords)
+{
+    (void)keywords;
+    unsigned int level;
+    unsigned int threads;
+    unsigned long long sizes[4];
+    int mapped;
+    job *const work = (job *)PyType_GenericAlloc(type, 0);
+    if (!work)
+        return NULL;
+    kkz_options *const options = &work->options;
+    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*", &level, &threads, to_filter, &options->filter,
+                          &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped, &work->reference)) {
+        Py_DECREF(work);
+        return NULL;
+    }
+    work->source = kkz_buffer_source(work->reference.buf, (size_t)work->reference.len);
+    options->struct_size = sizeof *options;
+    options->level = level;
+    options->threads = threads;
+    options->window = sizes[0];
+    options->block_size = sizes[1];
+    options->memory_limit = sizes[2];
+    options->output_limit = sizes[3];
+    options->mapped_text = mapped != 0;
+    options->reference = &work->source;
+    options->error = &work->error;
+    options->progress = is_cancelled;
+    options->progress_user = work;
+    return (PyObject *)work;
+}
+
+void free_object(PyObject *object)
+{
+    PyTypeObject *const type = Py_TYPE(object);
+    ((freefunc)PyType_GetSlot(type, Py_tp_free))(object);
+    Py_DECREF(type);
+}
+
+static void free_job(PyObject *self)
+{
+    PyBuffer_Release(&((job *)self)->reference);
+    free_object(self);
+}
+
+static PyObject *cancel(PyObject *self, PyObject *unused)
+{
+    (void)unused;
+    atomic_store(&((job *)self)->cancelled, true);
+    Py_RETURN_NONE;
+}
+
+static PyMethodDef methods[] = {{"cancel", cancel, METH_NOARGS, NULL}, {NULL, NULL, 0, NULL}};
+
+static PyType_Slot slots[] = {{Py_tp_new, SLOT(make_job)},
+                              {Py_tp_dealloc, SLOT(free_job)},
+                              {Py_tp_methods, methods},
+                              {0, NULL}};
+
+PyType_Spec job_spec = {"kkz._kkz.Job", sizeof(job), 0, Py_TPFLAGS_DEFAULT, slots};
+
+/* The type cannot be subclassed, so its destructor tells it from all others. */
+int to_job(PyObject *object, void *result)
+{
+    if (PyType_GetSlot(Py_TYPE(object), Py_tp_dealloc) != SLOT(free_job)) {
+        PyErr_SetString(PyExc_TypeError, "a Job is needed");
+        return 0;
+    }
+    *(job **)result = (job *)object;
+    return 1;
+}
+
+bool begin_call(job *work)
+{
+    if (work->busy) {
+        PyErr_SetString(PyExc_RuntimeError, "the file is in use by another thread");
+        return false;
+    }
+    work->busy = true;
+    work->released = PyEval_SaveThread();
+    return true;
+}
+
+/* A callback that failed has set its own exception. */
+bool end_call(job *work, kkz_status status)
+{
+    PyEval_RestoreThread(work->released);
+    work->busy = false;
+    if (status == KKZ_OK || PyErr_Occurred())
+        return status == KKZ_OK;
+    PyObject *const errors = PyImport_ImportModule("kkz._errors");
+    PyObject *const error =
+        errors ? PyObject_CallMethod(errors, "error_for", "isK", (int)status, work->error.message,
+                                     (unsigned long long)work->error.memory_needed)
+               : NULL;
+    if (error)
+        PyErr_SetObject((PyObject *)Py_TYPE(error), error);
+    Py_XDECREF(error);
+    Py_XDECREF(errors);
+    return false;
+}
+
+int add_to_pile(void *user, const void *data, size_t size)
+{
+    pile *const out = user;
+    if (size > out->capacity - out->size) {
+        const size_t capacity = out->size + out->size / 2 + size;
+        char *const grown = capacity <= PY_SSIZE_T_MAX ? realloc(out->bytes, capacity) : NULL;
+        out->failed = !grown;
+        if (!grown)
+            return 1;
+        out->bytes = grown;
+        out->capacity = capacity;
+    }
+    if (size > 0)
+        memcpy(out->bytes + out->size, data, size);
+    out->size += size;
+    return 0;
+}
+
+PyObject *end_with_pile(job *work, kkz_status status, pile *out)
+{
+    const pile taken = *out;
+    *out = (pile){0};
+    PyObject *const result = end_call(work, taken.failed ? KKZ_OUT_OF_MEMORY : status)
+                                 ? PyBytes_FromStringAndSize(taken.bytes, (Py_ssize_t)taken.size)
+                                 : NULL;
+    free(taken.bytes);
+    return result;
+}

@@ -1,0 +1,33 @@
+#include "python/extension/module.h"
+
+static PyMethodDef functions[] = {
+    {"compress", compress, METH_VARARGS, NULL},
+    {"original_size", original_size, METH_VARARGS, NULL},
+    {"decompress", decompress, METH_VARARGS, NULL},
+    {"measure", measure, METH_VARARGS, NULL},
+    {"factorize", factorize, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static int fill(PyObject *module)
+{
+    PyType_Spec *const specs[] = {&job_spec, &encoder_spec, &puller_spec, &reader_spec};
+    for (size_t i = 0; i < sizeof specs / sizeof(PyType_Spec *); i++) {
+        PyObject *const type = PyType_FromSpec(specs[i]);
+        const int result = type ? PyModule_AddType(module, (PyTypeObject *)type) : -1;
+        Py_XDECREF(type);
+        if (result < 0)
+            return -1;
+    }
+    return PyModule_AddStringConstant(module, "version", kkz_version());
+}
+
+static PyModuleDef_Slot slots[] = {{Py_mod_exec, SLOT(fill)}, {0, NULL}};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "kkz._kkz",
+                                 .m_methods = functions, .m_slots = slots};
+
+PyMODINIT_FUNC PyInit__kkz(void)
+{
+    return PyModuleDef_Init(&definition);
+}

@@ -1,0 +1,68 @@
+/* kkz._kkz: libkkz for the Python files beside it, on the limited API. Every call into the library
+ * runs without the GIL. */
+#ifndef KKZ_PYTHON_MODULE_H
+#define KKZ_PYTHON_MODULE_H
+
+#define Py_LIMITED_API 0x030B0000
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "kkz_lz77.h"
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Python's slots hold functions as `void *`. */
+#define SLOT(function) ((void *)(function))
+
+/* Options, and a way to stop the work that has them from another thread. They serve one piece of
+ * work at a time. */
+typedef struct {
+    PyObject head;
+    kkz_options options;
+    kkz_error error;
+    kkz_source source;
+    Py_buffer reference;
+    atomic_bool cancelled;
+    bool busy;
+    PyThreadState *released; /* while it is busy */
+} job;
+
+extern PyType_Spec job_spec;
+extern PyType_Spec encoder_spec;
+extern PyType_Spec puller_spec;
+extern PyType_Spec reader_spec;
+
+/* For "O&": takes a Job, and borrows it. */
+int to_job(PyObject *object, void *result);
+
+/* Around a call of the library. The first releases the GIL, and fails if the job is busy. The
+ * second takes it back, and fails unless the status is KKZ_OK. Both then set an exception. */
+bool begin_call(job *work);
+bool end_call(job *work, kkz_status status);
+
+/* Gives back an object of one of the module's types. */
+void free_object(PyObject *object);
+
+/* Bytes that gather while the GIL is released. They begin as zeros. */
+typedef struct {
+    char *bytes;
+    size_t size;
+    size_t capacity;
+    bool failed;
+} pile;
+
+int add_to_pile(void *user, const void *data, size_t size);
+
+/* Ends a call that wrote to the pile: returns its bytes or NULL, and empties it. */
+PyObject *end_with_pile(job *work, kkz_status status, pile *out);
+
+PyObject *compress(PyObject *module, PyObject *arguments);
+PyObject *original_size(PyObject *module, PyObject *arguments);
+PyObject *decompress(PyObject *module, PyObject *arguments);
+PyObject *measure(PyObject *module, PyObject *arguments);
+PyObject *factorize(PyObject *module, PyObject *arguments);
+
+#endif

@@ -1,0 +1,45 @@
+"""An exception for each way in which the library fails."""
+
+
+class KKZError(Exception):
+    """The base of all below."""
+
+
+class ForeignError(KKZError):
+    """The input is not a kkz archive."""
+
+
+class UnsupportedError(KKZError):
+    """The archive needs a later release."""
+
+
+class TruncatedError(KKZError, EOFError):
+    """The archive ends early."""
+
+
+class CorruptError(KKZError):
+    """The archive is damaged."""
+
+
+class WrongReferenceError(KKZError):
+    """The archive is a patch, and `patch_from` is missing or is another file."""
+
+
+class OutputLimitError(KKZError):
+    """The original is larger than `output_limit`."""
+
+
+class MemoryLimitError(KKZError, MemoryError):
+    """The work needs more than `memory_limit`. A limit of `memory_needed` bytes is high enough."""
+    memory_needed = 0
+
+
+def error_for(status: int, message: str, memory_needed: int) -> Exception:
+    """`status` is a kkz_status."""
+    kinds: dict[int, type[Exception]] = {
+        1: ValueError, 2: MemoryError, 3: MemoryLimitError, 4: OutputLimitError, 5: OSError, 7: ForeignError,
+        8: UnsupportedError, 9: TruncatedError, 10: CorruptError, 11: WrongReferenceError}
+    error = kinds.get(status, KKZError)(message)
+    if isinstance(error, MemoryLimitError):
+        error.memory_needed = memory_needed
+    return error

@@ -1,0 +1,85 @@
+"""From keywords to the library's options, and long calls that Ctrl-C can leave."""
+from __future__ import annotations
+
+import mmap
+import operator
+import os
+import sys
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from ._kkz import Job
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+Reference: TypeAlias = "ReadableBuffer | str | os.PathLike[str] | None"
+Result = TypeVar("Result")
+
+QUICK_SIZE = 1 << 18  # less takes a fraction of a second
+MAPPED_MIN = 1 << 30
+
+
+def bytes_of(data: ReadableBuffer) -> memoryview:
+    view = memoryview(data)
+    return view.cast("B") if view.c_contiguous and view.nbytes and view.ndim else memoryview(view.tobytes())
+
+
+def load(path: str | os.PathLike[str]) -> bytes | mmap.mmap:
+    with open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size < MAPPED_MIN:
+            return file.read()
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def load_reference(patch_from: Reference) -> memoryview:
+    if isinstance(patch_from, (str, os.PathLike)):
+        return memoryview(load(patch_from))
+    return bytes_of(b"" if patch_from is None else patch_from)
+
+
+def whole_number(name: str, value: int | None, low: int = 1, high: int = (1 << 64) - 1) -> int:
+    """None becomes 0, which is the library's default."""
+    if value is not None and not low <= operator.index(value) <= high:
+        raise ValueError(f"{name} must be from {low} to {high}, not {value}")
+    return operator.index(value or 0)
+
+
+def make_job(*, level: int | None = None, threads: int | None = None, filter: str = "auto", window: int | None = None,
+             block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None,
+             patch_from: Reference = None, mapped: bool = False) -> Job:
+    return Job(whole_number("level", level, 1, 9), whole_number("threads", threads, 0, 1024), filter,
+               whole_number("window", window), whole_number("block_size", block_size),
+               whole_number("memory_limit", memory_limit), whole_number("output_limit", output_limit), mapped,
+               load_reference(patch_from))
+
+
+def interruptibly(job: Job, size: int, call: Callable[[], Result]) -> Result:
+    """A suffix sort cannot be stopped. So a long call runs on a thread of its own, and is left to wind up there."""
+    if size < QUICK_SIZE or sys.is_finalizing() or threading.current_thread() is not threading.main_thread():
+        return call()
+    results: list[Result] = []
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def run() -> None:
+        try:
+            results.append(call())
+        except BaseException as error:
+            errors.append(error)
+        done.set()
+
+    try:
+        threading.Thread(target=run, name="kkz", daemon=True).start()
+    except RuntimeError:  # no thread can start
+        return call()
+    try:
+        while not done.wait(0.05):  # the signal may have gone to another thread
+            pass
+    except BaseException:
+        job.cancel()
+        raise
+    if errors:
+        raise errors.pop()
+    return results.pop()

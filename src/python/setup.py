@@ -1,0 +1,35 @@
+"""Has CMake build the extension, with the library from the same tree linked in."""
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+
+
+class BuildWithCMake(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        target = Path(self.get_ext_fullpath(extension.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(["cmake", "-S", str(ROOT), "-B", folder, "-DKKZ_PYTHON=ON", "-DKKZ_COMMAND=OFF",
+                            "-DKKZ_INSTALL=OFF", f"-DPython3_EXECUTABLE={sys.executable}"], check=True)
+            subprocess.run(["cmake", "--build", folder, "--target", "kkz_python", "-j", str(os.cpu_count() or 1)], check=True)
+            shutil.copy(Path(folder, "src/python/kkz/_kkz.abi3.so"), target)
+
+
+# A new virtual environment has setuptools, but not the `wheel` that it needed before version 70.1. Debian's serves.
+if not importlib.util.find_spec("wheel"):
+    sys.path.append("/usr/lib/python3/dist-packages")
+
+setup(version=re.findall(r'#define KKZ_VERSION "(.*)"', (ROOT / "src/include/kkz.h").read_text())[0],
+      ext_modules=[Extension("kkz._kkz", [], py_limited_api=True)],
+      cmdclass={"build_ext": BuildWithCMake},
+      options={"bdist_wheel": {"py_limited_api": "cp311"}})

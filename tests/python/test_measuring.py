@@ -1,0 +1,78 @@
+"""Measures, against the command and published values."""
+import array
+import ctypes
+import dataclasses
+import json
+import math
+import unittest
+from pathlib import Path
+
+from support import Case, kkz
+
+try:
+    import numpy
+except ImportError:
+    numpy = None
+
+ZIP = [(0, 4), (4, 3)]  # the copies in zzzzzipzip
+
+
+def phrases_of(z, i, p):
+    return [(z, 0), ZIP[0], (i, 0), (p, 0), ZIP[1]]
+
+
+def spelled(z, i, p):
+    return [{"z": z, "i": i, "p": p}[letter] for letter in "zzzzzipzip"]
+
+
+class Measuring(Case):
+    def test_the_attributes_are_the_json_keys(self):
+        for every in (False, True):
+            own = dataclasses.asdict(kkz.measure(Path("data"), all=every))
+            keys = json.loads(self.kkz("--measure=all" if every else "--measure", "--json", "data"))
+            self.assertEqual(set(own) - {"lz76_normalized"}, set(keys))
+            for key in (key for key in keys if not key.startswith("seconds")):
+                self.assertAlmostEqual(own[key], keys[key], msg=key)
+
+    def test_the_example_of_lempel_and_ziv(self):
+        result = kkz.measure("0001101001000101", all=True)
+        self.assertEqual(result.lz76, 6)
+        self.assertAlmostEqual(result.lz76_normalized, 6 * 4 / 16)
+
+    def test_empty_and_constant_series_have_no_ratio(self):
+        self.assertEqual((kkz.measure([]).n_over_z, kkz.factorize(b"")), (None, []))
+        self.assertEqual([kkz.measure(series, all=True).lz76_normalized for series in ("", [7] * 9)], [None, None])
+
+    def test_each_value_is_one_symbol(self):
+        for values in [(1000, -1, 2**70), (0.5, 0.25, math.inf), ("up", "down", "level"), (None, "a", (1, 2))]:
+            self.assertEqual(kkz.factorize(spelled(*values)), phrases_of(*values))
+        for series in (array.array("i", spelled(999, -1, 3)), (ctypes.c_int16 * 10)(*spelled(999, -1, 3)),
+                       iter(spelled(999, -1, 3))):
+            self.assertEqual(kkz.factorize(series), phrases_of(999, -1, 3))
+        self.assertEqual(kkz.factorize("".join(spelled("я", "é", "😀"))), phrases_of(*map(ord, "яé😀")))
+        self.assertEqual(kkz.factorize(memoryview(b"z.z.z.z.z.i.p.z.i.p.")[::2]), phrases_of(*b"zip"))
+        self.assertEqual(kkz.measure([float("nan") for _ in range(300)] + [1.0]).sigma, 2)
+
+    def test_symbols_keep_their_order(self):
+        self.assertEqual(kkz.measure([byte * 1000 for byte in self.data[:9999]], all=True).r,
+                         kkz.measure(self.data[:9999], all=True).r)
+
+    def test_what_cannot_be_measured_is_refused(self):
+        self.assertEqual(kkz.measure(range(256)).z, 256)
+        self.assertRaisesRegex(ValueError, "257 distinct", kkz.measure, range(257))
+        self.assertRaisesRegex(ValueError, "encode", kkz.measure, "".join(map(chr, range(300))))
+        for series in (5, None, {1, 2}, [[1], [2]]):
+            self.assertRaises(TypeError, kkz.measure, series)
+        self.assertRaises(FileNotFoundError, kkz.measure, Path("missing"))
+
+    @unittest.skipUnless(numpy, "needs numpy")
+    def test_numpy_arrays(self):
+        for kind in ("u1", "i1", ">i4", "i8", "f2", "f8", object):
+            series = numpy.array(spelled(9, 1, 3), kind)
+            for shaped in (series, numpy.repeat(series, 2)[::2], numpy.asfortranarray(series.reshape(2, 5))):
+                self.assertEqual(kkz.factorize(shaped), phrases_of(9, 1, 3), kind)
+        self.assertEqual(kkz.measure(numpy.array([1, 0, 1, 0]) > 0).z, 3)
+        self.assertEqual(kkz.measure(numpy.array([numpy.nan, 1, numpy.nan])).sigma, 2)
+        self.assertEqual(kkz.measure(numpy.ma.array([1, 2, 3], mask=[0, 1, 1])).sigma, 2)
+        self.assertEqual(kkz.measure(numpy.zeros(0)).n, 0)
+        self.assertRaises(ValueError, kkz.measure, numpy.arange(300))
