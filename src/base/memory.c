@@ -97,11 +97,16 @@ void kkz_touch_pages(uint8_t *memory, size_t size)
         ((volatile uint8_t *)memory)[i] = 0;
 }
 
+static bool can_remap(const kkz_allocator *allocator, uint64_t capacity)
+{
+    return !allocator && capacity >= MAPPED_MIN && kkz_can_remap();
+}
+
 /* Moves the pages rather than the bytes, so growing never holds the contents twice. */
 static bool remap(buffer *bytes, size_t capacity)
 {
     void *const moved =
-        kkz_growth_memory(bytes->allocator, bytes->capacity) == 0
+        can_remap(bytes->allocator, bytes->capacity)
             ? kkz_remap(bytes->data, whole_pages(bytes->capacity), whole_pages(capacity))
             : NULL;
     if (moved) {
@@ -144,7 +149,7 @@ void kkz_buffer_shrink(buffer *bytes, size_t capacity)
 
 uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity)
 {
-    return !allocator && capacity >= MAPPED_MIN && kkz_can_remap() ? 0 : capacity;
+    return can_remap(allocator, capacity) ? MAPPED_MIN : capacity;
 }
 
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)

@@ -37,8 +37,9 @@ bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity);
 /* Gives back the room beyond `capacity`, where that takes no copying. */
 void kkz_buffer_shrink(buffer *bytes, size_t capacity);
 
-/* What growing a buffer of `capacity` holds besides the new one: nothing where its pages can be
- * moved, and else the old one. */
+/* The most that growing a buffer of up to `capacity` holds besides the new one: the old one, until
+ * it is large enough for its pages to be moved. It never falls, so a bound on one is a bound on
+ * both. */
 uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity);
 
 /* Room for `extra` bytes after the first `size`, which the caller then adds to; or NULL. */

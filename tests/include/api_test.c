@@ -157,6 +157,20 @@ Test(api, says_what_memory_it_needs_and_stays_within_it)
     blob_free(&input);
 }
 
+Test(api, names_no_less_memory_for_a_larger_input)
+{
+    for (uint32_t level = 1; level <= 9; level++) {
+        const kkz_options options = options_for(level, 0, 0);
+        uint64_t before = 0;
+        for (uint64_t size = 1; size < UINT64_C(1) << 32; size += size / 100 + 1) {
+            uint64_t memory;
+            cr_assert_eq(kkz_compress_memory(size, &options, &memory), KKZ_OK);
+            cr_assert(memory >= before, "level %u, %zu bytes", level, (size_t)size);
+            before = memory;
+        }
+    }
+}
+
 /* The window is many times a block, and so is nearly all of the memory. */
 Test(api, keeps_within_the_limits_that_it_names_when_memory_cannot_be_remapped)
 {
