@@ -28,8 +28,6 @@ static blob varied_archive(blob input)
 typedef struct {
     blob archive;
     uint64_t read; /* bytes in all */
-    size_t next;
-    size_t piece;
 } counted;
 
 static int read_counted(void *user, uint64_t offset, void *data, size_t size)
@@ -37,17 +35,6 @@ static int read_counted(void *user, uint64_t offset, void *data, size_t size)
     counted *const from = user;
     from->read += size;
     memcpy(data, from->archive.bytes + offset, size);
-    return 0;
-}
-
-static int pull_counted(void *user, void *data, size_t size, size_t *count)
-{
-    counted *const from = user;
-    const size_t left = from->archive.size - from->next;
-    *count = size < from->piece ? size : from->piece;
-    *count = *count < left ? *count : left;
-    memcpy(data, from->archive.bytes + from->next, *count);
-    from->next += *count;
     return 0;
 }
 
@@ -132,20 +119,6 @@ Test(reader, goes_on_after_a_read_that_meets_damage)
     blob_free(&input);
 }
 
-static kkz_status pull_all(blob archive, size_t piece, size_t room, blob *output)
-{
-    counted from = {.archive = archive, .piece = piece};
-    uint8_t *const bytes = malloc(room);
-    kkz_puller *puller;
-    kkz_status status = kkz_puller_create(&puller, pull_counted, &from, NULL);
-    *output = (blob){0};
-    for (size_t count = 1; status == KKZ_OK && count > 0; blob_add(output, bytes, count))
-        status = kkz_puller_read(puller, bytes, room, &count);
-    kkz_puller_destroy(puller);
-    free(bytes);
-    return status;
-}
-
 Test(puller, gives_the_original_in_any_pieces_and_only_good_bytes_before_a_failure)
 {
     blob input = varied_input();
@@ -153,15 +126,15 @@ Test(puller, gives_the_original_in_any_pieces_and_only_good_bytes_before_a_failu
     blob output;
     const size_t sizes[][2] = {{1, 100000}, {777, 13}, {SIZE_MAX, 1 << 20}};
     for (size_t i = 0; i < COUNT(sizes); i++) {
-        cr_assert_eq(pull_all(archive, sizes[i][0], sizes[i][1], &output), KKZ_OK);
+        cr_assert_eq(pull_blob(archive, sizes[i][0], sizes[i][1], NULL, &output), KKZ_OK);
         cr_assert(blob_equal(output, input));
         blob_free(&output);
     }
-    cr_assert_eq(pull_all((blob){archive.bytes, archive.size - 1, 0}, 999, 999, &output),
+    cr_assert_eq(pull_blob((blob){archive.bytes, archive.size - 1, 0}, 999, 999, NULL, &output),
                  KKZ_TRUNCATED);
     blob_free(&output);
     archive.bytes[archive.size / 2] ^= 1;
-    cr_assert_eq(pull_all(archive, 999, 999, &output), KKZ_CORRUPT);
+    cr_assert_eq(pull_blob(archive, 999, 999, NULL, &output), KKZ_CORRUPT);
     cr_assert(output.size > 0 && blob_equal(output, (blob){input.bytes, output.size, 0}));
     blob_free(&output);
     blob_free(&archive);

@@ -8,7 +8,6 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef enum {
     ALLOCATION,
@@ -101,26 +100,9 @@ static kkz_status read_twice(blob archive, const kkz_options *options, blob *out
     return status;
 }
 
-static int pull_rest(void *user, void *data, size_t size, size_t *count)
-{
-    blob *const rest = user;
-    *count = size < rest->size ? size : rest->size;
-    memcpy(data, rest->bytes, *count);
-    *rest = (blob){rest->bytes + *count, rest->size - *count, 0};
-    return 0;
-}
-
 static kkz_status pull(blob archive, const kkz_options *options, blob *output)
 {
-    kkz_puller *puller;
-    kkz_status status = kkz_puller_create(&puller, pull_rest, &archive, options);
-    for (size_t count = 1; count > 0 && status == KKZ_OK;) {
-        uint8_t bytes[30000];
-        status = kkz_puller_read(puller, bytes, sizeof bytes, &count);
-        status = status == KKZ_OK && write_output(output, bytes, count) ? KKZ_IO : status;
-    }
-    kkz_puller_destroy(puller);
-    return status;
+    return pull_blob(archive, SIZE_MAX, 30000, options, output);
 }
 
 static kkz_status recover(blob input, const kkz_options *options, blob *output)

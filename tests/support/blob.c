@@ -115,3 +115,35 @@ kkz_status decode_through(kkz_write_fn write, blob archive, size_t piece,
     kkz_decoder_destroy(decoder);
     return status;
 }
+
+typedef struct {
+    blob rest;
+    size_t piece;
+} portions;
+
+static int pull_portion(void *user, void *data, size_t size, size_t *count)
+{
+    portions *const from = user;
+    *count = size < from->piece ? size : from->piece;
+    *count = *count < from->rest.size ? *count : from->rest.size;
+    if (*count > 0) {
+        memcpy(data, from->rest.bytes, *count);
+        from->rest = (blob){from->rest.bytes + *count, from->rest.size - *count, 0};
+    }
+    return 0;
+}
+
+kkz_status pull_blob(blob archive, size_t piece, size_t room, const kkz_options *options,
+                     blob *output)
+{
+    portions from = {archive, piece};
+    uint8_t *const bytes = malloc(room);
+    kkz_puller *puller;
+    kkz_status status = kkz_puller_create(&puller, pull_portion, &from, options);
+    *output = (blob){0};
+    for (size_t count = 1; status == KKZ_OK && count > 0; blob_add(output, bytes, count))
+        status = kkz_puller_read(puller, bytes, room, &count);
+    kkz_puller_destroy(puller);
+    free(bytes);
+    return status;
+}

@@ -43,4 +43,8 @@ static inline kkz_status decode_blob(blob archive, size_t piece, const kkz_optio
     return decode_through(blob_write, archive, piece, options, out);
 }
 
+/* Decodes through a puller, in reads of up to `room` bytes. */
+kkz_status pull_blob(blob archive, size_t piece, size_t room, const kkz_options *options,
+                     blob *output);
+
 #endif
