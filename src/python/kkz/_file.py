@@ -182,7 +182,6 @@ def open(filename: File, mode: str = "rb", *, level: int | None = None, threads:
     if not text and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are for text mode")
     if text:
-        encoding = io.text_encoding(encoding)
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # refuses bad ones before the file is touched
     file = KKZFile(filename, mode.replace("t", "", 1), level=level, threads=threads, patch_from=patch_from, filter=filter,
                    window=window, block_size=block_size, memory_limit=memory_limit, output_limit=output_limit)

@@ -126,9 +126,10 @@ class Archive:
 
     def _run(self, file: IO[bytes], step: Callable[[Encoder], bytes], size: int) -> None:
         """After any exception some bytes may be missing, so nothing more is written."""
-        encoder, self._encoder = self._encoder, None
-        if encoder is None:
+        if self._encoder is None:
             raise KKZError("the archive is incomplete, as an earlier write failed or was interrupted")
+        encoder: Encoder = self._encoder
+        self._encoder = None
         data = interruptibly(self._job, size, lambda: step(encoder))
         while data:
             count = file.write(data)
