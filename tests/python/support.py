@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "cli"))
+sys.path.append(str(Path(__file__).resolve().parent.parent / "cli"))
 from harness import BUILD, ROOT, Case, archive_of, sample  # noqa: E402
 
 sys.path.insert(0, str(BUILD / "src/python"))
