@@ -218,6 +218,21 @@ static void read_some(block_cache *c)
     }
 }
 
+/* A block whose original was shed is decoded again, beside its own text. If the window leaves no
+ * room for that, it is tried once more with nothing kept. */
+static void read_or_start_afresh(block_cache *c)
+{
+    context *const work = c->blocks.work;
+    const bool kept = c->windows.size > 0;
+    read_some(c);
+    if (work->status == KKZ_OK)
+        return;
+    drop_all(c);
+    kkz_read_queue_forget(&c->blocks.queue);
+    if (kept && work->status == KKZ_MEMORY_LIMIT)
+        kkz_context_resume(work);
+}
+
 static size_t cache_size(const block_cache *c)
 {
     return ITEM_COUNT(kkz_block_info, c->blocks.index.blocks) * sizeof(cached_block);
@@ -278,12 +293,8 @@ kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size
     c->left = (size_t)min_u64(size, total - min_u64(offset, total));
     kkz_check(work, c->left > work->options.output_limit ? KKZ_OUTPUT_LIMIT : KKZ_OK);
     while (c->left > 0 && work->status == KKZ_OK)
-        read_some(c);
+        read_or_start_afresh(c);
     *count = (size_t)(c->offset - offset);
-    if (work->status != KKZ_OK) {
-        drop_all(c);
-        kkz_read_queue_forget(&c->blocks.queue);
-    }
     return work->status;
 }
 

@@ -74,6 +74,25 @@ Test(reader, reads_anywhere_with_any_memory_that_decoding_takes)
     blob_free(&input);
 }
 
+/* The window is full, and the originals of its filtered blocks did not fit beside it. */
+Test(reader, reads_a_block_again_in_the_memory_that_decoding_takes)
+{
+    blob input = make_sample(SAMPLE_FASTA, 6 << 20, 1);
+    kkz_options options = options_for(1, 1 << 20, 0);
+    blob archive = compressed(input, &options);
+    const kkz_source source = blob_source(&archive);
+    kkz_archive_info info;
+    kkz_reader *reader;
+    cr_assert_eq(kkz_list(&source, &info, NULL, NULL, NULL), KKZ_OK);
+    options.memory_limit = info.memory + 20000;
+    cr_assert_eq(kkz_reader_create(&reader, &source, &options), KKZ_OK);
+    for (size_t at = 0; at < 2 * input.size; at += 1 << 19)
+        assert_reads(reader, input, at % input.size, 100);
+    kkz_reader_destroy(reader);
+    blob_free(&archive);
+    blob_free(&input);
+}
+
 /* A block's payload is read once for its tables, and once to be decoded. */
 Test(reader, decodes_no_block_twice_while_memory_lasts)
 {
