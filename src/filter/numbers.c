@@ -105,6 +105,20 @@ static size_t try_unfiltered(trial *meter, stream sample, size_t stride)
     return min_size(size, kkz_trial(meter, (stream){deltas, sample.size}));
 }
 
+/* A setting that has slipped by a byte still gains, but far less. */
+static filter_setting realigned(trial *meter, stream run, size_t position, filter_setting last,
+                                size_t size)
+{
+    const stream sample = sample_of(run, SAMPLE_SIZE, 1);
+    const size_t start = position + (size_t)(sample.bytes - run.bytes);
+    const filter_setting other =
+        best_shape(run, position, last.stride, (last.kind - 1) % BIG_ENDIAN_SHAPE);
+    return other.kind && other.phase != last.phase &&
+                   try_setting(meter, sample, start, other) < size - size / 32
+               ? other
+               : last;
+}
+
 static filter_setting judge(trial *meter, stream run, size_t position, uint32_t hint,
                             filter_setting last)
 {
@@ -113,9 +127,10 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     filter_setting best = {0};
     const size_t plain = try_unfiltered(meter, sample, hint);
     size_t least = plain * GAIN_PERCENT / 100;
-    if (last.stride > 0 && last.stride == hint &&
-        try_setting(meter, sample, start, last) < plain * KEPT_PERCENT / 100)
-        return last;
+    const size_t kept =
+        last.stride > 0 && last.stride == hint ? try_setting(meter, sample, start, last) : SIZE_MAX;
+    if (kept < plain * KEPT_PERCENT / 100)
+        return realigned(meter, run, position, last, kept);
     for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {
         const filter_setting setting = best_shape(run, position, hint, log);
         const size_t size = setting.kind ? try_setting(meter, sample, start, setting) : SIZE_MAX;

@@ -78,6 +78,14 @@ Test(filters, are_chosen_by_content_at_any_offset_and_gain)
     cr_assert_eq(filters_of(make_sample(SAMPLE_NOISE, 300000, 1)), 0);
 }
 
+Test(filters, follow_samples_that_slip_by_a_byte)
+{
+    blob sample = make_sample(SAMPLE_AUDIO, 3000000, 1);
+    blob slipped = blob_of(sample.bytes, 600001);
+    blob_add(&slipped, sample.bytes + 600000, sample.size - 600000);
+    cr_expect_lt(size_of(slipped, KKZ_FILTER_AUTO), size_of(sample, KKZ_FILTER_AUTO) / 100 * 104);
+}
+
 Test(filters, work_side_by_side_in_one_block_and_hide_no_far_copy)
 {
     blob all = {0};
