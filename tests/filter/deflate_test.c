@@ -115,6 +115,17 @@ Test(deflate, streams_that_are_damaged_cut_encrypted_or_noise_stay_as_they_are)
     blob_free(&noise);
 }
 
+Test(deflate, a_short_zlib_stream_needs_its_checksum)
+{
+    blob text = make_sample(SAMPLE_CSV, 9000, 1);
+    for (uint8_t flip = 0; flip < 2; flip++) {
+        blob packed = deflated(text, (deflate_maker){WRAP_ZLIB, .level = 6});
+        packed.bytes[packed.size - 1] ^= flip;
+        cr_expect_eq(is_unpacked(packed, options_for(9, 0, 0)), !flip);
+    }
+    blob_free(&text);
+}
+
 Test(deflate, a_bomb_stays_packed)
 {
     blob zeros = {calloc(1, 20 << 20), 20 << 20, 0};

@@ -3,8 +3,9 @@
 #include "filter/deflate/wrappers.h"
 
 enum {
-    USUAL_TEXT = 1 << 20, /* longer segments repeat less history, and leave threads idle */
-    GAIN_SHARE = 32,      /* what deflate shrank by less than one in this many is noise */
+    USUAL_TEXT = 1 << 20,  /* longer segments repeat less history, and leave threads idle */
+    DOUBTED_MAX = 1 << 12, /* packed bytes */
+    GAIN_SHARE = 32,       /* what deflate shrank by less than one in this many is noise */
 };
 
 static void drop_segments(scanner *s)
@@ -66,8 +67,18 @@ static bool is_promising(const scanner *s, const segment *piece)
            (s->limits.forced || piece->text_size - piece->history >= size + size / GAIN_SHARE);
 }
 
-static void read_segment(scanner *s, stream in, size_t start, bool ended, size_t room)
+/* zlib's header is so short that other data has it, now and then before bits that inflate. */
+static bool is_chance(const scanner *s, const found_segment *found, stream in)
 {
+    const size_t size = (found->end_bit + 7) / 8;
+    const stream rest = {in.bytes + found->start + size, in.size - found->start - size};
+    return !s->limits.forced && size <= DOUBTED_MAX &&
+           !kkz_is_zlib_trailer(rest, (stream){s->reader.text, found->piece.text_size});
+}
+
+static void read_segment(scanner *s, stream in, wrapper header, bool ended, size_t room)
+{
+    const size_t start = header.end;
     const size_t history = s->inside ? s->history : 0;
     const uint32_t skipped = s->inside ? s->bit : 0;
     const size_t left = in.size - start;
@@ -90,7 +101,7 @@ static void read_segment(scanner *s, stream in, size_t start, bool ended, size_t
                        read_blocks(s, &found, ended && reader->in.size == left, &final);
     s->credit -= min_size(max_size(reader->size, reader->bit / 8), s->credit);
     s->inside = whole && !final;
-    if (!whole)
+    if (!whole || (header.zlib && final && is_chance(s, &found, in)))
         return;
     segment *const piece = &found.piece;
     const size_t end = start + found.end_bit / 8;
@@ -116,17 +127,16 @@ bool kkz_scan(scanner *s, stream in, size_t until, bool ended, size_t enough, si
     s->texts.size = 0;
     while (s->at < until && s->texts.size < enough && !s->segments.failed &&
            ITEM_COUNT(found_segment, s->segments) < SCANNED_SEGMENTS_MAX) {
-        size_t start = s->at;
+        wrapper header = {s->at, s->at, false};
         if (!s->inside) {
-            const wrapper found = kkz_find_wrapper(in, s->at, until, s->limits.packed_max);
-            move_to(s, min_size(found.start + 1, until));
-            if (found.start == until)
+            header = kkz_find_wrapper(in, s->at, until, s->limits.packed_max);
+            move_to(s, min_size(header.start + 1, until));
+            if (header.start == until)
                 break;
-            start = found.end;
         }
         if (!kkz_buffer_reserve(&s->texts, (uint64_t)most + DEFLATE_HISTORY))
             return false;
-        read_segment(s, in, start, ended, most - s->texts.size);
+        read_segment(s, in, header, ended, most - s->texts.size);
     }
     return !s->segments.failed && !s->block.tokens.failed;
 }

@@ -14,6 +14,8 @@ enum {
     GZIP_FLAGS_END = 32,
     GZIP_FIXED = 10,
     GZIP_TEXT_MAX = 1 << 10, /* of a name or a comment */
+    ZLIB_FIXED = 2,
+    ADLER_BASE = 65521,
     ZIP_FIXED = 30,
     ZIP_ENCRYPTED = 1,
 };
@@ -71,7 +73,7 @@ static size_t header_size(stream in)
     else if (in.bytes[0] == 'P')
         skip_zip(&header);
     else
-        take_bytes(&header, 2);
+        take_bytes(&header, ZLIB_FIXED);
     return header.failed || header.left == 0 ? 0 : in.size - header.left;
 }
 
@@ -102,8 +104,18 @@ wrapper kkz_find_wrapper(stream in, size_t from, size_t until, size_t size_max)
                     ? header_size((stream){in.bytes + start, min_size(in.size - start, size_max)})
                     : 0;
             if (size > 0)
-                return (wrapper){start, start + size};
+                return (wrapper){start, start + size, size == ZLIB_FIXED};
         }
     }
-    return (wrapper){until, until};
+    return (wrapper){until, until, false};
+}
+
+bool kkz_is_zlib_trailer(stream rest, stream text)
+{
+    uint64_t sum = 1;
+    uint64_t sum_of_sums = 0;
+    for (size_t i = 0; i < text.size; i++)
+        sum_of_sums += sum += text.bytes[i];
+    return rest.size >= sizeof(uint32_t) && __builtin_bswap32(load32(rest.bytes)) ==
+                                                (sum_of_sums % ADLER_BASE << 16 | sum % ADLER_BASE);
 }
