@@ -47,7 +47,8 @@ class Buffers(Case):
         damaged = self.archive[:999] + b"\0\1" + self.archive[1001:]
         for kind, archive, limits in [
                 (kkz.ForeignError, self.data, {}), (EOFError, self.archive[:-1], {}), (kkz.TruncatedError, b"", {}),
-                (kkz.CorruptError, damaged, {}), (kkz.OutputLimitError, self.archive, {"output_limit": len(self.data) - 1}),
+                (kkz.CorruptError, damaged, {}), (kkz.CorruptError, self.archive + b"junk", {}),
+                (kkz.OutputLimitError, self.archive, {"output_limit": len(self.data) - 1}),
                 (kkz.MemoryLimitError, self.archive, {"memory_limit": 1000})]:
             self.assertRaises(kind, kkz.decompress, archive, **limits)
             self.assertRaises(kind, kkz.open(io.BytesIO(archive), **limits).read)

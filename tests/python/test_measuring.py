@@ -39,9 +39,9 @@ class Measuring(Case):
         self.assertEqual(result.lz76, 6)
         self.assertAlmostEqual(result.lz76_normalized, 6 * 4 / 16)
 
-    def test_empty_and_constant_series_have_no_ratio(self):
+    def test_only_an_empty_series_has_no_ratio(self):
         self.assertEqual((kkz.measure([]).n_over_z, kkz.factorize(b"")), (None, []))
-        self.assertEqual([kkz.measure(series, all=True).lz76_normalized for series in ("", [7] * 9)], [None, None])
+        self.assertEqual([kkz.measure(series, all=True).lz76_normalized for series in ("", [7] * 16)], [None, 2 * 4 / 16])
 
     def test_each_value_is_one_symbol(self):
         for values in [(1000, -1, 2**70), (0.5, 0.25, math.inf), ("up", "down", "level"), (None, "a", (1, 2))]:

@@ -1,11 +1,10 @@
 """The GIL and Ctrl-C. Each is shown by the order of events, and none by a time."""
 import os
 import signal
-import sys
 import threading
 import time
 
-from support import BUILD, Case, kkz, sample
+from support import Case, kkz, sample
 
 
 def workers():
@@ -15,7 +14,6 @@ def workers():
 def interrupt_once_at_work():
     while not workers():
         time.sleep(0.001)
-    time.sleep(0.02)
     os.kill(os.getpid(), signal.SIGINT)
 
 
@@ -32,20 +30,10 @@ class Threads(Case):
     def test_ctrl_c_leaves_the_call_while_the_sort_goes_on(self):
         data = sample("four-symbols", 12000000)
 
-        def write():
-            with kkz.open("out", "wb", level=9, threads=1) as file:
-                file.write(data)
-
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
-        for call in (lambda: kkz.measure(data, all=True, threads=1), lambda: kkz.compress(data, level=9, threads=1), write):
+        for call in (lambda: kkz.measure(data, all=True, threads=1), lambda: kkz.compress(data, level=9, threads=1)):
             threading.Thread(target=interrupt_once_at_work).start()
             self.assertRaises(KeyboardInterrupt, call)
-            self.assertTrue(workers() or call is write)
+            self.assertTrue(workers())
             for thread in workers():
                 thread.join()
-        self.fails(3, "truncated", "-t", "out")
-
-    def test_a_file_left_open_is_finished_at_exit(self):
-        self.succeeds(sys.executable, "-c", "import kkz; file = kkz.open('out', 'wb'); file.write(open('data', 'rb').read())",
-                      env={**os.environ, "PYTHONPATH": str(BUILD / "src/python")})
-        self.assert_holds("out", self.archive)

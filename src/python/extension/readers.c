@@ -36,7 +36,7 @@ static int fetch_bytes(reading *self, const uint64_t *offset, void *data, size_t
 
 static int pull(void *user, void *data, size_t size, size_t *count)
 {
-    return fetch_bytes(user, NULL, data, size, count);
+    return fetch_bytes(user, NULL, data, size, count) ? KKZ_PULL_AGAIN : 0;
 }
 
 static int read_at(void *user, uint64_t offset, void *data, size_t size)
@@ -106,11 +106,14 @@ static PyObject *read_into(PyObject *object, PyObject *arguments)
     if (!PyArg_ParseTuple(arguments, self->reader ? "Ow*K" : "Ow*", &fetch, &room, &offset))
         return NULL;
     const size_t size = (size_t)room.len;
-    const bool sound =
-        begin_reading(self, fetch) &&
-        end_call(self->work, self->reader
-                                 ? kkz_reader_read(self->reader, offset, room.buf, size, &count)
-                                 : kkz_puller_read(self->puller, room.buf, size, &count));
+    bool sound = begin_reading(self, fetch);
+    if (sound) {
+        const kkz_status status =
+            self->reader ? kkz_reader_read(self->reader, offset, room.buf, size, &count)
+                         : kkz_puller_read(self->puller, room.buf, size, &count);
+        /* A buffered file reads ahead. Damage there is for the read that comes to it. */
+        sound = end_call(self->work, count > 0 && status >= KKZ_FOREIGN ? KKZ_OK : status);
+    }
     PyBuffer_Release(&room);
     return sound ? PyLong_FromSize_t(count) : NULL;
 }

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 import io
 import os
 import threading
@@ -9,7 +10,9 @@ from types import TracebackType
 from typing import IO, TYPE_CHECKING, Literal, TypeAlias, cast, overload
 
 from ._jobs import Reference, load_reference, make_job
-from ._streams import Archive, Original
+from ._process import open_writers, signals_held
+from ._reading import Original
+from ._writing import Archive
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -29,6 +32,8 @@ class KKZFile(io.BufferedIOBase):
     _file: IO[bytes] | None = None
     _reader: io.BufferedReader | None = None
     _writer: Archive | None = None
+    _inherited = False  # from the parent process, and not written to since
+    _exiting = False
 
     def __init__(self, filename: File, mode: str = "r", *, level: int | None = None, threads: int | None = None,
                  patch_from: Reference = None, filter: str = "auto", window: int | None = None,
@@ -49,7 +54,7 @@ class KKZFile(io.BufferedIOBase):
             if not reading and isinstance(patch_from, (str, os.PathLike)) and os.path.exists(filename) \
                     and os.path.samefile(filename, patch_from):
                 raise ValueError("the file is the reference, which a patch cannot do without")
-            self._file, self._owned = builtins.open(filename, mode[0] + "b"), True
+            self._file, self._owned = builtins.open(filename, mode[0] + "b", -1 if reading else 0), True
         elif hasattr(filename, "read" if reading else "write"):
             self._file, self._owned = filename, False
         else:
@@ -57,6 +62,17 @@ class KKZFile(io.BufferedIOBase):
         self._writer = writer
         if reading:
             self._reader = io.BufferedReader(Original(self._file, job, output_limit), BUFFER_SIZE)
+        else:
+            open_writers.add(self, self._file if self._owned else None)
+
+    def _write_through(self) -> None:
+        self._exiting = True
+        if self._writer and not self._inherited:
+            self.end_frame()
+
+    def _leave_to_parent(self) -> None:
+        self._lock = threading.RLock()
+        self._inherited = True
 
     def _open_file(self) -> IO[bytes]:
         if self._file is None:
@@ -85,8 +101,8 @@ class KKZFile(io.BufferedIOBase):
 
     def close(self) -> None:
         """Ends the archive. Raises KKZError if a failed write has left it incomplete."""
-        with self._lock:
-            file, reader, writer = self._file, self._reader, self._writer
+        with self._lock, signals_held() if self._writer else contextlib.nullcontext():
+            file, reader, writer = self._file, self._reader, None if self._inherited else self._writer
             self._file = self._reader = self._writer = None
             try:
                 if reader:
@@ -94,6 +110,7 @@ class KKZFile(io.BufferedIOBase):
                 if file is not None and writer:
                     writer.end_frame(file, last=True)
             finally:
+                open_writers.remove(self)
                 if file is not None and self._owned:
                     file.close()
 
@@ -141,7 +158,11 @@ class KKZFile(io.BufferedIOBase):
 
     def write(self, data: ReadableBuffer) -> int:
         with self._lock:
-            return self._writing().write(self._open_file(), data)
+            self._inherited = False
+            count = self._writing().write(self._open_file(), data)
+            if self._exiting:
+                self.end_frame()
+            return count
 
     def flush(self) -> None:
         """Does nothing, as in `lzma`, since programs call it often. See `end_frame`."""
@@ -151,6 +172,7 @@ class KKZFile(io.BufferedIOBase):
         """Makes the file a whole archive of all that has been written. Later bytes cannot copy from these."""
         with self._lock:
             file = self._open_file()
+            self._inherited = False
             self._writing().end_frame(file, last=False)
             if hasattr(file, "flush"):
                 file.flush()
@@ -185,4 +207,9 @@ def open(filename: File, mode: str = "rb", *, level: int | None = None, threads:
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # refuses bad ones before the file is touched
     file = KKZFile(filename, mode.replace("t", "", 1), level=level, threads=threads, patch_from=patch_from, filter=filter,
                    window=window, block_size=block_size, memory_limit=memory_limit, output_limit=output_limit)
-    return io.TextIOWrapper(cast(IO[bytes], file), encoding, errors, newline) if text else file
+    if not text:
+        return file
+    wrapper = io.TextIOWrapper(cast(IO[bytes], file), encoding, errors, newline)
+    if file.writable():
+        open_writers.add_wrapper(file, wrapper)
+    return wrapper

@@ -28,7 +28,7 @@ class Measures:
 
 @dataclass(frozen=True)
 class AllMeasures(Measures):
-    """Those of `--measure=all`; and lz76 * log(n) / (n * log(sigma)), which is None for fewer than two symbols."""
+    """Those of `--measure=all`; and lz76 * log(n) / (n * log(max(sigma, 2))), which is None only if n is 0."""
     h0: float
     r: int
     delta: float
@@ -56,7 +56,7 @@ def measure(series: Series, all: bool = False, *, threads: int | None = None, me
     basic = (file, n, sigma, z, n / z if z else None, algorithm, sorting, factorizing)
     if not all:
         return Measures(*basic)
-    return AllMeasures(*basic, h0, r, delta, lz76, lz76 * math.log(n) / (n * math.log(sigma)) if sigma > 1 else None)
+    return AllMeasures(*basic, h0, r, delta, lz76, lz76 * math.log(n) / (n * math.log(max(sigma, 2))) if n else None)
 
 
 def factorize(series: Series, *, threads: int | None = None, memory_limit: int | None = None) -> list[tuple[Any, int]]:
