@@ -1,6 +1,8 @@
 """The benchmark. Its tables go to standard output, and its chart to build/chart.svg."""
 import argparse
 import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,17 +11,23 @@ import chart
 import compressors
 import factorizers
 import patches
+import sizes
 import zipped
 from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
+SUITES = ["drawn", "everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("--seed", help="draw 40 files from the installed packages by this word; alone, gives only sizes")
+    parser.add_argument("--files", dest="folders", action="append", default=[], type=Path, metavar="DIR",
+                        help="give the sizes of the files in this folder too")
+    parser.add_argument("--levels", help="for sizes, such as 1,6; default: all")
+    parser.add_argument("--each", action="store_true", help="for sizes, a row for each file too")
     parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -19 and xz -9")
     parser.add_argument("--tools", help="only these and the default level, such as 'kkz -1,xz -9'")
     parser.add_argument("--suite", action="append", choices=SUITES, help="default: all but huge")
@@ -37,26 +45,48 @@ def run_cases(title, group, corpus, scratch):
     table(title, ["Case", "Result"], rows, 2)
 
 
+def files_in(folder):
+    paths = sorted(path for path in folder.iterdir() if path.is_file()) if folder.is_dir() else []
+    if not paths:
+        raise SystemExit(f"{folder}: is no folder, or has no files")
+    return paths
+
+
+def draw(seed, scratch):
+    subprocess.run([sys.executable, HERE / "draw", seed, scratch / "drawn"], check=True)
+    return files_in(scratch / "drawn")
+
+
 def main(scratch):
     asked = parse_arguments()
-    suites = [] if asked.files else asked.suite or SUITES[:1 if asked.quick else -1]
+    only_sizes = (asked.seed or asked.folders) and not asked.suite
+    suites = [] if asked.files or only_sizes else asked.suite or SUITES[:1 if asked.quick else -1]
     names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
     names = asked.tools.split(",") if asked.tools else names
+    levels = sorted(map(int, asked.levels.split(","))) if asked.levels else [1, 6, 9] if asked.quick else [*range(1, 10)]
     large = asked.corpus / "large"
     everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
     paths = [large / name for name in CORPUS]
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"
+    sets = {str(folder): files_in(folder) for folder in asked.folders}
+    seed = asked.seed or "kkz"
+    title = f"Drawn files, seed {seed}"
+    drawn = draw(seed, scratch) if asked.seed or "drawn" in suites else []
+    for name, files in ({title: drawn, **sets} if drawn and only_sizes else sets).items():
+        sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
+    if "drawn" in suites:
+        (BUILD / "chart.svg").write_text(chart.draw(title, compressors.compare(title, drawn, scratch, names)))
     if {"everyday", "zipped", "patches"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
     if "everyday" in suites:
-        (BUILD / "chart.svg").write_text(chart.draw(compressors.compare("Everyday files", everyday, scratch, names)))
+        compressors.compare("Everyday files", everyday, scratch, names)
     if "zipped" in suites:
         zipped.compare(asked.corpus / "zipped", everyday, scratch)
     if "patches" in suites:
         patches.compare(asked.corpus / "pairs", scratch)
-    if set(suites) - {"everyday", "zipped", "patches"}:
+    if set(suites) - {"drawn", "everyday", "zipped", "patches"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

@@ -7,7 +7,7 @@ WIDTH, HEIGHT, PANEL, TOP, BOTTOM = 1040, 520, 440, 50, 460
 LETTER, LINE = 6.6, 13  # the room that a label takes
 COLOURS = {"kkz": "#1f6fd0", "zstd": "#c05a10", "xz": "#2e8b57"}
 OTHERS = "#666"
-SERIES = [[f"kkz -{level}" for level in range(1, 10)], ["zstd -3", "zstd -12", "zstd -19"]]
+SERIES = [[f"kkz -{level}" for level in range(1, 10)], ["zstd -3", "zstd -9", "zstd -12", "zstd -19"]]
 
 
 def text(x, y, words, anchor="middle", colour="#222", more=""):
@@ -74,15 +74,14 @@ def panel(left, title, points):
             yield text(corner[0], corner[1] + LINE - 3, name, "start", colour)
 
 
-def draw(summary):
+def draw(title, summary):
     """`summary` has the ratio and both speeds of each entrant."""
     alone = {name: row for name, row in summary.items() if "-T2" not in name}
     return "\n".join([
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" '
         f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="12">',
         '<rect width="100%" height="100%" fill="white"/>',
-        text(20, 26, "Sixteen everyday files on one thread, by geometric mean. Up and to the right is better.",
-             "start"),
+        text(20, 26, f"{title}. One thread, by geometric mean. Up and to the right is better.", "start"),
         *panel(60, "Compression", {name: (row[1], row[0]) for name, row in alone.items()}),
         *panel(580, "Decompression", {name: (row[2], row[0]) for name, row in alone.items()}),
         "</svg>\n"])

@@ -28,7 +28,7 @@ def entrants(size):
     return {
         **{f"kkz -{level}": (f"kkz -{level} -T1 -c", "kkz -T1 -dc") for level in range(1, 10)},
         THREADED: (f"{THREADED} -c", "kkz -T2 -dc"),
-        **{name: (f"{name} -qc", "zstd -qdc") for name in ("zstd -3", "zstd -12", ZSTD)},
+        **{name: (f"{name} -qc", "zstd -qdc") for name in ("zstd -3", "zstd -9", "zstd -12", ZSTD)},
         ZSTD_LONG: (f"{ZSTD_LONG} -qc", "zstd --long=31 -qdc"),
         **{name: (f"{name} -T1 -c", "xz -T1 -dc") for name in (XZ, XZ_BEST)},
         "gzip -6": ("gzip -6 -c", "gzip -dc"),
@@ -119,8 +119,6 @@ def report(title, results, groups):
             max(r[name].packing.memory for r in results.values()) // MIB,
             max(r[name].unpacking.memory for r in results.values()) // MIB]
            for name, (ratio, packing, unpacking) in summary.items()])
-    table(f"{title}: size in KB", ["", *files],
-          [[f"`{name}`", *(f"{results[file][name].size / 1e3:,.1f}" for file in files)] for name in summary])
     if set(MAIN) <= set(summary):
         report_files(title, results)
     return summary
