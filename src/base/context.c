@@ -139,7 +139,9 @@ static void check_range(context *work, const char *name, uint64_t value, uint64_
 static void copy_options(context *work, const kkz_options *given)
 {
     if (given->struct_size < OPTIONS_SIZE_MIN) {
-        work->status = KKZ_BAD_ARGUMENT;
+        work->options.error = given->error;
+        kkz_fail(work, KKZ_BAD_ARGUMENT,
+                 "the options lack their size: start from KKZ_OPTIONS_INIT");
         return;
     }
     const size_t known = min_size(given->struct_size, sizeof *given);
@@ -178,6 +180,7 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
                                          : KKZ_WINDOW_DEFAULT;
     work->memory_limit = own->memory_limit ? own->memory_limit : SMALL_WORK_MEMORY;
     own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
+    work->steps_allowed = steps_for(own->output_limit);
     kkz_pool_init(&work->threads, max_u32(own->threads, 1), work->allocator);
     return work->status;
 }
@@ -188,17 +191,31 @@ void kkz_context_destroy(context *work)
     pthread_mutex_destroy(&work->progress_lock);
 }
 
+bool kkz_survive_fork(context *work)
+{
+    if (kkz_pool_survive_fork(&work->threads))
+        return true;
+    kkz_fail(work, KKZ_BAD_ARGUMENT, "its threads were at work when this process was forked");
+    return false;
+}
+
 void kkz_context_abandon(context *work)
 {
     work->status = KKZ_CANCELLED;
     atomic_store(&work->stopped, true);
 }
 
-void kkz_context_resume(context *work)
+void kkz_context_retry(context *work)
 {
     work->status = KKZ_OK;
-    work->done = 0;
     atomic_store(&work->stopped, false);
+}
+
+void kkz_context_resume(context *work)
+{
+    kkz_context_retry(work);
+    work->done = 0;
+    atomic_store(&work->steps, 0);
 }
 
 kkz_status kkz_context_create(context **work, size_t size, const kkz_options *options, bool valid)

@@ -17,6 +17,20 @@ static inline uint64_t process_memory(uint64_t bytes)
     return bytes + 4 * MIB + min_u64(bytes, 12 * MIB);
 }
 
+/* Deflating again is the one part of decoding whose work the sizes do not bound closely. It is
+ * counted in steps, each about one look at a candidate match. The encoder keeps every block within
+ * so many steps for each original byte. A decoder allows so many for each byte of its output limit,
+ * and some more for the blocks of encoders that kept to no such bound. */
+enum {
+    STEPS_PER_BYTE = 1 << 10,
+    STEPS_FREE = 1 << 26,
+};
+
+static inline uint64_t steps_for(uint64_t output_limit)
+{
+    return min_u64(output_limit, INT64_MAX / STEPS_PER_BYTE) * STEPS_PER_BYTE + STEPS_FREE;
+}
+
 typedef struct {
     kkz_options options;   /* but `threads` and `memory_limit` stay as they were given */
     uint64_t memory_limit; /* provisional, as is the count of `threads`, until `consulted` */
@@ -31,6 +45,8 @@ typedef struct {
     atomic_bool stopped; /* long loops poll it, and give up with KKZ_CANCELLED */
     kkz_status status;   /* belongs to the calling thread, as does the error */
     bool avx2;
+    uint64_t steps_allowed; /* to deflate, under the caller's output limit */
+    _Atomic uint64_t steps;
 } context;
 
 /* Checks and copies the options. The context must be destroyed even if this fails, and must not
@@ -47,6 +63,9 @@ void kkz_context_free(context *work, size_t size);
  * failure and the progress. */
 void kkz_context_abandon(context *work);
 void kkz_context_resume(context *work);
+
+/* Forgets only the failure. */
+void kkz_context_retry(context *work);
 
 /* Replaces the provisional threads and memory limit by the machine's, where the caller set none. */
 void kkz_consult_machine(context *work);
@@ -71,6 +90,22 @@ kkz_status kkz_source_read(context *work, const kkz_source *source, uint64_t off
 
 /* Adds to the progress, from any thread. False once the work is stopped. */
 bool kkz_advance(context *work, uint64_t done);
+
+/* Counts the steps, from any thread. False once there have been too many. */
+static inline bool spend_steps(context *work, uint64_t steps)
+{
+    return atomic_fetch_add(&work->steps, steps) + steps <= work->steps_allowed;
+}
+
+static inline uint64_t steps_left(context *work)
+{
+    return work->steps_allowed - min_u64(atomic_load(&work->steps), work->steps_allowed);
+}
+
+/* Each call on an object that has threads begins with this. A forked child has none of them, and
+ * starts its own. But what they were in the middle of can be neither finished nor freed: then this
+ * fails the work, and returns false for good. */
+bool kkz_survive_fork(context *work);
 
 static inline bool is_stopped(context *work)
 {

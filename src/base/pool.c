@@ -5,6 +5,7 @@
 
 #include <sched.h>
 #include <signal.h>
+#include <unistd.h>
 
 enum {
     STACK_SIZE = 1 << 20,
@@ -41,8 +42,10 @@ static void join(pool *threads, task *work)
         pthread_mutex_lock(&threads->lock);
     }
     dequeue(threads, work);
-    if (--work->active == 0)
+    if (--work->active == 0) {
+        threads->unfinished--;
         pthread_cond_broadcast(&threads->work_done);
+    }
 }
 
 static void *work_until_stopped(void *user)
@@ -70,6 +73,8 @@ static bool start_worker(pool *threads)
     if (!handle || pthread_attr_init(&attributes) != 0)
         return false;
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    if (threads->process == 0)
+        threads->process = getpid();
     sigset_t blocked;
     sigset_t before;
     sigfillset(&blocked);
@@ -109,6 +114,17 @@ void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator
     };
 }
 
+bool kkz_pool_survive_fork(pool *threads)
+{
+    if (threads->process == 0 || threads->process == getpid())
+        return true;
+    if (threads->unfinished > 0)
+        return false;
+    kkz_buffer_free(&threads->handles);
+    kkz_pool_init(threads, threads->threads, threads->handles.allocator);
+    return true;
+}
+
 void kkz_pool_destroy(pool *threads)
 {
     pthread_mutex_lock(&threads->lock);
@@ -128,6 +144,7 @@ void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here
     *job = (task){.step = run, .user = user, .count = 1, .workers = 1};
     here = here || threads->threads == 1;
     pthread_mutex_lock(&threads->lock);
+    threads->unfinished++;
     if (!here)
         hire(threads, 1);
     if (here || threads->handles.size == 0) {
@@ -167,6 +184,7 @@ void kkz_pool_for(pool *threads, uint32_t workers, size_t count, step_fn step, v
     }
     task loop = {.step = step, .user = user, .count = count, .workers = workers};
     pthread_mutex_lock(&threads->lock);
+    threads->unfinished++;
     hire(threads, workers - 1);
     loop.next = threads->queue;
     threads->queue = &loop;

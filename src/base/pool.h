@@ -8,6 +8,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/types.h>
 
 /* What a thread that works on `size` bytes costs besides its own arrays: its stack, and
  * libdivsufsort's or libzstd's state. */
@@ -39,10 +40,15 @@ typedef struct {
     buffer handles; /* of pthread_t */
     uint32_t threads;
     uint32_t idle;
+    size_t unfinished; /* jobs and loops */
     bool stopping;
+    pid_t process; /* that the threads are in, or 0 */
 } pool;
 
 void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator);
+
+/* In a forked child, forgets the parent's threads. False if they had work, which is then lost. */
+bool kkz_pool_survive_fork(pool *threads);
 
 /* Every job must have been waited for. */
 void kkz_pool_destroy(pool *threads);

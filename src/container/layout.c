@@ -237,6 +237,14 @@ void kkz_apply_mask(uint8_t *bytes, size_t size, uint8_t mask)
         bytes[i] ^= mask;
 }
 
+void kkz_put_index_entry(buffer *out, const block_header *header)
+{
+    uint8_t bytes[INDEX_ENTRY_SIZE];
+    store32(bytes, header->payload_size);
+    store32(bytes + 4, header->original_size | (header->history == 0 ? STARTS_WINDOW : 0));
+    kkz_buffer_append(out, bytes, sizeof bytes);
+}
+
 index_entry kkz_take_index_entry(const uint8_t *from)
 {
     const uint32_t original = load32(from + 4);
@@ -290,12 +298,17 @@ void kkz_trailer_start(trailer *end, uint32_t version)
 
 void kkz_trailer_add(trailer *end, const block_header *header)
 {
-    uint8_t bytes[INDEX_ENTRY_SIZE];
-    store32(bytes, header->payload_size);
-    store32(bytes + 4, header->original_size | (header->history == 0 ? STARTS_WINDOW : 0));
-    kkz_buffer_append(&end->bytes, bytes, sizeof bytes);
+    kkz_put_index_entry(&end->bytes, header);
     kkz_add_to_sums(&end->sums, header);
     end->place += block_extent(header);
+}
+
+fault kkz_check_place(const trailer *end, const block_header *header, uint64_t window)
+{
+    if (!is_at(header, end->place, end->sums.original_size) || end->sums.blocks == UINT32_MAX ||
+        (end->sums.blocks == 0 && header->history != 0) || !kkz_is_linked(&end->sums, header))
+        return OUT_OF_PLACE;
+    return check_window(header, window);
 }
 
 void kkz_trailer_finish(trailer *end)

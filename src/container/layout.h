@@ -64,6 +64,11 @@ static inline fault damage(const char *text)
     return (fault){KKZ_CORRUPT, text, 0};
 }
 
+#define OUT_OF_PLACE damage("is out of place: a block is missing, repeated, moved or foreign")
+
+/* Of the "bytes" that follow a frame. */
+#define NO_FRAME damage("are no kkz frame")
+
 /* Records the fault, if it is one, of the `part` that lies at `offset` in the archive. */
 kkz_status kkz_report(context *work, fault found, const char *part, uint64_t offset);
 
@@ -114,6 +119,21 @@ static inline uint64_t block_extent(const block_header *header)
     return header_size(header) + (uint64_t)header->payload_size;
 }
 
+/* Whether the header claims that `place` in its frame, after `offset` original bytes. */
+static inline bool is_at(const block_header *header, uint64_t place, uint64_t offset)
+{
+    return header->place == (uint32_t)place && header->offset == offset;
+}
+
+/* The unpacked size counts too, once it is known. */
+static inline fault check_window(const block_header *header, uint64_t window)
+{
+    return header->compact ||
+                   header->history + max_u32(header->original_size, header->unpacked.size) <= window
+               ? NO_FAULT
+               : damage("overflows its window");
+}
+
 typedef enum {
     FRAME_BLOCKS,
     FRAME_EMPTY, /* a header and a trailer */
@@ -158,6 +178,7 @@ typedef struct {
     bool starts_window;
 } index_entry;
 
+void kkz_put_index_entry(buffer *out, const block_header *header);
 index_entry kkz_take_index_entry(const uint8_t *from);
 
 typedef struct {
@@ -193,6 +214,9 @@ typedef struct {
 
 void kkz_trailer_start(trailer *end, uint32_t version);
 void kkz_trailer_add(trailer *end, const block_header *header);
+
+/* Whether the block may be the next of the frame, whose window has that size. */
+fault kkz_check_place(const trailer *end, const block_header *header, uint64_t window);
 
 /* Completes `bytes`, whose `failed` tells of any lack of memory. */
 void kkz_trailer_finish(trailer *end);

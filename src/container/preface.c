@@ -67,6 +67,15 @@ static void take_primer(block_tables *tables, byte_reader *payload)
     }
 }
 
+bool kkz_unpacked_sizes_are_possible(const block_header *header)
+{
+    const unpacked_sizes sizes = header->unpacked;
+    const uint64_t most =
+        min_u64((uint64_t)header->original_size * UNPACKED_GROWTH_MAX, ORIGINAL_MAX);
+    return max_u32(max_u32(sizes.size, sizes.middle), sizes.recipe) <= most &&
+           (sizes.size == 0) == (sizes.recipe == 0);
+}
+
 /* Returns the flags, which are 0 if there is no preface. */
 static uint64_t take_start(block_header *header, byte_reader *payload)
 {
@@ -78,13 +87,11 @@ static uint64_t take_start(block_header *header, byte_reader *payload)
         flags == 0 || (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
     if (kind != UNPACKED)
         return flags;
-    const size_t most =
-        (size_t)min_u64((uint64_t)header->original_size * UNPACKED_GROWTH_MAX, ORIGINAL_MAX);
-    unpacked_sizes sizes = {.size = (uint32_t)take_size(payload, most)};
-    sizes.middle = (uint32_t)take_size(payload, most);
-    sizes.recipe = (uint32_t)take_size(payload, most);
-    payload->failed |= sizes.size == 0 || sizes.recipe == 0;
-    header->unpacked = payload->failed ? (unpacked_sizes){0} : sizes;
+    header->unpacked.size = (uint32_t)take_size(payload, UINT32_MAX);
+    header->unpacked.middle = (uint32_t)take_size(payload, UINT32_MAX);
+    header->unpacked.recipe = (uint32_t)take_size(payload, UINT32_MAX);
+    payload->failed |= header->unpacked.size == 0 || !kkz_unpacked_sizes_are_possible(header);
+    header->unpacked = payload->failed ? (unpacked_sizes){0} : header->unpacked;
     return flags;
 }
 

@@ -14,6 +14,8 @@ static inline bool holds_deflate(const block_header *header)
     return header->filters & filter_bit(KKZ_FILTER_DEFLATE);
 }
 
+bool kkz_unpacked_sizes_are_possible(const block_header *header);
+
 /* From the unmasked start of a payload with tables, which no checksum has covered yet. Sets the
  * header's unpacked sizes, if they are possible, and returns whether the block is part of a patch.
  */

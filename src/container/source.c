@@ -12,6 +12,21 @@ fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset,
     return (fault){kkz_source_read(work, archive, offset, bytes->data, bytes->size), NULL, 0};
 }
 
+uint64_t kkz_source_zeros(context *work, const kkz_source *archive, uint64_t offset)
+{
+    uint8_t bytes[4 * KIB];
+    uint64_t at = offset;
+    for (size_t size = 1; at < archive->size; size = sizeof bytes) {
+        size = (size_t)min_u64(size, archive->size - at);
+        if (kkz_source_read(work, archive, at, bytes, size) != KKZ_OK)
+            break;
+        for (size_t i = 0; i < size; i++, at++)
+            if (bytes[i] != 0)
+                return at - offset;
+    }
+    return at - offset;
+}
+
 fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
                               block_header *header)
 {

@@ -22,7 +22,6 @@ typedef enum {
 } key_form;
 
 enum {
-    ROW_BYTES_MAX = 20, /* in the bundle */
     ROW_BITS_BYTES_MAX = 16,
     KINDS = PIECE_TYPES * KEY_FORMS * RECENT_KEYS,
     CHANGE_GAIN_MIN = 16, /* a change to a recent key must be this many times below the distance */

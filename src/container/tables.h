@@ -10,6 +10,7 @@
 
 enum {
     ROWS_MAX = 1 << 20,
+    ROW_BYTES_MAX = 20, /* in the bundle */
     PRIMER_CELL = 1 << 10,
     PRIMER_MAX = 1 << 25,
 };

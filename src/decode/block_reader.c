@@ -69,18 +69,22 @@ uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers)
     const uint64_t rows = ITEM_COUNT(piece, tables->pieces) + kkz_count_notes(&tables->notes);
     const uint64_t workspace = header->method == METHOD_CHANNELS
                                    ? workspace_size(header) + UNDO_MEMORY
-                                   : block->mends.size;
-    const uint64_t primed =
-        tables->primer_size ? tables->primer_size + block->novel.size + tables->primer.capacity : 0;
+                                   : block->parts.mends.size;
+    const uint64_t primed = tables->primer_size ? tables->primer_size + block->parts.novel.size +
+                                                      tables->primer.capacity
+                                                : 0;
     return header->payload_size + kkz_tables_memory(4 * rows) + workspace + primed +
            kkz_reference_memory(&tables->reference) +
-           coder_memory(header, (size_t)min_u64(max_u64(block->novel.size, workspace), INT32_MAX),
+           coder_memory(header,
+                        (size_t)min_u64(max_u64(block->parts.novel.size, workspace), INT32_MAX),
                         workers);
 }
 
 static fault fault_of(kkz_status status, const char *text)
 {
-    return status == KKZ_CORRUPT ? damage(text) : (fault){status, NULL, 0};
+    return status == KKZ_CORRUPT        ? damage(text)
+           : status == KKZ_OUTPUT_LIMIT ? TOO_MUCH_WORK
+                                        : (fault){status, NULL, 0};
 }
 
 /* An empty compact frame is never decoded, so its hash is checked here. */
@@ -97,41 +101,13 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
     block_header *const header = &block->header;
     uint8_t *const bytes = block->payload.data;
     const size_t size = header->payload_size - (header->compact ? COMPACT_TAIL_SIZE : 0U);
-    block->tables = empty_tables(allocator, header->original_size);
+    block->tables = empty_tables(allocator, 0);
     if (!is_payload_right(header, bytes, size))
         return damage("fails its checksum");
     kkz_apply_mask(bytes, size, header->mask);
     if (block->payload.capacity > header->payload_size)
         memset(bytes + size, 0, BITS_SLACK);
-    byte_reader payload = {bytes, size, false};
-    const kkz_status status =
-        header->has_tables ? kkz_tables_read(&block->tables, header, &payload) : KKZ_OK;
-    if (status != KKZ_OK)
-        return fault_of(status, "has impossible tables");
-    header->filters |= kkz_noted_filters(&block->tables.notes);
-    size_t stored_size = 0;
-    block->novel.size = block->tables.text_size;
-    for (size_t i = 0; i < ITEM_COUNT(piece, block->tables.pieces); i++) {
-        const piece row = ITEMS(piece, block->tables.pieces)[i];
-        stored_size += row.type == PIECE_STORED ? row.length : 0;
-        block->novel.size -= row.type == PIECE_FILTERED ? 0 : row.length;
-    }
-    block->stored = take_bytes(&payload, stored_size);
-    const size_t recipe_size = header->unpacked.recipe;
-    block->recipe = recipe_size ? kkz_take_part(&payload, recipe_size) : (coded_part){0};
-    const uint64_t workspace = workspace_size(header);
-    block->mends = block->tables.mended
-                       ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
-                       : (coded_part){0};
-    block->novel.method = header->method;
-    block->novel.coded = (stream){payload.next, payload.left};
-    const bool agreed =
-        !payload.failed && holds_deflate(header) == (recipe_size > 0) &&
-        block->recipe.size == recipe_size && kkz_check_novel(block->recipe, header->version, 0) &&
-        kkz_check_novel(block->mends, header->version, 0) &&
-        kkz_check_novel(block->novel, header->version, workspace - block->mends.size) &&
-        (header->method != METHOD_CHANNELS || block->tables.primer_size == 0);
-    return agreed ? NO_FAULT : damage("has sizes that disagree");
+    return kkz_parse_payload(header, (stream){bytes, size}, &block->tables, &block->parts);
 }
 
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block)
@@ -156,24 +132,28 @@ void kkz_block_reader_free(block_reader *block)
     kkz_tables_free(&block->tables);
 }
 
-kkz_status kkz_prime_block(block_reader *block, reference_reader *reference)
+/* No checksum has covered the payload of a compact frame yet. */
+fault kkz_prime_block(block_reader *block, reference_reader *reference)
 {
     const block_tables *const tables = &block->tables;
     buffer *const primed = &block->primed;
     context *const work = reference->work;
     primed->allocator = work->scratch;
-    if (tables->reference.size == 0 ||
-        kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->primer_size == 0)
-        return work->status;
-    if (!kkz_buffer_reserve(primed, (uint64_t)tables->primer_size + block->novel.size))
-        return kkz_check(work, KKZ_OUT_OF_MEMORY);
+    if (tables->reference.size == 0)
+        return NO_FAULT;
+    if (block->header.compact && kkz_is_damaged_id(reference, &tables->reference))
+        return damage("has a damaged copy of its reference's size or hash");
+    if (kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->primer_size == 0)
+        return NO_FAULT;
+    if (!kkz_buffer_reserve(primed, (uint64_t)tables->primer_size + block->parts.novel.size))
+        return (fault){kkz_check(work, KKZ_OUT_OF_MEMORY), NULL, 0};
     for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->primer); i++) {
         const reference_range range = ITEMS(reference_range, tables->primer)[i];
         kkz_reference_read(reference, range.start, primed->data + primed->size,
                            (size_t)(range.end - range.start));
         primed->size += (size_t)(range.end - range.start);
     }
-    return work->status;
+    return NO_FAULT;
 }
 
 static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
@@ -187,16 +167,17 @@ static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
 
 fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
 {
-    const size_t spare = block->tables.text_size - block->novel.size;
+    const size_t spare = block->tables.text_size - block->parts.novel.size;
     buffer *const primed = &block->primed;
-    kkz_status status = decode_aside(part, block->mends, &block->mend_bytes);
+    kkz_status status = decode_aside(part, block->parts.mends, &block->mend_bytes);
     if (status == KKZ_OK)
-        status = decode_aside(part, block->recipe, &block->recipe_bytes);
+        status = decode_aside(part, block->parts.recipe, &block->recipe_bytes);
     if (status == KKZ_OK)
-        status = primed->data ? kkz_decode_part(part, block->novel, primed->data, primed->size, 0)
-                              : kkz_decode_novel(part, block->novel, text + spare, spare);
+        status = primed->data
+                     ? kkz_decode_part(part, block->parts.novel, primed->data, primed->size, 0)
+                     : kkz_decode_novel(part, block->parts.novel, text + spare, spare);
     if (status == KKZ_OK && primed->data)
-        memcpy(text + spare, primed->data + primed->size, block->novel.size);
+        memcpy(text + spare, primed->data + primed->size, block->parts.novel.size);
     kkz_buffer_free(primed);
     return fault_of(status, "has impossible phrases");
 }
@@ -241,12 +222,12 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
                  .reference = reference,
                  .window_start = tables->reference.text_size,
                  .history = text_position(tables, &block->header),
-                 .mends = kkz_read_mends((stream){block->mend_bytes.data, block->mends.size}),
+                 .mends = kkz_read_mends((stream){block->mend_bytes.data, block->parts.mends.size}),
                  .size = tables->text_size,
                  .pieces = ITEMS(piece, tables->pieces),
                  .piece_count = ITEM_COUNT(piece, tables->pieces),
-                 .stored = block->stored,
-                 .novel = tables->text_size - block->novel.size},
+                 .stored = block->parts.stored,
+                 .novel = tables->text_size - block->parts.novel.size},
         .lines = {.notes = &tables->notes},
         .content = content};
     r.text.text = text;

@@ -5,10 +5,11 @@
 #define KKZ_DECODE_BLOCK_READER_H
 
 #include "base/checksum.h"
-#include "container/channels.h"
+#include "container/payload.h"
 #include "container/source.h"
-#include "container/tables.h"
 #include "far/window.h"
+
+#define TOO_MUCH_WORK ((fault){KKZ_OUTPUT_LIMIT, "takes more work than that limit allows", 0})
 
 typedef struct {
     block_header header;
@@ -16,10 +17,7 @@ typedef struct {
     buffer payload; /* BITS_SLACK more bytes can be read; a borrowed one has no mask */
     /* From opening: */
     block_tables tables;
-    const uint8_t *stored;
-    coded_part recipe;
-    coded_part mends;
-    coded_part novel;
+    payload_parts parts;
     buffer primed; /* the primer, and room for the novel bytes after it */
     buffer mend_bytes;
     buffer recipe_bytes;
@@ -30,7 +28,13 @@ typedef struct {
  * not known, METHODS stands for the dearest. Deflate counts only once its sizes are known. */
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers);
 
-/* The same once it is open, and known to be part of a patch or not. */
+/* What its payload takes while it arrives: the buffer grows, if at all, from an eighth. */
+static inline uint64_t payload_memory(const block_header *header)
+{
+    return (uint64_t)header->payload_size + header->payload_size / 8;
+}
+
+/* What it holds once it is open, and known to be part of a patch or not. */
 uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers);
 
 fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
@@ -39,8 +43,9 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
 void kkz_block_reader_free(block_reader *block);
 
-/* Checks the reference of a patch, and reads the primer. Records its failure. */
-kkz_status kkz_prime_block(block_reader *block, reference_reader *reference);
+/* Checks the reference of a patch, and reads the primer. Failures go to the context, but for
+ * damage. */
+fault kkz_prime_block(block_reader *block, reference_reader *reference);
 
 /* Whether an open block's text is its original. */
 static inline bool is_own_text(const block_reader *block)

@@ -21,7 +21,7 @@ kkz_status kkz_decompress(const void *input, size_t size, void *output, size_t c
     if (roomy)
         kkz_arena_open(&scratch);
     if (status == KKZ_OK) {
-        kkz_decoder_aim(decoder, &to, roomy ? &scratch.allocator : NULL);
+        kkz_decoder_aim(decoder, &to, roomy ? &scratch.allocator : NULL, work.steps_allowed);
         kkz_decoder_write(decoder, input, size);
         status = kkz_decoder_finish(decoder);
     }

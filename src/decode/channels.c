@@ -28,37 +28,6 @@ typedef struct {
     size_t spare_size;
 } channel_reader;
 
-static bool check_part(uint32_t version, coded_part part)
-{
-    if (part.method == METHOD_STORED)
-        return part.coded.size == part.size;
-    if (part.size == 0)
-        return false;
-    return part.method == METHOD_STREAMS ? kkz_chunks_check(part.coded, part.size, version)
-                                         : kkz_adaptive_check(part.coded, part.size);
-}
-
-bool kkz_check_novel(coded_part novel, uint32_t version, uint64_t workspace)
-{
-    if (novel.method != METHOD_CHANNELS)
-        return check_part(version, novel);
-    channel_list list;
-    kkz_take_channel_list(&list, novel.coded, novel.size);
-    byte_reader *const reader = &list.channels;
-    size_t largest = 0;
-    for (size_t i = 0; i < list.count && !reader->failed; i++) {
-        const channel_head head = kkz_take_channel_head(reader, list.sizes[i]);
-        largest = max_size(largest, head.filter == KKZ_FILTER_NONE ? 0 : head.size);
-        for (size_t left = head.size, parts = 0; left > 0 && !reader->failed; parts++) {
-            const coded_part part = kkz_take_part(reader, left);
-            reader->failed = reader->failed || parts == PARTS_MAX || !check_part(version, part);
-            left -= part.size;
-        }
-    }
-    return list.count > 0 && !reader->failed && reader->left == 0 &&
-           (uint64_t)largest + novel.size - list.sizes[0] <= workspace;
-}
-
 kkz_status kkz_decode_part(stage own, coded_part part, uint8_t *text, size_t first, size_t spare)
 {
     if (part.method == METHOD_STREAMS)

@@ -4,10 +4,6 @@
 
 #include "container/channels.h"
 
-/* Whether all the sizes agree with `novel.size`, and the channels fit the `workspace`. Allocates
- * nothing. */
-bool kkz_check_novel(coded_part novel, uint32_t version, uint64_t workspace);
-
 /* Decodes what has been checked into `to`. `spare` is as for kkz_chunks_read. Fails with
  * KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
 kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare);

@@ -3,8 +3,6 @@
  * the blocks call for, and compares. */
 #include "decode/decoder.h"
 
-#include <inttypes.h>
-
 #define PAYLOAD_STEP (4 * MIB)
 #define PAYLOAD_GROWTH 8
 #define THREADED_PAYLOAD (512 * KIB)
@@ -70,10 +68,8 @@ static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *
 static void refuse_foreign(kkz_decoder *d)
 {
     const uint64_t start = d->position - d->gathered;
-    if (kkz_read_queue_drain(&d->queue) == KKZ_OK && start > 0)
-        kkz_fail(&d->work, KKZ_CORRUPT,
-                 "damaged: the bytes from offset %" PRIu64 " are no kkz frame", start);
-    kkz_check(&d->work, KKZ_FOREIGN);
+    kkz_read_queue_report(&d->queue, start > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0}, "bytes",
+                          start);
 }
 
 static void expect_trailer(kkz_decoder *d)
@@ -124,13 +120,9 @@ static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size
 
 static fault check_place(const kkz_decoder *d, const block_header *header)
 {
-    if (header->offset != d->end.sums.original_size || header->place != (uint32_t)d->end.place ||
-        (header->history != 0 && header->history != d->history) ||
-        d->end.sums.blocks == UINT32_MAX || !kkz_is_linked(&d->end.sums, header))
-        return damage("is out of place: a block is missing, repeated or moved");
-    if (header->history + header->original_size > d->queue.window_limit)
-        return damage("overflows its window");
-    return NO_FAULT;
+    return header->history != 0 && header->history != d->history
+               ? OUT_OF_PLACE
+               : kkz_check_place(&d->end, header, d->queue.window_limit);
 }
 
 static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size)
@@ -157,9 +149,7 @@ static void submit_block(kkz_decoder *d, buffer payload)
     block_reader block = d->block;
     block.payload = payload;
     refuse(d, kkz_open_block(&block, d->work.allocator));
-    if (!block.header.compact &&
-        block.header.history + block.header.unpacked.size > d->queue.window_limit)
-        refuse(d, damage("overflows its window"));
+    refuse(d, check_window(&block.header, d->queue.window_limit));
     d->history = block.header.history + block.tables.text_size;
     d->produced += block.header.original_size;
     if (d->produced > d->work.options.output_limit)
@@ -253,8 +243,10 @@ kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *u
     return status;
 }
 
-void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch)
+void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch,
+                     uint64_t steps_allowed)
 {
+    decoder->work.steps_allowed = steps_allowed;
     decoder->work.scratch = scratch ? scratch : decoder->work.scratch;
     decoder->queue.direct = to;
 }
@@ -284,7 +276,7 @@ kkz_status kkz_decoder_write(kkz_decoder *decoder, const void *data, size_t size
 {
     if (!decoder)
         return KKZ_BAD_ARGUMENT;
-    if (decoder->finished || (!data && size > 0))
+    if (!kkz_survive_fork(&decoder->work) || decoder->finished || (!data && size > 0))
         return kkz_check(&decoder->work, KKZ_BAD_ARGUMENT);
     for (size_t done = 0; done < size && decoder->work.status == KKZ_OK;)
         done += kkz_decoder_step(decoder, (const uint8_t *)data + done, size - done);
@@ -296,6 +288,8 @@ kkz_status kkz_decoder_finish(kkz_decoder *decoder)
 {
     if (!decoder)
         return KKZ_BAD_ARGUMENT;
+    if (!kkz_survive_fork(&decoder->work))
+        return decoder->work.status;
     kkz_check(&decoder->work, decoder->finished ? KKZ_BAD_ARGUMENT : KKZ_OK);
     decoder->finished = true;
     kkz_read_queue_drain(&decoder->queue);
@@ -308,7 +302,7 @@ kkz_status kkz_decoder_finish(kkz_decoder *decoder)
 
 kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *user)
 {
-    if (!decoder || !write)
+    if (!decoder || !write || !kkz_survive_fork(&decoder->work))
         return decoder ? kkz_check(&decoder->work, KKZ_BAD_ARGUMENT) : KKZ_BAD_ARGUMENT;
     read_queue *const queue = &decoder->queue;
     const reference_reader checked = queue->reference;
@@ -335,6 +329,8 @@ void kkz_decoder_destroy(kkz_decoder *decoder)
     if (!decoder)
         return;
     decoder->work.options.error = NULL;
+    if (!kkz_survive_fork(&decoder->work))
+        return;
     kkz_read_queue_free(&decoder->queue);
     kkz_buffer_free(&decoder->block.payload);
     kkz_buffer_free(&decoder->end.bytes);

@@ -5,8 +5,10 @@
 #include "decode/read_queue.h"
 
 /* Before the first write: blocks are decoded in their place in `to`, and not handed to `write`.
- * The input must then last as long as the decoder. `scratch` may be NULL. */
-void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch);
+ * The input must then last as long as the decoder. `scratch` may be NULL. The room in `to` is no
+ * limit on the work, so the steps that are allowed come apart from it. */
+void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch,
+                     uint64_t steps_allowed);
 
 /* For a caller that sets the queue's `take`, and drains it after each step. */
 read_queue *kkz_decoder_queue(kkz_decoder *decoder);

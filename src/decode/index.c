@@ -1,55 +1,16 @@
-/* Frames are found from the end of the archive backwards, and then listed forwards. */
 #include "decode/index.h"
 
 #include "container/preface.h"
 #include "decode/block_reader.h"
 
-/* Where the bytes before `end` stop being padding. */
-static uint64_t skip_padding(context *work, const kkz_source *archive, uint64_t end)
-{
-    uint8_t bytes[4 * KIB];
-    for (size_t size = 1; end > 0; size = sizeof bytes) {
-        size = (size_t)min_u64(size, end);
-        if (kkz_source_read(work, archive, end - size, bytes, size) != KKZ_OK)
-            break;
-        for (; size > 0; size--, end--)
-            if (bytes[size - 1] != 0)
-                return end;
-    }
-    return end;
-}
-
-static kkz_status check_start(context *work, const kkz_source *archive)
-{
-    uint8_t bytes[FRAME_HEADER_SIZE];
-    frame_header header;
-    const size_t size = (size_t)min_u64(archive->size, sizeof bytes);
-    if (kkz_source_read(work, archive, 0, bytes, size) != KKZ_OK)
-        return work->status;
-    if (memcmp(bytes, KKZ_MAGIC, min_size(size, MAGIC_SIZE)) != 0)
-        return kkz_check(work, KKZ_FOREIGN);
-    const fault found = size < sizeof bytes ? (fault){KKZ_TRUNCATED, "is cut off", 0}
-                                            : kkz_take_frame_header(bytes, &header);
-    return kkz_report(work, found, "frame header", 0);
-}
-
-static frame_header check_frame_header(context *work, const kkz_source *archive,
-                                       const frame_place *frame)
-{
-    uint8_t bytes[FRAME_HEADER_SIZE];
-    frame_header header = {0};
-    if (kkz_source_read(work, archive, frame->start, bytes, sizeof bytes) != KKZ_OK)
-        return header;
-    fault found = kkz_take_frame_header(bytes, &header);
-    const uint64_t inside = frame->trailer - frame->start - FRAME_HEADER_SIZE;
-    if (found.status == KKZ_OK &&
-        (header.kind != frame->kind || header.version != frame->sums.version ||
-         (header.kind == FRAME_SKIPPED && header.size != inside) ||
-         (header.kind == FRAME_COMPACT && header.block.payload_size != inside + COMPACT_TAIL_SIZE)))
-        found = damage("does not match its trailer");
-    kkz_report(work, found, "frame header", frame->start);
-    return header;
-}
+typedef struct {
+    context *work;
+    const kkz_source *archive;
+    bool detailed;
+    archive_index *index;
+    uint64_t windows;
+    uint64_t window_memory; /* of the current window's texts */
+} lister;
 
 /* Sets the header's unpacked sizes, and returns whether the block is part of a patch. */
 static bool read_preface(context *work, const kkz_source *archive, uint64_t start,
@@ -64,116 +25,117 @@ static bool read_preface(context *work, const kkz_source *archive, uint64_t star
     return kkz_glance_at_preface((stream){bytes, size}, header);
 }
 
-/* Fills in the reference of a patch's block, and returns the memory that it needs. */
-static uint64_t read_reference(context *work, const kkz_source *archive, const block_header *header,
-                               kkz_block_info *listed)
+/* Fills in the reference of a patch's block, and returns the memory that it needs; or 0. */
+static uint64_t read_reference(lister *l, const block_header *header, kkz_block_info *listed)
 {
     block_reader block = {.header = *header, .archive_offset = listed->archive_offset};
-    if (!kkz_fits(work, header->payload_size + kkz_tables_memory(header->original_size))) {
-        kkz_fail_memory_limit(work,
-                              header->payload_size + kkz_tables_memory(header->original_size));
+    if (!kkz_fits(l->work, header->payload_size)) {
+        kkz_fail_memory_limit(l->work, header->payload_size);
         return 0;
     }
-    kkz_report(work, kkz_source_open_block(work, archive, &block), "block", block.archive_offset);
-    const uint64_t memory = kkz_open_block_memory(&block, 1);
+    const fault found = kkz_source_open_block(l->work, l->archive, &block);
+    const uint64_t memory = found.status == KKZ_OK ? kkz_open_block_memory(&block, 1) : 0;
+    if (found.status == KKZ_OUT_OF_MEMORY)
+        kkz_check(l->work, found.status);
+    else if (l->index->found.damage.found.status == KKZ_OK)
+        l->index->found.damage = (located_fault){found, "block", block.archive_offset};
     listed->reference_size = block.tables.reference.size;
     listed->reference_hash = block.tables.reference.hash;
     kkz_block_reader_free(&block);
     return memory;
 }
 
-/* Blocks are added last first. For now `frame` counts from the end, `window` tells whether a
- * block starts one, and `original_offset` holds its unpacked size. */
-static void add_block(context *work, const kkz_source *archive, archive_index *index,
-                      uint64_t start, block_header *header)
+static void add_block(lister *l, uint64_t start, block_header *header)
 {
-    const bool in_patch = index->detailed && read_preface(work, archive, start, header);
-    kkz_block_info block = {.frame = index->info.frames,
-                            .window = header->history == 0,
+    kkz_archive_info *const info = &l->index->info;
+    const bool in_patch = l->detailed && read_preface(l->work, l->archive, start, header);
+    l->windows += header->history == 0;
+    kkz_block_info block = {.frame = info->frames,
+                            .window = l->windows - 1,
                             .archive_offset = start,
                             .compressed_size = block_extent(header),
-                            .original_offset = unpacked_size(header),
+                            .original_offset = info->original_size,
                             .original_size = header->original_size,
                             .format = header->version,
                             .filters = (uint32_t)header->filters << FIRST_FILTER};
-    const uint64_t patch = in_patch ? read_reference(work, archive, header, &block) : 0;
-    kkz_buffer_append(&index->blocks, &block, sizeof block);
-    index->block_need =
-        max_u64(index->block_need, patch ? patch : kkz_block_reader_memory(header, 1));
+    const uint64_t patch = in_patch ? read_reference(l, header, &block) : 0;
+    kkz_buffer_append(&l->index->blocks, &block, sizeof block);
+    info->blocks++;
+    info->original_size += header->original_size;
+    l->window_memory =
+        (header->history ? l->window_memory : 0) + kkz_text_memory(unpacked_size(header));
+    const uint64_t own = patch ? patch : kkz_block_reader_memory(header, 1);
+    l->index->need =
+        max_u64(l->index->need, l->window_memory + max_u64(own, payload_memory(header)));
 }
 
 /* Only a block's own header tells its method and its filters; without it, the worst is assumed. */
-static void add_blocks(context *work, const kkz_source *archive, archive_index *index,
-                       const frame_place *frame, const buffer *entries)
+static void add_blocks(lister *l, const listed_frame *frame)
 {
-    uint64_t end = frame->trailer;
-    for (size_t i = frame->sums.blocks; i-- > 0;) {
-        const index_entry entry = kkz_take_index_entry(entries->data + i * INDEX_ENTRY_SIZE);
+    uint64_t start = frame->start + (frame->compact ? 0 : FRAME_HEADER_SIZE);
+    for (size_t i = 0; i < frame->blocks; i++) {
+        const index_entry entry = entry_of(&l->index->found, frame, i);
         block_header header;
-        end -= block_header_size(frame->sums.version) + (uint64_t)entry.payload_size;
-        if (!index->detailed ||
-            kkz_source_block_header(work, archive, end, &header).status != KKZ_OK)
+        if (!(l->detailed || frame->compact) ||
+            kkz_source_block_header(l->work, l->archive, start, &header).status != KKZ_OK)
             header = (block_header){.method = METHODS, .workspace = 2 * WORKSPACE_UNITS};
-        header.version = frame->sums.version;
-        header.compact = false;
+        header.version = frame->version;
+        header.compact = frame->compact;
         header.history = entry.starts_window ? 0 : max_u64(header.history, 1);
         header.payload_size = entry.payload_size;
         header.original_size = entry.original_size;
-        add_block(work, archive, index, end, &header);
+        add_block(l, start, &header);
+        start += block_extent(&header);
     }
-}
-
-static void number_blocks(archive_index *index)
-{
-    kkz_block_info *const blocks = ITEMS(kkz_block_info, index->blocks);
-    const size_t count = ITEM_COUNT(kkz_block_info, index->blocks);
-    kkz_archive_info *const info = &index->info;
-    for (size_t i = 0; i < count / 2; i++) {
-        const kkz_block_info other = blocks[count - 1 - i];
-        blocks[count - 1 - i] = blocks[i];
-        blocks[i] = other;
-    }
-    uint64_t windows = 0;
-    uint64_t window_size = 0;
-    info->blocks = count;
-    for (kkz_block_info *block = blocks; count > 0 && block < blocks + count; block++) {
-        window_size = (block->window ? 0 : window_size) + kkz_text_memory(block->original_offset);
-        windows += block->window;
-        block->window = windows - 1;
-        block->frame = info->frames - 1 - block->frame;
-        block->original_offset = info->original_size;
-        info->original_size += block->original_size;
-        index->need = max_u64(index->need, window_size + index->block_need);
-    }
-    info->memory = process_memory(index->need);
+    l->index->info.frames++;
 }
 
 kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detailed,
                           archive_index *index)
 {
-    buffer entries = {.allocator = work->allocator};
-    *index = (archive_index){.blocks = entries, .detailed = detailed};
-    if (work->status != KKZ_OK || check_start(work, archive) != KKZ_OK)
+    lister l = {work, archive, detailed, index, 0, 0};
+    *index = (archive_index){.blocks = {.allocator = work->allocator}};
+    if (work->status == KKZ_OK)
+        kkz_find_frames(work, archive, &index->found);
+    const buffer *const frames = &index->found.frames;
+    for (size_t i = 0; i < ITEM_COUNT(listed_frame, *frames) && work->status == KKZ_OK; i++)
+        add_blocks(&l, &ITEMS(listed_frame, *frames)[i]);
+    index->need =
+        max_u64(index->need, index->found.entries.size + FOOTER_MAX); /* to read a trailer */
+    index->info.memory = process_memory(index->need);
+    return kkz_check(work, index->blocks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+}
+
+void kkz_index_free(archive_index *index)
+{
+    kkz_frame_list_free(&index->found);
+    kkz_buffer_free(&index->blocks);
+}
+
+kkz_status kkz_name_whole_need(context *work, const kkz_source *archive, uint64_t extra)
+{
+    if (work->status != KKZ_MEMORY_LIMIT || !work->options.error)
         return work->status;
-    for (uint64_t end = archive->size; end > 0 && work->status == KKZ_OK;) {
-        frame_place frame = {0};
-        fault found =
-            kkz_source_frame(work, archive, skip_padding(work, archive, end), &frame, &entries);
-        if (found.status == KKZ_OK && frame.start > frame.trailer)
-            found = damage("lists impossible blocks");
-        if (kkz_report(work, found, "trailer", frame.trailer) != KKZ_OK)
-            break;
-        frame_header header = check_frame_header(work, archive, &frame);
-        add_blocks(work, archive, index, &frame, &entries);
-        if (header.block.original_size > 0)
-            add_block(work, archive, index, frame.start, &header.block);
-        index->info.frames++;
-        end = frame.start;
+    context unlimited;
+    archive_index index;
+    kkz_options options = KKZ_OPTIONS_INIT;
+    options.allocator = work->allocator;
+    kkz_context_init(&unlimited, &options);
+    if (kkz_read_index(&unlimited, archive, true, &index) == KKZ_OK) {
+        kkz_context_retry(work);
+        kkz_fail_memory_limit(work, index.need + extra);
     }
-    kkz_buffer_free(&entries);
-    if (kkz_check(work, index->blocks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
-        number_blocks(index);
+    kkz_index_free(&index);
+    kkz_context_destroy(&unlimited);
     return work->status;
+}
+
+static kkz_status read_sound_index(context *work, const kkz_source *archive, bool detailed,
+                                   archive_index *index)
+{
+    kkz_read_index(work, archive, detailed, index);
+    kkz_name_whole_need(work, archive, 0);
+    return report_located(work, index->found.damage);
 }
 
 kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info, kkz_block_fn each_block,
@@ -183,12 +145,12 @@ kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info, kkz_block
     archive_index index;
     kkz_context_init(&work, options);
     kkz_check(&work, is_source(archive) && info ? KKZ_OK : KKZ_BAD_ARGUMENT);
-    if (kkz_read_index(&work, archive, true, &index) == KKZ_OK && info)
+    if (read_sound_index(&work, archive, true, &index) == KKZ_OK && info)
         *info = index.info;
     for (size_t i = 0; each_block && work.status == KKZ_OK && i < index.info.blocks; i++)
         if (each_block(user, &ITEMS(kkz_block_info, index.blocks)[i]) != 0)
             kkz_check(&work, KKZ_IO);
-    kkz_buffer_free(&index.blocks);
+    kkz_index_free(&index);
     kkz_context_destroy(&work);
     return work.status;
 }
@@ -201,9 +163,9 @@ kkz_status kkz_original_size(const void *archive, size_t size, uint64_t *origina
     archive_index index;
     kkz_context_init(&work, options);
     kkz_check(&work, is_source(&source) && original_size ? KKZ_OK : KKZ_BAD_ARGUMENT);
-    if (kkz_read_index(&work, &source, false, &index) == KKZ_OK && original_size)
+    if (read_sound_index(&work, &source, false, &index) == KKZ_OK && original_size)
         *original_size = index.info.original_size;
-    kkz_buffer_free(&index.blocks);
+    kkz_index_free(&index);
     kkz_context_destroy(&work);
     return work.status;
 }

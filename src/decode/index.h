@@ -1,19 +1,24 @@
-/* The blocks of a whole archive, from the frames' trailers. */
+/* The blocks of a whole archive, and the memory that decoding them takes. */
 #ifndef KKZ_DECODE_INDEX_H
 #define KKZ_DECODE_INDEX_H
 
-#include "container/source.h"
+#include "decode/frames.h"
 
 typedef struct {
-    buffer blocks; /* of kkz_block_info, in order */
+    frame_list found; /* with any damage that was met */
+    buffer blocks;    /* of kkz_block_info, in order */
     kkz_archive_info info;
     uint64_t need; /* its `memory`, of arrays alone */
-    uint64_t block_need;
-    bool detailed; /* the blocks' headers are read too, for their filters and a closer `memory` */
 } archive_index;
 
-/* Records its failure. The caller frees `blocks` either way. */
+/* With `detailed`, the blocks' headers are read too, for their filters and a closer `memory`.
+ * Damage is no failure; others go to the context. The index must be freed either way. */
 kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detailed,
                           archive_index *index);
+void kkz_index_free(archive_index *index);
+
+/* If the work has failed with KKZ_MEMORY_LIMIT, makes the error name what the whole archive needs,
+ * with `extra` bytes. Returns the work's status. */
+kkz_status kkz_name_whole_need(context *work, const kkz_source *archive, uint64_t extra);
 
 #endif

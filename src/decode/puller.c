@@ -14,6 +14,7 @@ struct kkz_puller {
     kkz_pull_fn pull;
     void *user;
     bool ended;
+    bool may_retry; /* the last failure */
     stream input;
     /* The current block. */
     stream ready; /* original bytes */
@@ -70,7 +71,9 @@ static void decode_more(kkz_puller *p)
         return;
     }
     size_t count = 0;
-    if (p->pull(p->user, p->bytes, sizeof p->bytes, &count) != 0 || count > sizeof p->bytes) {
+    const int result = p->pull(p->user, p->bytes, sizeof p->bytes, &count);
+    if (result != 0 || count > sizeof p->bytes) {
+        p->may_retry = result == KKZ_PULL_AGAIN;
         kkz_check(p->work, KKZ_IO);
         return;
     }
@@ -112,7 +115,10 @@ kkz_status kkz_puller_read(kkz_puller *puller, void *data, size_t size, size_t *
     if (!puller)
         return KKZ_BAD_ARGUMENT;
     context *const work = puller->work;
-    if (!count || (!data && size > 0))
+    if (puller->may_retry)
+        kkz_context_retry(work);
+    puller->may_retry = false;
+    if (!kkz_survive_fork(work) || !count || (!data && size > 0))
         return kkz_check(work, KKZ_BAD_ARGUMENT);
     *count = 0;
     while (*count < size && work->status == KKZ_OK && !puller->ended) {

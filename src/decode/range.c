@@ -33,6 +33,7 @@ static void read_range(range_reader *r, uint64_t start, uint64_t length)
     seeker *const s = &r->blocks;
     const uint64_t size = s->index.info.original_size;
     if (start > size) {
+        kkz_seeker_check_end(s, start, length);
         kkz_fail(s->work, KKZ_BAD_ARGUMENT,
                  "the range starts at %" PRIu64 ", but the original has only %" PRIu64 " bytes",
                  start, size);
@@ -47,6 +48,7 @@ static void read_range(range_reader *r, uint64_t start, uint64_t length)
         s->queue.take = take_block;
         kkz_seeker_decode(s, first, kkz_find_block(s, start + r->left - 1));
     }
+    kkz_seeker_check_end(s, start, length);
 }
 
 kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,

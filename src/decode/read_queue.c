@@ -145,6 +145,14 @@ static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t origin
     return (unpacked_sizes){size, size, size / 2};
 }
 
+/* The most that a block of this size takes for being part of a patch. */
+static uint64_t patch_need(const read_queue *queue, const block_header *header)
+{
+    const reference_id id = {.size = queue->work->reference.size, .unwrapped = true};
+    const uint64_t primer = min_u64(id.size + id.size / 2 + 1, PRIMER_MAX);
+    return id.size == 0 ? 0 : primer + header->original_size + kkz_reference_memory(&id) + MIB;
+}
+
 /* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
  * default, or than this one. */
 static uint64_t frame_need(const read_queue *queue, const block_header *header)
@@ -154,9 +162,9 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
     block_header own = *header;
     if (holds_deflate(header) && header->unpacked.size == 0)
         own.unpacked = largest_unpacking(queue, header->original_size);
+    const uint64_t own_need = kkz_block_reader_memory(&own, 1) + patch_need(queue, &own);
     if (header->last)
-        return queue->window.memory + kkz_text_memory(unpacked_size(&own)) +
-               kkz_block_reader_memory(&own, 1);
+        return queue->window.memory + kkz_text_memory(unpacked_size(&own)) + own_need;
     block_header largest = {.method = METHODS,
                             .workspace = 2 * WORKSPACE_UNITS,
                             .original_size = (uint32_t)min_u64(queue->window_limit, ORIGINAL_MAX)};
@@ -165,12 +173,11 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
     if (holds_deflate(header))
         largest.unpacked = largest_unpacking(queue, largest.original_size);
     return queue->window_limit + queue->window_limit / 4 +
-           max_u64(kkz_block_reader_memory(&largest, 1), kkz_block_reader_memory(&own, 1));
+           max_u64(kkz_block_reader_memory(&largest, 1) + patch_need(queue, &largest), own_need);
 }
 
 /* Gives back all that the block does not need, as far as it takes for `more` to fit. */
-static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more,
-                            uint64_t patch)
+static kkz_status make_room(read_queue *queue, const block_header *header, uint64_t more)
 {
     while (queue->oldest && !kkz_read_queue_fits(queue, more))
         retire(queue);
@@ -182,15 +189,13 @@ static kkz_status make_room(read_queue *queue, const block_header *header, uint6
         continue;
     return kkz_read_queue_fits(queue, more)
                ? queue->work->status
-               : kkz_fail_memory_limit(queue->work,
-                                       frame_need(queue, header) + (queue->known_need ? 0 : patch));
+               : kkz_fail_memory_limit(queue->work, frame_need(queue, header));
 }
 
-/* The payload's buffer grows, if at all, from an eighth of its size. */
+/* What else a block needs is known only once it is open. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header)
 {
-    return make_room(queue, header, kkz_block_reader_memory(header, 1) + header->payload_size / 8,
-                     0);
+    return make_room(queue, header, payload_memory(header));
 }
 
 void kkz_read_queue_prepare(read_queue *queue, const block_header *header)
@@ -237,7 +242,8 @@ static void run(void *user, size_t index, uint32_t worker)
     (void)index;
     (void)worker;
     read_job *const job = user;
-    job->result = kkz_decode_block(job->part, &job->block, job->text.bytes.data);
+    if (job->result.status == KKZ_OK)
+        job->result = kkz_decode_block(job->part, &job->block, job->text.bytes.data);
 }
 
 static void start_job(read_queue *queue, read_job *job)
@@ -255,7 +261,7 @@ static void start_job(read_queue *queue, read_job *job)
     queue->newest = job;
     queue->count++;
     queue->memory += job->memory;
-    const bool here = job->block.novel.size < BACKGROUND_MIN ||
+    const bool here = job->block.parts.novel.size < BACKGROUND_MIN ||
                       (header->last && queue->count == 1 && header->offset == 0);
     kkz_pool_start(threads, &job->running, run, job, here);
     while (queue->oldest &&
@@ -277,6 +283,8 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
     queue->taken += header->original_size;
     if (queue->direct && queue->taken > queue->direct->capacity)
         kkz_read_queue_report(queue, (fault){KKZ_OUTPUT_LIMIT, NULL, 0}, NULL, 0);
+    if (!spend_steps(queue->work, unpacking_steps(header->unpacked)))
+        kkz_read_queue_report(queue, TOO_MUCH_WORK, "block", block->archive_offset);
     if (max_u64(queue->taken, header->unpacked.size) > SMALL_WORK_INPUT)
         kkz_consult_machine(queue->work);
     /* The blocks before are handed out before the reader of their reference changes or fails. */
@@ -287,9 +295,10 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_read_queue_drain(queue);
     if (!queue->oldest)
         cut_window(queue, header->history, &queue->spare);
-    if (make_room(queue, header, memory,
-                  block->tables.reference.size ? kkz_open_block_memory(block, 1) : 0) == KKZ_OK &&
-        kkz_prime_block(block, &queue->reference) == KKZ_OK && reserve_text(queue, block, &text))
+    const fault found = make_room(queue, header, memory) == KKZ_OK
+                            ? kkz_prime_block(block, &queue->reference)
+                            : NO_FAULT;
+    if (queue->work->status == KKZ_OK && reserve_text(queue, block, &text))
         job = kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
         kkz_buffer_free(&text);
@@ -297,7 +306,9 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_read_queue_report(queue, (fault){KKZ_OUT_OF_MEMORY, NULL, 0}, NULL, 0);
         return;
     }
-    *job =
-        (read_job){.block = *block, .part = {queue->work, 1, 0}, .text = {header->history, text}};
+    *job = (read_job){.block = *block,
+                      .part = {queue->work, 1, 0},
+                      .text = {header->history, text},
+                      .result = found};
     start_job(queue, job);
 }

@@ -244,6 +244,10 @@ static kkz_status open_cache(block_cache *c, context *work, const kkz_source *ar
     c->windows.allocator = work->allocator;
     if (kkz_seeker_open(&c->blocks, work, archive) != KKZ_OK)
         return work->status;
+    /* Its size would be too small, and a caller who reads that much would see no failure. */
+    if (!c->blocks.index.found.stops_in_trailer &&
+        report_located(work, c->blocks.index.found.stop) != KKZ_OK)
+        return work->status;
     queue->take = take_block;
     queue->shed = shed;
     queue->cached = c->fixed = c->blocks.index.blocks.capacity + 2 * cache_size(c);
@@ -286,6 +290,7 @@ kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size
     block_cache *const c = &reader->held;
     const uint64_t total = kkz_reader_size(reader);
     kkz_context_resume(work);
+    kkz_survive_fork(work);
     if (!count || (!data && size > 0))
         return kkz_check(work, KKZ_BAD_ARGUMENT);
     c->offset = offset;
@@ -295,7 +300,7 @@ kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size
     while (c->left > 0 && work->status == KKZ_OK)
         read_or_start_afresh(c);
     *count = (size_t)(c->offset - offset);
-    return work->status;
+    return kkz_seeker_check_end(&c->blocks, offset, size);
 }
 
 void kkz_reader_destroy(kkz_reader *reader)
@@ -304,6 +309,8 @@ void kkz_reader_destroy(kkz_reader *reader)
         return;
     block_cache *const c = &reader->held;
     reader->work.options.error = NULL;
+    if (!kkz_survive_fork(&reader->work))
+        return;
     drop_all(c);
     kkz_release(reader->work.allocator, c->cache, cache_size(c));
     kkz_seeker_close(&c->blocks);

@@ -298,18 +298,6 @@ static uint64_t search(recovery *r, uint64_t at)
     return at + count;
 }
 
-static uint64_t count_zeros(recovery *r, uint64_t from)
-{
-    uint8_t bytes[4 * KIB];
-    uint64_t at = from;
-    for (size_t size; (size = (size_t)min_u64(sizeof bytes, r->archive->size - at)) > 0 &&
-                      read_bytes(r, at, bytes, size);)
-        for (size_t i = 0; i < size; i++, at++)
-            if (bytes[i] != 0)
-                return at - from;
-    return at - from;
-}
-
 static bool ends_skipped_frame(recovery *r, uint64_t at, uint64_t size)
 {
     uint8_t right[SKIPPED_TAIL_SIZE];
@@ -323,7 +311,7 @@ static uint64_t take_frame_header(recovery *r)
 {
     uint8_t bytes[FRAME_HEADER_SIZE];
     frame_header header;
-    r->zeros = r->may_pad ? count_zeros(r, r->understood) : 0;
+    r->zeros = r->may_pad ? kkz_source_zeros(&r->work, r->archive, r->understood) : 0;
     const uint64_t start = r->understood + r->zeros;
     const bool intact = read_bytes(r, start, bytes, sizeof bytes) &&
                         kkz_take_frame_header(bytes, &header).status == KKZ_OK;

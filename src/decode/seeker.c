@@ -28,7 +28,7 @@ size_t kkz_number_of_block(const seeker *s, const block_reader *block)
     return low;
 }
 
-static uint64_t frame_offset(const seeker *s, size_t which)
+static size_t first_of_frame(const seeker *s, size_t which)
 {
     size_t low = 0;
     for (size_t high = which; low < high;) {
@@ -38,7 +38,12 @@ static uint64_t frame_offset(const seeker *s, size_t which)
         else
             high = middle;
     }
-    return s->blocks[which].original_offset - s->blocks[low].original_offset;
+    return low;
+}
+
+static listed_frame *frame_of(const seeker *s, size_t which)
+{
+    return &ITEMS(listed_frame, s->index.found.frames)[s->blocks[which].frame];
 }
 
 static bool starts_window(const seeker *s, size_t which)
@@ -49,15 +54,20 @@ static bool starts_window(const seeker *s, size_t which)
 static fault read_header(seeker *s, size_t which, block_header *header)
 {
     const kkz_block_info *const listed = &s->blocks[which];
+    const frame_list *const list = &s->index.found;
+    listed_frame *const frame = frame_of(s, which);
+    const size_t first = first_of_frame(s, which);
     const fault found =
         kkz_source_block_header(s->work, &s->archive, listed->archive_offset, header);
     if (found.status != KKZ_OK)
         return found;
-    const bool as_listed = block_extent(header) == listed->compressed_size &&
-                           header->original_size == listed->original_size &&
-                           header->offset == frame_offset(s, which) &&
-                           (header->history == 0) == starts_window(s, which);
-    return as_listed ? NO_FAULT : damage("is out of place: the index lists another");
+    if (!kkz_is_as_listed(frame, entry_of(list, frame, which - first),
+                          listed->archive_offset - frame->start,
+                          listed->original_offset - s->blocks[first].original_offset, header))
+        return damage("is out of place: the index lists another");
+    if (!kkz_has_one_origin(s->work, &s->archive, list, frame))
+        return damage("is in a frame that holds a block of another archive");
+    return check_window(header, frame->window);
 }
 
 /* Damage before the range is kept in mind, to be blamed if the range then fails. */
@@ -84,6 +94,8 @@ static fault open_block(seeker *s, size_t which, block_reader *block)
         found.status = kkz_read_queue_expect(&s->queue, &block->header);
     if (found.status == KKZ_OK)
         found = kkz_source_open_block(s->work, &s->archive, block);
+    if (found.status == KKZ_OK)
+        found = check_window(&block->header, frame_of(s, which)->window);
     if (found.status != KKZ_OK)
         kkz_block_reader_free(block);
     block->header.original_size = (uint32_t)s->blocks[which].original_size;
@@ -184,29 +196,24 @@ kkz_status kkz_seeker_open(seeker *s, context *work, const kkz_source *archive)
     s->archive = *archive;
     if (kkz_read_index(work, archive, false, &s->index) != KKZ_OK ||
         kkz_read_queue_init(&s->queue, work, NULL, s) != KKZ_OK)
-        return work->status;
+        return kkz_name_whole_need(work, archive, 0);
     s->blocks = ITEMS(kkz_block_info, s->index.blocks);
     s->queue.skip = pass_over;
-    s->queue.known_need =
-        s->index.need +
-        (work->reference.size ? 2 * min_u64(work->reference.size, PRIMER_MAX) + MIB : 0);
+    s->queue.known_need = s->index.need;
     return KKZ_OK;
 }
 
 void kkz_seeker_close(seeker *s)
 {
     kkz_read_queue_free(&s->queue);
-    kkz_buffer_free(&s->index.blocks);
+    kkz_index_free(&s->index);
 }
 
-/* The index alone does not tell what deflate unpacks to. */
-static void raise_need(const seeker *s, kkz_error *error)
+kkz_status kkz_seeker_check_end(seeker *s, uint64_t start, uint64_t length)
 {
-    kkz_options options = KKZ_OPTIONS_INIT;
-    kkz_archive_info info;
-    options.allocator = s->work->allocator;
-    if (kkz_list(&s->archive, &info, NULL, NULL, &options) == KKZ_OK)
-        error->memory_needed = max_u64(error->memory_needed, info.memory + s->queue.cached);
+    const uint64_t size = s->index.info.original_size;
+    return start > size || length > size - start ? report_located(s->work, s->index.found.stop)
+                                                 : s->work->status;
 }
 
 kkz_status kkz_seeker_decode(seeker *s, size_t first, size_t last)
@@ -215,13 +222,16 @@ kkz_status kkz_seeker_decode(seeker *s, size_t first, size_t last)
     s->earlier = (buffer){.allocator = s->work->allocator};
     s->passed_over = NO_FAULT;
     find_needed(s, last);
+    /* However little of them is asked for, whole blocks are decoded. */
+    const uint64_t decoded =
+        s->blocks[last].original_offset + s->blocks[last].original_size -
+        s->blocks[first - ITEM_COUNT(earlier_block, s->earlier)].original_offset;
+    s->work->steps_allowed = steps_for(max_u64(s->work->options.output_limit, decoded));
     for (size_t which = first - ITEM_COUNT(earlier_block, s->earlier);
          which <= last && s->work->status == KKZ_OK; which++)
         if (is_needed(s, which))
             read_block(s, which);
     kkz_read_queue_drain(&s->queue);
     kkz_buffer_free(&s->earlier);
-    if (s->work->status == KKZ_MEMORY_LIMIT && s->work->options.error)
-        raise_need(s, s->work->options.error);
-    return s->work->status;
+    return kkz_name_whole_need(s->work, &s->archive, s->queue.known_need - s->index.need);
 }

@@ -21,7 +21,7 @@ typedef struct seeker {
     uint64_t passed_over_at;
 } seeker;
 
-/* Reads the index. It must be closed even if this fails. Failures go to the context. */
+/* Finds the blocks. It must be closed even if this fails. Failures go to the context. */
 kkz_status kkz_seeker_open(seeker *s, context *work, const kkz_source *archive);
 void kkz_seeker_close(seeker *s);
 
@@ -30,5 +30,8 @@ size_t kkz_find_block(const seeker *s, uint64_t offset);
 size_t kkz_number_of_block(const seeker *s, const block_reader *block);
 
 kkz_status kkz_seeker_decode(seeker *s, size_t first, size_t last);
+
+/* Fails if the stretch passes the last block that was found, and damage may hide more. */
+kkz_status kkz_seeker_check_end(seeker *s, uint64_t start, uint64_t length);
 
 #endif

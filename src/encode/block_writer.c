@@ -1,6 +1,8 @@
 #include "encode/block_writer.h"
 
 #include "base/checksum.h"
+#include "container/payload.h"
+#include "container/preface.h"
 #include "encode/channels.h"
 
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
@@ -34,17 +36,59 @@ static void write_tables(block_writer *block, buffer *stored)
     kkz_tables_free(tables);
 }
 
-/* Tables that gain nothing could break a small input's bound on growth, and deflate any input's. */
-static void store_if_smaller(block_writer *block)
+/* The limits on a header and its unpacked sizes. */
+static bool has_sizes_in_limits(const block_writer *block, uint64_t payload_size)
 {
-    if (block->original.size == 0 || block->payload.size < block->original.size)
-        return;
+    block_header header = block->header;
+    header.payload_size =
+        (uint32_t)min_u64(payload_size + (header.compact ? COMPACT_TAIL_SIZE : 0U), UINT32_MAX);
+    return kkz_sizes_are_possible(&header) && kkz_unpacked_sizes_are_possible(&header) &&
+           check_window(&header, block->window).status == KKZ_OK &&
+           unpacking_steps(header.unpacked) + block->packing_steps <=
+               (uint64_t)header.original_size * STEPS_PER_BYTE;
+}
+
+bool kkz_may_pass_limits(const block_writer *block, size_t novel_size)
+{
+    const size_t rows =
+        ITEM_COUNT(piece, block->tables.pieces) + kkz_count_notes(&block->tables.notes);
+    const uint64_t bytes = (uint64_t)novel_size + block->mends.size + block->recipe.size;
+    return !has_sizes_in_limits(block, bytes + bytes / 8 + rows * ROW_BYTES_MAX +
+                                           block->tables.primer.size + PREFACE_HEAD_MAX);
+}
+
+/* Opens the payload as a reader would. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
+static kkz_status try_opening(block_writer *block)
+{
+    buffer *const payload = &block->payload;
+    if (!kkz_buffer_reserve(payload, (uint64_t)payload->size + BITS_SLACK))
+        return KKZ_OUT_OF_MEMORY;
+    if (!has_sizes_in_limits(block, payload->size))
+        return KKZ_CORRUPT;
+    memset(payload->data + payload->size, 0, BITS_SLACK);
+    block_header header = block->header;
+    block_tables tables = empty_tables(payload->allocator, 0);
+    payload_parts parts;
+    const fault found =
+        kkz_parse_payload(&header, (stream){payload->data, payload->size}, &tables, &parts);
+    kkz_tables_free(&tables);
+    return found.status;
+}
+
+/* Tables that gain nothing could break a small input's bound on growth, and deflate any input's. */
+static kkz_status store_if_need_be(block_writer *block)
+{
+    const kkz_status opened = try_opening(block);
+    if (opened == KKZ_OUT_OF_MEMORY || block->original.size == 0 ||
+        (opened == KKZ_OK && block->payload.size < block->original.size))
+        return opened;
     kkz_buffer_free(&block->payload);
     block->payload = buffer_take(&block->original);
     block->header.method = METHOD_STORED;
     block->header.has_tables = false;
     block->header.filters = block->header.workspace = 0;
     block->stored = true;
+    return KKZ_OK;
 }
 
 /* Every magic number has a K or a k as its third byte. */
@@ -152,12 +196,12 @@ static kkz_status take_steps(block_writer *block, regions *found, channel_writer
         status = KKZ_CANCELLED;
     if (status != KKZ_OK || block->payload.failed)
         return status != KKZ_OK ? status : KKZ_OUT_OF_MEMORY;
-    while (workspace_size(&block->header) < workspace)
+    while (workspace_size(&block->header) < workspace && block->header.workspace < UINT8_MAX)
         block->header.workspace++;
-    store_if_smaller(block);
+    status = store_if_need_be(block);
     kkz_buffer_free(&block->original);
     seal(block);
-    return block->payload.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
+    return block->payload.failed ? KKZ_OUT_OF_MEMORY : status;
 }
 
 kkz_status kkz_write_block(block_writer *block)

@@ -16,11 +16,14 @@ typedef struct {
     search_job coding;   /* but for its text */
     block_header header; /* the writer fills in what it says of the payload */
     block_tables tables;
-    buffer mends;    /* with room as the novel bytes have */
-    buffer novel;    /* after any primer, and with room for FILTERED_SLACK more bytes */
-    buffer recipe;   /* of the deflate in it */
-    buffer original; /* if it has any, it is stored where that is smaller */
-    bool stored;     /* so, which leaves another text in the window */
+    buffer mends;           /* with room as the novel bytes have */
+    buffer novel;           /* after any primer, and with room for FILTERED_SLACK more bytes */
+    buffer recipe;          /* of the deflate in it */
+    uint64_t packing_steps; /* that the recipe takes */
+    uint64_t window;
+    /* If it has any, it is stored where that is smaller, or the payload passes a reader's limit. */
+    buffer original;
+    bool stored; /* so, which leaves another text in the window */
     buffer payload;
 } block_writer;
 
@@ -28,7 +31,12 @@ typedef struct {
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
                                  uint64_t original_size, uint32_t workers);
 
-/* Frees all but the payload. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
+/* Whether a block with so many novel bytes could pass a reader's limit, if nothing in it shrinks.
+ * It must then come with its original. */
+bool kkz_may_pass_limits(const block_writer *block, size_t novel_size);
+
+/* Frees all but the payload. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED; and with KKZ_CORRUPT
+ * rather than make a block that a reader would refuse. */
 kkz_status kkz_write_block(block_writer *block);
 void kkz_block_writer_free(block_writer *block);
 

@@ -64,7 +64,8 @@ static void cut_block(cutter *c, bool last)
         kkz_far_free(&c->far);
     }
     const bool failed = block.novel.failed || block.mends.failed || block.recipe.failed ||
-                        block.tables.pieces.failed || block.tables.primer.failed;
+                        block.original.failed || block.tables.pieces.failed ||
+                        block.tables.primer.failed;
     if (kkz_check(c->work, failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
         kkz_write_queue_add(&c->queue, &block);
     else
@@ -103,24 +104,10 @@ static void make_way(cutter *c, size_t extent, bool packed)
     kkz_far_start_block(&c->far, c->text_size);
 }
 
-/* At a block's first deflate, its original so far is had back from the text. */
-static void recall_original(cutter *c)
-{
-    chain_reader lines = {.notes = &c->notes,
-                          .space = kkz_allocate(c->work->allocator, kkz_chain_memory())};
-    c->original.size = 0;
-    c->original.failed |= !lines.space;
-    if (lines.space)
-        kkz_chain_undo(&lines,
-                       (stream){c->window.data + c->far.history, c->text_size - c->far.history},
-                       kkz_buffer_write, &c->original);
-    kkz_release(c->work->allocator, lines.space, kkz_chain_memory());
-}
-
 static void count_original(cutter *c, stream original, size_t extent, bool packed)
 {
-    if (packed && c->original.size < c->original_size)
-        recall_original(c);
+    if (packed)
+        kkz_recall_original(c);
     kkz_hasher_add(c->content, original.bytes, original.size);
     c->original_size += original.size;
     c->extent += extent;
@@ -184,7 +171,12 @@ static void load_reference(cutter *c)
     const bool fasta =
         is_allowed(KKZ_FILTER_FASTA, work->options.filter) && kkz_reference_is_fasta(work);
     if (grow_window(c, (size_t)min_u64(c->sizes.reference, SIZE_MAX)) &&
-        kkz_reference_open(&reader, fasta, &c->window) == KKZ_OK)
+        kkz_reference_open(&reader, fasta, &c->window) == KKZ_OK &&
+        reader.id.text_size > c->window.size) {
+        c->window.size = 0;
+        kkz_reference_open(&reader, false, &c->window);
+    }
+    if (work->status == KKZ_OK)
         c->reference = reader.id;
     kkz_reference_close(&reader);
 }

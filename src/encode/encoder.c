@@ -37,6 +37,7 @@ static kkz_status end_frame(kkz_encoder *e)
 
 static bool is_open(kkz_encoder *e)
 {
+    kkz_survive_fork(&e->work);
     return kkz_check(&e->work, e->blocks.ended ? KKZ_BAD_ARGUMENT : KKZ_OK) == KKZ_OK;
 }
 
@@ -95,7 +96,7 @@ kkz_status kkz_encoder_finish(kkz_encoder *encoder)
 
 kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *user)
 {
-    if (!encoder || !write)
+    if (!encoder || !write || !kkz_survive_fork(&encoder->work))
         return encoder ? kkz_check(&encoder->work, KKZ_BAD_ARGUMENT) : KKZ_BAD_ARGUMENT;
     kkz_context_abandon(&encoder->work);
     kkz_write_queue_drain(&encoder->blocks.queue);
@@ -111,6 +112,8 @@ void kkz_encoder_destroy(kkz_encoder *encoder)
     if (!encoder)
         return;
     encoder->work.options.error = NULL;
+    if (!kkz_survive_fork(&encoder->work))
+        return;
     stop_unpacking(encoder);
     kkz_cutter_free(&encoder->blocks);
     kkz_context_free(&encoder->work, sizeof *encoder);

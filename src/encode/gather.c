@@ -35,6 +35,9 @@ static void finish_copies(cutter *c, buffer *mends)
     if (far->copies.size == 0 && (!c->seeds.table.data || c->text_size == far->history))
         return;
     const uint8_t *const text = c->window.data + far->history;
+    buffer exact = {.allocator = far->copies.allocator};
+    const size_t exactly_copied = far->copied;
+    kkz_buffer_append(&exact, far->copies.data, far->copies.size);
     if (!mostly_bases(text, c->text_size - far->history))
         far->copied = kkz_align(c->window.data, far->history, c->text_size, &c->seeds,
                                 ROWS_ENOUGH - min_size(ROWS_ENOUGH, kkz_count_notes(&c->notes)),
@@ -42,19 +45,51 @@ static void finish_copies(cutter *c, buffer *mends)
     if (c->work->options.filter == KKZ_FILTER_AUTO && c->reference.size == 0)
         far->copied -=
             kkz_keep_records_whole(text, &far->copies, c->sizes.block_size - novel_size(c));
-    kkz_find_mends(c->window.data, far->history, &far->copies, mends);
+    /* Mends are coded as one part, which may be no larger than a block. */
+    if (!kkz_find_mends(c->window.data, far->history, &far->copies, c->sizes.block_size, mends)) {
+        kkz_buffer_free(mends);
+        kkz_buffer_free(&far->copies);
+        far->copies = buffer_take(&exact);
+        far->copied = exactly_copied;
+    }
+    kkz_buffer_free(&exact);
+}
+
+void kkz_recall_original(cutter *c)
+{
+    if (c->original.size == c->original_size)
+        return;
+    chain_reader lines = {.notes = &c->notes,
+                          .space = kkz_allocate(c->work->allocator, kkz_chain_memory())};
+    c->original.size = 0;
+    c->original.failed |= !lines.space;
+    if (lines.space)
+        kkz_chain_undo(&lines,
+                       (stream){c->window.data + c->far.history, c->text_size - c->far.history},
+                       kkz_buffer_write, &c->original);
+    kkz_release(c->work->allocator, lines.space, kkz_chain_memory());
+}
+
+static void add_recipe(cutter *c, block_writer *block)
+{
+    block->packing_steps = c->layers[OUTER_LAYER].steps + c->layers[INNER_LAYER].steps;
+    const unpacked_sizes sizes = block->header.unpacked =
+        kkz_finish_recipe(c->layers, &block->recipe);
+    block->header.filters = sizes.size ? filter_bit(KKZ_FILTER_DEFLATE) : 0;
 }
 
 /* Unpacked bytes may code worse than deflate had them. So unless the block can hardly grow, it
  * takes its original along. */
-static void add_recipe(cutter *c, block_writer *block)
+static void take_original(cutter *c, block_writer *block)
 {
-    const unpacked_sizes sizes = block->header.unpacked =
-        kkz_finish_recipe(c->layers, &block->recipe);
-    block->header.filters = sizes.size ? filter_bit(KKZ_FILTER_DEFLATE) : 0;
-    if (!block->header.compact && (uint64_t)sizes.size + sizes.recipe <=
-                                      c->original_size + c->original_size / UNGUARDED_SHARE)
-        kkz_buffer_free(&block->original);
+    const unpacked_sizes sizes = block->header.unpacked;
+    if (block->header.compact || kkz_may_pass_limits(block, novel_size(c)) ||
+        (uint64_t)sizes.size + sizes.recipe >
+            c->original_size + c->original_size / UNGUARDED_SHARE) {
+        kkz_recall_original(c);
+        block->original = buffer_take(&c->original);
+    }
+    kkz_buffer_free(&c->original);
 }
 
 block_writer kkz_take_block(cutter *c, bool last)
@@ -82,7 +117,8 @@ block_writer kkz_take_block(cutter *c, bool last)
         .mends = mends,
         .novel = empty,
         .recipe = empty,
-        .original = buffer_take(&c->original),
+        .window = c->sizes.window,
+        .original = empty,
         .payload = empty,
     };
     add_recipe(c, &block);
@@ -90,6 +126,7 @@ block_writer kkz_take_block(cutter *c, bool last)
         min_size(novel_size(c) + mends.size + block.recipe.size, c->sizes.block_size);
     kkz_choose_primer(&block.tables, &block.header, novel_size(c), c->sizes.block_size - own);
     block.coding.size = own + block.tables.primer_size;
+    take_original(c, &block);
     c->notes = kkz_empty_notes(c->work->allocator);
     for (size_t i = 0; i < TEXT_FILTERS; i++)
         c->states[i].position = 0;

@@ -9,6 +9,9 @@ static inline size_t novel_size(const cutter *c)
     return c->text_size - c->far.history - c->far.copied;
 }
 
+/* Unless the block's original so far has been kept, gets it back from the text. */
+void kkz_recall_original(cutter *c);
+
 /* Leaves the cutter ready for the next block, but for its far copies. */
 block_writer kkz_take_block(cutter *c, bool last);
 

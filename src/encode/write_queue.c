@@ -40,6 +40,9 @@ static void retire(write_queue *queue)
 {
     write_job *const job = queue->oldest;
     kkz_pool_wait(&queue->work->threads, &job->running);
+    if (job->status == KKZ_CORRUPT)
+        kkz_fail(queue->work, KKZ_OUTPUT_LIMIT,
+                 "a block would pass the format's limits; use --filter=none or smaller blocks");
     if (kkz_check(queue->work, job->status) == KKZ_OK)
         emit_block(queue, &job->block);
     queue->text_replaced = job->block.stored;

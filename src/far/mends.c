@@ -10,7 +10,8 @@ static int32_t carry_of(int32_t sum)
     return (sum + 256) / 256 - 1;
 }
 
-void kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, buffer *mends)
+bool kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, size_t most,
+                    buffer *mends)
 {
     size_t gap = 0;
     for (size_t i = 0; i < ITEM_COUNT(piece, *copies); i++) {
@@ -31,9 +32,12 @@ void kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, b
                 kkz_buffer_append_varint(mends, gap);
                 kkz_buffer_append(mends, &(uint8_t){(uint8_t)change}, 1);
             }
+            if (mends->size > most)
+                return false;
             gap = change ? 0 : gap + 1;
         }
     }
+    return true;
 }
 
 ALWAYS_INLINE void take_mend(mend_reader *r)

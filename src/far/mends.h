@@ -8,8 +8,10 @@
 #include "base/memory.h"
 #include "far/piece.h"
 
-/* Appends the mends that the copies of the block at `history` in `text` need. */
-void kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, buffer *mends);
+/* Appends the mends that the copies of the block at `history` in `text` need. False if they take
+ * more than `most` bytes. */
+bool kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, size_t most,
+                    buffer *mends);
 
 typedef struct {
     byte_reader rest;

@@ -69,7 +69,7 @@ static void add_portion(reference_reader *r, size_t size, line_state *state, buf
             page = unwrap(page, state, r->page.data + PORTION);
         }
         r->id.text_size += page.size;
-        if (text)
+        if (text && r->id.text_size <= r->id.size + 1)
             kkz_buffer_append(text, page.bytes, page.size);
     }
 }
@@ -98,6 +98,18 @@ kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *
     reader->id.hash = work->status == KKZ_OK ? kkz_hasher_result(hash) : 0;
     kkz_hasher_destroy(hash);
     return kkz_check(work, text && text->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+}
+
+bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id)
+{
+    if (reader->work->reference.size == 0 ||
+        (reader->id.size == 0 && kkz_reference_open(reader, id->unwrapped, NULL) != KKZ_OK))
+        return false;
+    size_t agreeing = 0;
+    for (size_t i = 0; i < sizeof id->hash; i++)
+        agreeing += (uint8_t)((reader->id.hash ^ id->hash) >> 8 * i) == 0;
+    return agreeing >= sizeof id->hash / 2 &&
+           (reader->id.hash != id->hash || reader->id.size != id->size);
 }
 
 kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id)

@@ -37,8 +37,13 @@ uint64_t kkz_reference_memory(const reference_id *id);
 /* Whether it begins as FASTA does. */
 bool kkz_reference_is_fasta(context *work);
 
-/* Reads it once to find its id, and appends its text to `text` unless that is NULL. */
+/* Reads it once to find its id. Its text goes to `text` unless that is NULL, but no more of it than
+ * the reference's size plus 1: unwrapping makes more only of a file that is mostly headers. */
 kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *text);
+
+/* Whether the id differs from the reference's, but too little to be another file's: half the bytes
+ * of two hashes agree by chance once in 60 million times. */
+bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id);
 
 /* Opens it if need be. Fails with KKZ_WRONG_REFERENCE unless it has this size and hash. */
 kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id);

@@ -4,6 +4,8 @@
  *  - The library has no global state, never prints and never exits. Different objects may be used
  *    from different threads at once; one object, from one thread at a time.
  *  - The caller keeps ownership of all that it passes in. Options are copied.
+ *  - A forked child may destroy the objects that it inherits, and go on using them. But a stream
+ *    whose threads were busy at the fork fails there with KKZ_BAD_ARGUMENT, and keeps its memory.
  *  - `options` may be NULL for the defaults.
  *  - Callbacks return 0 to go on. They run on the calling thread, except the allocator and the
  *    progress callback. Pointers handed to a callback are valid until it returns.
@@ -136,7 +138,7 @@ typedef struct kkz_options {
     uint64_t block_size;     /* changes the archive: the novel bytes sorted at once */
     uint64_t window;         /* changes the archive: the reach of a far copy */
     uint64_t memory_limit;   /* default: kkz_default_memory_limit() */
-    uint64_t output_limit;   /* the most that decoding may produce; default: no limit */
+    uint64_t output_limit;   /* bounds what decoding makes, and its work; default: no limit */
     uint64_t size_hint;      /* the likely input size, so that memory is checked at once */
     kkz_algorithm algorithm; /* changes time and memory only */
     uint32_t reserved;       /* must be 0 */
@@ -230,7 +232,9 @@ KKZ_API kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, v
 KKZ_API void kkz_decoder_destroy(kkz_decoder *decoder);
 
 /* Puts from 1 to `size` more bytes of an archive in `data`, or none at its end, and sets `*count`.
- * A result other than 0 fails the work with KKZ_IO. */
+ * A result other than 0 fails the work with KKZ_IO; but KKZ_PULL_AGAIN fails only the current read,
+ * and the next asks again. */
+#define KKZ_PULL_AGAIN 0x4B4B5A
 typedef int (*kkz_pull_fn)(void *user, void *data, size_t size, size_t *count);
 
 /* A decoder that is read from, and fetches its own input. It fails as the decoder does, and takes
@@ -277,13 +281,15 @@ KKZ_API kkz_status kkz_list(const kkz_source *archive, kkz_archive_info *info,
                             kkz_block_fn each_block, void *user, const kkz_options *options);
 
 /* Writes `length` bytes of the original from `start`, fewer if it ends first, and decodes only the
- * blocks that they need: damage that does not reach the blocks that hold them is no failure. A
- * `start` past the end is KKZ_BAD_ARGUMENT. */
+ * blocks that they need: damage that does not reach the blocks that hold them is no failure. If the
+ * index is damaged or cut off, the blocks are found by their headers, as far as those are sound. A
+ * frame with a block of another archive is refused. A `start` past the end is KKZ_BAD_ARGUMENT. */
 KKZ_API kkz_status kkz_read_range(const kkz_source *archive, uint64_t start, uint64_t length,
                                   kkz_write_fn write, void *user, const kkz_options *options);
 
 /* For many reads. It keeps the index, and the blocks that it has decoded as far as `memory_limit`
- * allows; if that is 0, one window and about 256 MiB more. What `archive` reads must outlive it. */
+ * allows; if that is 0, one window and about 256 MiB more. What `archive` reads must outlive it.
+ * It treats damage as kkz_read_range does, but cannot be created if that hides the size. */
 typedef struct kkz_reader kkz_reader;
 
 KKZ_API kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,

@@ -1,4 +1,6 @@
 """What the tests of the command share. Each test runs the real binary in a folder of its own."""
+import concurrent.futures
+import contextlib
 import functools
 import os
 import subprocess
@@ -8,7 +10,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent.parent
 BUILD = Path(os.environ.get("KKZ_BUILD", ROOT / "build/dev")).resolve()
-PATIENCE = 120  # seconds; only a hang takes this long
+PATIENCE = 60  # seconds in which a process that is not hung does some work
+WORK_MAX = 3600  # seconds of CPU; only an endless loop takes as many
 os.environ["PATH"] = f"{BUILD}:{BUILD}/tests:{os.environ['PATH']}"
 os.environ["LC_ALL"] = "C"
 os.environ.pop("KKZ_OPT", None)
@@ -32,6 +35,43 @@ def with_fault(fault):
             "KKZ_FAULT": fault, "KKZ_FAULT_LOG": "../log"}
 
 
+def work_of(pid):
+    """The seconds of CPU that a process and all below it have had, and whether one is waiting for more or for a disk."""
+    rows = {}
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            rows[int(path.parent.name)] = path.read_text().rpartition(")")[2].split()
+    family = {pid} & set(rows)
+    while more := {child for child, row in rows.items() if int(row[1]) in family} - family:
+        family |= more
+    family -= {os.getpid()}
+    ticks = sum(int(field) for member in family for field in rows[member][11:15])
+    return ticks / os.sysconf("SC_CLK_TCK"), any(rows[member][0] in "RD" for member in family)
+
+
+def wait_while_working(pid, wait, patience=PATIENCE):
+    """Returns what `wait(patience)` does, once that is not None. Fails on a hang, and never for slowness."""
+    before = None
+    while (result := wait(patience)) is None:
+        seconds, waiting = work_of(pid)
+        if seconds > WORK_MAX or seconds == before and not waiting:
+            raise AssertionError(f"the process hangs, after {seconds} s of work")
+        before = seconds
+    return result
+
+
+def run(arguments, input=None, patience=PATIENCE, **how):
+    """As subprocess.run."""
+    with subprocess.Popen(arguments, **{"stdin": subprocess.PIPE, **how}) as process:
+        with concurrent.futures.ThreadPoolExecutor(1) as pool:
+            talk = pool.submit(process.communicate, input)
+            try:
+                wait_while_working(process.pid, lambda seconds: concurrent.futures.wait([talk], seconds).done or None, patience)
+            finally:
+                process.kill()
+    return subprocess.CompletedProcess(arguments, process.returncode, *talk.result())
+
+
 class Case(unittest.TestCase):
     """Starts in a folder that holds only `data`."""
 
@@ -48,10 +88,7 @@ class Case(unittest.TestCase):
         Path("data").write_bytes(self.data)
 
     def attempt(self, *arguments, **how):
-        how = {"stdout": subprocess.PIPE, **how}
-        if "stdin" not in how:
-            how.setdefault("input", b"")
-        return subprocess.run(arguments, stderr=subprocess.PIPE, timeout=PATIENCE, **how)
+        return run(arguments, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **how})
 
     def succeeds(self, *arguments, **how):
         """Success is silent. Returns the output."""

@@ -2,11 +2,12 @@
 import gzip
 import json
 import os
+import random
 import zipfile
 import zlib
 from pathlib import Path
 
-from harness import Case, sample
+from harness import ROOT, Case, sample
 
 NODE = "node -e 'process.stdout.write(require(\"zlib\").gzipSync(require(\"fs\").readFileSync(0), {level: %d}))'"
 # Each turns standard input into gzip, and may cost so many hundredths of that more than its text.
@@ -16,6 +17,18 @@ MAKERS = {
     "cat >../in; zopfli --i1 -c ../in": 20, "7z a -tgzip -si -so unused": 20,
     "libdeflate-gzip -1": 20, "libdeflate-gzip -6": 10, "libdeflate-gzip -12": 20,
 }
+
+
+def odd_stream():
+    """zlib data for one byte, whose corrections and row take more than itself: a block with no tokens gives 32 symbols
+    codes of five bits, and eight empty blocks follow."""
+    order = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]
+    five, zero, zeros = (0, 1), (1, 2), (3, 2)
+    fields = [(0, 1), (2, 2), (0, 5), (0, 5), (15, 4), *(({18: 2, 0: 2, 5: 1}.get(symbol, 0), 3) for symbol in order),
+              *[five] * 31, zeros, (138 - 11, 7), zeros, (87 - 11, 7), five, zero, (31, 5),
+              *[(2, 10)] * 8, (3, 3), (0x0C, 8), (0, 7)]
+    bits = "".join(f"{value:0{width}b}"[::-1] for value, width in fields)
+    return b"\x78\x9c" + int(bits[::-1], 2).to_bytes((len(bits) + 7) // 8, "little")
 
 
 class Deflate(Case):
@@ -55,3 +68,21 @@ class Deflate(Case):
             self.assertLess(int(Path("../memory").read_text()), 256 << 10)
             self.assertNotIn(b"deflate", self.kkz("-lv", "bomb.kkz"))
             self.assertTrue(self.kkz("-dc", "bomb.kkz") == bomb)
+
+    def test_a_recipe_past_the_readers_limit_is_never_written(self):
+        for noise in range(100, 144, 4):
+            data = zlib.compress(random.Random(1).randbytes(noise) + odd_stream() * 4000)
+            self.assertEqual(self.kkz("-d", input=self.kkz("-1", "--filter=deflate", input=data)), data)
+
+    def test_the_output_limit_bounds_the_work(self):
+        """Deflating two symbols is slow. The frozen archive is of this input, with both layers unpacked."""
+        data = gzip.compress(gzip.compress(sample("two-symbols", 30000), mtime=0) * 400, mtime=0)
+        for choice in ("all", "deflate"):
+            archive = self.kkz("-1", f"--filter={choice}", input=data)
+            self.assertEqual(self.kkz("-d", f"--output-limit={len(data)}", input=archive), data)
+        slow = ROOT / "tests/frozen/v2-deflate-slow.kkz"
+        self.assertEqual(self.fails(1, "more work than that limit", "-dc", "--output-limit=20K", slow).stdout, b"")
+        original = self.kkz("-dc", slow)
+        self.assertLess(len(original), 20 << 10)
+        self.assertEqual(gzip.decompress(gzip.decompress(original)), sample("two-symbols", 30000) * 400)
+        self.assertEqual(self.kkz("-dc", "--output-limit=1M", slow), original)

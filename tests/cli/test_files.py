@@ -65,13 +65,15 @@ class Metadata(Case):
         self.shell("umask 027; kkz -o out <data")
         self.assertEqual(stat.S_IMODE(os.stat("out").st_mode), 0o640)
 
-    def test_standard_input_gets_the_mode_that_the_shell_would_give(self):
+    def test_what_is_no_copy_of_one_file_gets_the_mode_that_the_shell_would_give(self):
         os.mkdir("p")
         if self.attempt("setfacl", "-d", "-m", "u::rw,g::-,o::-", "p").returncode != 0:
             self.skipTest("the file system has no ACLs")
         self.shell("seq 9 | kkz -o p/one; kkz data data -o p/two; : >old; chmod 600 old; seq 9 | kkz -fo old")
-        self.assertEqual(sorted(os.listdir("p")), ["one", "two"])
-        for name in ("p/one", "p/two", "old"):
+        self.shell("kkz --measure --plot=p/plot data >/dev/null; kkz --factorize data -o p/phrases")
+        self.shell("umask 077; kkz --measure --plot=own data >/dev/null")
+        self.assertEqual(sorted(os.listdir("p")), ["one", "phrases", "plot", "two"])
+        for name in ("p/one", "p/two", "p/plot", "p/phrases", "old", "own"):
             self.assertEqual(stat.S_IMODE(os.stat(name).st_mode), 0o600, name)
 
     def test_one_output_is_as_private_as_the_most_private_input(self):

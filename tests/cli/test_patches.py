@@ -1,6 +1,8 @@
 """--patch-from."""
 import json
 import os
+import random
+import unittest
 from pathlib import Path
 
 from harness import Case, sample
@@ -61,3 +63,23 @@ class Patches(Case):
         self.assertLess(limit, 60 << 20)
         self.assertTrue(self.kkz("-d", f"-M{limit}", "--patch-from=old", input=patch) == new)
         self.fails(1, "needs .* memory", "-M40M", "--patch-from=old", input=new)
+
+    def test_a_damaged_id_is_damage_and_recovery_goes_on(self):
+        patch = bytearray(self.kkz("--patch-from=data", input=self.new[:9000]))
+        patch[patch.index(len(self.data).to_bytes(5, "little")) + 7] ^= 4
+        self.fails(3, "damaged", "-d", "--patch-from=data", input=patch)
+        self.assertEqual(self.fails(3, "lost", "--recover", "--patch-from=data", input=patch + self.archive).stdout[-300000:],
+                         self.data)
+
+    @unittest.skipUnless(os.environ.get("KKZ_SLOW"), "takes minutes and 8 GiB")
+    def test_mends_of_over_a_gibibyte_are_not_written(self):
+        """Three bytes in five differ alike, so an alignment goes on through them at two bytes a mend."""
+        with open("old", "wb") as old, open("new", "wb") as new:
+            for seed in range(1 << 10):
+                part = random.Random(seed).randbytes(1 << 20).replace(b"\xff", b"\0")
+                changed = bytearray(part)
+                for first in range(1000, 1003):
+                    changed[first::5] = part[first::5].translate(bytes([*range(1, 256), 0]))
+                old.write(part)
+                new.write(changed)
+        self.shell("kkz -1 --window=1G --block-size=1G --patch-from=old -c new | kkz -d --patch-from=old | cmp - new")

@@ -62,6 +62,23 @@ class Unpacking(Case):
         self.assertEqual(self.counts(fasta, "--unpack"), self.counts(fasta))
         self.fails(3, "bzip2 -dc", "--measure", "--fasta", input=bz2.compress(fasta))
 
+    def test_lzma_and_zstd_after_any_skippable_frame_give_the_content(self):
+        plain = self.counts(self.data)
+        odd = [{"id": lzma.FILTER_LZMA1, "lc": 0, "lp": 0, "pb": 0, "dict_size": 1 << 16}]
+        alone = lzma.compress(self.data, lzma.FORMAT_ALONE, preset=0)
+        frame = self.packed(self.data)["zstd"]
+        for packed in [alone, lzma.compress(self.data, lzma.FORMAT_ALONE, filters=odd),
+                       *(bytes([first, 0x2A, 0x4D, 0x18, 1, 0, 0, 0, 7]) + frame for first in (0x50, 0x51, 0x5F))]:
+            self.assertEqual(self.counts(packed, "--unpack"), plain)
+            self.fails(0, "use --unpack", "--measure", input=packed)
+        self.fails(3, "truncated", "--measure", "--unpack", input=alone[:-9])
+        self.fails(3, "compress format", "--measure", "--unpack", input=b"\x1f\x9d\x90abc")
+
+    def test_zstd_that_needs_a_dictionary_is_not_called_damaged(self):
+        self.shell("split -b 1000 data part; zstd -q --train part* --maxdict=9000 -o words 2>/dev/null")
+        self.fails(3, "zstd data needs a dictionary", "--measure", "--unpack", input=self.shell("zstd -qc -D words partaa"))
+        self.fails(3, "or needs .* --patch-from", "--measure", "--unpack", input=self.shell("zstd -qc --patch-from=data partab"))
+
     def test_damage_is_refused(self):
         for packed in self.packed(self.data).values():
             middle = len(packed) // 2

@@ -8,7 +8,7 @@ import struct
 import subprocess
 import termios
 
-from harness import PROBED, PATIENCE, Case
+from harness import PROBED, Case, wait_while_working
 
 
 class Terminal(Case):
@@ -22,7 +22,7 @@ class Terminal(Case):
     def read_until(self, screen, pattern):
         text = ""
         while not re.search(pattern, text):
-            self.assertTrue(select.select([screen], [], [], PATIENCE)[0], text)
+            wait_while_working(os.getpid(), lambda seconds: select.select([screen], [], [], seconds)[0] or None)
             text += os.read(screen, 4096).decode(errors="replace")
         return text
 

@@ -1,6 +1,8 @@
 /* Listing and ranges. */
 #include "support/subjects.h"
 
+#include <string.h>
+
 Test(list, adds_up_frames_and_names_a_memory_that_suffices)
 {
     subject s = three_frames();
@@ -89,4 +91,118 @@ Test(range, passes_over_damage_that_it_does_not_copy_from)
     blob_free(&original);
     blob_free(&start);
     blob_free(&archive);
+}
+
+/* Returns the status of a range, which the reader must share. Whatever they give must be right. */
+static kkz_status verdict_on_range(blob archive, blob original, size_t start, size_t length)
+{
+    const kkz_source source = blob_source(&archive);
+    blob part = {0};
+    blob read = blob_of(original.bytes, length);
+    kkz_reader *reader;
+    const kkz_status status = kkz_read_range(&source, start, length, blob_write, &part, NULL);
+    cr_assert(blob_equal(part, (blob){original.bytes + start, status ? part.size : length, 0}));
+    if (kkz_reader_create(&reader, &source, NULL) == KKZ_OK) {
+        cr_assert_eq(kkz_reader_read(reader, start, read.bytes, length, &read.size), status);
+        cr_assert(blob_equal(read, (blob){original.bytes + start, read.size, 0}));
+    }
+    kkz_reader_destroy(reader);
+    blob_free(&part);
+    blob_free(&read);
+    return status;
+}
+
+static int note_loss(void *user, uint64_t start, uint64_t length)
+{
+    (void)start;
+    *(bool *)user |= length > 0;
+    return 0;
+}
+
+static int discard(void *user, const void *data, size_t size)
+{
+    (void)user;
+    return !data && size > 0;
+}
+
+/* The other archive is unrelated, or a twin that differs only from that block on. */
+Test(range, refuses_a_block_of_another_archive_as_every_reader_does)
+{
+    const kkz_options options = options_for(1, 1024, 1024);
+    for (size_t i = 0; i < 32; i++) {
+        const size_t which = i % 8;
+        blob own = make_sample(SAMPLE_NOISE, 8192, 1);
+        blob other = make_sample(SAMPLE_NOISE, 8192, 2);
+        memcpy(other.bytes, own.bytes, i / 8 % 2 ? which * 1024 : 0);
+        blob archive = compressed(own, &options);
+        blob donor = compressed(other, &options);
+        kkz_block_info blocks[8];
+        list_blocks(archive, blocks, 8);
+        memcpy(archive.bytes + blocks[which].archive_offset,
+               donor.bytes + blocks[which].archive_offset, (size_t)blocks[which].compressed_size);
+        archive.size -= i / 16; /* with an index, and without */
+        cr_expect_eq(verdict_on_range(archive, own, which * 1024, 1024), KKZ_CORRUPT, "%zu", i);
+        const kkz_source source = blob_source(&archive);
+        bool lost = false;
+        cr_expect(kkz_recover(&source, discard, note_loss, &lost, NULL) == KKZ_OK && lost, "%zu",
+                  i);
+        blob_free(&own);
+        blob_free(&other);
+        blob_free(&archive);
+        blob_free(&donor);
+    }
+}
+
+Test(range, needs_neither_the_index_nor_the_frame_headers)
+{
+    subject s = three_frames();
+    kkz_block_info blocks[BLOCKS_MAX];
+    const size_t count = list_blocks(s.archive, blocks, BLOCKS_MAX);
+    size_t at = 0;
+    for (size_t next = 0; next <= count; next++) {
+        const size_t end = next < count ? (size_t)blocks[next].archive_offset : s.archive.size;
+        for (; at < end; at++) {
+            /* The empty frame and the padding after it could have been anything. */
+            const bool between = next > 0 && next < count && end - at > 16 && end - at <= 50;
+            s.archive.bytes[at] ^= (uint8_t)(1 << at % 8);
+            cr_assert_eq(verdict_on_range(s.archive, s.original, 39000, 900), KKZ_OK, "%zu", at);
+            cr_assert(verdict_on_range(s.archive, s.original, 69000, 1000) == KKZ_OK || between,
+                      "%zu", at);
+            s.archive.bytes[at] ^= (uint8_t)(1 << at % 8);
+        }
+        at += next < count ? (size_t)blocks[next].compressed_size : 0;
+    }
+    free_subject(&s);
+}
+
+Test(range, of_a_cut_archive_gives_the_whole_blocks_and_never_a_false_end)
+{
+    subject s = three_frames();
+    kkz_block_info blocks[BLOCKS_MAX];
+    const kkz_block_info last = blocks[list_blocks(s.archive, blocks, BLOCKS_MAX) - 1];
+    for (size_t size = (size_t)last.archive_offset; size < s.archive.size; size++) {
+        const blob cut = {s.archive.bytes, size, 0};
+        const kkz_source source = kkz_buffer_source(cut.bytes, size);
+        const bool whole = size >= last.archive_offset + last.compressed_size;
+        blob part = {0};
+        cr_assert_eq(verdict_on_range(cut, s.original, 41000, 100), KKZ_OK);
+        cr_assert_eq(verdict_on_range(cut, s.original, 69900, 100), whole ? KKZ_OK : KKZ_TRUNCATED);
+        cr_assert_eq(kkz_read_range(&source, 69900, 101, blob_write, &part, NULL), KKZ_TRUNCATED);
+        blob_free(&part);
+    }
+    free_subject(&s);
+}
+
+Test(list, names_damage_as_the_decoder_does)
+{
+    subject s = three_frames();
+    uint64_t size;
+    s.archive.bytes[s.archive.size - 1] ^= 1;
+    cr_expect_eq(kkz_original_size(s.archive.bytes, s.archive.size, &size, NULL), KKZ_CORRUPT);
+    s.archive.bytes[s.archive.size - 1] ^= 1;
+    blob_add_text(&s.archive, "junk");
+    cr_expect_eq(kkz_original_size(s.archive.bytes, s.archive.size, &size, NULL), KKZ_CORRUPT);
+    cr_expect_eq(kkz_original_size(s.archive.bytes, s.archive.size - 5, &size, NULL),
+                 KKZ_TRUNCATED);
+    free_subject(&s);
 }

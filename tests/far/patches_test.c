@@ -139,3 +139,24 @@ Test(patches, refuse_every_cut_and_flipped_bit)
     blob_free(&next);
     blob_free(&patch);
 }
+
+Test(patches, a_flipped_bit_is_never_blamed_on_the_right_reference)
+{
+    blob old = make_sample(SAMPLE_TEXT, 3000, 1);
+    blob next = next_release(old, 1);
+    blob patch = patch_of(old, next, options_for(2, 0, 0));
+    const kkz_source reference = blob_source(&old);
+    kkz_options options = options_for(0, 0, 0);
+    options.reference = &reference;
+    for (size_t bit = 0; bit < 8 * patch.size; bit++) {
+        blob output;
+        patch.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+        cr_assert_eq(decode_blob(patch, SIZE_MAX, &options, &output),
+                     bit < 32 ? KKZ_FOREIGN : KKZ_CORRUPT, "bit %zu", bit);
+        patch.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+        blob_free(&output);
+    }
+    blob_free(&old);
+    blob_free(&next);
+    blob_free(&patch);
+}

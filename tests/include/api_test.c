@@ -220,3 +220,13 @@ Test(api, progress_rises_to_the_size_of_the_input)
     cr_assert(done > input.size * 99 / 100 && done <= input.size);
     blob_free(&input);
 }
+
+Test(api, options_that_are_all_zeros_say_what_they_lack)
+{
+    kkz_error error = {0};
+    const kkz_options options = {.error = &error};
+    uint8_t archive[100];
+    size_t size;
+    cr_assert_eq(kkz_compress("a", 1, archive, sizeof archive, &size, &options), KKZ_BAD_ARGUMENT);
+    cr_assert_not_null(strstr(error.message, "KKZ_OPTIONS_INIT"));
+}

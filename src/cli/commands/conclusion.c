@@ -4,6 +4,10 @@
 #include "cli/files/foreign.h"
 #include "cli/reports/messages.h"
 
+enum {
+    RECOVERABLE_MIN = 8 /* of a shorter input, nothing can be saved */
+};
+
 exit_status conclude(const job *task, kkz_status status)
 {
     if (task->in->failed || (task->out && task->out->failed))
@@ -23,6 +27,6 @@ exit_status conclude(const job *task, kkz_status status)
         return complain_of_format(task->in, format, "not a kkz archive", "");
     const operation kind = task->asked->task;
     const bool recoverable =
-        reads_archives(kind) && kind != RECOVER && task->in->head_size == HEAD_SIZE;
+        reads_archives(kind) && kind != RECOVER && task->in->head_size >= RECOVERABLE_MIN;
     return complain_of_status(task->in->name, status, &task->error, recoverable);
 }

@@ -19,4 +19,8 @@ const foreign_format *find_foreign_format(const input *in);
 exit_status complain_of_format(const input *in, const foreign_format *format, const char *what,
                                const char *rest);
 
+/* Two beginnings that no one magic number tells. zstd may start with a skippable frame. */
+bool is_lzma(const input *in);
+bool is_skippable_frame(const input *in);
+
 #endif

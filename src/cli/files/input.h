@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 enum {
-    HEAD_SIZE = 8
+    HEAD_SIZE = 14 /* a .lzma header and the byte after it */
 };
 
 typedef struct {

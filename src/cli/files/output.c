@@ -153,7 +153,8 @@ static mode_t for_any_group(mode_t mode)
 static void take_after_model(const output *out)
 {
     const struct stat *const model = &out->model;
-    mode_t mode = model->st_mode & (out->exact_model ? 07777 : usual_mode(out));
+    const bool copied = out->exact_model && out->same_content;
+    mode_t mode = model->st_mode & (copied ? 07777 : usual_mode(out));
     /* Several inputs: only what all of them allow, to whoever is not the owner. */
     if (out->inputs > 1)
         mode = for_any_group(mode | S_IRUSR | S_IWUSR);
@@ -162,9 +163,7 @@ static void take_after_model(const output *out)
             mode = for_any_group(mode);
         if (fchown(out->descriptor, model->st_uid, (gid_t)-1) != 0)
             mode &= PERMISSIONS;
-        if (!out->same_content)
-            mode &= 0666;
-        else
+        if (copied)
             futimens(out->descriptor,
                      (const struct timespec[]){times_of(model).accessed, times_of(model).modified});
     }

@@ -2,6 +2,8 @@
  * frames may follow one another, with zeros between them. */
 #include "cli/files/unpack.h"
 
+#include "cli/files/foreign.h"
+
 #include <stdio.h>
 
 #define ZLIB_CONST
@@ -22,6 +24,8 @@ typedef struct {
     void *user;
     const kkz_options *options;
     kkz_status status;
+    const char *reason; /* for KKZ_UNSUPPORTED or KKZ_CORRUPT; ends a sentence about the data */
+    bool begun;
     bool in_member;
     const uint8_t *next;
     size_t left;
@@ -63,11 +67,15 @@ static kkz_status step_gzip(unpacker *u)
     return result == Z_MEM_ERROR ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
 }
 
-static kkz_status step_xz(unpacker *u)
+static kkz_status refuse(unpacker *u, kkz_status status, const char *reason)
+{
+    u->reason = reason;
+    return status;
+}
+
+static kkz_status step_liblzma(unpacker *u)
 {
     lzma_stream *const x = &u->xz;
-    if (!u->in_member && lzma_stream_decoder(x, u->options->memory_limit, 0) != LZMA_OK)
-        return KKZ_OUT_OF_MEMORY;
     x->next_in = u->next;
     x->avail_in = u->left;
     x->next_out = u->out;
@@ -78,10 +86,26 @@ static kkz_status step_xz(unpacker *u)
     u->in_member = result != LZMA_STREAM_END;
     if (result == LZMA_OK || result == LZMA_STREAM_END || result == LZMA_BUF_ERROR)
         return KKZ_OK;
+    if (result == LZMA_OPTIONS_ERROR)
+        return refuse(u, KKZ_UNSUPPORTED, "has options that this liblzma lacks");
     u->options->error->memory_needed = lzma_memusage(x);
     return result == LZMA_MEMLIMIT_ERROR ? KKZ_MEMORY_LIMIT
            : result == LZMA_MEM_ERROR    ? KKZ_OUT_OF_MEMORY
                                          : KKZ_CORRUPT;
+}
+
+static kkz_status step_xz(unpacker *u)
+{
+    return u->in_member || lzma_stream_decoder(&u->xz, u->options->memory_limit, 0) == LZMA_OK
+               ? step_liblzma(u)
+               : KKZ_OUT_OF_MEMORY;
+}
+
+static kkz_status step_lzma(unpacker *u)
+{
+    return u->in_member || lzma_alone_decoder(&u->xz, u->options->memory_limit) == LZMA_OK
+               ? step_liblzma(u)
+               : KKZ_OUT_OF_MEMORY;
 }
 
 /* A window takes pages only as the content fills it, and the content is bounded already. */
@@ -99,8 +123,17 @@ static kkz_status step_zstd(unpacker *u)
     u->in_member = result != 0;
     if (!ZSTD_isError(result))
         return KKZ_OK;
-    return ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation ? KKZ_OUT_OF_MEMORY
-                                                                     : KKZ_CORRUPT;
+    switch (ZSTD_getErrorCode(result)) {
+    case ZSTD_error_memory_allocation:
+        return KKZ_OUT_OF_MEMORY;
+    case ZSTD_error_dictionary_wrong:
+        return refuse(u, KKZ_UNSUPPORTED, "needs a dictionary; unpack it with zstd -dc -D");
+    case ZSTD_error_frameParameter_unsupported:
+    case ZSTD_error_frameParameter_windowTooLarge:
+        return refuse(u, KKZ_UNSUPPORTED, "has options that this libzstd lacks");
+    default: /* a frame need not name its dictionary, and a patch never does */
+        return refuse(u, KKZ_CORRUPT, "is damaged, or needs a dictionary or zstd's --patch-from");
+    }
 }
 
 static int take_packed(void *user, const void *data, size_t size)
@@ -109,10 +142,11 @@ static int take_packed(void *user, const void *data, size_t size)
     u->next = data;
     u->left = size;
     do {
-        while (!u->in_member && u->left > 0 && *u->next == 0)
+        while (u->begun && !u->in_member && u->left > 0 && *u->next == 0)
             leave_input(u, u->left - 1);
         if (!u->in_member && u->left == 0)
             break;
+        u->begun = true;
         u->status = u->format->step(u);
         if (u->status == KKZ_OK && u->made > 0 && u->write(u->user, u->out, u->made) != 0)
             u->status = KKZ_IO;
@@ -123,16 +157,16 @@ static int take_packed(void *user, const void *data, size_t size)
 const packing *find_packing(const input *in)
 {
     static const packing formats[] = {
+        {"\x28\xB5\x2F\xFD", "zstd", step_zstd},
         {"\x1F\x8B\x08", "gzip", step_gzip},
         {"\3757zXZ", "xz", step_xz},
-        {"\x28\xB5\x2F\xFD", "zstd", step_zstd},
-        {"\x50\x2A\x4D\x18", "zstd", step_zstd}, /* pzstd begins with a skippable frame */
         {KKZ_MAGIC, "kkz", NULL},
     };
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         if (input_begins(in, formats[i].magic))
             return &formats[i];
-    return NULL;
+    static const packing lzma = {"", "lzma", step_lzma};
+    return is_skippable_frame(in) ? &formats[0] : is_lzma(in) ? &lzma : NULL;
 }
 
 const char *packing_name(const packing *format)
@@ -165,7 +199,10 @@ kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *us
     unpacker u = {.format = format, .write = write, .user = user, .options = options};
     if (input_feed(in, take_packed, &u) && u.in_member)
         u.status = KKZ_TRUNCATED;
-    if (u.status == KKZ_TRUNCATED || u.status == KKZ_CORRUPT)
+    if (u.reason)
+        snprintf(options->error->message, sizeof options->error->message,
+                 "cannot be unpacked: the %s data %s", format->name, u.reason);
+    else if (u.status == KKZ_TRUNCATED || u.status == KKZ_CORRUPT)
         snprintf(options->error->message, sizeof options->error->message, "%s: the %s data %s",
                  kkz_status_text(u.status), format->name,
                  u.status == KKZ_TRUNCATED ? "ends early" : "does not unpack");

@@ -108,7 +108,7 @@ static bool write_corrections(const analyser *a, size_t most)
 bool kkz_analyse_segment(segment_worker *worker, found_segment *found, const uint8_t *input,
                          const uint8_t *text, bool forced)
 {
-    const segment *const piece = &found->piece;
+    segment *const piece = &found->piece;
     const size_t size = piece->packed_size;
     const size_t share = piece->text_size - piece->history >= 2 * size ? TEXT_SHARE : DENSE_SHARE;
     analyser a = {.worker = worker,
@@ -117,9 +117,11 @@ bool kkz_analyse_segment(segment_worker *worker, found_segment *found, const uin
                   .text = text,
                   .least = SIZE_MAX};
     choose_settings(&a);
+    piece->steps = (uint64_t)size * STEPS_PER_BYTE;
     found->kept = write_corrections(&a, forced ? size : size / share) &&
                   kkz_buffer_reserve(&worker->packed, size) &&
                   kkz_pack_segment(worker, piece, text, worker->packed.data) == KKZ_OK &&
-                  memcmp(worker->packed.data, a.packed, size) == 0;
+                  memcmp(worker->packed.data, a.packed, size) == 0 &&
+                  decoding_steps(piece) <= (uint64_t)size * STEPS_PER_BYTE;
     return !worker->packed.failed && !worker->block.tokens.failed && !found->corrections.failed;
 }

@@ -5,6 +5,10 @@
 enum {
     USUAL_TOKENS = (1 << 14) - 1, /* in a block of zlib's */
     TOKEN_BATCH = 1 << 12,
+    /* Work besides the predictor's searches, in its steps. */
+    STEPS_PER_TEXT = 2,
+    STEPS_PER_BLOCK = 1 << 9,
+    STEPS_PER_HEADER = 1 << 12,
 };
 
 void kkz_model_start(block_model *m, correction_coder coder, stream text, uint32_t history,
@@ -18,6 +22,8 @@ void kkz_model_start(block_model *m, correction_coder coder, stream text, uint32
     m->misses = 0;
     memset(&m->chances, 0, sizeof m->chances);
     kkz_predictor_start(&m->tokens, text, settings);
+    m->tokens.steps = STEPS_PER_BLOCK + STEPS_PER_TEXT * (uint64_t)text.size;
+    m->steps_max = UINT64_MAX;
 }
 
 /* ---- Tokens ---- */
@@ -98,7 +104,7 @@ static bool code_tokens(block_model *m, buffer *tokens, uint32_t count, bool las
         deflate_token *const slot = &ITEMS(deflate_token, *tokens)[done];
         const uint8_t byte = m->tokens.text[m->at];
         const deflate_token token = *slot = code_token(m, writing ? *slot : LITERAL_TOKEN);
-        if (token.length == 0)
+        if (token.length == 0 || m->tokens.steps > m->steps_max)
             return false;
         counts->literals[token.distance ? split_length(token.length).symbol : byte]++;
         if (token.distance)
@@ -206,7 +212,8 @@ bool kkz_model_block(block_model *m, deflate_block *block, bool *last)
     *last = !decide(c, &odds->more_blocks, !*last);
     block->final = *last != decide(c, &odds->finality[*last], block->final != *last);
     const uint32_t type = correct(c, &odds->type, DEFLATE_DYNAMIC, block->type);
-    if (type >= DEFLATE_TYPES)
+    m->tokens.steps += type == DEFLATE_DYNAMIC ? STEPS_PER_HEADER : STEPS_PER_BLOCK;
+    if (type >= DEFLATE_TYPES || m->tokens.steps > m->steps_max)
         return false;
     block->type = (deflate_type)type;
     const bool stored = type == DEFLATE_STORED;

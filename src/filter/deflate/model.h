@@ -36,6 +36,7 @@ typedef struct {
     uint32_t last_counts[2];
     bool missed;
     size_t misses;
+    uint64_t steps_max; /* for the segment; it starts with no limit */
     block_chances chances;
     predictor tokens;
 } block_model;
@@ -45,7 +46,7 @@ void kkz_model_start(block_model *m, correction_coder coder, stream text, uint32
                      predictor_settings settings);
 
 /* Codes the next block, and whether it is the segment's `last`. False if what was read is
- * impossible, or if memory ran out for the tokens. */
+ * impossible, or if the steps or the memory for the tokens ran out. */
 bool kkz_model_block(block_model *m, deflate_block *block, bool *last);
 
 /* For trials: writes only the tokens, and stops at `end` in the text or after `most` bytes. */

@@ -104,12 +104,13 @@ typedef struct {
     uint32_t limit; /* the longest that a copy can be */
     uint32_t length;
     uint32_t distance; /* 0 until a copy has beaten the first `length` */
+    uint32_t steps;
 } search;
 
 /* A longer copy must also match the six bytes that end just after the best so far, and those are
  * mostly rarer than its first six. Returns their offset, and sets `*next` to the next candidate
  * past `distance` in their chain; or keeps `offset`. */
-ALWAYS_INLINE uint32_t change_chain(const predictor *p, const search *s, uint32_t distance,
+ALWAYS_INLINE uint32_t change_chain(const predictor *p, search *s, uint32_t distance,
                                     uint32_t offset, uint32_t *next)
 {
     const uint32_t wanted = s->length + 1 - LONG_BYTES;
@@ -117,7 +118,7 @@ ALWAYS_INLINE uint32_t change_chain(const predictor *p, const search *s, uint32_
     if (wanted <= offset || wanted > distance || load32(bytes) == load32(bytes + 1))
         return offset;
     uint32_t found = p->base + s->at + wanted - p->long_heads[long_hash(bytes)];
-    while (found <= distance)
+    for (; found <= distance; s->steps++)
         found += p->long_gaps[(s->at + wanted - found) % RING];
     *next = found;
     return wanted;
@@ -133,6 +134,7 @@ static void find_long(const predictor *p, search *s)
     s->length = max_u32(floor, LONG_BYTES - 1);
     for (uint32_t distance = p->long_gaps[s->at % RING], next; distance <= reach; distance = next) {
         const uint8_t *const there = here - distance;
+        s->steps++;
         next = distance + p->long_gaps[(s->at + offset - distance) % RING];
         if (load32(there) != load32(here))
             continue;
@@ -158,7 +160,7 @@ static void find_short(const predictor *p, search *s)
     const uint32_t limit = min_u32(s->limit, LONG_BYTES - 1);
     uint32_t distance = p->gaps[s->at % RING];
     for (uint32_t tries = s->tries; tries > 0 && distance <= p->reach && s->length < limit;
-         tries--, distance += p->gaps[(s->at - distance) % RING]) {
+         tries--, s->steps++, distance += p->gaps[(s->at - distance) % RING]) {
         const uint8_t *const there = here - distance;
         if (load16(there + s->length - 1) != load16(here + s->length - 1))
             continue;
@@ -171,12 +173,13 @@ static void find_short(const predictor *p, search *s)
 /* The best copy that is longer than `floor`, or a literal. */
 static deflate_token find(predictor *p, uint32_t at, uint32_t floor, uint32_t tries)
 {
-    search s = {at, tries, min_u32(p->size - at, DEFLATE_COPY_MAX), floor, 0};
+    search s = {at, tries, min_u32(p->size - at, DEFLATE_COPY_MAX), floor, 0, 0};
     if (tries == 0 || floor >= s.limit || !enter(p, at))
         return LITERAL_TOKEN;
     if (s.limit >= LONG_BYTES)
         find_long(p, &s);
     find_short(p, &s);
+    p->steps += s.steps;
     const bool too_far =
         s.length == DEFLATE_COPY_MIN && s.distance > SHORT_COPY_REACH && p->effort.lazy > 0;
     return s.distance == 0 || s.length < p->shortest || too_far
@@ -212,7 +215,7 @@ static bool walk(predictor *p, uint32_t at, uint32_t length, uint32_t *distance,
     const uint8_t *const here = p->text + at;
     uint32_t gap = enter(p, at) ? p->gaps[at % RING] : RING;
     for (uint32_t tries = 0, matched = 0; tries < NUMBERED_TRIES && gap <= DEFLATE_HISTORY;
-         tries++, gap += p->gaps[(at - gap) % RING]) {
+         tries++, p->steps++, gap += p->gaps[(at - gap) % RING]) {
         if (load16(here - gap + length - 2) != load16(here + length - 2) ||
             common_prefix(here, here - gap, length) < length)
             continue;

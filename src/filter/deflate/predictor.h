@@ -58,6 +58,7 @@ typedef struct {
     uint32_t shortest;
     uint32_t reach;
     deflate_token ahead; /* the copy that a literal was predicted for the sake of */
+    uint64_t steps;      /* candidates looked at; the caller adds its own work */
     uint32_t heads[RING];
     uint32_t long_heads[1 << LONG_HASH_BITS];
     /* For each recent position: */

@@ -28,6 +28,7 @@ void kkz_add_row(layer_writer *writer, size_t offset, const segment *piece)
         kkz_buffer_append_varint(rows, piece->history);
     kkz_buffer_append_varint(rows, piece->corrections.size);
     kkz_buffer_append(rows, piece->corrections.bytes, piece->corrections.size);
+    writer->steps += piece->steps;
     writer->end = writer->size + offset + piece->text_size;
 }
 
@@ -42,7 +43,7 @@ unpacked_sizes kkz_finish_recipe(layer_writer layers[LAYERS], buffer *recipe)
         kkz_buffer_append(recipe, layers[i].rows.data, layers[i].rows.size);
         recipe->failed |= layers[i].rows.failed;
         kkz_buffer_free(&layers[i].rows);
-        layers[i].size = layers[i].end = 0;
+        layers[i].steps = layers[i].size = layers[i].end = 0;
     }
     return recipe->size ? (unpacked_sizes){sizes.size, sizes.middle, (uint32_t)recipe->size}
                         : (unpacked_sizes){0};
@@ -123,11 +124,16 @@ static bool plan_job(repacker *r, byte_reader *rows, packing_job *job)
 static void pack(void *user, size_t index, uint32_t worker)
 {
     repacker *const r = user;
+    context *const work = r->part.work;
     packing_job *const job = &r->jobs[index];
-    job->status = is_stopped(r->part.work) ? KKZ_CANCELLED
-                  : kkz_need_segment_worker(&r->workers[worker], r->part.work->allocator)
-                      ? kkz_pack_segment(r->workers[worker], &job->piece, job->text, job->packed)
-                      : KKZ_OUT_OF_MEMORY;
+    job->piece.steps = steps_left(work);
+    if (is_stopped(work) || !kkz_need_segment_worker(&r->workers[worker], work->allocator)) {
+        job->status = is_stopped(work) ? KKZ_CANCELLED : KKZ_OUT_OF_MEMORY;
+        return;
+    }
+    job->status = kkz_pack_segment(r->workers[worker], &job->piece, job->text, job->packed);
+    if (!spend_steps(work, job->piece.steps))
+        job->status = KKZ_OUTPUT_LIMIT;
 }
 
 static kkz_status pack_layer(repacker *r, byte_reader rows, stream unpacked, uint8_t *out,

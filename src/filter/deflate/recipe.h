@@ -19,6 +19,7 @@ enum {
     UNPACKED_GROWTH_MAX = 256,
     PACKED_MIN = 24, /* a shorter segment cannot repay its row */
     PACKERS_MAX = 16,
+    STEPS_PER_UNPACKED = 8,
 };
 
 /* All 0 for a block with no deflate in it. */
@@ -28,11 +29,18 @@ typedef struct {
     uint32_t recipe;
 } unpacked_sizes;
 
+/* What decoding those bytes counts as, before any is deflated again. */
+static inline uint64_t unpacking_steps(unpacked_sizes sizes)
+{
+    return STEPS_PER_UNPACKED * ((uint64_t)sizes.size + sizes.recipe);
+}
+
 /* Begins as zeros but for the allocator. */
 typedef struct {
     buffer rows;
-    size_t size; /* of the layer's unpacked bytes so far */
-    size_t end;  /* of its last segment there */
+    size_t size;    /* of the layer's unpacked bytes so far */
+    size_t end;     /* of its last segment there */
+    uint64_t steps; /* that packing its segments takes */
 } layer_writer;
 
 /* The segment's text lies `offset` bytes after the layer's `size`, which the caller keeps. */
@@ -45,7 +53,8 @@ unpacked_sizes kkz_finish_recipe(layer_writer layers[LAYERS], buffer *recipe);
 /* What kkz_repack allocates. */
 uint64_t kkz_repack_memory(unpacked_sizes sizes, uint32_t workers);
 
-/* Safe on any recipe. Fails with KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
+/* Safe on any recipe. Fails with KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED; and with
+ * KKZ_OUTPUT_LIMIT if it runs out of steps. */
 kkz_status kkz_repack(stage part, unpacked_sizes sizes, const uint8_t *recipe,
                       const uint8_t *unpacked, uint8_t *original, size_t original_size);
 

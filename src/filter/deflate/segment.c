@@ -18,7 +18,7 @@ void kkz_free_segment_worker(segment_worker *worker)
     kkz_release(worker->packed.allocator, worker, sizeof *worker);
 }
 
-kkz_status kkz_pack_segment(segment_worker *worker, const segment *piece, const uint8_t *text,
+kkz_status kkz_pack_segment(segment_worker *worker, segment *piece, const uint8_t *text,
                             uint8_t *packed)
 {
     block_model *const model = &worker->model;
@@ -29,12 +29,17 @@ kkz_status kkz_pack_segment(segment_worker *worker, const segment *piece, const 
     put_deflate_bits(&out, piece->lead - (1U << skipped), skipped);
     kkz_model_start(model, kkz_start_reading_corrections(piece->corrections),
                     (stream){text, piece->text_size}, piece->history, piece->settings);
-    for (bool last = false; !last && out.size <= out.capacity;) {
-        if (!kkz_model_block(model, block, &last))
-            return block->tokens.failed ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
-        kkz_write_deflate_block(&out, block, text + model->at - block->size);
+    model->steps_max = piece->steps;
+    bool sound = true;
+    for (bool last = false; sound && !last && out.size <= out.capacity;) {
+        sound = kkz_model_block(model, block, &last);
+        if (sound)
+            kkz_write_deflate_block(&out, block, text + model->at - block->size);
     }
-    return out.size == out.capacity || out.size + (out.pending_count > 0) == out.capacity
+    piece->steps = model->tokens.steps;
+    if (block->tokens.failed)
+        return KKZ_OUT_OF_MEMORY;
+    return sound && (out.size == out.capacity || out.size + (out.pending_count > 0) == out.capacity)
                ? KKZ_OK
                : KKZ_CORRUPT;
 }

@@ -19,7 +19,16 @@ struct segment {
     uint8_t lead;         /* the bits of its first byte that come before it, under a 1 */
     predictor_settings settings;
     stream corrections;
+    uint64_t steps; /* that packing it takes; see STEPS_PER_BYTE */
 };
+
+/* All that a decoder counts for the segment. Its row, but for the corrections, is no longer than
+ * its packed size. */
+static inline uint64_t decoding_steps(const segment *piece)
+{
+    const uint32_t row = piece->packed_size + (uint32_t)piece->corrections.size;
+    return piece->steps + unpacking_steps((unpacked_sizes){piece->text_size, 0, row});
+}
 
 /* What one thread works with. */
 typedef struct {
@@ -40,9 +49,10 @@ static inline uint64_t segment_worker_memory(uint64_t size)
 bool kkz_need_segment_worker(segment_worker **worker, const kkz_allocator *allocator);
 void kkz_free_segment_worker(segment_worker *worker);
 
-/* Writes the segment's `packed_size` bytes. Safe on any corrections; fails with KKZ_CORRUPT or
- * KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_pack_segment(segment_worker *worker, const segment *piece, const uint8_t *text,
+/* Writes the segment's `packed_size` bytes. `piece->steps` comes as the most that it may take,
+ * and leaves as those taken. Safe on any corrections; fails with KKZ_CORRUPT, also for want of
+ * steps, or KKZ_OUT_OF_MEMORY. */
+kkz_status kkz_pack_segment(segment_worker *worker, segment *piece, const uint8_t *text,
                             uint8_t *packed);
 
 #endif

@@ -151,6 +151,16 @@ static stream unpack(unpacker *u, layer which, group_layer *one, stream bytes)
     return bytes;
 }
 
+static uint64_t steps_of(group_layer one)
+{
+    uint64_t steps = 0;
+    for (size_t i = 0; i < one.count; i++)
+        steps += decoding_steps(&one.segments[i].piece);
+    return steps;
+}
+
+/* An inner segment keeps to its steps by its own packed size, which may be far above its share of
+ * the original. So the layer stays packed unless the whole group keeps to them. */
 static group_layer find_inner_layer(unpacker *u, const group *g)
 {
     scanner *const outer = &u->scanners[OUTER_LAYER];
@@ -165,8 +175,12 @@ static group_layer find_inner_layer(unpacker *u, const group *g)
     outer->credit = inner->credit;
     if (!found || inner->segments.size == 0)
         return (group_layer){0};
-    return (group_layer){ITEMS(found_segment, inner->segments),
-                         ITEM_COUNT(found_segment, inner->segments), 0, 0};
+    const group_layer all = {ITEMS(found_segment, inner->segments),
+                             ITEM_COUNT(found_segment, inner->segments), 0, 0};
+    return steps_of(g->layers[OUTER_LAYER]) + steps_of(all) <=
+                   (uint64_t)g->original.size * STEPS_PER_BYTE
+               ? all
+               : (group_layer){0};
 }
 
 /* Hands over the input up to `end`, which has `count` segments from the batch's `first`. */
