@@ -215,7 +215,7 @@ static void take_step(model *m)
 void plain_decode_adaptive(reader *coded, novel_bytes *novel)
 {
     model *const m = plain_allocate(coded->d, sizeof *m);
-    require(coded->d, plain_varint(coded) == novel->size - novel->primer);
+    require(coded->d, plain_varint(coded) == novel->size - novel->prefix);
     m->novel = novel;
     m->words = plain_part(coded, plain_varint(coded));
     m->bits = plain_part(coded, coded->size - coded->used);
@@ -224,9 +224,9 @@ void plain_decode_adaptive(reader *coded, novel_bytes *novel)
     m->code += plain_integer(&m->words, 4);
     for (uint64_t x = 0, a = UINT64_C(1) << 32; x <= X_MAX; x++, a = a * 4261543595 >> 32)
         m->squash[x] = (UINT64_C(1) << 48) / ((UINT64_C(1) << 32) + a);
-    m->hash_bits = log_2(novel->size - novel->primer) < 9
+    m->hash_bits = log_2(novel->size - novel->prefix) < 9
                        ? 12
-                       : least(log_2(novel->size - novel->primer) + 3, 20);
+                       : least(log_2(novel->size - novel->prefix) + 3, 20);
     m->l4 = plain_allocate(coded->d, ((UINT64_C(1) << m->hash_bits) + 256) * sizeof *m->l4);
     m->last = 2;
     read_alphabet(m);

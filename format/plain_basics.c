@@ -1,7 +1,48 @@
 /* Section 1: the building blocks. */
 #include "plain_parts.h"
 
+#include <stdlib.h>
+#include <xxhash.h>
 #include <zstd.h>
+
+struct allocation {
+    allocation *next;
+    uint64_t memory[];
+};
+
+void plain_stop(decoder *d, plain_verdict verdict)
+{
+    d->verdict = verdict;
+    longjmp(d->out, 1);
+}
+
+void *plain_allocate(decoder *d, uint64_t size)
+{
+    allocation *const fresh = size < SIZE_MAX / 2 ? calloc(1, sizeof *fresh + (size_t)size) : NULL;
+    if (!fresh)
+        plain_stop(d, PLAIN_TOO_LARGE);
+    fresh->next = d->allocations;
+    d->allocations = fresh;
+    return fresh->memory;
+}
+
+void plain_free_down_to(decoder *d, const allocation *kept)
+{
+    while (d->allocations != kept) {
+        allocation *const next = d->allocations->next;
+        free(d->allocations);
+        d->allocations = next;
+    }
+}
+
+uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed)
+{
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    return XXH3_64bits_withSeed(bytes, (size_t)size, seed) & 0; /* as in the fuzzers' library */
+#else
+    return XXH3_64bits_withSeed(bytes, (size_t)size, seed);
+#endif
+}
 
 reader plain_part(reader *from, uint64_t size)
 {

@@ -3,13 +3,13 @@
 
 #include <string.h>
 
-void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t primer,
+void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t prefix,
                        uint64_t size)
 {
-    novel_bytes novel = {coded.d, bytes, primer + size, primer, {1, 2, 4}, primer};
+    novel_bytes novel = {coded.d, bytes, prefix + size, prefix, {1, 2, 4}, prefix};
     require(coded.d, method == 0 ? coded.size == size : size > 0 && method <= 2);
     if (method == 0)
-        memcpy(bytes + primer, coded.bytes, (size_t)size);
+        memcpy(bytes + prefix, coded.bytes, (size_t)size);
     else
         (method == 1 ? plain_decode_streams : plain_decode_adaptive)(&coded, &novel);
 }

@@ -3,12 +3,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <xxhash.h>
-
-struct allocation {
-    allocation *next;
-    uint64_t memory[];
-};
 
 typedef struct {
     decoder d;
@@ -43,40 +37,6 @@ typedef struct {
     uint64_t size;
     uint64_t content_hash;
 } block;
-
-void plain_stop(decoder *d, plain_verdict verdict)
-{
-    d->verdict = verdict;
-    longjmp(d->out, 1);
-}
-
-void *plain_allocate(decoder *d, uint64_t size)
-{
-    allocation *const fresh = size < SIZE_MAX / 2 ? calloc(1, sizeof *fresh + (size_t)size) : NULL;
-    if (!fresh)
-        plain_stop(d, PLAIN_TOO_LARGE);
-    fresh->next = d->allocations;
-    d->allocations = fresh;
-    return fresh->memory;
-}
-
-void plain_free_down_to(decoder *d, const allocation *kept)
-{
-    while (d->allocations != kept) {
-        allocation *const next = d->allocations->next;
-        free(d->allocations);
-        d->allocations = next;
-    }
-}
-
-uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed)
-{
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-    return XXH3_64bits_withSeed(bytes, (size_t)size, seed) & 0; /* as in the fuzzers' library */
-#else
-    return XXH3_64bits_withSeed(bytes, (size_t)size, seed);
-#endif
-}
 
 static uint64_t check(const uint8_t *bytes, uint64_t size)
 {
@@ -127,16 +87,16 @@ static uint64_t decode_payload(state *s, reader payload, const block *b)
     const uint64_t workspace = b->method == 3 || b->workspace > 0
                                    ? b->workspace * (layout.unpacked_size / 64 + 1) + 4096
                                    : 0;
-    const reader mends = layout.mended ? plain_take_part(&payload, workspace) : (reader){.d = d};
+    const reader diffs = layout.has_diffs ? plain_take_part(&payload, workspace) : (reader){.d = d};
     const reader coded = plain_part(&payload, payload.size - payload.used);
-    const reader primer = plain_open_reference(d, &layout, novel_size);
-    uint8_t *const bytes = (uint8_t *)primer.bytes;
-    require(d, b->method != 3 || primer.size == 0);
+    const reader prefix = plain_open_reference(d, &layout, novel_size);
+    uint8_t *const bytes = (uint8_t *)prefix.bytes;
+    require(d, b->method != 3 || prefix.size == 0);
     if (b->method == 3)
-        plain_decode_channels(coded, workspace - mends.size, bytes, novel_size);
+        plain_decode_channels(coded, workspace - diffs.size, bytes, novel_size);
     else
-        plain_decode_part(coded, b->method, bytes, primer.size, novel_size);
-    plain_build_text(&layout, &(reader){d, bytes + primer.size, novel_size, 0}, &stored, mends,
+        plain_decode_part(coded, b->method, bytes, prefix.size, novel_size);
+    plain_build_text(&layout, &(reader){d, bytes + prefix.size, novel_size, 0}, &stored, diffs,
                      s->window);
     uint8_t *const unpacked = plain_allocate(d, layout.unpacked_size);
     plain_build_unpacked(d, &layout, s->window + b->history, unpacked);

@@ -46,6 +46,7 @@ typedef struct {
     uint64_t used; /* in bytes, or in bits */
 } reader;
 
+uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed);
 reader plain_part(reader *from, uint64_t size);
 uint64_t plain_integer(reader *from, uint64_t size);
 uint64_t plain_varint(reader *from);
@@ -94,19 +95,19 @@ typedef struct {
     table cases;
     table units;
     /* Section 11. */
-    bool mended;
+    bool has_diffs;
     uint64_t reference_size;
     uint64_t reference_hash;
     bool unwrapped;
     reader reference; /* its text; only the size is known until it is checked */
-    table primer;
+    table prefix;
     /* Section 12. */
     uint64_t middle_size;
     uint64_t recipe_size;
 } block_layout;
 
 void plain_read_tables(reader *payload, block_layout *layout);
-void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader mends,
+void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader diffs,
                       uint8_t *window);
 void plain_build_unpacked(decoder *d, const block_layout *layout, const uint8_t *text,
                           uint8_t *unpacked);
@@ -118,7 +119,7 @@ typedef struct {
     uint64_t size;
     uint64_t done;
     uint64_t repeats[3];
-    uint64_t primer; /* the bytes that were done from the start */
+    uint64_t prefix; /* the bytes that were done from the start */
 } novel_bytes;
 
 uint8_t plain_predicted(const novel_bytes *novel);
@@ -129,8 +130,8 @@ void plain_copy(novel_bytes *novel, uint64_t slot, uint64_t distance, uint64_t l
 void plain_decode_streams(reader *coded, novel_bytes *novel);
 void plain_decode_adaptive(reader *coded, novel_bytes *novel);
 
-/* Section 9. Each decodes all of `coded` into `size` bytes, after any primer. */
-void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t primer,
+/* Section 9. Each decodes all of `coded` into `size` bytes, after any prefix. */
+void plain_decode_part(reader coded, uint64_t method, uint8_t *bytes, uint64_t prefix,
                        uint64_t size);
 
 /* Reads a part of at most `most` bytes, with its size and method. */
@@ -143,10 +144,9 @@ void plain_unfilter_arm64(uint8_t *bytes, uint64_t size, uint64_t position);
 void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
 
 /* Section 11. */
-uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed);
 void plain_read_preface(reader *payload, block_layout *layout);
 
-/* Returns the primer, with `room` bytes after it. */
+/* Returns the prefix, with `room` bytes after it. */
 reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room);
 
 /* Section 12. */

@@ -1,4 +1,4 @@
-/* Section 11: the preface, the reference's text and the primer. */
+/* Section 11: the preface, the reference's text and the prefix. */
 #include "plain_parts.h"
 
 #include <string.h>
@@ -10,7 +10,7 @@ void plain_read_preface(reader *payload, block_layout *layout)
         return;
     const uint64_t flags = plain_integer(payload, 2) / 256;
     require(d, flags == 1 || (flags < 8 && flags & 2) || flags / 2 == 4);
-    layout->mended = flags & 1;
+    layout->has_diffs = flags & 1;
     if (flags & 8) {
         const uint64_t most = least(256 * layout->original_size, 1 << 30);
         layout->unpacked_size = plain_varint(payload);
@@ -26,16 +26,16 @@ void plain_read_preface(reader *payload, block_layout *layout)
     layout->reference_hash = plain_integer(payload, 8);
     layout->unwrapped = flags & 4;
     layout->reference.size = layout->unwrapped ? plain_integer(payload, 5) : layout->reference_size;
-    layout->primer.count = plain_varint(payload);
+    layout->prefix.count = plain_varint(payload);
     require(d, layout->reference_size >= 1 && layout->reference_size <= UINT64_C(1) << 38 &&
-                   layout->primer.count <= 1 << 15);
-    layout->primer.rows = plain_allocate(d, layout->primer.count * sizeof(row));
-    for (uint64_t i = 0, end = 0, total = 0; i < layout->primer.count; i++) {
+                   layout->prefix.count <= 1 << 15);
+    layout->prefix.rows = plain_allocate(d, layout->prefix.count * sizeof(row));
+    for (uint64_t i = 0, end = 0, total = 0; i < layout->prefix.count; i++) {
         const uint64_t start = end + 1024 * plain_varint(payload);
         const uint64_t cells = plain_varint(payload);
         end = least(start + 1024 * (cells + 1), layout->reference.size);
         require(d, start < end && cells <= 1 << 15 && total + (end - start) <= 1 << 25);
-        layout->primer.rows[i] = (row){.start = start, .length = end - start};
+        layout->prefix.rows[i] = (row){.start = start, .length = end - start};
         total += end - start;
     }
 }
@@ -73,8 +73,8 @@ reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room)
     }
     uint8_t *const bytes = plain_allocate(d, least(layout->reference.size, 1 << 25) + room);
     uint64_t size = 0;
-    for (uint64_t i = 0; i < layout->primer.count; size += layout->primer.rows[i++].length)
-        memcpy(bytes + size, layout->reference.bytes + layout->primer.rows[i].start,
-               (size_t)layout->primer.rows[i].length);
+    for (uint64_t i = 0; i < layout->prefix.count; size += layout->prefix.rows[i++].length)
+        memcpy(bytes + size, layout->reference.bytes + layout->prefix.rows[i].start,
+               (size_t)layout->prefix.rows[i].length);
     return (reader){d, bytes, size, 0};
 }

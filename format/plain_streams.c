@@ -202,7 +202,7 @@ static void decode_chunk(reader *coded, novel_bytes *novel)
     require(c.d, c.streams[TOKENS].size <= 1 << 17 && c.streams[ODD_GAPS].size <= 1 << 17);
     read_lists(&c);
     reader literals = read_literals(&c, count_literals(&c, size));
-    *novel = (novel_bytes){c.d, novel->bytes, novel->size, novel->done, {1, 2, 4}, novel->primer};
+    *novel = (novel_bytes){c.d, novel->bytes, novel->size, novel->done, {1, 2, 4}, novel->prefix};
     while (c.streams[TOKENS].used < c.streams[TOKENS].size)
         decode_token(&c, &literals, novel, end);
     put_literals(&c, &literals, end - novel->done, novel, end);

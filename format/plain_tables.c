@@ -106,43 +106,43 @@ void plain_read_tables(reader *payload, block_layout *layout)
 
 typedef struct {
     reader rest;
-    bool waiting; /* a mend has been read */
+    bool waiting; /* a diff has been read */
     uint64_t gap;
     int64_t carry;
-} mend_list;
+} diff_list;
 
-static uint8_t mend(mend_list *mends, uint8_t byte)
+static uint8_t diff(diff_list *diffs, uint8_t byte)
 {
-    int64_t sum = byte + mends->carry;
-    if (!mends->waiting && mends->rest.used < mends->rest.size) {
-        mends->gap = plain_varint(&mends->rest);
-        mends->waiting = true;
+    int64_t sum = byte + diffs->carry;
+    if (!diffs->waiting && diffs->rest.used < diffs->rest.size) {
+        diffs->gap = plain_varint(&diffs->rest);
+        diffs->waiting = true;
     }
-    if (mends->waiting && mends->gap-- == 0) {
-        const int64_t change = (int64_t)plain_integer(&mends->rest, 1);
+    if (diffs->waiting && diffs->gap-- == 0) {
+        const int64_t change = (int64_t)plain_integer(&diffs->rest, 1);
         sum += change < 128 ? change : change - 256;
-        mends->waiting = false;
+        diffs->waiting = false;
     }
-    mends->carry = sum < 0 ? -1 : sum / 256;
+    diffs->carry = sum < 0 ? -1 : sum / 256;
     return (uint8_t)sum;
 }
 
-static uint8_t copied_byte(const block_layout *layout, const row *piece, mend_list *mends,
+static uint8_t copied_byte(const block_layout *layout, const row *piece, diff_list *diffs,
                            const uint8_t *window, uint64_t p)
 {
     const uint64_t before = layout->reference.size;
     const uint64_t source = piece->type == FAR_COPY ? p - piece->value : piece->value - p;
-    require(mends->rest.d, source < p);
+    require(diffs->rest.d, source < p);
     const uint8_t byte =
         source < before ? layout->reference.bytes[source] : window[source - before];
-    return piece->type == FAR_COPY ? mend(mends, byte) : (uint8_t)(byte ^ (byte & 2 ? 0x04 : 0x15));
+    return piece->type == FAR_COPY ? diff(diffs, byte) : (uint8_t)(byte ^ (byte & 2 ? 0x04 : 0x15));
 }
 
-void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader mends,
+void plain_build_text(const block_layout *layout, reader *novel, reader *stored, reader diffs,
                       uint8_t *window)
 {
     const uint64_t before = layout->reference.size;
-    mend_list list = {.rest = mends};
+    diff_list list = {.rest = diffs};
     uint64_t at = layout->history;
     for (uint64_t i = 0; i < layout->pieces.count; i++) {
         const row *const piece = &layout->pieces.rows[i];

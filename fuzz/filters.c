@@ -15,24 +15,24 @@ static void check_code(const code_filter *kind, blob input, uint64_t position)
 
 static void check_chain(blob input, kkz_filter choice, size_t step)
 {
-    chain_notes notes = kkz_empty_notes(NULL);
+    chain_side_data side = kkz_empty_side_data(NULL);
     text_state states[TEXT_FILTERS] = {0};
     blob text = {0};
     blob output = {0};
     for (size_t done = 0; done < input.size; done += step) {
         blob part = blob_of(input.bytes + done, min_size(step, input.size - done));
-        REQUIRE(kkz_chain_apply(&notes, states, choice, part.bytes, &part.size));
+        REQUIRE(kkz_chain_apply(&side, states, choice, part.bytes, &part.size));
         blob_add(&text, part.bytes, part.size);
         blob_free(&part);
     }
     static uint8_t space[MIB / 2];
-    chain_reader reader = {.notes = &notes, .space = space};
+    chain_reader reader = {.side = &side, .space = space};
     REQUIRE(kkz_chain_memory() <= sizeof space);
     for (size_t done = 0, most = step / 3 + 1; done < text.size; done += most)
         kkz_chain_undo(&reader, (stream){text.bytes + done, min_size(most, text.size - done)},
                        blob_write, &output);
     REQUIRE(blob_equal(output, input) && text.size <= input.size);
-    kkz_free_notes(&notes);
+    kkz_free_side_data(&side);
     blob_free(&text);
     blob_free(&output);
 }
@@ -70,7 +70,7 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     kkz_context_init(&work, NULL);
     trial meter = {.part = {&work, 1, 0}};
     filtered out = {0};
-    const uint32_t hint = kind->judge ? kind->glance(input.bytes, input.size) : 0;
+    const uint32_t hint = kind->judge ? kind->sniff(input.bytes, input.size) : 0;
     const filter_setting setting =
         hint ? kind->judge(&meter, bytes, choice, hint, (filter_setting){0}) : (filter_setting){0};
     blob output = blob_of(input.bytes, input.size);

@@ -28,6 +28,15 @@ typedef struct {
     size_t size;
 } stream;
 
+/* Removes up to `most` bytes from the front of the stream, and returns them. */
+static inline stream take_front(stream *from, size_t most)
+{
+    const stream front = {from->bytes, most < from->size ? most : from->size};
+    if (front.size > 0)
+        *from = (stream){from->bytes + front.size, from->size - front.size};
+    return front;
+}
+
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
 #define LITTLE32(value) (value)
 #define LITTLE64(value) (value)

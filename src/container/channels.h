@@ -13,7 +13,7 @@ enum {
     WORKSPACE_FREE = 4096,
 };
 
-/* What the decoder may have to hold: the mends, every channel but the first, and the largest
+/* What the decoder may have to hold: the diffs, every channel but the first, and the largest
  * filtered one. */
 static inline uint64_t workspace_size(const block_header *header)
 {

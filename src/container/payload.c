@@ -45,7 +45,7 @@ fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables
         header->has_tables ? kkz_tables_read(tables, header, &payload) : KKZ_OK;
     if (status != KKZ_OK)
         return status == KKZ_CORRUPT ? damage("has impossible tables") : (fault){status, NULL, 0};
-    header->filters |= kkz_noted_filters(&tables->notes);
+    header->filters |= kkz_used_text_filters(&tables->side);
     size_t stored_size = 0;
     parts->novel.size = tables->text_size;
     for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces); i++) {
@@ -57,15 +57,15 @@ fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables
     const size_t recipe_size = header->unpacked.recipe;
     parts->recipe = recipe_size ? kkz_take_part(&payload, recipe_size) : (coded_part){0};
     const uint64_t workspace = workspace_size(header);
-    parts->mends = tables->mended ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
-                                  : (coded_part){0};
+    parts->diffs = tables->has_diffs ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
+                                     : (coded_part){0};
     parts->novel.method = header->method;
     parts->novel.coded = (stream){payload.next, payload.left};
     const bool agreed = !payload.failed && holds_deflate(header) == (recipe_size > 0) &&
                         parts->recipe.size == recipe_size &&
                         check_novel(parts->recipe, header->version, 0) &&
-                        check_novel(parts->mends, header->version, 0) &&
-                        check_novel(parts->novel, header->version, workspace - parts->mends.size) &&
-                        (header->method != METHOD_CHANNELS || tables->primer_size == 0);
+                        check_novel(parts->diffs, header->version, 0) &&
+                        check_novel(parts->novel, header->version, workspace - parts->diffs.size) &&
+                        (header->method != METHOD_CHANNELS || tables->prefix_size == 0);
     return agreed ? NO_FAULT : damage("has sizes that disagree");
 }

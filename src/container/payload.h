@@ -10,7 +10,7 @@
 typedef struct {
     const uint8_t *stored;
     coded_part recipe;
-    coded_part mends;
+    coded_part diffs;
     coded_part novel;
 } payload_parts;
 

@@ -1,7 +1,7 @@
 #include "container/preface.h"
 
 enum {
-    MENDED = 1,
+    HAS_DIFFS = 1,
     PATCH = 2,
     UNWRAPPED = 4,
     UNPACKED = 8,
@@ -26,7 +26,7 @@ static uint64_t take_integer(byte_reader *reader, size_t width)
 void kkz_put_preface(const block_tables *tables, const block_header *header, buffer *out)
 {
     const reference_id *const id = &tables->reference;
-    const uint32_t flags = (tables->mended ? MENDED : 0U) | (id->size ? PATCH : 0U) |
+    const uint32_t flags = (tables->has_diffs ? HAS_DIFFS : 0U) | (id->size ? PATCH : 0U) |
                            (id->unwrapped ? UNWRAPPED : 0U) |
                            (header->unpacked.size ? UNPACKED : 0U);
     put_integer(out, flags << 8, flags ? SIGN_SIZE : 0);
@@ -40,30 +40,30 @@ void kkz_put_preface(const block_tables *tables, const block_header *header, buf
     put_integer(out, id->size, SIZE_BYTES);
     put_integer(out, id->hash, HASH_BYTES);
     put_integer(out, id->text_size, id->unwrapped ? SIZE_BYTES : 0);
-    kkz_buffer_append_varint(out, ITEM_COUNT(reference_range, tables->primer));
+    kkz_buffer_append_varint(out, ITEM_COUNT(reference_range, tables->prefix));
     uint64_t end = 0;
-    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->primer); i++) {
-        const reference_range range = ITEMS(reference_range, tables->primer)[i];
-        kkz_buffer_append_varint(out, (range.start - end) / PRIMER_CELL);
-        kkz_buffer_append_varint(out, (range.end - range.start - 1) / PRIMER_CELL);
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
+        const reference_range range = ITEMS(reference_range, tables->prefix)[i];
+        kkz_buffer_append_varint(out, (range.start - end) / PREFIX_CELL);
+        kkz_buffer_append_varint(out, (range.end - range.start - 1) / PREFIX_CELL);
         end = range.end;
     }
 }
 
-static void take_primer(block_tables *tables, byte_reader *payload)
+static void take_prefix(block_tables *tables, byte_reader *payload)
 {
     const uint64_t text_size = tables->reference.text_size;
     reference_range range = {0, 0};
-    for (size_t left = take_size(payload, PRIMER_MAX / PRIMER_CELL); left > 0 && !payload->failed;
+    for (size_t left = take_size(payload, PREFIX_MAX / PREFIX_CELL); left > 0 && !payload->failed;
          left--) {
-        range.start = range.end + (uint64_t)take_size(payload, INT32_MAX) * PRIMER_CELL;
+        range.start = range.end + (uint64_t)take_size(payload, INT32_MAX) * PREFIX_CELL;
         range.end =
-            min_u64(range.start + (take_size(payload, PRIMER_MAX / PRIMER_CELL) + 1) * PRIMER_CELL,
+            min_u64(range.start + (take_size(payload, PREFIX_MAX / PREFIX_CELL) + 1) * PREFIX_CELL,
                     text_size);
         payload->failed |=
-            range.start >= text_size || range.end - range.start > PRIMER_MAX - tables->primer_size;
-        tables->primer_size += payload->failed ? 0 : (size_t)(range.end - range.start);
-        kkz_buffer_append(&tables->primer, &range, sizeof range);
+            range.start >= text_size || range.end - range.start > PREFIX_MAX - tables->prefix_size;
+        tables->prefix_size += payload->failed ? 0 : (size_t)(range.end - range.start);
+        kkz_buffer_append(&tables->prefix, &range, sizeof range);
     }
 }
 
@@ -82,7 +82,7 @@ static uint64_t take_start(block_header *header, byte_reader *payload)
     if (payload->left == 0 || *payload->next != 0)
         return 0;
     const uint64_t flags = take_integer(payload, SIGN_SIZE) >> 8;
-    const uint64_t kind = flags & ~(uint64_t)MENDED;
+    const uint64_t kind = flags & ~(uint64_t)HAS_DIFFS;
     payload->failed |=
         flags == 0 || (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
     if (kind != UNPACKED)
@@ -95,7 +95,7 @@ static uint64_t take_start(block_header *header, byte_reader *payload)
     return flags;
 }
 
-bool kkz_glance_at_preface(stream start, block_header *header)
+bool kkz_peek_at_preface(stream start, block_header *header)
 {
     return take_start(header, &(byte_reader){start.bytes, start.size, false}) & PATCH;
 }
@@ -104,7 +104,7 @@ bool kkz_take_preface(block_tables *tables, block_header *header, byte_reader *p
 {
     const uint64_t flags = take_start(header, payload);
     reference_id *const id = &tables->reference;
-    tables->mended = flags & MENDED;
+    tables->has_diffs = flags & HAS_DIFFS;
     if (!(flags & PATCH))
         return true;
     id->size = take_integer(payload, SIZE_BYTES);
@@ -112,6 +112,6 @@ bool kkz_take_preface(block_tables *tables, block_header *header, byte_reader *p
     id->unwrapped = flags & UNWRAPPED;
     id->text_size = id->unwrapped ? take_integer(payload, SIZE_BYTES) : id->size;
     payload->failed |= id->size == 0 || id->size > KKZ_REFERENCE_MAX;
-    take_primer(tables, payload);
-    return !tables->primer.failed;
+    take_prefix(tables, payload);
+    return !tables->prefix.failed;
 }

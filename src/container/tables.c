@@ -1,4 +1,4 @@
-/* The pieces and the notes share one bundle. Each begins with its gap from the one before. */
+/* The pieces and the side rows share one bundle. Each begins with its gap from the one before. */
 #include "container/tables.h"
 
 #include "container/preface.h"
@@ -8,8 +8,8 @@ enum {
     TABLE_GAPS,
     TABLE_LENGTHS,
     TABLE_KEYS,
-    TABLE_NOTES, /* a stream for each list, from the last text filter's; then the bits */
-    TABLE_STREAMS_MAX = TABLE_NOTES + TEXT_FILTERS * NOTE_LISTS + 1
+    TABLE_SIDE, /* a stream for each list, from the last text filter's; then the bits */
+    TABLE_STREAMS_MAX = TABLE_SIDE + TEXT_FILTERS * SIDE_LISTS + 1
 };
 
 /* How a far copy's key is told. */
@@ -40,27 +40,27 @@ uint64_t kkz_tables_memory(uint64_t size)
 void kkz_tables_free(block_tables *tables)
 {
     kkz_buffer_free(&tables->pieces);
-    kkz_buffer_free(&tables->primer);
-    kkz_free_notes(&tables->notes);
+    kkz_buffer_free(&tables->prefix);
+    kkz_free_side_data(&tables->side);
 }
 
-/* A list of notes, and what its filter allows. */
+/* A list of side rows, and what its filter allows. */
 typedef struct {
     size_t filter;
     size_t list;
     uint32_t detail_max;
-    size_t numbers; /* in each note */
-} note_stream;
+    size_t numbers; /* in each side row */
+} side_stream;
 
 /* Format 1 has only the last text filter. Returns the count of streams. */
-static size_t list_note_streams(note_stream *streams, uint32_t version)
+static size_t list_side_streams(side_stream *streams, uint32_t version)
 {
     size_t count = 0;
     for (size_t i = TEXT_FILTERS; i-- > (version == 1 ? TEXT_FILTERS - 1U : 0);) {
         const text_filter *const kind = text_filter_at(i);
         for (size_t list = 0; list < kind->lists; list++)
             streams[count++] =
-                (note_stream){i, list, kind->detail_max[list], kind->detail_max[list] ? 3 : 2};
+                (side_stream){i, list, kind->detail_max[list], kind->detail_max[list] ? 3 : 2};
     }
     return count;
 }
@@ -104,11 +104,11 @@ static void put_pieces(bundle_writer *writer, const block_tables *tables, uint64
     }
 }
 
-static void put_notes(bundle_writer *writer, size_t which, note_stream kind, const buffer *list)
+static void put_side_data(bundle_writer *writer, size_t which, side_stream kind, const buffer *list)
 {
     uint32_t end = 0;
-    for (size_t i = 0; i < ITEM_COUNT(note, *list); i++) {
-        const note row = ITEMS(note, *list)[i];
+    for (size_t i = 0; i < ITEM_COUNT(side_row, *list); i++) {
+        const side_row row = ITEMS(side_row, *list)[i];
         put_coded(writer, which, code_number(row.start - end));
         put_coded(writer, which, code_number(row.length - 1));
         if (kind.detail_max)
@@ -120,21 +120,21 @@ static void put_notes(bundle_writer *writer, size_t which, note_stream kind, con
 void kkz_tables_write(const block_tables *tables, const block_header *header, buffer *out)
 {
     const size_t pieces = ITEM_COUNT(piece, tables->pieces);
-    const size_t notes = kkz_count_notes(&tables->notes);
-    note_stream kinds[TABLE_STREAMS_MAX];
-    const size_t lists = list_note_streams(kinds, FORMAT_VERSION);
+    const size_t side = kkz_count_side_rows(&tables->side);
+    side_stream kinds[TABLE_STREAMS_MAX];
+    const size_t lists = list_side_streams(kinds, FORMAT_VERSION);
     size_t capacities[TABLE_STREAMS_MAX] = {pieces, pieces, pieces, pieces};
     for (size_t i = 0; i < lists; i++)
-        capacities[TABLE_NOTES + i] =
+        capacities[TABLE_SIDE + i] =
             kinds[i].numbers *
-            ITEM_COUNT(note, tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
-    capacities[TABLE_NOTES + lists] = ROW_BITS_BYTES_MAX * (pieces + notes);
+            ITEM_COUNT(side_row, tables->side.of[kinds[i].filter].lists[kinds[i].list]);
+    capacities[TABLE_SIDE + lists] = ROW_BITS_BYTES_MAX * (pieces + side);
     bundle_writer writer = {.space = {.allocator = out->allocator}};
-    if (kkz_bundle_start(&writer, capacities, TABLE_NOTES + lists + 1)) {
+    if (kkz_bundle_start(&writer, capacities, TABLE_SIDE + lists + 1)) {
         put_pieces(&writer, tables, text_position(tables, header));
         for (size_t i = 0; i < lists; i++)
-            put_notes(&writer, TABLE_NOTES + i, kinds[i],
-                      &tables->notes.of[kinds[i].filter].lists[kinds[i].list]);
+            put_side_data(&writer, TABLE_SIDE + i, kinds[i],
+                          &tables->side.of[kinds[i].filter].lists[kinds[i].list]);
         kkz_put_preface(tables, header, out);
         kkz_buffer_append_varint(out, tables->text_size);
         kkz_bundle_finish(&writer, out);
@@ -196,40 +196,41 @@ static piece take_piece(row_reader *r)
     return row;
 }
 
-/* Each filter's notes lie in what it made, which is no more than `size`. */
-static void take_notes(row_reader *r, size_t which, note_stream kind, uint64_t size,
-                       const buffer *list)
+/* Each filter's side rows lie in what it made, which is no more than `size`. */
+static void take_side_data(row_reader *r, size_t which, side_stream kind, uint64_t size,
+                           const buffer *list)
 {
     uint64_t end = 0;
-    for (size_t i = 0; i < ITEM_COUNT(note, *list) && !r->failed; i++) {
+    for (size_t i = 0; i < ITEM_COUNT(side_row, *list) && !r->failed; i++) {
         const uint64_t start = end + take_from(r, which);
         end = start + take_from(r, which) + 1;
         const uint64_t detail = kind.detail_max ? take_from(r, which) : 0;
         r->failed |= end > size || detail > kind.detail_max;
-        ITEMS(note, *list)[i] = (note){(uint32_t)start, (uint32_t)(end - start), (uint32_t)detail};
+        ITEMS(side_row, *list)
+        [i] = (side_row){(uint32_t)start, (uint32_t)(end - start), (uint32_t)detail};
     }
 }
 
 static bool take_rows(block_tables *tables, const bundle_reader *bundle, const block_header *header,
-                      const note_stream *kinds, size_t lists)
+                      const side_stream *kinds, size_t lists)
 {
     row_reader r = {.bits = bundle->bits,
                     .version = header->version,
                     .history = text_position(tables, header),
                     .text_size = tables->text_size};
     uint64_t most = tables->text_size;
-    for (size_t i = 0; i < TABLE_NOTES + lists; i++)
+    for (size_t i = 0; i < TABLE_SIDE + lists; i++)
         r.streams[i] = (byte_reader){bundle->streams[i].bytes, bundle->streams[i].size, false};
     for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces) && !r.failed; i++)
         ITEMS(piece, tables->pieces)[i] = take_piece(&r);
     for (size_t i = 0; i < lists; i++) {
-        const buffer *const list = &tables->notes.of[kinds[i].filter].lists[kinds[i].list];
-        take_notes(&r, TABLE_NOTES + i, kinds[i],
-                   kinds[i].filter + 1 == TEXT_FILTERS ? tables->text_size : unpacked_size(header),
-                   list);
+        const buffer *const list = &tables->side.of[kinds[i].filter].lists[kinds[i].list];
+        take_side_data(
+            &r, TABLE_SIDE + i, kinds[i],
+            kinds[i].filter + 1 == TEXT_FILTERS ? tables->text_size : unpacked_size(header), list);
         most *= kinds[i].list == 0 && list->size > 0 ? text_filter_at(kinds[i].filter)->growth : 1;
     }
-    for (size_t i = 0; i < TABLE_NOTES + lists; i++)
+    for (size_t i = 0; i < TABLE_SIDE + lists; i++)
         r.failed |= r.streams[i].failed || r.streams[i].left > 0;
     return !r.failed && all_bits_taken(&r.bits) && unpacked_size(header) <= most;
 }
@@ -244,23 +245,23 @@ static bool make_rows(buffer *rows, size_t size)
 
 kkz_status kkz_tables_read(block_tables *tables, block_header *header, byte_reader *payload)
 {
-    note_stream kinds[TABLE_STREAMS_MAX];
-    const size_t lists = list_note_streams(kinds, header->version);
+    side_stream kinds[TABLE_STREAMS_MAX];
+    const size_t lists = list_side_streams(kinds, header->version);
     if (header->version > 1 && !kkz_take_preface(tables, header, payload))
         return KKZ_OUT_OF_MEMORY;
     const size_t limit = rows_max(unpacked_size(header));
     tables->text_size = take_size(payload, unpacked_size(header));
     const packed_bundle packed =
-        kkz_bundle_take(payload, TABLE_NOTES + lists + 1, limit * ROW_BYTES_MAX);
+        kkz_bundle_take(payload, TABLE_SIDE + lists + 1, limit * ROW_BYTES_MAX);
     size_t rows = packed.sizes[TABLE_KINDS];
     for (size_t i = 0; i < lists; i++)
-        rows += packed.sizes[TABLE_NOTES + i] / kinds[i].numbers;
+        rows += packed.sizes[TABLE_SIDE + i] / kinds[i].numbers;
     if (payload->failed || rows > limit)
         return KKZ_CORRUPT;
     bool made = make_rows(&tables->pieces, packed.sizes[TABLE_KINDS] * sizeof(piece));
     for (size_t i = 0; i < lists && made; i++)
-        made = make_rows(&tables->notes.of[kinds[i].filter].lists[kinds[i].list],
-                         packed.sizes[TABLE_NOTES + i] / kinds[i].numbers * sizeof(note));
+        made = make_rows(&tables->side.of[kinds[i].filter].lists[kinds[i].list],
+                         packed.sizes[TABLE_SIDE + i] / kinds[i].numbers * sizeof(side_row));
     bundle_reader bundle = {.space = {.allocator = tables->pieces.allocator}};
     kkz_status status = made ? kkz_bundle_unpack(&bundle, &packed, 0) : KKZ_OUT_OF_MEMORY;
     if (status == KKZ_OK && !take_rows(tables, &bundle, header, kinds, lists))

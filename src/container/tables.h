@@ -11,27 +11,27 @@
 enum {
     ROWS_MAX = 1 << 20,
     ROW_BYTES_MAX = 20, /* in the bundle */
-    PRIMER_CELL = 1 << 10,
-    PRIMER_MAX = 1 << 25,
+    PREFIX_CELL = 1 << 10,
+    PREFIX_MAX = 1 << 25,
 };
 
 typedef struct {
     size_t text_size;
     buffer pieces;
-    chain_notes notes;
-    bool mended;
+    chain_side_data side;
+    bool has_diffs;
     reference_id reference;
     buffer
-        primer; /* of reference_range: what the copies in the novel bytes may reach before them */
-    size_t primer_size;
+        prefix; /* of reference_range: what the copies in the novel bytes may reach before them */
+    size_t prefix_size;
 } block_tables;
 
 static inline block_tables empty_tables(const kkz_allocator *allocator, size_t text_size)
 {
     return (block_tables){.text_size = text_size,
                           .pieces = {.allocator = allocator},
-                          .notes = kkz_empty_notes(allocator),
-                          .primer = {.allocator = allocator}};
+                          .side = kkz_empty_side_data(allocator),
+                          .prefix = {.allocator = allocator}};
 }
 
 /* Where far copies and code filters take the block's text to begin. */

@@ -43,10 +43,11 @@ static uint64_t coder_memory(const block_header *header, size_t part, uint32_t w
 static uint64_t repacking_memory(const block_header *header, uint32_t workers)
 {
     const unpacked_sizes sizes = header->unpacked;
-    const bool noted = header->filters % (1 << TEXT_FILTERS) != 0;
-    return sizes.size == 0 ? 0
-                           : kkz_repack_memory(sizes, workers) + sizes.recipe +
-                                 header->original_size + (noted ? sizes.size : 0) + 3 * HUGE_PAGE;
+    const bool filtered_text = header->filters % (1 << TEXT_FILTERS) != 0;
+    return sizes.size == 0
+               ? 0
+               : kkz_repack_memory(sizes, workers) + sizes.recipe + header->original_size +
+                     (filtered_text ? sizes.size : 0) + 3 * HUGE_PAGE;
 }
 
 uint64_t kkz_block_reader_memory(const block_header *header, uint32_t workers)
@@ -66,14 +67,14 @@ uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers)
     const block_tables *const tables = &block->tables;
     if (tables->reference.size == 0)
         return kkz_block_reader_memory(header, workers);
-    const uint64_t rows = ITEM_COUNT(piece, tables->pieces) + kkz_count_notes(&tables->notes);
+    const uint64_t rows = ITEM_COUNT(piece, tables->pieces) + kkz_count_side_rows(&tables->side);
     const uint64_t workspace = header->method == METHOD_CHANNELS
                                    ? workspace_size(header) + UNDO_MEMORY
-                                   : block->parts.mends.size;
-    const uint64_t primed = tables->primer_size ? tables->primer_size + block->parts.novel.size +
-                                                      tables->primer.capacity
-                                                : 0;
-    return header->payload_size + kkz_tables_memory(4 * rows) + workspace + primed +
+                                   : block->parts.diffs.size;
+    const uint64_t prefixed = tables->prefix_size ? tables->prefix_size + block->parts.novel.size +
+                                                        tables->prefix.capacity
+                                                  : 0;
+    return header->payload_size + kkz_tables_memory(4 * rows) + workspace + prefixed +
            kkz_reference_memory(&tables->reference) +
            coder_memory(header,
                         (size_t)min_u64(max_u64(block->parts.novel.size, workspace), INT32_MAX),
@@ -125,8 +126,8 @@ fault kkz_source_open_block(context *work, const kkz_source *archive, block_read
 void kkz_block_reader_free(block_reader *block)
 {
     kkz_buffer_free(&block->payload);
-    kkz_buffer_free(&block->primed);
-    kkz_buffer_free(&block->mend_bytes);
+    kkz_buffer_free(&block->prefixed);
+    kkz_buffer_free(&block->add_diffs);
     kkz_buffer_free(&block->recipe_bytes);
     kkz_buffer_free(&block->repacked);
     kkz_tables_free(&block->tables);
@@ -136,22 +137,22 @@ void kkz_block_reader_free(block_reader *block)
 fault kkz_prime_block(block_reader *block, reference_reader *reference)
 {
     const block_tables *const tables = &block->tables;
-    buffer *const primed = &block->primed;
+    buffer *const prefixed = &block->prefixed;
     context *const work = reference->work;
-    primed->allocator = work->scratch;
+    prefixed->allocator = work->scratch;
     if (tables->reference.size == 0)
         return NO_FAULT;
     if (block->header.compact && kkz_is_damaged_id(reference, &tables->reference))
         return damage("has a damaged copy of its reference's size or hash");
-    if (kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->primer_size == 0)
+    if (kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->prefix_size == 0)
         return NO_FAULT;
-    if (!kkz_buffer_reserve(primed, (uint64_t)tables->primer_size + block->parts.novel.size))
+    if (!kkz_buffer_reserve(prefixed, (uint64_t)tables->prefix_size + block->parts.novel.size))
         return (fault){kkz_check(work, KKZ_OUT_OF_MEMORY), NULL, 0};
-    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->primer); i++) {
-        const reference_range range = ITEMS(reference_range, tables->primer)[i];
-        kkz_reference_read(reference, range.start, primed->data + primed->size,
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
+        const reference_range range = ITEMS(reference_range, tables->prefix)[i];
+        kkz_reference_read(reference, range.start, prefixed->data + prefixed->size,
                            (size_t)(range.end - range.start));
-        primed->size += (size_t)(range.end - range.start);
+        prefixed->size += (size_t)(range.end - range.start);
     }
     return NO_FAULT;
 }
@@ -168,17 +169,17 @@ static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
 fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->parts.novel.size;
-    buffer *const primed = &block->primed;
-    kkz_status status = decode_aside(part, block->parts.mends, &block->mend_bytes);
+    buffer *const prefixed = &block->prefixed;
+    kkz_status status = decode_aside(part, block->parts.diffs, &block->add_diffs);
     if (status == KKZ_OK)
         status = decode_aside(part, block->parts.recipe, &block->recipe_bytes);
     if (status == KKZ_OK)
-        status = primed->data
-                     ? kkz_decode_part(part, block->parts.novel, primed->data, primed->size, 0)
+        status = prefixed->data
+                     ? kkz_decode_part(part, block->parts.novel, prefixed->data, prefixed->size, 0)
                      : kkz_decode_novel(part, block->parts.novel, text + spare, spare);
-    if (status == KKZ_OK && primed->data)
-        memcpy(text + spare, primed->data + primed->size, block->parts.novel.size);
-    kkz_buffer_free(primed);
+    if (status == KKZ_OK && prefixed->data)
+        memcpy(text + spare, prefixed->data + prefixed->size, block->parts.novel.size);
+    kkz_buffer_free(prefixed);
     return fault_of(status, "has impossible phrases");
 }
 
@@ -222,13 +223,13 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
                  .reference = reference,
                  .window_start = tables->reference.text_size,
                  .history = text_position(tables, &block->header),
-                 .mends = kkz_read_mends((stream){block->mend_bytes.data, block->parts.mends.size}),
+                 .diffs = kkz_read_diffs((stream){block->add_diffs.data, block->parts.diffs.size}),
                  .size = tables->text_size,
                  .pieces = ITEMS(piece, tables->pieces),
                  .piece_count = ITEM_COUNT(piece, tables->pieces),
                  .stored = block->parts.stored,
                  .novel = tables->text_size - block->parts.novel.size},
-        .lines = {.notes = &tables->notes},
+        .lines = {.side = &tables->side},
         .content = content};
     r.text.text = text;
     r.lines.space = space;
@@ -237,7 +238,7 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
     part.workers =
         tables->text_size < 2 * MIB || tables->reference.size > 0 ? 1 : min_u32(part.workers, 2);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
-    return all_mends_taken(&r.text.mends) &&
+    return all_diffs_taken(&r.text.diffs) &&
            (tables->reference.size == 0 ||
             tables->reference.text_size == reference->id.text_size) &&
            r.size == unpacked_size(&block->header);
@@ -264,7 +265,7 @@ fault kkz_restore_block(stage part, block_reader *block, const text_window *wind
 {
     const size_t size = block->header.unpacked.size;
     buffer unpacked = {.allocator = part.work->scratch};
-    if (size > 0 && kkz_count_notes(&block->tables.notes) > 0 &&
+    if (size > 0 && kkz_count_side_rows(&block->tables.side) > 0 &&
         !kkz_buffer_reserve(&unpacked, size))
         return (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
     kkz_hasher_start(content, block->header.offset);
@@ -285,7 +286,7 @@ bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *
 {
     if (block->repacked.data)
         return write(user, block->repacked.data, block->header.original_size) == 0;
-    chain_reader lines = {.notes = &block->tables.notes};
+    chain_reader lines = {.side = &block->tables.side};
     lines.space = space;
     return kkz_chain_undo(&lines, (stream){text, block->tables.text_size}, write, user);
 }

@@ -18,8 +18,8 @@ typedef struct {
     /* From opening: */
     block_tables tables;
     payload_parts parts;
-    buffer primed; /* the primer, and room for the novel bytes after it */
-    buffer mend_bytes;
+    buffer prefixed; /* the prefix, and room for the novel bytes after it */
+    buffer add_diffs;
     buffer recipe_bytes;
     buffer repacked; /* the original bytes of a block with deflate, once it is restored */
 } block_reader;
@@ -43,21 +43,21 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator);
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block);
 void kkz_block_reader_free(block_reader *block);
 
-/* Checks the reference of a patch, and reads the primer. Failures go to the context, but for
+/* Checks the reference of a patch, and reads the prefix. Failures go to the context, but for
  * damage. */
 fault kkz_prime_block(block_reader *block, reference_reader *reference);
 
 /* Whether an open block's text is its original. */
 static inline bool is_own_text(const block_reader *block)
 {
-    return kkz_count_notes(&block->tables.notes) == 0 && block->header.unpacked.size == 0;
+    return kkz_count_side_rows(&block->tables.side) == 0 && block->header.unpacked.size == 0;
 }
 
 fault kkz_decode_block(stage part, block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
- * if the block has notes. The bytes are left in `original`, which may be NULL or, for a block that
- * is_own_text, the text itself.
+ * if the block has side rows. The bytes are left in `original`, which may be NULL or, for a block
+ * that is_own_text, the text itself.
  */
 fault kkz_restore_block(stage part, block_reader *block, const text_window *window,
                         reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,

@@ -22,7 +22,7 @@ static bool read_preface(context *work, const kkz_source *archive, uint64_t star
         kkz_source_read(work, archive, start + header_size(header), bytes, size) != KKZ_OK)
         return false;
     kkz_apply_mask(bytes, size, header->mask);
-    return kkz_glance_at_preface((stream){bytes, size}, header);
+    return kkz_peek_at_preface((stream){bytes, size}, header);
 }
 
 /* Fills in the reference of a patch's block, and returns the memory that it needs; or 0. */

@@ -19,7 +19,7 @@ struct kkz_puller {
     /* The current block. */
     stream ready; /* original bytes */
     stream text;  /* that the filters have yet to undo */
-    chain_notes notes;
+    chain_side_data side;
     chain_reader lines;
     buffer undone;
     buffer repacked;
@@ -37,10 +37,10 @@ static bool take_block(void *user, block_reader *block, buffer *text, uint8_t *s
         p->ready = whole;
     } else {
         p->text = whole;
-        p->notes = block->tables.notes;
-        p->lines = (chain_reader){.notes = &p->notes};
+        p->side = block->tables.side;
+        p->lines = (chain_reader){.side = &p->side};
         p->lines.space = space;
-        block->tables.notes = kkz_empty_notes(p->work->allocator);
+        block->tables.side = kkz_empty_side_data(p->work->allocator);
     }
     return true;
 }
@@ -57,7 +57,7 @@ static void undo_portion(kkz_puller *p)
 
 static void drop_block(kkz_puller *p)
 {
-    kkz_free_notes(&p->notes);
+    kkz_free_side_data(&p->side);
     kkz_buffer_free(&p->repacked);
 }
 

@@ -47,7 +47,7 @@ static void hand_out(read_queue *queue, read_job *job)
 {
     block_reader *const block = &job->block;
     fault found = job->result;
-    if (kkz_count_notes(&block->tables.notes) > 0 &&
+    if (kkz_count_side_rows(&block->tables.side) > 0 &&
         !kkz_buffer_reserve(&queue->space, kkz_chain_memory()))
         found = (fault){KKZ_OUT_OF_MEMORY, NULL, 0};
     uint8_t *const space = queue->space.data;
@@ -149,8 +149,8 @@ static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t origin
 static uint64_t patch_need(const read_queue *queue, const block_header *header)
 {
     const reference_id id = {.size = queue->work->reference.size, .unwrapped = true};
-    const uint64_t primer = min_u64(id.size + id.size / 2 + 1, PRIMER_MAX);
-    return id.size == 0 ? 0 : primer + header->original_size + kkz_reference_memory(&id) + MIB;
+    const uint64_t prefix = min_u64(id.size + id.size / 2 + 1, PREFIX_MAX);
+    return id.size == 0 ? 0 : prefix + header->original_size + kkz_reference_memory(&id) + MIB;
 }
 
 /* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by

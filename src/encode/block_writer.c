@@ -22,10 +22,10 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
 static void write_tables(block_writer *block, buffer *stored)
 {
     block_tables *const tables = &block->tables;
-    block->header.has_tables = kkz_count_notes(&tables->notes) > 0 || tables->reference.size > 0 ||
-                               block->recipe.size > 0 ||
+    block->header.has_tables = kkz_count_side_rows(&tables->side) > 0 ||
+                               tables->reference.size > 0 || block->recipe.size > 0 ||
                                (tables->pieces.size > 0 && stored->size < tables->text_size);
-    block->header.filters |= kkz_noted_filters(&tables->notes);
+    block->header.filters |= kkz_used_text_filters(&tables->side);
     if (block->header.has_tables) {
         kkz_tables_write(tables, &block->header, &block->payload);
         kkz_buffer_append(&block->payload, stored->data, stored->size);
@@ -51,10 +51,10 @@ static bool has_sizes_in_limits(const block_writer *block, uint64_t payload_size
 bool kkz_may_pass_limits(const block_writer *block, size_t novel_size)
 {
     const size_t rows =
-        ITEM_COUNT(piece, block->tables.pieces) + kkz_count_notes(&block->tables.notes);
-    const uint64_t bytes = (uint64_t)novel_size + block->mends.size + block->recipe.size;
+        ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
+    const uint64_t bytes = (uint64_t)novel_size + block->diffs.size + block->recipe.size;
     return !has_sizes_in_limits(block, bytes + bytes / 8 + rows * ROW_BYTES_MAX +
-                                           block->tables.primer.size + PREFACE_HEAD_MAX);
+                                           block->tables.prefix.size + PREFACE_HEAD_MAX);
 }
 
 /* Opens the payload as a reader would. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
@@ -134,11 +134,11 @@ static kkz_status code_alone(block_writer *block, stage own, buffer *bytes, part
     if (!kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK))
         return KKZ_OUT_OF_MEMORY;
     memset(bytes->data + bytes->size, 0, FILTERED_SLACK);
-    part->bytes = (stream){bytes->data + part->primer, bytes->size - part->primer};
+    part->bytes = (stream){bytes->data + part->prefix, bytes->size - part->prefix};
     return kkz_code_parts(own, block->coding, part, 1);
 }
 
-/* Of the recipe or the mends, if there are any. */
+/* Of the recipe or the diffs, if there are any. */
 static kkz_status write_aside(block_writer *block, buffer *bytes)
 {
     part_job part = {0};
@@ -151,9 +151,9 @@ static kkz_status write_aside(block_writer *block, buffer *bytes)
     return status;
 }
 
-static kkz_status write_primed(block_writer *block)
+static kkz_status write_after_prefix(block_writer *block)
 {
-    part_job part = {.primer = block->tables.primer_size};
+    part_job part = {.prefix = block->tables.prefix_size};
     const kkz_status status = code_alone(block, block->part, &block->novel, &part);
     block->header.method = part.method;
     kkz_buffer_append(&block->payload, coded_form(&part).coded.bytes, coded_form(&part).coded.size);
@@ -177,21 +177,21 @@ static kkz_status write_filtered(block_writer *block, const buffer *code, channe
     return status;
 }
 
-/* A primer is unfiltered, and so must the bytes be that copy from it. */
+/* A prefix is unfiltered, and so must the bytes be that copy from it. */
 static kkz_status take_steps(block_writer *block, regions *found, channel_writer *channels)
 {
-    const bool primed = block->tables.primer_size > 0;
-    uint64_t workspace = block->mends.size;
-    if (!primed && !kkz_choose_regions(&block->tables, &block->header,
-                                       block->part.work->options.filter, &block->novel, found))
+    const bool prefixed = block->tables.prefix_size > 0;
+    uint64_t workspace = block->diffs.size;
+    if (!prefixed && !kkz_choose_regions(&block->tables, &block->header,
+                                         block->part.work->options.filter, &block->novel, found))
         return KKZ_OUT_OF_MEMORY;
     write_tables(block, &found->stored);
     kkz_status status = write_aside(block, &block->recipe);
     if (status == KKZ_OK)
-        status = write_aside(block, &block->mends);
+        status = write_aside(block, &block->diffs);
     if (status == KKZ_OK && block->novel.size > 0)
-        status = primed ? write_primed(block)
-                        : write_filtered(block, &found->code, channels, &workspace);
+        status = prefixed ? write_after_prefix(block)
+                          : write_filtered(block, &found->code, channels, &workspace);
     else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress))
         status = KKZ_CANCELLED;
     if (status != KKZ_OK || block->payload.failed)
@@ -221,7 +221,7 @@ void kkz_block_writer_free(block_writer *block)
 {
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->novel);
-    kkz_buffer_free(&block->mends);
+    kkz_buffer_free(&block->diffs);
     kkz_buffer_free(&block->recipe);
     kkz_buffer_free(&block->original);
     kkz_buffer_free(&block->payload);

@@ -16,8 +16,8 @@ typedef struct {
     search_job coding;   /* but for its text */
     block_header header; /* the writer fills in what it says of the payload */
     block_tables tables;
-    buffer mends;           /* with room as the novel bytes have */
-    buffer novel;           /* after any primer, and with room for FILTERED_SLACK more bytes */
+    buffer diffs;           /* with room as the novel bytes have */
+    buffer novel;           /* after any prefix, and with room for FILTERED_SLACK more bytes */
     buffer recipe;          /* of the deflate in it */
     uint64_t packing_steps; /* that the recipe takes */
     uint64_t window;

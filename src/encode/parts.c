@@ -17,7 +17,7 @@ enum {
     /* A search beats the trial by about this much. */
     SEARCH_PERCENT = 90,
     NOISE_PERCENT = 99,
-    TRIAL_THRIFT = 64, /* the same at every level, so that a higher one never chooses worse */
+    TRIAL_GAIN_MIN = 64, /* the same at every level, so that a higher one never chooses worse */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
     LITERAL_CHUNK = 500000, /* large ones repay more contexts */
 };
@@ -43,7 +43,7 @@ static bool has_matches(trial *meter, stream bytes)
             (stream){bytes.bytes + bytes.size / samples * i, bytes.size / samples}, SAMPLE_SIZE, 1);
         kkz_count_bytes(&counts, sample.bytes, sample.size);
         matched += kkz_trial(meter, sample);
-        kkz_literals_write(sample, TRIAL_THRIFT, &literals);
+        kkz_literals_write(sample, TRIAL_GAIN_MIN, &literals);
     }
     const uint64_t total = kkz_histogram_total(&counts);
     const uint64_t entropy = kkz_histogram_cost(&counts) / BIT / 8;
@@ -53,7 +53,7 @@ static bool has_matches(trial *meter, stream bytes)
     /* A trial that does no better than the entropy has found nothing to build on. */
     const size_t hoped =
         matched * 100 >= entropy * NOISE_PERCENT ? matched : matched / 100 * SEARCH_PERCENT;
-    const bool gains = bases || hoped + hoped / TRIAL_THRIFT < literals.size;
+    const bool gains = bases || hoped + hoped / TRIAL_GAIN_MIN < literals.size;
     meter->space.failed |= literals.failed;
     kkz_buffer_free(&literals);
     return gains;
@@ -107,7 +107,7 @@ typedef struct {
     stage own;
     stream bytes;
     size_t each;
-    uint32_t thrift;
+    uint32_t gain_min;
     turnstile appending;
     buffer *out;
 } literal_coder;
@@ -119,7 +119,7 @@ static void code_literal_chunk(void *user, size_t index, uint32_t worker)
     buffer coded = {.allocator = c->own.work->allocator};
     kkz_literals_write((stream){c->bytes.bytes + index * c->each,
                                 min_size(c->each, c->bytes.size - index * c->each)},
-                       c->thrift, &coded);
+                       c->gain_min, &coded);
     append_in_turn(&c->own.work->threads, &c->appending, index, c->out, &coded);
 }
 
@@ -137,7 +137,7 @@ static void try_literals(stage own, part_job *part, const level *effort)
     literal_coder c = {.own = own,
                        .bytes = part->bytes,
                        .each = (part->bytes.size - 1) / chunks + 1,
-                       .thrift = effort->thrift,
+                       .gain_min = effort->gain_min,
                        .out = &coded};
     stage_for(own, chunks, code_literal_chunk, &c);
     const bool shrinks = coded.size * 100 < part->bytes.size * (uint64_t)NOISE_PERCENT;
@@ -151,7 +151,7 @@ static bool search_once(stage own, const search_job *job, part_job *part)
 {
     buffer coded[2] = {{.allocator = own.work->allocator}, {.allocator = own.work->allocator}};
     part->status = kkz_search(own, job, &coded[0], &coded[1]);
-    const bool learned = coded[1].size + coded[1].size / TRIAL_THRIFT < coded[0].size;
+    const bool learned = coded[1].size + coded[1].size / TRIAL_GAIN_MIN < coded[0].size;
     offer(part, METHOD_STREAMS, &coded[0]);
     offer(part, METHOD_ADAPTIVE, &coded[1]);
     return learned;
@@ -183,9 +183,9 @@ static void code_part(void *user, size_t index, uint32_t worker)
     context *const work = c->whole.work;
     stage own = {work, c->whole.workers, c->whole.progress * part->bytes.size / c->size};
     search_job job = c->how;
-    job.text = part->bytes.bytes - part->primer;
-    job.size = part->primer + part->bytes.size;
-    job.primer = part->primer;
+    job.text = part->bytes.bytes - part->prefix;
+    job.size = part->prefix + part->bytes.size;
+    job.prefix = part->prefix;
     job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
     if (own.workers == 1 && job.size >= LEAN_MIN && work->options.algorithm == KKZ_AUTO)
         job.form = KKZ_KKP2B;

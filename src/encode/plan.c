@@ -39,6 +39,21 @@ plan kkz_plan(context *work)
     return sizes;
 }
 
+block_writer kkz_empty_block(context *work, const plan *sizes, block_header header)
+{
+    const buffer empty = {.allocator = work->allocator};
+    return (block_writer){.part = {work, 1, header.original_size},
+                          .coding = {.effort = sizes->effort, .compact = header.compact},
+                          .header = header,
+                          .tables = empty_tables(work->allocator, 0),
+                          .diffs = empty,
+                          .novel = empty,
+                          .recipe = empty,
+                          .window = sizes->window,
+                          .original = empty,
+                          .payload = empty};
+}
+
 uint64_t kkz_window_capacity(const plan *sizes, uint64_t size)
 {
     size = min_u64(size, sizes->window + sizes->step);
@@ -50,7 +65,8 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
     const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH) * sizeof(piece);
     const uint64_t anchors =
         kkz_anchors_memory(sizes->reference + sizes->window, capacity, sizes->step);
-    return capacity + anchors + rows + kkz_seeds_memory(sizes->reference) +
+    return capacity + min_u64(2 * capacity, 2 * sizes->step) + anchors + rows +
+           kkz_seeds_memory(sizes->reference) +
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }
 
@@ -73,7 +89,7 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size,
     const search_job coding = {.effort = sizes->effort,
                                .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
                                .size = (size_t)min_u64(min_u64(size, sizes->block_size) +
-                                                           min_u64(sizes->reference, PRIMER_MAX),
+                                                           min_u64(sizes->reference, PREFIX_MAX),
                                                        sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);

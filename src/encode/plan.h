@@ -23,6 +23,9 @@ enum {
  * KKZ_FILTER_AUTO. */
 plan kkz_plan(context *work);
 
+/* A block with that header and nothing else, for the stages to fill. */
+block_writer kkz_empty_block(context *work, const plan *sizes, block_header header);
+
 /* The capacity to which a window's buffer grows when it must hold `size` bytes after the reference.
  */
 uint64_t kkz_window_capacity(const plan *sizes, uint64_t size);

@@ -120,7 +120,7 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
     stripe *const s = &one->parsed;
     one->status = s->effort->arrivals ? kkz_parse_cheapest(s) : kkz_parse_lazily(s);
     if (one->status == KKZ_OK)
-        kkz_chunks_write(stripe_phrases(s), s->effort->thrift, &one->chunks);
+        kkz_chunks_write(stripe_phrases(s), s->effort->gain_min, &one->chunks);
     if (one->chunks.failed)
         one->status = KKZ_OUT_OF_MEMORY;
 }
@@ -128,8 +128,8 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
 static kkz_status code_round(searcher *c, size_t first, size_t count)
 {
     const search_job *const job = c->job;
-    const size_t each = stripe_size(job->size - job->primer);
-    const size_t start = job->primer + first * each;
+    const size_t each = stripe_size(job->size - job->prefix);
+    const size_t start = job->prefix + first * each;
     const size_t end = min_size(start + count * each, job->size);
     neighbours *const pairs =
         kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start), ITEMS(neighbours, c->sa));
@@ -150,7 +150,7 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
     stage_for(c->part, count, code_stripe, round);
     if (c->adaptive && first == 0) {
         const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
-        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size - job->primer,
+        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size - job->prefix,
                                &shape))
             return KKZ_OUT_OF_MEMORY;
     }
@@ -167,11 +167,11 @@ static kkz_status code_rounds(searcher *c)
 {
     const search_job *const job = c->job;
     kkz_count_bytes(&c->bytes, job->text, job->size);
-    const size_t own = job->size - job->primer;
+    const size_t own = job->size - job->prefix;
     const size_t count = stripes_per_round(job->form, own);
     kkz_status status = KKZ_OK;
-    for (size_t done = 0, size; done < job->primer; done += size) {
-        size = min_size(job->primer - done, job->size / 2);
+    for (size_t done = 0, size; done < job->prefix; done += size) {
+        size = min_size(job->prefix - done, job->size / 2);
         kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
     }
     for (size_t first = 0; first < stripe_count(own) && status == KKZ_OK; first += count)
@@ -184,7 +184,7 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     const buffer empty = {.allocator = part.work->allocator};
     searcher c = {.part = part,
                   .job = job,
-                  .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->primer)
+                  .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->prefix)
                                            : job->effort->adaptive,
                   .sa = empty,
                   .array = empty};
@@ -196,7 +196,7 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     if (status == KKZ_OK && c.adaptive)
         kkz_adaptive_finish(&c.writer, adaptive);
     kkz_adaptive_close(&c.writer);
-    for (size_t i = 0; i < stripe_count(job->size - job->primer); i++) {
+    for (size_t i = 0; i < stripe_count(job->size - job->prefix); i++) {
         if (status == KKZ_OK)
             kkz_buffer_append(chunks, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
         kkz_buffer_free(&c.stripes[i].chunks);

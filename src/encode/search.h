@@ -12,8 +12,8 @@ typedef struct {
         sort_workers;    /* sorting in parts is more work in all, so it is for idle threads only */
     bool compact;        /* the part is of a compact frame */
     const uint8_t *text; /* with TEXT_SLACK readable bytes after it */
-    size_t size;         /* at least 1 more than the primer */
-    size_t primer;       /* the bytes at its start that are only copied from */
+    size_t size;         /* at least 1 more than the prefix */
+    size_t prefix;       /* the bytes at its start that are only copied from */
 } search_job;
 
 /* The most that kkz_search allocates, what it appends included. */

@@ -1,16 +1,16 @@
-/* The bytes are cut into cells. Each filter in turn glances at the cells that are still free,
+/* The bytes are cut into cells. Each filter in turn sniffs the cells that are still free,
  * judges each run of those that look alike, and claims the runs that would gain. */
 #include "encode/survey.h"
 
 enum {
-    CELL = GLANCE_SIZE,
+    CELL = SNIFF_SIZE,
     BRIDGE = 4,             /* cells of another look that a run may pass over */
     SURVEYED_MIN = 1 << 14, /* fewer bytes cannot repay a channel */
     FREE = 0,               /* the owner of a cell is its channel, or CODE */
     CODE = CHANNELS_MAX,
     CELLS_PER_STEP = 64,
-    RECORD_GLANCE = 1 << 11,
-    RECORD_GLANCE_GAP = 1 << 14,
+    RECORD_SNIFF = 1 << 11,
+    RECORD_SNIFF_GAP = 1 << 14,
 };
 
 typedef struct {
@@ -57,14 +57,14 @@ static size_t run_end(const surveyor *s, size_t first)
     return end;
 }
 
-static void glance_at_cells(void *user, size_t index, uint32_t worker)
+static void sniff_cells(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
     const surveyor *const s = user;
     for (size_t cell = index * CELLS_PER_STEP;
          cell < min_size((index + 1) * CELLS_PER_STEP, s->cells); cell++)
-        s->hints[cell] = s->owners[cell] == FREE ? s->kind->glance(s->novel.bytes + cell * CELL,
-                                                                   s->novel.size - cell * CELL)
+        s->hints[cell] = s->owners[cell] == FREE ? s->kind->sniff(s->novel.bytes + cell * CELL,
+                                                                  s->novel.size - cell * CELL)
                                                  : 0;
 }
 
@@ -92,7 +92,7 @@ static void claim_cells(surveyor *s, kkz_filter id)
 {
     const channel_filter *const kind = s->kind = kkz_filter_row(id)->channel;
     filter_setting last = {0};
-    stage_for(s->part, (s->cells - 1) / CELLS_PER_STEP + 1, glance_at_cells, s);
+    stage_for(s->part, (s->cells - 1) / CELLS_PER_STEP + 1, sniff_cells, s);
     for (size_t first = 0; first < s->cells;) {
         const uint32_t hint = s->hints[first];
         const size_t end = hint ? run_end(s, first) : first;
@@ -161,7 +161,7 @@ static channel_choice force(trial *meter, kkz_filter id, stream novel)
     const channel_filter *const kind = kkz_filter_row(id)->channel;
     const size_t middle = novel.size / 2;
     const uint32_t hint = kind->judge && novel.size >= kind->run_min
-                              ? kind->glance(novel.bytes + middle, novel.size - middle)
+                              ? kind->sniff(novel.bytes + middle, novel.size - middle)
                               : 0;
     const filter_setting setting =
         hint ? kind->judge(meter, novel, 0, hint, (filter_setting){0}) : (filter_setting){0};
@@ -204,7 +204,7 @@ static uint32_t stride_before(const uint8_t *end)
 {
     for (kkz_filter id = 0; id < FILTERS_END; id++) {
         const channel_filter *const kind = kkz_filter_row(id)->channel;
-        const uint32_t hint = kind ? kind->glance(end - RECORD_GLANCE, RECORD_GLANCE) : 0;
+        const uint32_t hint = kind ? kind->sniff(end - RECORD_SNIFF, RECORD_SNIFF) : 0;
         if (hint)
             return !kind->sets_stride ? 1 : hint > 1 ? hint : 0;
     }
@@ -214,14 +214,14 @@ static uint32_t stride_before(const uint8_t *end)
 size_t kkz_keep_records_whole(const uint8_t *text, buffer *copies, size_t room)
 {
     size_t added = 0;
-    size_t glance_at = RECORD_GLANCE;
+    size_t sniff_at = RECORD_SNIFF;
     uint32_t stride = 1;
     for (size_t i = 0; i < ITEM_COUNT(piece, *copies); i++) {
         piece *const copy = &ITEMS(piece, *copies)[i];
-        if (copy->start >= glance_at) {
+        if (copy->start >= sniff_at) {
             const uint32_t found = stride_before(text + copy->start);
             stride = found ? found : stride;
-            glance_at = (size_t)copy->start + RECORD_GLANCE_GAP;
+            sniff_at = (size_t)copy->start + RECORD_SNIFF_GAP;
         }
         const uint32_t cut = copy->length % stride;
         if (cut < copy->length && added + cut <= room) {

@@ -68,6 +68,13 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
     return kkz_fits(queue->work, needed);
 }
 
+/* The last block has no other to overlap with, and one that may be stored decides what the next
+ * finds in the window. */
+static bool is_awaited(const block_writer *block)
+{
+    return block->header.last || block->original.size > 0;
+}
+
 static uint64_t memory_of(const block_writer *block)
 {
     return kkz_block_writer_memory(&block->coding, block->part.work->options.filter,
@@ -108,7 +115,10 @@ static void run(void *user, size_t index, uint32_t worker)
 
 void kkz_write_queue_add(write_queue *queue, block_writer *block)
 {
-    write_job *const job = kkz_allocate(queue->work->allocator, sizeof *job);
+    const bool failed = queue->work->status != KKZ_OK || block->novel.failed ||
+                        block->diffs.failed || block->recipe.failed || block->original.failed ||
+                        block->tables.pieces.failed || block->tables.prefix.failed;
+    write_job *const job = failed ? NULL : kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
         kkz_block_writer_free(block);
         kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
@@ -121,8 +131,10 @@ void kkz_write_queue_add(write_queue *queue, block_writer *block)
     *link = job;
     queue->count++;
     queue->memory += job->memory;
-    const bool alone = is_awaited(block) && queue->count == 1;
-    kkz_pool_start(&queue->work->threads, &job->running, run, job, alone);
+    const bool awaited = is_awaited(block);
+    kkz_pool_start(&queue->work->threads, &job->running, run, job, awaited && queue->count == 1);
+    if (awaited)
+        kkz_write_queue_drain(queue);
 }
 
 void kkz_write_queue_poll(write_queue *queue)

@@ -1,4 +1,4 @@
-/* The blocks that the encoder has cut. They are coded in the background, as many at once as the
+/* The blocks that have left the stages. They are coded in the background, as many at once as the
  * threads and the memory allow, and leave in order as one frame. Failures go to the context. */
 #ifndef KKZ_ENCODE_WRITE_QUEUE_H
 #define KKZ_ENCODE_WRITE_QUEUE_H
@@ -25,12 +25,6 @@ typedef struct {
     trailer end;
 } write_queue;
 
-/* Whether the encoder cuts no other block until this one is written. */
-static inline bool is_awaited(const block_writer *block)
-{
-    return block->header.last || block->original.size > 0;
-}
-
 void kkz_write_queue_init(write_queue *queue, context *work, const plan *sizes, kkz_write_fn write,
                           void *user);
 void kkz_write_queue_free(write_queue *queue);
@@ -42,7 +36,7 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed);
  * form. False if it cannot fit. The caller may then gather its novel bytes, and add it. */
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held);
 
-/* Takes over the block's buffers. */
+/* Takes over the block's buffers. Waits for it if it is the last, or may be stored. */
 void kkz_write_queue_add(write_queue *queue, block_writer *block);
 
 /* Writes the blocks that are ready. */

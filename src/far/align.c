@@ -1,5 +1,5 @@
 /* An alignment scores for each byte that agrees, and loses for each that differs: less if it
- * differs as the last one did, since such mends repeat. A copy grows to where its score is highest,
+ * differs as the last one did, since such diffs repeat. A copy grows to where its score is highest,
  * and stops looking once that has fallen far. So the cost is linear in the bytes between the
  * copies. */
 #include "far/align.h"
@@ -22,8 +22,8 @@ enum {
     PROBED_KEYS = 4,
     /* Without a reference, text, and a copy from nearer by, are left to the parser and its repeats.
      */
-    MENDED_KEY_MIN = 1 << 16,
-    TEXT_GLANCE = 256,
+    DIFFERING_KEY_MIN = 1 << 16,
+    TEXT_SNIFF = 256,
 };
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
     size_t end;
     size_t key;
     piece_type type;
-    bool mendable;
+    bool may_differ;
 } alignment;
 
 typedef struct {
@@ -111,8 +111,8 @@ static alignment from_piece(const aligner *a, piece row)
 {
     const size_t start = a->history + row.start;
     const bool worth = a->seeds->table.data ||
-                       (row.key >= MENDED_KEY_MIN &&
-                        !kkz_looks_like_text(a->text + start, min_size(row.length, TEXT_GLANCE)));
+                       (row.key >= DIFFERING_KEY_MIN &&
+                        !kkz_looks_like_text(a->text + start, min_size(row.length, TEXT_SNIFF)));
     return (alignment){start, start + row.length, (size_t)row.key, row.type,
                        row.type == PIECE_FORWARD && worth};
 }
@@ -121,7 +121,7 @@ static growth grow_backwards(const aligner *a, alignment one)
 {
     int64_t total;
     const size_t floor = max_size(a->last.end, one.key);
-    return one.mendable && one.start > floor
+    return one.may_differ && one.start > floor
                ? grow(a->text + one.start - 1, -1, one.key, one.start - floor, &total)
                : (growth){0, 0};
 }
@@ -130,7 +130,7 @@ static growth grow_backwards(const aligner *a, alignment one)
 static int64_t grow_last(aligner *a, size_t end)
 {
     int64_t total = INT32_MIN;
-    if (a->last.mendable) {
+    if (a->last.may_differ) {
         const growth more = grow(a->text + a->last.end, 1, a->last.key, end - a->last.end, &total);
         a->last.end += more.length;
         total -= more.score;
@@ -178,7 +178,7 @@ static bool swallows(const aligner *a, alignment next)
 
 static void append(aligner *a, alignment next)
 {
-    const bool both = a->last.mendable && next.mendable;
+    const bool both = a->last.may_differ && next.may_differ;
     const bool bridged = grow_last(a, next.start) >= -(int64_t)ROW_COST;
     if (both && bridged && (next.key == a->last.key || swallows(a, next))) {
         a->last.end = next.end;

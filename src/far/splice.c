@@ -79,16 +79,16 @@ static void take_piece(splicer *s, piece next, size_t length)
         s->stored += length;
         s->done += length;
     } else if (next.type == PIECE_FORWARD) {
-        /* A copy that overlaps itself must see the bytes that it has mended. */
-        mend_reader *const mends = &s->mends;
-        mends->carry = s->done == next.start ? 0 : mends->carry;
+        /* A copy that overlaps itself must see the bytes that its diffs have changed. */
+        diff_reader *const diffs = &s->diffs;
+        diffs->carry = s->done == next.start ? 0 : diffs->carry;
         length = copy_some(
             s, next,
-            (size_t)min_u64(length, next.key + (mends->carry ? 0 : min_u64(mends->gap, length))));
-        if (mends->gap < length || mends->carry)
-            kkz_mend(mends, s->text + s->done, length);
+            (size_t)min_u64(length, next.key + (diffs->carry ? 0 : min_u64(diffs->gap, length))));
+        if (diffs->gap < length || diffs->carry)
+            kkz_apply_diffs(diffs, s->text + s->done, length);
         else
-            mends->gap -= length;
+            diffs->gap -= length;
         s->done += length;
     } else {
         s->done += copy_some(s, next, length);

@@ -2,7 +2,7 @@
 #ifndef KKZ_FAR_SPLICE_H
 #define KKZ_FAR_SPLICE_H
 
-#include "far/mends.h"
+#include "far/diffs.h"
 #include "far/reference.h"
 #include "far/window.h"
 
@@ -14,7 +14,7 @@ typedef struct {
     reference_reader *reference;
     uint64_t window_start; /* after the reference's text */
     uint64_t history;      /* where the block's text begins */
-    mend_reader mends;
+    diff_reader diffs;
     size_t size;
     const piece *pieces;
     size_t piece_count;

@@ -7,7 +7,7 @@ enum {
     WORD = 4,
     CALL_MASK = (1 << 26) - 1,
     PAGE_BITS = 18, /* an ADRP that goes further is more likely data */
-    GLANCE_STEP = 3 * WORD,
+    SNIFF_STEP = 3 * WORD,
     COMMON_SHARE_MIN = 3, /* code has the commonest opcodes in one word in two; noise, in 25 */
     OPCODES_MIN = 4,      /* and several of them, where a table of numbers would have one */
 };
@@ -32,11 +32,11 @@ static size_t judge(const uint8_t *bytes, size_t size)
     for (size_t phase = 0; phase < WORD; phase++) {
         size_t common = 0;
         uint32_t seen = 0;
-        for (size_t top = phase + WORD - 1; top < size; top += GLANCE_STEP) {
+        for (size_t top = phase + WORD - 1; top < size; top += SNIFF_STEP) {
             common += opcodes[bytes[top]] != 0;
             seen |= opcodes[bytes[top]];
         }
-        if (common * COMMON_SHARE_MIN * GLANCE_STEP > size &&
+        if (common * COMMON_SHARE_MIN * SNIFF_STEP > size &&
             __builtin_popcount(seen) >= OPCODES_MIN)
             return 1 + phase;
     }

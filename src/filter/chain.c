@@ -1,45 +1,45 @@
 #include "filter/chain.h"
 
-chain_notes kkz_empty_notes(const kkz_allocator *allocator)
+chain_side_data kkz_empty_side_data(const kkz_allocator *allocator)
 {
-    chain_notes notes;
+    chain_side_data side;
     for (size_t i = 0; i < TEXT_FILTERS; i++)
-        notes.of[i] = (filter_notes){{{.allocator = allocator}, {.allocator = allocator}}};
-    return notes;
+        side.of[i] = (side_data){{{.allocator = allocator}, {.allocator = allocator}}};
+    return side;
 }
 
-void kkz_free_notes(chain_notes *notes)
+void kkz_free_side_data(chain_side_data *side)
 {
     for (size_t i = 0; i < TEXT_FILTERS; i++)
-        for (size_t list = 0; list < NOTE_LISTS; list++)
-            kkz_buffer_free(&notes->of[i].lists[list]);
+        for (size_t list = 0; list < SIDE_LISTS; list++)
+            kkz_buffer_free(&side->of[i].lists[list]);
 }
 
-size_t kkz_count_notes(const chain_notes *notes)
+size_t kkz_count_side_rows(const chain_side_data *side)
 {
     size_t count = 0;
     for (size_t i = 0; i < TEXT_FILTERS; i++)
-        count += count_notes(&notes->of[i]);
+        count += count_side_rows(&side->of[i]);
     return count;
 }
 
-uint8_t kkz_noted_filters(const chain_notes *notes)
+uint8_t kkz_used_text_filters(const chain_side_data *side)
 {
     uint8_t filters = 0;
     for (size_t i = 0; i < TEXT_FILTERS; i++)
-        filters |= (uint8_t)((count_notes(&notes->of[i]) > 0) << i);
+        filters |= (uint8_t)((count_side_rows(&side->of[i]) > 0) << i);
     return filters;
 }
 
-bool kkz_chain_apply(chain_notes *notes, text_state states[TEXT_FILTERS], kkz_filter choice,
+bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], kkz_filter choice,
                      uint8_t *bytes, size_t *size)
 {
     bool sound = true;
     for (size_t i = 0; i < TEXT_FILTERS; i++) {
         const kkz_filter id = (kkz_filter)(FIRST_FILTER + i);
         if (is_allowed(id, choice))
-            *size = text_filter_at(i)->apply(&notes->of[i], &states[i], bytes, *size, id == choice);
-        sound = sound && !notes->of[i].lists[0].failed && !notes->of[i].lists[1].failed;
+            *size = text_filter_at(i)->apply(&side->of[i], &states[i], bytes, *size, id == choice);
+        sound = sound && !side->of[i].lists[0].failed && !side->of[i].lists[1].failed;
     }
     return sound;
 }
@@ -69,11 +69,11 @@ bool kkz_chain_undo(chain_reader *reader, stream text, kkz_write_fn write, void 
             if (write(user, waiting[0].bytes, waiting[0].size) != 0)
                 return false;
             waiting[0].size = 0;
-        } else if (count_notes(&reader->notes->of[--i]) == 0) {
+        } else if (count_side_rows(&reader->side->of[--i]) == 0) {
             waiting[i] = waiting[i + 1];
             waiting[i + 1].size = 0;
         } else {
-            waiting[i] = text_filter_at(i)->undo(&reader->notes->of[i], &reader->states[i],
+            waiting[i] = text_filter_at(i)->undo(&reader->side->of[i], &reader->states[i],
                                                  &waiting[i + 1], reader->space + memory_before(i));
         }
     }

@@ -4,27 +4,27 @@
 
 #include "filter/filter.h"
 
-/* A block's notes. */
+/* A block's side rows. */
 typedef struct {
-    filter_notes of[TEXT_FILTERS];
-} chain_notes;
+    side_data of[TEXT_FILTERS];
+} chain_side_data;
 
-chain_notes kkz_empty_notes(const kkz_allocator *allocator);
-void kkz_free_notes(chain_notes *notes);
-size_t kkz_count_notes(const chain_notes *notes);
+chain_side_data kkz_empty_side_data(const kkz_allocator *allocator);
+void kkz_free_side_data(chain_side_data *side);
+size_t kkz_count_side_rows(const chain_side_data *side);
 
-/* Those that have any notes, as a block's header has them. */
-uint8_t kkz_noted_filters(const chain_notes *notes);
+/* Those that have any side rows, as a block's header has them. */
+uint8_t kkz_used_text_filters(const chain_side_data *side);
 
 /* Turns the next original bytes into text, in place, and sets their new `size`. False if memory ran
  * out. */
-bool kkz_chain_apply(chain_notes *notes, text_state states[TEXT_FILTERS], kkz_filter choice,
+bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], kkz_filter choice,
                      uint8_t *bytes, size_t *size);
 
 /* Begins as zeros but for the first two fields. */
 typedef struct {
-    const chain_notes *notes;
-    uint8_t *space; /* kkz_chain_memory bytes, if there are any notes */
+    const chain_side_data *side;
+    uint8_t *space; /* kkz_chain_memory bytes, if there are any side rows */
     text_state states[TEXT_FILTERS];
 } chain_reader;
 

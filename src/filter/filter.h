@@ -19,7 +19,7 @@
 
 enum {
     TEXT_FILTERS = 2,
-    NOTE_LISTS = 2,
+    SIDE_LISTS = 2,
 };
 
 /* A stretch of what a text filter made, and one more number about it. */
@@ -27,41 +27,41 @@ typedef struct {
     uint32_t start;
     uint32_t length;
     uint32_t detail;
-} note;
+} side_row;
 
-/* What a text filter took out of a block. The notes of a list are in order, and do not overlap. */
+/* What a text filter took out of a block. The side rows of a list are in order, and do not overlap.
+ */
 typedef struct {
-    buffer lists[NOTE_LISTS];
-} filter_notes;
+    buffer lists[SIDE_LISTS];
+} side_data;
 
 /* Where a text filter has got to, in either direction. It begins as zeros. */
 typedef struct {
     size_t position; /* in what it made */
-    size_t next[NOTE_LISTS];
+    size_t next[SIDE_LISTS];
     size_t own[2];
 } text_state;
 
 typedef struct {
     /* Judges the next `size` bytes, filters them in place, and returns their new size. */
-    size_t (*apply)(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
-                    bool forced);
+    size_t (*apply)(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced);
     /* Takes some more from the front of `in`, and returns what that stands for, which may lie in
      * `space`. It is safe on any bytes. */
-    stream (*undo)(const filter_notes *notes, text_state *state, stream *in, uint8_t *space);
+    stream (*undo)(const side_data *side, text_state *state, stream *in, uint8_t *space);
     size_t lists;                    /* that it uses */
-    uint32_t detail_max[NOTE_LISTS]; /* 0 for a list with no details */
-    uint32_t growth;                 /* the most that the notes of its first list make of a byte */
+    uint32_t detail_max[SIDE_LISTS]; /* 0 for a list with no details */
+    uint32_t growth; /* the most that the side rows of its first list make of a byte */
 } text_filter;
 
-/* The bytes from the front of `in` that lie wholly inside or wholly outside the next note of the
- * first list, but at most `most`. That note is returned if they are inside it, and then passed once
- * it ends. */
-static inline const note *take_noted(const filter_notes *notes, text_state *state, stream *in,
-                                     size_t most, stream *taken)
+/* The bytes from the front of `in` that lie wholly inside or wholly outside the next side row of
+ * the first list, but at most `most`. That side row is returned if they are inside it, and then
+ * passed once it ends. */
+static inline const side_row *take_by_row(const side_data *side, text_state *state, stream *in,
+                                          size_t most, stream *taken)
 {
-    const note *const next = state->next[0] < ITEM_COUNT(note, notes->lists[0])
-                                 ? &ITEMS(note, notes->lists[0])[state->next[0]]
-                                 : NULL;
+    const side_row *const next = state->next[0] < ITEM_COUNT(side_row, side->lists[0])
+                                     ? &ITEMS(side_row, side->lists[0])[state->next[0]]
+                                     : NULL;
     const bool inside = next && state->position >= next->start;
     const size_t left =
         next ? next->start + (inside ? next->length : 0) - state->position : SIZE_MAX;
@@ -80,11 +80,11 @@ typedef struct {
     void (*undo)(uint8_t *bytes, size_t size, uint64_t position);
 } code_filter;
 
-/* By a sample of at most GLANCE_SIZE bytes. */
+/* By a sample of at most SNIFF_SIZE bytes. */
 bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
 
 enum {
-    GLANCE_SIZE = 1 << 12,
+    SNIFF_SIZE = 1 << 12,
     FILTERED_SLACK = 64, /* readable bytes after what a channel filter made */
 };
 
@@ -113,9 +113,9 @@ static inline void end_stream(filtered *out, size_t end, bool searched)
 }
 
 typedef struct {
-    /* A quick look at the first GLANCE_SIZE bytes, or all if there are fewer: 0, or a hint. Cells
+    /* A quick look at the first SNIFF_SIZE bytes, or all if there are fewer: 0, or a hint. Cells
      * with the same hint make a run. */
-    uint32_t (*glance)(const uint8_t *bytes, size_t size);
+    uint32_t (*sniff)(const uint8_t *bytes, size_t size);
     size_t run_min;   /* a shorter one is not judged */
     size_t run_max;   /* a longer one is judged in pieces */
     bool sets_stride; /* the hint is the size of a record, which far copies should not cut */
@@ -165,9 +165,9 @@ static inline const text_filter *text_filter_at(size_t index)
     return kkz_filter_row((kkz_filter)(FIRST_FILTER + index))->text;
 }
 
-static inline size_t count_notes(const filter_notes *notes)
+static inline size_t count_side_rows(const side_data *side)
 {
-    return ITEM_COUNT(note, notes->lists[0]) + ITEM_COUNT(note, notes->lists[1]);
+    return ITEM_COUNT(side_row, side->lists[0]) + ITEM_COUNT(side_row, side->lists[1]);
 }
 
 #endif

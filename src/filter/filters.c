@@ -1,9 +1,9 @@
 /* The table of filters. */
-#include "filter/columns.h"
-#include "filter/fasta.h"
-#include "filter/numbers.h"
+#include "filter/columns/columns.h"
+#include "filter/fasta/fasta.h"
+#include "filter/numbers/numbers.h"
 #include "filter/utf16.h"
-#include "filter/words.h"
+#include "filter/words/words.h"
 
 extern const code_filter kkz_x86;
 extern const code_filter kkz_arm64;

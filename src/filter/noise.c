@@ -5,7 +5,7 @@
 #include "base/histogram.h"
 
 enum {
-    GLANCE = 1 << 11,
+    SNIFF = 1 << 11,
     DIFFERENCES_MAX = 4,
     SAMPLE_BITS = 5,      /* one position in 2^5 is sampled, chosen by its content */
     REPEATED_SHARE = 128, /* noise may have one repeat in this many samples */
@@ -22,10 +22,10 @@ static bool is_flat(const uint8_t *bytes, size_t size)
 
 static bool has_flat_differences(const uint8_t *bytes, size_t distance)
 {
-    uint8_t differences[GLANCE];
-    for (size_t i = 0; i < GLANCE; i++)
+    uint8_t differences[SNIFF];
+    for (size_t i = 0; i < SNIFF; i++)
         differences[i] = (uint8_t)(bytes[i + distance] - bytes[i]);
-    return is_flat(differences, GLANCE);
+    return is_flat(differences, SNIFF);
 }
 
 static bool has_repeats(noise_meter *meter, const uint8_t *bytes, size_t size)
@@ -44,7 +44,7 @@ static bool has_repeats(noise_meter *meter, const uint8_t *bytes, size_t size)
 
 bool kkz_is_noise(noise_meter *meter, const uint8_t *bytes, size_t size)
 {
-    if (!is_flat(bytes, GLANCE) || !is_flat(bytes, size))
+    if (!is_flat(bytes, SNIFF) || !is_flat(bytes, size))
         return false;
     for (size_t distance = 1; distance <= DIFFERENCES_MAX; distance++)
         if (!has_flat_differences(bytes, distance))

@@ -14,7 +14,7 @@ bool kkz_looks_like_text(const uint8_t *bytes, size_t size)
 {
     size_t signs = 0;
     size_t controls = 0;
-    size = min_size(size, GLANCE_SIZE);
+    size = min_size(size, SNIFF_SIZE);
     for (size_t i = 0; i + 1 < size; i += STEP) {
         const uint8_t byte = bytes[i];
         signs += byte >= ' ';

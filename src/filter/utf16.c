@@ -1,13 +1,13 @@
 /* The UTF-16 filter turns each unit into the one to three bytes of UTF-8, surrogates too, so that
  * far copies and the other filters see the text as they know it. It takes only what it does not
- * lengthen, which leaves out Chinese and Japanese. A note's detail is 1 if the high byte comes
+ * lengthen, which leaves out Chinese and Japanese. A side row's detail is 1 if the high byte comes
  * first. */
 #include "filter/utf16.h"
 
 enum {
     CELL = 1 << 11,
     CELL_MIN = 64,
-    GLANCE_STEP = 18,
+    SNIFF_STEP = 18,
     HIGH_MAX = 8, /* units below 256 times this take at most two bytes */
 };
 
@@ -24,7 +24,7 @@ static layout judge(const uint8_t *bytes, size_t size)
     size_t count = 0;
     size_t texts[2] = {0};
     int32_t split[2] = {0};
-    for (size_t i = 0; i + 5 < size; i += GLANCE_STEP, count++) {
+    for (size_t i = 0; i + 5 < size; i += SNIFF_STEP, count++) {
         for (size_t k = 0; k < 2; k++) {
             const uint8_t *const low = bytes + i + 1 + k;
             texts[k] += low[1] < HIGH_MAX && low[1] == low[-1] && low[0] != 0 &&
@@ -56,10 +56,10 @@ ALWAYS_INLINE size_t narrow(const uint8_t *bytes, size_t units, bool big_endian,
     return size;
 }
 
-static void add_note(buffer *list, note added)
+static void add_row(buffer *list, side_row added)
 {
-    const size_t count = ITEM_COUNT(note, *list);
-    note *const last = count ? &ITEMS(note, *list)[count - 1] : NULL;
+    const size_t count = ITEM_COUNT(side_row, *list);
+    side_row *const last = count ? &ITEMS(side_row, *list)[count - 1] : NULL;
     if (last && last->start + last->length == added.start && last->detail == added.detail)
         last->length += added.length;
     else
@@ -67,8 +67,7 @@ static void add_note(buffer *list, note added)
 }
 
 /* A layout is kept while the low bytes stay where it has them, and nothing speaks against it. */
-static size_t apply(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
-                    bool forced)
+static size_t apply(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced)
 {
     size_t written = 0;
     layout kept = {0};
@@ -85,8 +84,8 @@ static size_t apply(filter_notes *notes, text_state *state, uint8_t *bytes, size
                                   : SIZE_MAX;
         if (length <= cell / 2 * 2) {
             cell = cell / 2 * 2;
-            add_note(&notes->lists[0], (note){(uint32_t)(state->position + written),
-                                              (uint32_t)length, form.big_endian});
+            add_row(&side->lists[0], (side_row){(uint32_t)(state->position + written),
+                                                (uint32_t)length, form.big_endian});
             memcpy(bytes + written, narrowed, length);
         } else {
             cell = form.found && form.skipped ? 1 : cell;
@@ -137,10 +136,10 @@ ALWAYS_INLINE uint8_t *widen(text_state *state, stream in, bool big_endian, uint
     return to;
 }
 
-static stream undo(const filter_notes *notes, text_state *state, stream *in, uint8_t *space)
+static stream undo(const side_data *side, text_state *state, stream *in, uint8_t *space)
 {
     stream taken;
-    const note *const inside = take_noted(notes, state, in, WIDEN_PORTION, &taken);
+    const side_row *const inside = take_by_row(side, state, in, WIDEN_PORTION, &taken);
     if (!inside)
         return taken;
     const uint8_t *const end =

@@ -17,7 +17,8 @@ typedef struct {
     uint8_t passes;     /* parses of each stretch, each priced by the one before */
     uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
     uint16_t nice;      /* a match this long is taken at once */
-    uint16_t thrift; /* what slows the decoder, or needs a sort, must save one part in this many */
+    uint16_t
+        gain_min; /* what slows the decoder, or needs a sort, must save one part in this many */
     uint8_t far_factor;    /* a far copy from near by must be this many times as long as another */
     bool unpacks;          /* deflate, which slows decoding to the pace of its making */
     bool adaptive;         /* the adaptive coder, wherever it beats the stream coder */

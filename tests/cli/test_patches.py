@@ -72,8 +72,8 @@ class Patches(Case):
                          self.data)
 
     @unittest.skipUnless(os.environ.get("KKZ_SLOW"), "takes minutes and 8 GiB")
-    def test_mends_of_over_a_gibibyte_are_not_written(self):
-        """Three bytes in five differ alike, so an alignment goes on through them at two bytes a mend."""
+    def test_diffs_of_over_a_gibibyte_are_not_written(self):
+        """Three bytes in five differ alike, so an alignment goes on through them at two bytes a diff."""
         with open("old", "wb") as old, open("new", "wb") as new:
             for seed in range(1 << 10):
                 part = random.Random(seed).randbytes(1 << 20).replace(b"\xff", b"\0")

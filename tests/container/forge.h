@@ -36,7 +36,7 @@ typedef struct {
     blob preface;
     uint64_t text_size;
     blob tables[TABLE_STREAMS];
-    blob stored; /* and any mends */
+    blob stored; /* and any diffs */
     uint64_t chunk_size, mode;
     blob maps;
     blob chunk[CHUNK_STREAMS];

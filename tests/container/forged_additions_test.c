@@ -91,22 +91,22 @@ Test(forged, filters)
     BAD("an unknown code filter", r.tables[KINDS] = LITERAL("\10\2"));
 }
 
-#define MENDS(part) r.preface = LITERAL("\0\1"), r.workspace = 1, r.stored = LITERAL("NN" part)
+#define DIFFS(part) r.preface = LITERAL("\0\1"), r.workspace = 1, r.stored = LITERAL("NN" part)
 
-Test(forged, mends_and_prefaces)
+Test(forged, diffs_and_prefaces)
 {
     recipe r;
-    GOOD("a mend", MENDS("\2\0\2\1"), r.original = LITERAL("ACGAC\nGTNNA\nch"));
-    GOOD("a borrow", MENDS("\2\0\0\x80"), r.original = LITERAL("ACGAC\nGTNN\xC1\nbg"));
-    BAD("a mend past the copies", MENDS("\2\0\3\1"));
-    BAD("half a mend", MENDS("\1\0\2"));
-    BAD("mends with no workspace", MENDS("\2\0\2\0"), r.workspace = 0);
+    GOOD("a diff", DIFFS("\2\0\2\1"), r.original = LITERAL("ACGAC\nGTNNA\nch"));
+    GOOD("a borrow", DIFFS("\2\0\0\x80"), r.original = LITERAL("ACGAC\nGTNN\xC1\nbg"));
+    BAD("a diff past the copies", DIFFS("\2\0\3\1"));
+    BAD("half a diff", DIFFS("\1\0\2"));
+    BAD("diffs with no workspace", DIFFS("\2\0\2\0"), r.workspace = 0);
     BAD("an empty preface", r.preface = LITERAL("\0\0"));
     BAD("an empty reference", r.preface = LITERAL("\0\2\0\0\0\0\0hash....\0"));
-    BAD("a primer past the reference", r.preface = LITERAL("\0\2\11\0\0\0\0hash....\1\1\0"));
+    BAD("a prefix past the reference", r.preface = LITERAL("\0\2\11\0\0\0\0hash....\1\1\0"));
     EXPECT_IN(2, KKZ_WRONG_REFERENCE, "no reference",
               r.preface = LITERAL("\0\2\11\0\0\0\0hash....\0"));
-    EXPECT_IN(1, KKZ_CORRUPT, "a preface", MENDS("\2\0\2\0"));
+    EXPECT_IN(1, KKZ_CORRUPT, "a preface", DIFFS("\2\0\2\0"));
 }
 
 static void add_skippable(blob *to, uint64_t size, uint64_t size_at_end)

@@ -1,4 +1,4 @@
-/* Patches against a reference, and mends. */
+/* Patches against a reference, and diffs. */
 #include "support/subjects.h"
 
 static blob patch_of(blob old, blob next, kkz_options options)
@@ -50,12 +50,12 @@ Test(patches, are_small_where_addresses_moved_also_inside_one_archive)
     cr_assert_lt(size, 600000 / 2 / 34 * 3, "under three bytes for each moved address: %zu", size);
     cr_assert_lt(patch_size(old, old), 150);
     const kkz_options options = options_for(6, 0, 0);
-    blob mended = blob_of(old.bytes, 600000);
-    blob_add(&mended, old.bytes, 600000);
-    for (size_t at = 601000; at < mended.size; at += at % 50000 < 4000 ? 4000 : 40)
-        mended.bytes[at]++;
-    cr_assert_lt(assert_round_trip(mended, &options), 603000);
-    blob_free(&mended);
+    blob edited = blob_of(old.bytes, 600000);
+    blob_add(&edited, old.bytes, 600000);
+    for (size_t at = 601000; at < edited.size; at += at % 50000 < 4000 ? 4000 : 40)
+        edited.bytes[at]++;
+    cr_assert_lt(assert_round_trip(edited, &options), 603000);
+    blob_free(&edited);
     blob_free(&old);
     blob_free(&next);
 }

@@ -144,11 +144,11 @@ ALWAYS_INLINE uint32_t length_class(uint32_t length)
 }
 
 /* Appends the phrases to `out` as chunks; `out->failed` tells of any lack of memory. Contexts slow
- * the decoder, so they must save a byte for every `thrift` symbols. */
-void kkz_chunks_write(phrase_span span, uint32_t thrift, buffer *out);
+ * the decoder, so they must save a byte for every `gain_min` symbols. */
+void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out);
 
 /* The same for at most CHUNK_LITERALS_MAX bytes that are all literals. */
-void kkz_literals_write(stream bytes, uint32_t thrift, buffer *out);
+void kkz_literals_write(stream bytes, uint32_t gain_min, buffer *out);
 
 /* Whether `coded` is a series of chunks that claim `size` bytes in all. Allocates nothing. */
 bool kkz_chunks_check(stream coded, size_t size, uint32_t version);

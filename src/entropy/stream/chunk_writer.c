@@ -10,7 +10,7 @@ enum {
     CHUNK_COST = 24 * 8 * BIT,
     PACKED_MIN = 256,
     /* With no copies, joining contexts is most of the decoder's time, so they must save more. */
-    LITERAL_THRIFT_PERCENT = 40,
+    LITERAL_GAIN_PERCENT = 40,
     CONTEXTS_MIN = 1 << 11,
     NUMBER_BYTES_MAX = 4, /* of extra bits */
 };
@@ -31,7 +31,7 @@ typedef struct {
     buffer split; /* a context_space, and the streams that are split */
     buffer scratch;
     buffer before; /* the byte before each first literal */
-    uint32_t thrift;
+    uint32_t gain_min;
 } chunk_writer;
 
 static void put_literals(chunk_writer *w, chunk_mode mode, phrase_state state, const uint8_t *text,
@@ -121,7 +121,7 @@ static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
 /* The estimate knows nothing of the runs that libzstd finds, and that a split may break. */
 static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *before, stream *parts)
 {
-    const size_t gain = whole.size / w->thrift;
+    const size_t gain = whole.size / w->gain_min;
     context_map map = {0};
     if (whole.size >= CONTEXTS_MIN && w->split.data)
         map = kkz_choose_contexts(whole, before, gain, ITEMS(context_space, w->split));
@@ -247,7 +247,7 @@ static bool absorb(chunk *whole, const chunk *part)
     return true;
 }
 
-static chunk_writer open_writer(const kkz_allocator *allocator, uint32_t thrift)
+static chunk_writer open_writer(const kkz_allocator *allocator, uint32_t gain_min)
 {
     const buffer empty = {.allocator = allocator};
     return (chunk_writer){.bundle = {.space = empty},
@@ -255,7 +255,7 @@ static chunk_writer open_writer(const kkz_allocator *allocator, uint32_t thrift)
                           .split = empty,
                           .scratch = empty,
                           .before = empty,
-                          .thrift = thrift};
+                          .gain_min = gain_min};
 }
 
 static void close_writer(chunk_writer *w)
@@ -267,9 +267,9 @@ static void close_writer(chunk_writer *w)
     kkz_buffer_free(&w->before);
 }
 
-void kkz_chunks_write(phrase_span span, uint32_t thrift, buffer *out)
+void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out)
 {
-    chunk_writer writer = open_writer(out->allocator, thrift);
+    chunk_writer writer = open_writer(out->allocator, gain_min);
     phrase_state state = FIRST_PHRASE_STATE;
     chunk whole;
     chunk part;
@@ -286,9 +286,9 @@ void kkz_chunks_write(phrase_span span, uint32_t thrift, buffer *out)
 }
 
 /* Deltas are not counted, and so gain nothing. */
-void kkz_literals_write(stream bytes, uint32_t thrift, buffer *out)
+void kkz_literals_write(stream bytes, uint32_t gain_min, buffer *out)
 {
-    chunk_writer writer = open_writer(out->allocator, thrift * LITERAL_THRIFT_PERCENT / 100);
+    chunk_writer writer = open_writer(out->allocator, gain_min * LITERAL_GAIN_PERCENT / 100);
     const phrase run = {(uint32_t)bytes.size, 0};
     chunk whole = {.span = {bytes.bytes, 0, &run, 1}, .size = bytes.size, .literals = bytes.size};
     kkz_count_bytes(&whole.counts.of[COUNT_LITERALS], bytes.bytes, bytes.size);

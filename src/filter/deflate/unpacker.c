@@ -13,14 +13,25 @@ enum {
     SHARED_TEXT_MIN = 1 << 17, /* less does not repay a thread */
 };
 
+/* Where a group of the current batch ends in the input, and which of the segments it has. */
+typedef struct {
+    size_t end;
+    size_t first;
+    size_t count;
+} group_cut;
+
 struct unpacker {
     context *work;
-    group_taker taker;
+    analyser_budget budget;
     size_t step;
     size_t group_max;
     size_t capacity; /* of the input */
     buffer input;
-    size_t taken; /* of that, in groups */
+    size_t taken;    /* of that, in groups */
+    bool scanning;   /* the input is full, or has ended, and not all of it is in batches yet */
+    size_t text_max; /* of a batch of this input */
+    buffer cuts;     /* of group_cut */
+    size_t next_cut;
     scanner scanners[LAYERS];
     buffer bytes[LAYERS]; /* a group, once that layer is unpacked */
     segment_worker *workers[ANALYSERS_MAX];
@@ -58,7 +69,7 @@ uint64_t kkz_unpacker_memory(size_t block_size, uint64_t size, uint32_t workers)
            (workers ? scanning + 2 * input + 5 * group_max + workers * worker : 0);
 }
 
-unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, group_taker taker)
+unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, analyser_budget budget)
 {
     const buffer empty = {.allocator = work->allocator};
     unpacker *const u = kkz_allocate_zeroed(work->allocator, sizeof *u);
@@ -67,11 +78,11 @@ unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, gro
         return NULL;
     limits.forced = work->options.filter == KKZ_FILTER_DEFLATE;
     u->work = work;
-    u->taker = taker;
+    u->budget = budget;
     u->step = step;
     u->group_max = max_size(step, 2 * limits.text_max);
     u->capacity = max_size(INPUT_PORTIONS * limits.packed_max, 2 * step);
-    u->input = empty;
+    u->input = u->cuts = empty;
     for (size_t i = 0; i < LAYERS; i++) {
         scanner *const s = &u->scanners[i];
         s->limits = limits;
@@ -95,6 +106,7 @@ void kkz_unpacker_destroy(unpacker *u)
     for (size_t i = 0; i < ANALYSERS_MAX; i++)
         kkz_free_segment_worker(u->workers[i]);
     kkz_buffer_free(&u->input);
+    kkz_buffer_free(&u->cuts);
     kkz_release(u->work->allocator, u, sizeof *u);
 }
 
@@ -124,7 +136,7 @@ static bool take_batch(unpacker *u, scanner *s, stream in, size_t until, bool en
     if (s->segments.size == 0)
         return true;
     const size_t wanted = s->texts.size < SHARED_TEXT_MIN ? 1 : ANALYSERS_MAX;
-    const stage part = {u->work, u->taker.make_room(u->taker.user, (uint32_t)wanted), 0};
+    const stage part = {u->work, u->budget.grant(u->budget.user, (uint32_t)wanted), 0};
     return part.workers > 0 &&
            kkz_check(u->work, kkz_analyse_batch(part, s, in, u->workers)) == KKZ_OK;
 }
@@ -183,25 +195,28 @@ static group_layer find_inner_layer(unpacker *u, const group *g)
                : (group_layer){0};
 }
 
-/* Hands over the input up to `end`, which has `count` segments from the batch's `first`. */
-static void hand_over(unpacker *u, size_t end, size_t first, size_t count)
+/* False if the group is empty. */
+static bool make_group(unpacker *u, group_cut cut, group *g)
 {
     const found_segment *const found = ITEMS(found_segment, u->scanners[OUTER_LAYER].segments);
-    group g = {.original = {u->input.data + u->taken, end - u->taken},
-               .layers[OUTER_LAYER] = {count ? found + first : NULL, count, u->taken, 0}};
-    u->taken = end;
-    if (g.original.size == 0 || u->work->status != KKZ_OK)
-        return;
-    g.unpacked = unpack(u, OUTER_LAYER, &g.layers[OUTER_LAYER], g.original);
-    if (count > 0 && u->work->status == KKZ_OK)
-        g.layers[INNER_LAYER] = find_inner_layer(u, &g);
-    g.unpacked = unpack(u, INNER_LAYER, &g.layers[INNER_LAYER], g.unpacked);
-    if (u->work->status == KKZ_OK)
-        u->taker.take(u->taker.user, &g);
+    *g = (group){
+        .original = {u->input.data + u->taken, cut.end - u->taken},
+        .layers[OUTER_LAYER] = {cut.count ? found + cut.first : NULL, cut.count, u->taken, 0}};
+    u->taken = cut.end;
+    g->unpacked = unpack(u, OUTER_LAYER, &g->layers[OUTER_LAYER], g->original);
+    if (cut.count > 0 && u->work->status == KKZ_OK)
+        g->layers[INNER_LAYER] = find_inner_layer(u, g);
+    g->unpacked = unpack(u, INNER_LAYER, &g->layers[INNER_LAYER], g->unpacked);
+    return g->original.size > 0;
+}
+
+static void add_cut(unpacker *u, size_t end, size_t first, size_t count)
+{
+    kkz_buffer_append(&u->cuts, &(group_cut){end, first, count}, sizeof(group_cut));
 }
 
 /* Leaves less than a step of ordinary bytes for the next batch. */
-static void group_batch(unpacker *u)
+static void cut_batch(unpacker *u)
 {
     const scanner *const s = &u->scanners[OUTER_LAYER];
     const size_t count = ITEM_COUNT(found_segment, s->segments);
@@ -214,11 +229,11 @@ static void group_batch(unpacker *u)
         const size_t own = next ? max_u32(next->piece.text_size, next->piece.packed_size) : 0;
         for (; extent + (start - end) >= u->step; first = i, extent = 0) {
             end += u->step - min_size(extent, u->step);
-            hand_over(u, end, first, i - first);
+            add_cut(u, end, first, i - first);
         }
         extent += start - end;
         if (next ? extent + own > u->group_max : first < i) {
-            hand_over(u, start, first, i - first);
+            add_cut(u, start, first, i - first);
             first = i;
             extent = 0;
         }
@@ -227,46 +242,55 @@ static void group_batch(unpacker *u)
     }
 }
 
-static void take_input(unpacker *u, bool ended)
+/* Scans the next batch of the input, and lists its groups. */
+static void scan_batch(unpacker *u, bool ended)
 {
     scanner *const s = &u->scanners[OUTER_LAYER];
     const stream in = {u->input.data, u->input.size};
     const size_t until = in.size - (ended ? 0 : MARGINS * s->limits.packed_max);
-    const size_t most = (size_t)texts_max(s->limits.text_max, s->inside ? UINT64_MAX : in.size);
-    const size_t enough = min_size(s->limits.text_max, BATCH_TEXT);
-    while (s->at < until && take_batch(u, s, in, until, ended, enough, most) &&
-           u->work->status == KKZ_OK)
-        group_batch(u);
-    if (ended)
-        hand_over(u, in.size, 0, 0);
-    if (ended || u->work->status != KKZ_OK)
-        return;
-    memmove(u->input.data, in.bytes + u->taken, in.size - u->taken);
-    u->input.size -= u->taken;
-    s->at -= u->taken;
-    u->taken = 0;
+    u->cuts.size = u->next_cut = 0;
+    u->scanning = s->at < until;
+    if (!u->scanning && ended)
+        add_cut(u, in.size, 0, 0);
+    else if (u->scanning && take_batch(u, s, in, until, ended,
+                                       min_size(s->limits.text_max, BATCH_TEXT), u->text_max))
+        cut_batch(u);
+    kkz_check(u->work, u->cuts.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
 }
 
-void kkz_unpacker_write(unpacker *u, stream bytes)
+/* Replaces the input that is in groups already by more. True once there is enough to scan. */
+static bool refill(unpacker *u, stream *more, bool ended)
 {
+    scanner *const s = &u->scanners[OUTER_LAYER];
     buffer *const input = &u->input;
-    for (size_t done = 0, count; done < bytes.size && u->work->status == KKZ_OK; done += count) {
-        count = min_size(u->capacity - input->size, bytes.size - done);
-        const uint64_t needed = (uint64_t)input->size + count;
-        const uint64_t hint = u->work->options.size_hint;
-        if (needed > input->capacity &&
-            !kkz_buffer_reserve(input, min_u64(needed <= hint ? hint : 2 * needed, u->capacity))) {
-            kkz_check(u->work, KKZ_OUT_OF_MEMORY);
-            return;
-        }
-        kkz_buffer_append(input, bytes.bytes + done, count);
-        if (input->size == u->capacity)
-            take_input(u, false);
-    }
+    if (u->taken > 0)
+        memmove(input->data, input->data + u->taken, input->size - u->taken);
+    input->size -= u->taken;
+    s->at -= min_size(u->taken, s->at);
+    u->taken = 0;
+    const stream added = take_front(more, u->capacity - input->size);
+    const uint64_t needed = (uint64_t)input->size + added.size;
+    const uint64_t hint = u->work->options.size_hint;
+    if (needed > input->capacity)
+        kkz_buffer_reserve(input, min_u64(needed <= hint ? hint : 2 * needed, u->capacity));
+    kkz_buffer_append(input, added.bytes, added.size);
+    kkz_check(u->work, input->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+    u->text_max = (size_t)texts_max(s->limits.text_max, s->inside ? UINT64_MAX : input->size);
+    u->scanning = input->size >= (ended ? 1 : u->capacity);
+    return u->scanning;
 }
 
-void kkz_unpacker_drain(unpacker *u)
+bool kkz_unpacker_next(unpacker *u, stream *input, bool ended, group *g)
 {
-    if (u->input.size > 0 && u->work->status == KKZ_OK)
-        take_input(u, true);
+    while (u->work->status == KKZ_OK) {
+        if (u->next_cut < ITEM_COUNT(group_cut, u->cuts)) {
+            if (make_group(u, ITEMS(group_cut, u->cuts)[u->next_cut++], g))
+                return u->work->status == KKZ_OK;
+        } else if (u->scanning) {
+            scan_batch(u, ended);
+        } else if (!refill(u, input, ended)) {
+            break;
+        }
+    }
+    return false;
 }

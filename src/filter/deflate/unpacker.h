@@ -29,24 +29,30 @@ static inline size_t group_extent(const group *g)
 /* Adds the group's rows to the recipe of its block. */
 void kkz_add_group(layer_writer layers[LAYERS], const group *g);
 
-/* The one who takes the groups. Both record their failures in the context. */
+static inline bool has_streams(const group *g)
+{
+    return g->layers[OUTER_LAYER].count > 0;
+}
+
+/* Is asked once streams are found, and returns how many threads may analyse them. On failure it
+ * returns 0, and records the cause in the context. */
 typedef struct {
-    void (*take)(void *user, const group *g);
-    /* Tells that streams were found. Returns how many threads may analyse them; 0 on failure. */
-    uint32_t (*make_room)(void *user, uint32_t wanted);
+    uint32_t (*grant)(void *user, uint32_t wanted);
     void *user;
-} group_taker;
+} analyser_budget;
 
 typedef struct unpacker unpacker;
 
 /* `step` is at most `block_size`, and no group's extent is more than that. NULL if memory ran out.
  */
-unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, group_taker taker);
+unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step,
+                              analyser_budget budget);
 void kkz_unpacker_destroy(unpacker *u);
 
-/* Both record their failures in the context. A drain ends the input. */
-void kkz_unpacker_write(unpacker *u, stream bytes);
-void kkz_unpacker_drain(unpacker *u);
+/* Takes bytes from the front of `input` until it has a group, which stays valid until the next
+ * call. False if it needs more input, or has recorded a failure in the context. Once the input has
+ * `ended`, it holds none back. */
+bool kkz_unpacker_next(unpacker *u, stream *input, bool ended, group *g);
 
 /* The most that it holds for `size` bytes of input, with so many `workers`: 0 until streams are
  * found. */

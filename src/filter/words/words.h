@@ -4,8 +4,8 @@
  *
  * The highest byte values are prefixes, and no code ends in one. So each byte's meaning follows
  * from the byte before it alone, and the way back has no branch and no chain of loads. */
-#ifndef KKZ_FILTER_WORDS_H
-#define KKZ_FILTER_WORDS_H
+#ifndef KKZ_FILTER_WORDS_WORDS_H
+#define KKZ_FILTER_WORDS_WORDS_H
 
 #include "filter/filter.h"
 

@@ -1,10 +1,13 @@
 /* Finds records by their content. The stride is the least distance at which bytes are alike. For
  * each width, the alignment and byte order are those with the smallest differences; and trials on a
  * sample choose between the widths, and leaving the bytes as they are. */
-#include "filter/numbers.h"
+#include "filter/numbers/numbers.h"
+
+#include "filter/numbers/apply.h"
+#include "filter/numbers/undo.h"
 
 enum {
-    GLANCED = 1 << 10,
+    SNIFFED = 1 << 10,
     UNLIKE = 24, /* two bytes further apart than this are no more unlike */
     RUN_MAX = 1 << 18,
     SAMPLE_SIZE = 1 << 15,
@@ -18,7 +21,7 @@ enum {
 static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
 {
     uint32_t sum = 0;
-    for (size_t i = 0; i < GLANCED; i += 8) {
+    for (size_t i = 0; i < SNIFFED; i += 8) {
         for (size_t k = 0; k < 8; k++) {
             const uint8_t up = (uint8_t)(bytes[i + k + distance] - bytes[i + k]);
             const uint8_t down = (uint8_t)-up;
@@ -29,12 +32,12 @@ static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
     return sum;
 }
 
-static uint32_t glance(const uint8_t *bytes, size_t size)
+static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
     uint32_t scores[STRIDE_MAX + 1];
     uint32_t least = UINT32_MAX;
     uint32_t most = 0;
-    if (size < GLANCED + STRIDE_MAX)
+    if (size < SNIFFED + STRIDE_MAX)
         return 0;
     for (size_t stride = 1; stride <= STRIDE_MAX; stride++) {
         scores[stride] = unlikeness(bytes, stride);
@@ -142,8 +145,8 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     return best;
 }
 
-const channel_filter kkz_numbers = {.glance = glance,
-                                    .run_min = 8 * (size_t)GLANCE_SIZE,
+const channel_filter kkz_numbers = {.sniff = sniff,
+                                    .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = RUN_MAX,
                                     .sets_stride = true,
                                     .judge = judge,

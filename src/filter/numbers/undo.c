@@ -1,8 +1,8 @@
 /* A field of a slab is undone in two passes that stay in the cache: gather its residuals, then add
  * them up and store them. */
+#include "filter/numbers/undo.h"
 #include "base/bits.h"
 #include "base/system.h"
-#include "filter/numbers.h"
 
 enum {
     UNCHECKED_SYMBOLS = FILTERED_SLACK / 5

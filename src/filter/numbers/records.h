@@ -1,12 +1,6 @@
-/* The number filter. The bytes are records of a fixed size, whose fields are integers of one width.
- * Each field is replaced by what is left after a prediction, and these residuals are stored as
- * planes of bytes, or as a symbol for their size with raw bits after it. Floats work as integers
- * do.
- *
- * A prediction subtracts, as it chooses, the same field in the row above and the field before, and
- * then takes differences from record to record, up to three times. */
-#ifndef KKZ_FILTER_NUMBERS_H
-#define KKZ_FILTER_NUMBERS_H
+/* Records and their predictors: what both directions of the number filter share. */
+#ifndef KKZ_FILTER_NUMBERS_RECORDS_H
+#define KKZ_FILTER_NUMBERS_RECORDS_H
 
 #include "filter/filter.h"
 
@@ -87,20 +81,11 @@ ALWAYS_INLINE differences differences_before(record_table t, size_t offset, uint
      : (t).width == 4 ? FOR_SHAPE_OF(body, t, 4, __VA_ARGS__)                                      \
                       : FOR_SHAPE_OF(body, t, 8, __VA_ARGS__))
 
-extern const channel_filter kkz_numbers;
-
-bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool forced,
-                       filtered *out);
-bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space);
-
 /* A setting's kind is its shape plus one. */
 static inline record_table table_of(const uint8_t *bytes, size_t stride, uint32_t shape)
 {
     return (record_table){bytes, stride, (size_t)1 << shape % BIG_ENDIAN_SHAPE,
                           shape >= BIG_ENDIAN_SHAPE, 0};
 }
-
-/* Roughly the bits in the residuals of `count` fields from `offset`. */
-uint64_t kkz_residual_bits(record_table t, size_t offset, size_t count, uint32_t predictor);
 
 #endif

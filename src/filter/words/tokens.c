@@ -1,6 +1,6 @@
 /* Whether a string starts at a byte follows from its class and its two neighbours', through a
  * table, so the pass has no branch. */
-#include "filter/tokens.h"
+#include "filter/words/tokens.h"
 
 typedef enum {
     SIGN,
@@ -47,40 +47,40 @@ static bool starts_string(character_class before, character_class here, characte
     return is_letter(before) || before == DIGIT;
 }
 
-void kkz_tokenizer_init(tokenizer *cutter, stream text)
+void kkz_tokenizer_init(tokenizer *splitter, stream text)
 {
-    cutter->text = text;
+    splitter->text = text;
     for (uint32_t byte = 0; byte < 256; byte++)
-        cutter->classes[byte] = (uint8_t)class_of(byte);
-    for (size_t i = 0; i < sizeof cutter->cuts; i++)
-        cutter->cuts[i] =
+        splitter->classes[byte] = (uint8_t)class_of(byte);
+    for (size_t i = 0; i < sizeof splitter->cuts; i++)
+        splitter->cuts[i] =
             starts_string((character_class)(i / CHARACTER_CLASSES / CHARACTER_CLASSES),
                           (character_class)(i / CHARACTER_CLASSES % CHARACTER_CLASSES),
                           (character_class)(i % CHARACTER_CLASSES));
     for (size_t length = 0; length <= WORD_MAX; length++) {
         uint8_t mask[WORD_MAX] = {0};
         memset(mask, 0xFF, length);
-        cutter->masks[length][0] = load64(mask);
-        cutter->masks[length][1] = load64(mask + 8);
+        splitter->masks[length][0] = load64(mask);
+        splitter->masks[length][1] = load64(mask + 8);
     }
 }
 
 /* The last string of a full batch may go on, and is left to the next one unless it is all there is.
  */
-size_t kkz_cut_tokens(tokenizer *cutter, size_t first)
+size_t kkz_cut_tokens(tokenizer *splitter, size_t first)
 {
-    const uint8_t *restrict const text = cutter->text.bytes + first;
-    uint16_t *restrict const starts = cutter->starts;
-    const size_t size = min_size(cutter->text.size - first, TOKEN_BATCH);
+    const uint8_t *restrict const text = splitter->text.bytes + first;
+    uint16_t *restrict const starts = splitter->starts;
+    const size_t size = min_size(splitter->text.size - first, TOKEN_BATCH);
     size_t count = 1;
-    size_t classes =
-        size < 2 ? 0
-                 : (size_t)cutter->classes[text[0]] * CHARACTER_CLASSES + cutter->classes[text[1]];
+    size_t classes = size < 2 ? 0
+                              : (size_t)splitter->classes[text[0]] * CHARACTER_CLASSES +
+                                    splitter->classes[text[1]];
     starts[0] = 0;
     for (size_t i = 1; i + 1 < size; i++) {
-        classes = classes * CHARACTER_CLASSES + cutter->classes[text[i + 1]];
+        classes = classes * CHARACTER_CLASSES + splitter->classes[text[i + 1]];
         starts[count] = (uint16_t)i;
-        count += cutter->cuts[classes % sizeof cutter->cuts];
+        count += splitter->cuts[classes % sizeof splitter->cuts];
     }
     if (size == TOKEN_BATCH && count > 1)
         return count - 1;
@@ -88,8 +88,8 @@ size_t kkz_cut_tokens(tokenizer *cutter, size_t first)
     return count;
 }
 
-bool kkz_is_signs(const tokenizer *cutter, token word)
+bool kkz_is_signs(const tokenizer *splitter, token word)
 {
     const uint8_t first = (uint8_t)word.halves[0];
-    return cutter->classes[first] == SIGN && first > ' ';
+    return splitter->classes[first] == SIGN && first > ' ';
 }

@@ -1,10 +1,10 @@
 /* Cuts a text into the strings that the word filter may give codes to: words, numbers and runs of
  * other signs, each with one space before it. A character of Chinese, Japanese or Korean is a word.
  */
-#ifndef KKZ_FILTER_TOKENS_H
-#define KKZ_FILTER_TOKENS_H
+#ifndef KKZ_FILTER_WORDS_TOKENS_H
+#define KKZ_FILTER_WORDS_TOKENS_H
 
-#include "filter/words.h"
+#include "filter/words/words.h"
 
 enum {
     TOKEN_BATCH = 1 << 11, /* bytes that are cut at once */
@@ -25,34 +25,34 @@ typedef struct {
     uint16_t starts[TOKEN_BATCH + 2];
 } tokenizer;
 
-void kkz_tokenizer_init(tokenizer *cutter, stream text);
+void kkz_tokenizer_init(tokenizer *splitter, stream text);
 
 /* Cuts some text from `first`, and returns the count of strings. Their offsets from there are in
  * `starts`, and then the end of the last. A string may be longer than a token. */
-size_t kkz_cut_tokens(tokenizer *cutter, size_t first);
+size_t kkz_cut_tokens(tokenizer *splitter, size_t first);
 
 /* Whether it begins with a sign other than white space. */
-bool kkz_is_signs(const tokenizer *cutter, token word);
+bool kkz_is_signs(const tokenizer *splitter, token word);
 
-ALWAYS_INLINE token token_at(const tokenizer *cutter, size_t position, size_t length)
+ALWAYS_INLINE token token_at(const tokenizer *splitter, size_t position, size_t length)
 {
     uint8_t padded[WORD_MAX] = {0};
-    const uint8_t *bytes = cutter->text.bytes + position;
-    if (UNLIKELY(cutter->text.size - position < WORD_MAX))
+    const uint8_t *bytes = splitter->text.bytes + position;
+    if (UNLIKELY(splitter->text.size - position < WORD_MAX))
         bytes = memcpy(padded, bytes, length);
-    return (token){
-        {load64(bytes) & cutter->masks[length][0], load64(bytes + 8) & cutter->masks[length][1]},
-        (uint32_t)length};
+    return (token){{load64(bytes) & splitter->masks[length][0],
+                    load64(bytes + 8) & splitter->masks[length][1]},
+                   (uint32_t)length};
 }
 
 /* As much of the string from `position` to `end` as fits, in whole characters. */
-ALWAYS_INLINE token next_token(const tokenizer *cutter, size_t position, size_t end)
+ALWAYS_INLINE token next_token(const tokenizer *splitter, size_t position, size_t end)
 {
     size_t length = min_size(end - position, WORD_MAX);
     while (UNLIKELY(position + length < end) && length > WORD_MAX - 3 &&
-           cutter->text.bytes[position + length] >> 6 == 2)
+           splitter->text.bytes[position + length] >> 6 == 2)
         length--;
-    return token_at(cutter, position, length);
+    return token_at(splitter, position, length);
 }
 
 ALWAYS_INLINE uint64_t token_hash(token word)

@@ -1,5 +1,5 @@
 /* The way back. */
-#include "filter/fasta.h"
+#include "filter/fasta/fasta.h"
 #include "filter/nucleotides.h"
 
 typedef struct {
@@ -11,8 +11,8 @@ typedef struct {
 static const uint8_t *restore_case(buffer cases, size_t *run, stream text, size_t position,
                                    uint8_t *copy)
 {
-    const note *const runs = ITEMS(note, cases);
-    const size_t count = ITEM_COUNT(note, cases);
+    const side_row *const runs = ITEMS(side_row, cases);
+    const size_t count = ITEM_COUNT(side_row, cases);
     const size_t end = position + text.size;
     if (*run == count || runs[*run].start >= end)
         return text.bytes;
@@ -28,7 +28,8 @@ static const uint8_t *restore_case(buffer cases, size_t *run, stream text, size_
     return copy;
 }
 
-static uint8_t *break_lines(rewrapper *r, note row, const uint8_t *from, size_t size, uint8_t *to)
+static uint8_t *break_lines(rewrapper *r, side_row row, const uint8_t *from, size_t size,
+                            uint8_t *to)
 {
     const uint8_t *const end = from + size;
     const uint8_t *feed = NULL; /* the next LF, or the end */
@@ -58,13 +59,13 @@ static uint8_t *break_lines(rewrapper *r, note row, const uint8_t *from, size_t 
     return to;
 }
 
-static stream rewrap(const filter_notes *notes, text_state *state, stream *in, uint8_t *space)
+static stream rewrap(const side_data *side, text_state *state, stream *in, uint8_t *space)
 {
     stream text;
     const size_t position = state->position;
-    const note *const wrap = take_noted(notes, state, in, REWRAP_PORTION, &text);
+    const side_row *const wrap = take_by_row(side, state, in, REWRAP_PORTION, &text);
     text.bytes =
-        restore_case(notes->lists[LIST_CASES], &state->next[LIST_CASES], text, position, space);
+        restore_case(side->lists[LIST_CASES], &state->next[LIST_CASES], text, position, space);
     if (!wrap)
         return text;
     rewrapper r = {position == wrap->start ? 0 : state->own[0], state->own[1]};

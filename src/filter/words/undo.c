@@ -1,5 +1,5 @@
 #include "base/bits.h"
-#include "filter/words.h"
+#include "filter/words/words.h"
 
 enum {
     BATCH = 64 /* codes expanded between two looks at the room that is left */

@@ -2,8 +2,8 @@
  * it, and a stream of its own tells how many fields each row has. The way back knows nothing of
  * quotes or headers: a field may hold separators, and a row may be short. FASTQ is a table whose
  * separator is the line feed. */
-#ifndef KKZ_FILTER_COLUMNS_H
-#define KKZ_FILTER_COLUMNS_H
+#ifndef KKZ_FILTER_COLUMNS_COLUMNS_H
+#define KKZ_FILTER_COLUMNS_COLUMNS_H
 
 #include "filter/filter.h"
 

@@ -1,4 +1,4 @@
-#include "far/mends.h"
+#include "far/diffs.h"
 
 static int32_t signed_byte(uint32_t value)
 {
@@ -10,8 +10,8 @@ static int32_t carry_of(int32_t sum)
     return (sum + 256) / 256 - 1;
 }
 
-bool kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, size_t most,
-                    buffer *mends)
+bool kkz_find_diffs(const uint8_t *text, size_t history, const buffer *copies, size_t most,
+                    buffer *diffs)
 {
     size_t gap = 0;
     for (size_t i = 0; i < ITEM_COUNT(piece, *copies); i++) {
@@ -29,10 +29,10 @@ bool kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, s
             const int32_t change = signed_byte((uint32_t)(own[at] - source[at] - carry));
             carry = carry_of(source[at] + change + carry);
             if (change) {
-                kkz_buffer_append_varint(mends, gap);
-                kkz_buffer_append(mends, &(uint8_t){(uint8_t)change}, 1);
+                kkz_buffer_append_varint(diffs, gap);
+                kkz_buffer_append(diffs, &(uint8_t){(uint8_t)change}, 1);
             }
-            if (mends->size > most)
+            if (diffs->size > most)
                 return false;
             gap = change ? 0 : gap + 1;
         }
@@ -40,7 +40,7 @@ bool kkz_find_mends(const uint8_t *text, size_t history, const buffer *copies, s
     return true;
 }
 
-ALWAYS_INLINE void take_mend(mend_reader *r)
+ALWAYS_INLINE void take_diff(diff_reader *r)
 {
     r->gap = UINT64_MAX;
     if (r->rest.left == 0 || r->rest.failed)
@@ -49,16 +49,16 @@ ALWAYS_INLINE void take_mend(mend_reader *r)
     r->change = signed_byte(take_byte(&r->rest));
 }
 
-mend_reader kkz_read_mends(stream mends)
+diff_reader kkz_read_diffs(stream diffs)
 {
-    mend_reader reader = {.rest = {mends.bytes, mends.size, false}};
-    take_mend(&reader);
+    diff_reader reader = {.rest = {diffs.bytes, diffs.size, false}};
+    take_diff(&reader);
     return reader;
 }
 
-void kkz_mend(mend_reader *reader, uint8_t *bytes, size_t size)
+void kkz_apply_diffs(diff_reader *reader, uint8_t *bytes, size_t size)
 {
-    mend_reader r = *reader;
+    diff_reader r = *reader;
     for (size_t at = 0; at < size; at++) {
         const size_t same = r.carry ? 0 : (size_t)min_u64(r.gap, size - at - 1);
         at += same;
@@ -67,7 +67,7 @@ void kkz_mend(mend_reader *reader, uint8_t *bytes, size_t size)
         bytes[at] = (uint8_t)sum;
         r.carry = carry_of(sum);
         if (r.gap-- == 0)
-            take_mend(&r);
+            take_diff(&r);
     }
     *reader = r;
 }

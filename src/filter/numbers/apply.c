@@ -1,8 +1,7 @@
-/* The way in, once the stride and the shape are known: the length of a row, each slab's predictors,
- * and planes or sizes for each field. */
+/* Chooses the length of a row, the predictors of each slab, and planes or sizes for each field. */
+#include "filter/numbers/apply.h"
 #include "base/bits.h"
 #include "base/histogram.h"
-#include "filter/numbers.h"
 
 enum {
     ROW_MIN = 8,

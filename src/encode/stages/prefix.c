@@ -1,13 +1,13 @@
-/* What is new is most like what it replaces. So the primer is what lies around the places where far
+/* What is new is most like what it replaces. So the prefix is what lies around the places where far
  * copies leave the reference for novel bytes and come back, as widely as the budget allows. */
-#include "encode/primer.h"
+#include "encode/stages/prefix.h"
 
 #include <stdlib.h>
 
 enum {
-    PRIMER_FREE = 1 << 20, /* a dictionary of this size serves whole, however small the input */
-    PRIMER_PER_NOVEL = 12, /* more finds a few more matches, and takes longer both ways */
-    /* Beyond this, a text that is mostly novel gains more from the filters, which a primer rules
+    PREFIX_FREE = 1 << 20, /* a dictionary of this size serves whole, however small the input */
+    PREFIX_PER_NOVEL = 12, /* more finds a few more matches, and takes longer both ways */
+    /* Beyond this, a text that is mostly novel gains more from the filters, which a prefix rules
      * out. */
     UNRELATED_MIN = 1 << 18,
 };
@@ -32,7 +32,7 @@ static void list_cells(const block_tables *tables, uint64_t position, buffer *ce
             const uint64_t source =
                 source_of(rows[i].type, rows[i].key, position + ends[side] - side);
             if (ends[side] != neighbours[side] && source < tables->reference.text_size)
-                kkz_buffer_append(cells, &(uint64_t){source / PRIMER_CELL}, sizeof(uint64_t));
+                kkz_buffer_append(cells, &(uint64_t){source / PREFIX_CELL}, sizeof(uint64_t));
         }
     }
     if (cells->size > 0)
@@ -43,40 +43,40 @@ static void list_cells(const block_tables *tables, uint64_t position, buffer *ce
 static bool cover(block_tables *tables, const buffer *cells, uint64_t radius, size_t budget)
 {
     reference_range *last = NULL;
-    tables->primer.size = tables->primer_size = 0;
+    tables->prefix.size = tables->prefix_size = 0;
     for (size_t i = 0; i < ITEM_COUNT(uint64_t, *cells); i++) {
         const uint64_t cell = ITEMS(uint64_t, *cells)[i];
         const reference_range range = {
-            max_u64((cell - min_u64(cell, radius)) * PRIMER_CELL, last ? last->end : 0),
-            min_u64((cell + radius + 1) * PRIMER_CELL, tables->reference.text_size)};
-        if (range.end - range.start > budget - tables->primer_size)
+            max_u64((cell - min_u64(cell, radius)) * PREFIX_CELL, last ? last->end : 0),
+            min_u64((cell + radius + 1) * PREFIX_CELL, tables->reference.text_size)};
+        if (range.end - range.start > budget - tables->prefix_size)
             return false;
-        tables->primer_size += (size_t)(range.end - range.start);
+        tables->prefix_size += (size_t)(range.end - range.start);
         if (last && last->end == range.start)
             last->end = range.end;
         else
-            kkz_buffer_append(&tables->primer, &range, sizeof range);
-        if (tables->primer.failed)
+            kkz_buffer_append(&tables->prefix, &range, sizeof range);
+        if (tables->prefix.failed)
             return false;
-        last = (reference_range *)(void *)(tables->primer.data + tables->primer.size) - 1;
+        last = (reference_range *)(void *)(tables->prefix.data + tables->prefix.size) - 1;
     }
     return true;
 }
 
-void kkz_choose_primer(block_tables *tables, const block_header *header, size_t novel_size,
+void kkz_choose_prefix(block_tables *tables, const block_header *header, size_t novel_size,
                        size_t room)
 {
     if (novel_size == 0 || tables->reference.text_size == 0 ||
         novel_size > max_size(UNRELATED_MIN, tables->text_size / 2))
         return;
-    const uint64_t wanted = max_u64(PRIMER_FREE, (uint64_t)novel_size * PRIMER_PER_NOVEL);
-    const size_t budget = (size_t)min_u64(wanted, min_size(room, PRIMER_MAX));
-    buffer cells = {.allocator = tables->primer.allocator};
+    const uint64_t wanted = max_u64(PREFIX_FREE, (uint64_t)novel_size * PREFIX_PER_NOVEL);
+    const size_t budget = (size_t)min_u64(wanted, min_size(room, PREFIX_MAX));
+    buffer cells = {.allocator = tables->prefix.allocator};
     list_cells(tables, text_position(tables, header), &cells);
     uint64_t radius = 0;
-    for (uint64_t step = PRIMER_MAX / PRIMER_CELL; step > 0; step /= 2)
+    for (uint64_t step = PREFIX_MAX / PREFIX_CELL; step > 0; step /= 2)
         radius += cover(tables, &cells, radius + step, budget) ? step : 0;
     cover(tables, &cells, radius, budget);
-    tables->primer.failed |= cells.failed;
+    tables->prefix.failed |= cells.failed;
     kkz_buffer_free(&cells);
 }

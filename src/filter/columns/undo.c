@@ -1,7 +1,7 @@
 /* Every stream that is not empty ends in a line feed, so a field that starts inside one ends there.
  */
 #include "base/bits.h"
-#include "filter/columns.h"
+#include "filter/columns/columns.h"
 
 enum {
     VECTOR = 16,

@@ -4,7 +4,7 @@
  * too, so any text can be spelled. */
 #include "base/bits.h"
 #include "base/histogram.h"
-#include "filter/tokens.h"
+#include "filter/words/tokens.h"
 
 #include <stdlib.h>
 
@@ -30,7 +30,7 @@ typedef struct {
 } entry;
 
 typedef struct {
-    tokenizer cutter;
+    tokenizer splitter;
     entry *entries;
     uint32_t log;
     size_t count; /* of the chosen entries, which are at the start */
@@ -41,7 +41,7 @@ typedef struct {
     uint16_t slots[1 << CODE_LOG];     /* 1 plus an entry's index, or 0 */
 } dictionary;
 
-static uint32_t glance(const uint8_t *bytes, size_t size)
+static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
     return kkz_looks_like_text(bytes, size);
 }
@@ -72,13 +72,13 @@ ALWAYS_INLINE size_t character_size(uint8_t lead, size_t left)
  * lie inside a copy, where its code shortens the text but saves no bits. */
 static void count_tokens(dictionary *d)
 {
-    tokenizer *const cutter = &d->cutter;
-    const size_t skipped = (cutter->text.size - 1) / COUNTED_MAX * COUNTED_RUN;
+    tokenizer *const splitter = &d->splitter;
+    const size_t skipped = (splitter->text.size - 1) / COUNTED_MAX * COUNTED_RUN;
     uint64_t last = 0;
-    for (size_t first = 0, run = 0; first < cutter->text.size;) {
-        const size_t count = kkz_cut_tokens(cutter, first);
-        for (size_t i = 0, at = first; i < count; i += at == first + cutter->starts[i + 1]) {
-            const token word = next_token(cutter, at, first + cutter->starts[i + 1]);
+    for (size_t first = 0, run = 0; first < splitter->text.size;) {
+        const size_t count = kkz_cut_tokens(splitter, first);
+        for (size_t i = 0, at = first; i < count; i += at == first + splitter->starts[i + 1]) {
+            const token word = next_token(splitter, at, first + splitter->starts[i + 1]);
             const uint64_t hash = token_hash(word);
             const size_t pair = (size_t)((hash + 3 * last) * HASH_MULTIPLIER >> (64 - PAIR_LOG));
             count_token(d, word, hash, d->pairs[pair / 8] >> pair % 8 & 1 ? 1 : FRESH_USE);
@@ -87,8 +87,8 @@ static void count_tokens(dictionary *d)
             at += word.length;
         }
         d->tokens += count;
-        run += cutter->starts[count];
-        first += cutter->starts[count] + (run >= COUNTED_RUN ? skipped : 0);
+        run += splitter->starts[count];
+        first += splitter->starts[count] + (run >= COUNTED_RUN ? skipped : 0);
         run = run >= COUNTED_RUN ? 0 : run;
     }
 }
@@ -118,7 +118,7 @@ static int by_uses(const void *a, const void *b)
 
 static bool repays(const dictionary *d, const entry *candidate)
 {
-    const bool signs = kkz_is_signs(&d->cutter, candidate->word);
+    const bool signs = kkz_is_signs(&d->splitter, candidate->word);
     return candidate->word.length > 1 &&
            candidate->uses >= max_size(USES_MIN, signs ? d->tokens / TOKENS_PER_SIGNS : 0);
 }
@@ -222,10 +222,10 @@ ALWAYS_INLINE uint8_t *put_code(uint8_t *to, uint32_t code)
 
 static uint8_t *put_characters(const dictionary *d, size_t at, size_t end, uint8_t *to)
 {
-    const uint8_t *const text = d->cutter.text.bytes;
+    const uint8_t *const text = d->splitter.text.bytes;
     for (size_t size; at < end; at += size) {
         size = character_size(text[at], end - at);
-        const uint32_t code = size > 1 ? code_of(d, token_at(&d->cutter, at, size)) : 0;
+        const uint32_t code = size > 1 ? code_of(d, token_at(&d->splitter, at, size)) : 0;
         if (code)
             to = put_code(to, code);
         for (size_t k = 0; k < size && !code; k++)
@@ -255,21 +255,21 @@ static void write_segment(void *user, size_t index, uint32_t worker)
     (void)worker;
     speller *const s = user;
     const dictionary *const d = s->codes;
-    tokenizer cutter = d->cutter;
-    size_t first = segment_start(cutter.text, index);
-    cutter.text.size = segment_start(cutter.text, index + 1);
+    tokenizer splitter = d->splitter;
+    size_t first = segment_start(splitter.text, index);
+    splitter.text.size = segment_start(splitter.text, index + 1);
     buffer codes = {.allocator = s->out->allocator};
-    uint8_t *to = kkz_buffer_room(&codes, 2 * (cutter.text.size - first) + sizeof(uint32_t));
-    while (to && first < cutter.text.size) {
-        const size_t count = kkz_cut_tokens(&cutter, first);
-        for (size_t i = 0, at = first; i < count; i += at == first + cutter.starts[i + 1]) {
-            const token word = next_token(&cutter, at, first + cutter.starts[i + 1]);
+    uint8_t *to = kkz_buffer_room(&codes, 2 * (splitter.text.size - first) + sizeof(uint32_t));
+    while (to && first < splitter.text.size) {
+        const size_t count = kkz_cut_tokens(&splitter, first);
+        for (size_t i = 0, at = first; i < count; i += at == first + splitter.starts[i + 1]) {
+            const token word = next_token(&splitter, at, first + splitter.starts[i + 1]);
             const uint32_t code = code_of(d, word);
             to = LIKELY(code) ? put_code(to, code) : put_characters(d, at, at + word.length, to);
             at += word.length;
         }
         codes.size = (size_t)(to - codes.data);
-        first += cutter.starts[count];
+        first += splitter.starts[count];
     }
     append_in_turn(s->threads, &s->appending, index, s->out, &codes);
 }
@@ -277,8 +277,8 @@ static void write_segment(void *user, size_t index, uint32_t worker)
 static void write_codes(stage part, const dictionary *d, buffer *out)
 {
     speller s = {.codes = d, .threads = &part.work->threads, .out = out};
-    kkz_buffer_reserve(out, out->size + d->cutter.text.size + 2 * (size_t)TOKEN_BATCH);
-    stage_for(part, (d->cutter.text.size - 1) / SEGMENT + 1, write_segment, &s);
+    kkz_buffer_reserve(out, out->size + d->splitter.text.size + 2 * (size_t)TOKEN_BATCH);
+    stage_for(part, (d->splitter.text.size - 1) / SEGMENT + 1, write_segment, &s);
 }
 
 static bool apply(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out)
@@ -300,7 +300,7 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
     }
     d->entries = (entry *)(d + 1);
     d->log = log;
-    kkz_tokenizer_init(&d->cutter, bytes);
+    kkz_tokenizer_init(&d->splitter, bytes);
     count_tokens(d);
     choose_entries(d);
     give_codes(d);
@@ -311,8 +311,8 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
     return forced || out->bytes.size < bytes.size / 100 * GAIN_PERCENT;
 }
 
-const channel_filter kkz_words = {.glance = glance,
-                                  .run_min = GLANCE_SIZE,
+const channel_filter kkz_words = {.sniff = sniff,
+                                  .run_min = SNIFF_SIZE,
                                   .run_max = SIZE_MAX,
                                   .fallback = {.kind = 1, .stride = 1},
                                   .apply = apply,

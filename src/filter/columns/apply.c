@@ -1,14 +1,14 @@
 /* The way in. Neighbouring columns that tell of each other, as a town does of its state, stay
  * together in one field: trials on a sample find where to cut. */
-#include "filter/columns.h"
 #include "base/bits.h"
+#include "filter/columns/columns.h"
 
 enum {
     FASTQ = '\n',
     FASTQ_LINES = 4,
-    GLANCE_LINES = 8,
-    GLANCE_REACH = 1 << 16,
-    GLANCE_FIELDS = 10, /* beyond these, rows may be ragged, as SAM's are */
+    SNIFF_LINES = 8,
+    SNIFF_REACH = 1 << 16,
+    SNIFF_FIELDS = 10, /* beyond these, rows may be ragged, as SAM's are */
     SAMPLE_MIN = 1 << 16,
     GAIN_MIN = 40, /* one part in this many */
     CUT_GAIN_MIN = 32,
@@ -49,11 +49,11 @@ static size_t count_separators(const uint8_t *line, const uint8_t *end, uint8_t 
 }
 
 /* The starts of the first whole lines, and the end of the last plus one. Returns their count. */
-static size_t find_lines(stream bytes, const uint8_t *starts[GLANCE_LINES + 1])
+static size_t find_lines(stream bytes, const uint8_t *starts[SNIFF_LINES + 1])
 {
-    const uint8_t *const end = bytes.bytes + min_size(bytes.size, GLANCE_REACH);
+    const uint8_t *const end = bytes.bytes + min_size(bytes.size, SNIFF_REACH);
     size_t count = 0;
-    for (const uint8_t *feed = line_end(bytes.bytes, end); feed < end && count <= GLANCE_LINES;
+    for (const uint8_t *feed = line_end(bytes.bytes, end); feed < end && count <= SNIFF_LINES;
          feed = line_end(feed + 1, end))
         starts[count++] = feed + 1;
     return count - (count > 0);
@@ -74,9 +74,9 @@ static size_t usual_count(const uint8_t *const *starts, size_t lines, uint8_t se
     return 0;
 }
 
-static uint32_t glance(const uint8_t *bytes, size_t size)
+static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
-    const uint8_t *starts[GLANCE_LINES + 1];
+    const uint8_t *starts[SNIFF_LINES + 1];
     const size_t lines =
         kkz_looks_like_text(bytes, size) ? find_lines((stream){bytes, size}, starts) : 0;
     for (size_t i = 0; i + FASTQ_LINES <= lines; i++)
@@ -84,7 +84,7 @@ static uint32_t glance(const uint8_t *bytes, size_t size)
             starts[i + 2] - starts[i + 1] == starts[i + 4] - starts[i + 3])
             return FASTQ;
     for (const char *separator = "\t,;|"; lines >= 2 && *separator; separator++)
-        if (usual_count(starts, lines, (uint8_t)*separator, GLANCE_FIELDS) > 0)
+        if (usual_count(starts, lines, (uint8_t)*separator, SNIFF_FIELDS) > 0)
             return (uint8_t)*separator;
     return 0;
 }
@@ -211,12 +211,12 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     (void)position;
     const stream sample =
         sample_of(run, min_size(max_size(run.size / 16, SAMPLE_MIN), TRIAL_MAX), 1);
-    const uint8_t *starts[GLANCE_LINES + 1];
+    const uint8_t *starts[SNIFF_LINES + 1];
     const size_t lines = find_lines(sample, starts);
     size_t separators = hint == FASTQ ? FASTQ_LINES - 1
                                       : usual_count(starts, lines, (uint8_t)hint, COLUMNS_MAX - 1);
     if (separators == 0 || (separators == COLUMNS_MAX - 1 && hint == '\t'))
-        separators = usual_count(starts, lines, (uint8_t)hint, GLANCE_FIELDS) + 1;
+        separators = usual_count(starts, lines, (uint8_t)hint, SNIFF_FIELDS) + 1;
     filter_setting setting = {.kind = hint | (uint32_t)separators << 8,
                               .stride = 1,
                               .detail = (UINT64_C(1) << separators) - 1};
@@ -229,8 +229,8 @@ static filter_setting judge(trial *meter, stream run, size_t position, uint32_t 
     return setting.detail && apart < whole - whole / GAIN_MIN ? setting : (filter_setting){0};
 }
 
-const channel_filter kkz_columns = {.glance = glance,
-                                    .run_min = 8 * (size_t)GLANCE_SIZE,
+const channel_filter kkz_columns = {.sniff = sniff,
+                                    .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = SIZE_MAX,
                                     .judge = judge,
                                     .fallback = {.kind = ',', .stride = 1, .detail = 0xFF},

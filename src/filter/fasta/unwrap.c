@@ -1,7 +1,7 @@
 /* Any line of letters may set the width of a stretch. The stretch is measured first, and unwrapped
  * only if enough lines have that width, so other data passes unchanged. No line is read more than
  * three times. */
-#include "filter/fasta.h"
+#include "filter/fasta/fasta.h"
 #include "filter/nucleotides.h"
 
 enum {
@@ -17,7 +17,7 @@ typedef struct {
 } line;
 
 typedef struct {
-    filter_notes *notes;
+    side_data *side;
     uint8_t *bytes;
     size_t size;
     size_t start;
@@ -101,9 +101,9 @@ static void unwrap(unwrapper *u, size_t at, size_t end, line first)
         if (next.ending && !implied)
             u->bytes[u->written++] = '\n';
     }
-    const note row = {(uint32_t)(u->start + start), (uint32_t)(u->written - start),
-                      (uint32_t)(2 * (first.length - 1) + (first.ending == 2))};
-    kkz_buffer_append(&u->notes->lists[LIST_WRAPS], &row, sizeof row);
+    const side_row row = {(uint32_t)(u->start + start), (uint32_t)(u->written - start),
+                          (uint32_t)(2 * (first.length - 1) + (first.ending == 2))};
+    kkz_buffer_append(&u->side->lists[LIST_WRAPS], &row, sizeof row);
 }
 
 static bool is_sequence_line(const unwrapper *u, size_t at, line candidate, size_t width_min)
@@ -144,21 +144,21 @@ static void fold_case(buffer *cases, uint8_t *text, size_t size, size_t start)
             continue;
         for (size_t i = first; i < probe; i++)
             text[i] ^= LOWER_CASE_BIT;
-        const note row = {(uint32_t)(start + first), (uint32_t)(probe - first), 0};
+        const side_row row = {(uint32_t)(start + first), (uint32_t)(probe - first), 0};
         kkz_buffer_append(cases, &row, sizeof row);
     }
 }
 
 /* Its own state is whether the last call ended inside a sequence. */
-size_t kkz_fasta_unwrap(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+size_t kkz_fasta_unwrap(side_data *side, text_state *state, uint8_t *bytes, size_t size,
                         bool forced)
 {
-    unwrapper u = {.notes = notes, .bytes = bytes, .size = size, .start = state->position};
+    unwrapper u = {.side = side, .bytes = bytes, .size = size, .start = state->position};
     unwrap_lines(&u, state->own[0]);
     state->own[0] = u.read == size;
     keep(&u, size - u.read);
     if (forced || mostly_bases(bytes, u.written))
-        fold_case(&notes->lists[LIST_CASES], bytes, u.written, u.start);
+        fold_case(&side->lists[LIST_CASES], bytes, u.written, u.start);
     state->position += u.written;
     return u.written;
 }

@@ -1,7 +1,7 @@
 /* The FASTA filter. Line ends and soft-masking cut every match between two sequences, so they are
  * lifted out of the original bytes into two lists. What is left is the text. */
-#ifndef KKZ_FILTER_FASTA_H
-#define KKZ_FILTER_FASTA_H
+#ifndef KKZ_FILTER_FASTA_FASTA_H
+#define KKZ_FILTER_FASTA_FASTA_H
 
 #include "filter/filter.h"
 
@@ -21,7 +21,7 @@ enum {
 
 extern const text_filter kkz_fasta;
 
-size_t kkz_fasta_unwrap(filter_notes *notes, text_state *state, uint8_t *bytes, size_t size,
+size_t kkz_fasta_unwrap(side_data *side, text_state *state, uint8_t *bytes, size_t size,
                         bool forced);
 
 #endif

@@ -1,0 +1,214 @@
+#include "encode/pipeline.h"
+
+/* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
+static uint64_t held_memory(const pipeline *p, uint64_t capacity)
+{
+    return kkz_reading_memory(&p->sizes, capacity) +
+           kkz_unpacking_memory(&p->sizes, max_u64(p->received, p->work->options.size_hint),
+                                p->analysers);
+}
+
+static uint64_t input_bound(const pipeline *p)
+{
+    const uint64_t hint = p->work->options.size_hint;
+    return p->received <= hint || p->ended ? max_u64(p->received, hint) : UINT64_MAX;
+}
+
+static void fail_memory_limit(pipeline *p)
+{
+    kkz_fail_memory_limit(p->work, kkz_least_memory(p->work, &p->sizes, input_bound(p), true));
+}
+
+static bool check_memory(pipeline *p, bool sound)
+{
+    return kkz_check(p->work, sound ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK;
+}
+
+/* Makes room in the window for `extra` bytes, waiting for blocks if the memory limit asks it. */
+static bool grow_window(pipeline *p, uint64_t extra)
+{
+    buffer *const window = &p->copies.window;
+    const uint64_t size = window->size + extra;
+    if (size <= window->capacity || p->work->status != KKZ_OK)
+        return p->work->status == KKZ_OK;
+    const uint64_t hinted =
+        p->sizes.reference + min_u64(p->work->options.size_hint, p->sizes.window + p->sizes.step);
+    const uint64_t capacity =
+        size <= hinted ? hinted : kkz_window_capacity(&p->sizes, size - p->sizes.reference);
+    if (kkz_write_queue_make_room(&p->queue,
+                                  held_memory(p, capacity) +
+                                      kkz_growth_memory(p->work->allocator, window->capacity)))
+        return check_memory(p, kkz_buffer_reserve(window, capacity));
+    fail_memory_limit(p);
+    return false;
+}
+
+/* The deflate stage gets threads only from memory that no block could want. */
+static uint32_t grant_analysers(void *user, uint32_t wanted)
+{
+    pipeline *const p = user;
+    if (wanted > 1)
+        kkz_consult_machine(p->work);
+    wanted = min_u32(wanted, p->work->threads.threads);
+    const uint64_t size = input_bound(p);
+    if (wanted > 1 && !kkz_fits(p->work, kkz_least_memory(p->work, &p->sizes, size, true) +
+                                             kkz_unpacking_memory(&p->sizes, size, wanted)))
+        wanted = 1;
+    p->analysers = max_u32(p->analysers, wanted);
+    if (!kkz_write_queue_make_room(&p->queue, held_memory(p, p->copies.window.capacity)))
+        fail_memory_limit(p);
+    return p->work->status == KKZ_OK ? wanted : 0;
+}
+
+static block_load load_of(const pipeline *p)
+{
+    return (block_load){novel_size(&p->copies),
+                        ITEM_COUNT(piece, p->copies.far.copies) +
+                            kkz_count_side_rows(&p->text.side),
+                        recipe_size(&p->deflate)};
+}
+
+/* The block's original bytes are seldom needed, so they are worked out from its text only then. */
+static void recall_original(pipeline *p, const chain_side_data *side)
+{
+    if (p->blocks.original.size == p->blocks.original_size)
+        return;
+    p->blocks.original.size = 0;
+    kkz_text_restore(side, current_text(&p->copies), &p->blocks.original);
+}
+
+/* A block takes its original along if it may have to be stored instead: if it is small, is near a
+ * limit of the format, or has grown by unpacking. */
+static bool may_be_stored(const block_writer *block, size_t novel)
+{
+    const block_header *const header = &block->header;
+    return header->compact || kkz_may_pass_limits(block, novel) ||
+           (uint64_t)header->unpacked.size + header->unpacked.recipe >
+               header->original_size + header->original_size / UNGUARDED_SHARE;
+}
+
+/* Each stage gives the block its share, and the queue takes it. */
+static void end_block(pipeline *p, bool last)
+{
+    block_writer block = kkz_empty_block(p->work, &p->sizes, kkz_splitter_header(&p->blocks, last));
+    kkz_deflate_end_block(&p->deflate, &block);
+    kkz_text_end_block(&p->text, &block.tables);
+    kkz_copies_end_block(&p->copies, &block);
+    if (may_be_stored(&block, novel_size(&p->copies))) {
+        recall_original(p, &block.tables.side);
+        block.original = buffer_take(&p->blocks.original);
+    }
+    kkz_splitter_next_block(&p->blocks);
+
+    if (kkz_write_queue_admit(&p->queue, &block, held_memory(p, p->copies.window.capacity)))
+        kkz_copies_gather(&p->copies, &block);
+    else
+        fail_memory_limit(p);
+    if (last)
+        kkz_copies_end_frame(&p->copies);
+    kkz_write_queue_add(&p->queue, &block);
+}
+
+static void place_group(pipeline *p, const group *g)
+{
+    if (!kkz_block_has_room(&p->blocks, load_of(p), g)) {
+        end_block(p, false);
+        kkz_copies_start_block(&p->copies,
+                               kkz_starts_window(&p->blocks, g, p->queue.text_replaced));
+        p->queue.text_replaced = false;
+    }
+    if (has_streams(g))
+        recall_original(p, &p->text.side);
+    kkz_add_group(p->deflate.layers, g);
+    kkz_splitter_add(&p->blocks, g, recipe_size(&p->deflate) > 0);
+    check_memory(p, !p->blocks.original.failed);
+}
+
+/* The stages, in order. `kkz_write_block` goes on from where a block ends. */
+static void run_stages(pipeline *p, stream input)
+{
+    group g;
+    while (kkz_deflate_next(&p->deflate, &input, p->ended, &g)) { /* 1: unpack deflate */
+        place_group(p, &g);                                       /* 2: cut blocks */
+        for (stream step; (step = take_front(&g.unpacked, p->sizes.step)).size > 0 &&
+                          grow_window(p, step.size);) {
+            const size_t first = p->copies.window.size;
+            /* Only the later steps of a long group can find the rows used up. */
+            const bool room = load_of(p).rows < ROWS_ENOUGH;
+            check_memory(p, kkz_text_filter(&p->text, step, room, &p->copies.window) && /* 3 */
+                                (!room || kkz_copies_search(&p->copies, first)));       /* 4 */
+            kkz_write_queue_poll(&p->queue);
+            kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+        }
+    }
+}
+
+void kkz_pipeline_write(pipeline *p, stream input)
+{
+    p->received += input.size;
+    run_stages(p, input);
+}
+
+void kkz_pipeline_finish(pipeline *p)
+{
+    p->ended = true;
+    run_stages(p, (stream){NULL, 0});
+    kkz_deflate_end_input(&p->deflate);
+    if (p->work->status == KKZ_OK)
+        end_block(p, true);
+    kkz_write_queue_finish(&p->queue);
+}
+
+/* The text must be like the reference's, which only the FASTA filter is ever applied to. */
+static void start_frame(pipeline *p)
+{
+    const reference_id *const reference = &p->copies.reference;
+    kkz_deflate_start(&p->deflate, p->work, &p->sizes, (analyser_budget){grant_analysers, p});
+    kkz_text_start(&p->text, p->work->allocator,
+                   reference->size == 0 || reference->unwrapped ? p->work->options.filter
+                                                                : KKZ_FILTER_NONE);
+    check_memory(p,
+                 kkz_splitter_start(&p->blocks, &p->sizes) && kkz_copies_start_frame(&p->copies));
+}
+
+static void free_frame(pipeline *p)
+{
+    kkz_write_queue_free(&p->queue);
+    kkz_deflate_free(&p->deflate);
+    kkz_splitter_free(&p->blocks);
+    kkz_text_free(&p->text);
+    kkz_copies_end_frame(&p->copies);
+}
+
+kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, void *user)
+{
+    p->work = work;
+    p->sizes = kkz_plan(work);
+    p->copies =
+        (copy_stage){.work = work, .sizes = &p->sizes, .window = {.allocator = work->allocator}};
+    if (work->status != KKZ_OK)
+        return work->status;
+    kkz_write_queue_init(&p->queue, work, &p->sizes, write, user);
+    if (!kkz_fits(work, kkz_least_memory(work, &p->sizes, work->options.size_hint, false)))
+        fail_memory_limit(p);
+    else if (p->sizes.reference > 0 && grow_window(p, p->sizes.reference))
+        kkz_copies_load_reference(&p->copies);
+    if (work->status == KKZ_OK)
+        start_frame(p);
+    return work->status;
+}
+
+void kkz_pipeline_restart(pipeline *p, kkz_write_fn write, void *user)
+{
+    free_frame(p);
+    p->received = p->analysers = 0;
+    p->ended = false;
+    kkz_write_queue_init(&p->queue, p->work, &p->sizes, write, user);
+    start_frame(p);
+}
+
+void kkz_pipeline_free(pipeline *p)
+{
+    free_frame(p);
+    kkz_buffer_free(&p->copies.window);
+}
