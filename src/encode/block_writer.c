@@ -4,14 +4,16 @@
 #include "container/payload.h"
 #include "container/preface.h"
 #include "encode/channels.h"
+#include "encode/pieces.h"
 
-uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
-                                 uint64_t original_size, uint32_t workers)
+uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
+                                 uint32_t workers)
 {
     /* The tables are packed, and the filters are done, before the sort begins. */
     const uint64_t size = coding->size;
-    const uint64_t filtered_size = kkz_filtered_max(size, choice);
-    const uint64_t filtering = kkz_tables_memory(original_size) + 3 * filtered_size +
+    const uint64_t filtered_size = kkz_filtered_max(size, asked);
+    const uint64_t filtering = kkz_tables_memory(original_size) + 5 * filtered_size +
+                               kkz_estimator_memory(size) +
                                min_u64(64 * size + MIB / 2, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
            max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
@@ -161,14 +163,8 @@ static kkz_status write_after_prefix(block_writer *block)
     return status;
 }
 
-static kkz_status write_filtered(block_writer *block, const buffer *code, channel_writer *channels,
-                                 uint64_t *workspace)
+static kkz_status write_channels(block_writer *block, channel_writer *channels, uint64_t *workspace)
 {
-    buffer *const novel = &block->novel;
-    if (!kkz_survey(block->part, &channels->chosen, &channels->meter,
-                    (stream){novel->data, novel->size}, code) ||
-        !kkz_filter_channels(channels, block->part.work->options.filter, novel))
-        return KKZ_OUT_OF_MEMORY;
     const kkz_status status =
         kkz_code_parts(block->part, block->coding, ITEMS(part_job, channels->parts),
                        ITEM_COUNT(part_job, channels->parts));
@@ -177,21 +173,37 @@ static kkz_status write_filtered(block_writer *block, const buffer *code, channe
     return status;
 }
 
+/* Leaves the novel bytes in `stored` and in the channels. False if memory ran out. */
+static bool filter_novel(block_writer *block, buffer *stored, channel_writer *channels)
+{
+    const choice_job job = {block->part, block->coding.effort, &block->novel, &block->tables.pieces,
+                            text_position(&block->tables, &block->header)};
+    choice *const chosen = kkz_allocate_zeroed(stored->allocator, sizeof *chosen);
+    if (!chosen)
+        return false;
+    const bool sound = kkz_choose(&job, chosen) &&
+                       kkz_add_pieces(chosen, &block->tables, &block->header, stored) &&
+                       kkz_list_channels(channels, chosen, &block->novel);
+    kkz_free_choice(chosen);
+    kkz_release(stored->allocator, chosen, sizeof *chosen);
+    return sound;
+}
+
 /* A prefix is unfiltered, and so must the bytes be that copy from it. */
-static kkz_status take_steps(block_writer *block, regions *found, channel_writer *channels)
+static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer *channels)
 {
     const bool prefixed = block->tables.prefix_size > 0;
     uint64_t workspace = block->diffs.size;
-    if (!prefixed && !kkz_choose_regions(&block->tables, &block->header,
-                                         block->part.work->options.filter, &block->novel, found))
+    if (!prefixed && block->novel.size > 0 && !filter_novel(block, stored, channels))
         return KKZ_OUT_OF_MEMORY;
-    write_tables(block, &found->stored);
+    write_tables(block, stored);
     kkz_status status = write_aside(block, &block->recipe);
     if (status == KKZ_OK)
         status = write_aside(block, &block->diffs);
-    if (status == KKZ_OK && block->novel.size > 0)
-        status = prefixed ? write_after_prefix(block)
-                          : write_filtered(block, &found->code, channels, &workspace);
+    if (status == KKZ_OK && prefixed)
+        status = write_after_prefix(block);
+    else if (status == KKZ_OK && channels->count > 0)
+        status = write_channels(block, channels, &workspace);
     else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress))
         status = KKZ_CANCELLED;
     if (status != KKZ_OK || block->payload.failed)
@@ -207,12 +219,11 @@ static kkz_status take_steps(block_writer *block, regions *found, channel_writer
 kkz_status kkz_write_block(block_writer *block)
 {
     const buffer empty = {.allocator = block->part.work->allocator};
-    regions found = {empty, empty};
-    channel_writer channels = {.meter = {.part = block->part, .space = empty}, .parts = empty};
-    const kkz_status status = take_steps(block, &found, &channels);
+    buffer stored = empty;
+    channel_writer channels = {.stretches = empty, .parts = empty};
+    const kkz_status status = take_steps(block, &stored, &channels);
     kkz_channel_writer_free(&channels);
-    kkz_buffer_free(&found.stored);
-    kkz_buffer_free(&found.code);
+    kkz_buffer_free(&stored);
     kkz_buffer_free(&block->novel);
     return status;
 }

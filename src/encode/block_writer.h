@@ -28,8 +28,8 @@ typedef struct {
 } block_writer;
 
 /* The most that a block holds from when its novel bytes are gathered until it is written. */
-uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter choice,
-                                 uint64_t original_size, uint32_t workers);
+uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
+                                 uint32_t workers);
 
 /* Whether a block with so many novel bytes could pass a reader's limit, if nothing in it shrinks.
  * It must then come with its original. */

@@ -1,18 +1,8 @@
 #include "encode/channels.h"
 
-enum {
-    PART_MIN = 1 << 14, /* a shorter stream shares its part with its neighbours */
-    DICTIONARY_SLACK = 1 << 11,
-};
+#include "encode/choice/proposals.h"
 
 _Static_assert((int)FILTERED_SLACK >= (int)TEXT_SLACK, "the parser reads past a part");
-
-uint64_t kkz_filtered_max(uint64_t size, kkz_filter choice)
-{
-    if (kkz_filter_row(choice)->channel)
-        return min_u64(2 * size + DICTIONARY_SLACK, INT32_MAX);
-    return size + size / 16;
-}
 
 static bool add_slack(buffer *bytes)
 {
@@ -22,30 +12,40 @@ static bool add_slack(buffer *bytes)
     return slack && memset(slack, 0, FILTERED_SLACK);
 }
 
-/* The first channel closes up in the novel bytes' own buffer. */
-static bool deal(channel_writer *w, buffer *novel)
+/* The free bytes close up in the novel bytes' own buffer. */
+static void add_stretch(channel_writer *w, uint32_t owner, stream bytes, buffer *novel)
 {
-    const survey *const chosen = &w->chosen;
-    buffer *const first = &w->channels[0].bytes;
-    *first = buffer_take(novel);
-    for (size_t i = 1; i < chosen->count; i++) {
-        w->channels[i].bytes.allocator = first->allocator;
-        if (!kkz_buffer_reserve(&w->channels[i].bytes,
-                                (uint64_t)chosen->channels[i].size + FILTERED_SLACK))
-            return false;
+    const size_t count = ITEM_COUNT(stretch, w->stretches);
+    stretch *const last = count ? &ITEMS(stretch, w->stretches)[count - 1] : NULL;
+    if (bytes.size == 0)
+        return;
+    if (owner == OWNER_NONE && bytes.bytes != novel->data + novel->size)
+        memmove(novel->data + novel->size, bytes.bytes, bytes.size);
+    novel->size += owner == OWNER_NONE ? bytes.size : 0;
+    if (last && last->channel == owner)
+        last->length += (uint32_t)bytes.size;
+    else
+        kkz_buffer_append(&w->stretches, &(stretch){owner, (uint32_t)bytes.size}, sizeof(stretch));
+}
+
+/* By their owners. A stretch of records holds whole ones; the bytes at its edges stay free. */
+static void list_stretches(channel_writer *w, const choice *chosen, buffer *novel)
+{
+    const cell_map *const map = &chosen->cells;
+    novel->size = 0;
+    for (cell_run run = {0, 0}; run.first < map->count; run.first = run.end) {
+        const uint32_t owner = map->owners[run.first];
+        while (run.end < map->count && map->owners[run.end] == owner)
+            run.end++;
+        if (owner == OWNER_STORED)
+            continue;
+        const uint32_t index = owner == OWNER_CODE ? OWNER_NONE : owner;
+        const stream own = kkz_whole_records(map, run, chosen->channels[index].setting);
+        stream rest = bytes_of(map, run);
+        add_stretch(w, OWNER_NONE, take_front(&rest, (size_t)(own.bytes - rest.bytes)), novel);
+        add_stretch(w, index, take_front(&rest, own.size), novel);
+        add_stretch(w, OWNER_NONE, rest, novel);
     }
-    const uint8_t *from = first->data;
-    first->size = chosen->count > 1 ? 0 : first->size;
-    for (size_t i = 0; chosen->count > 1 && i < ITEM_COUNT(stretch, chosen->stretches); i++) {
-        const stretch next = ITEMS(stretch, chosen->stretches)[i];
-        buffer *const to = &w->channels[next.channel].bytes;
-        memmove(to->data + to->size, from, next.length);
-        to->size += next.length;
-        from += next.length;
-    }
-    if (chosen->count > 1)
-        kkz_buffer_shrink(first, first->size + FILTERED_SLACK);
-    return true;
 }
 
 static void add_part(channel_writer *w, stream bytes, bool searched)
@@ -55,68 +55,57 @@ static void add_part(channel_writer *w, stream bytes, bool searched)
     kkz_buffer_append(&w->parts, &part, sizeof part);
 }
 
-static void list_parts(channel_writer *w, const buffer *bytes, const buffer *ends)
+/* The free channel has no streams, and is one part. */
+static bool add_channel(channel_writer *w, chosen_channel *chosen, size_t size)
 {
-    size_t waiting = 0; /* where the short streams so far begin */
-    size_t start = 0;
-    for (size_t i = 0; i < ITEM_COUNT(stream_end, *ends);
-         start = ITEMS(stream_end, *ends)[i++].end) {
+    channel *const added = &w->channels[w->count++];
+    const buffer *const ends = &chosen->made.ends;
+    buffer *const bytes = &added->bytes;
+    *added = (channel){chosen->filter, size, buffer_take(&chosen->made.bytes),
+                       ITEM_COUNT(part_job, w->parts)};
+    kkz_buffer_shrink(bytes, bytes->size + FILTERED_SLACK);
+    if (!add_slack(bytes))
+        return false;
+    for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, *ends); i++) {
         const stream_end next = ITEMS(stream_end, *ends)[i];
-        const stream own = {bytes->data + start, next.end - start};
-        if (own.size < PART_MIN)
-            continue;
-        if (waiting < start)
-            add_part(w, (stream){bytes->data + waiting, start - waiting}, true);
-        add_part(w, own, next.searched);
-        waiting = next.end;
+        add_part(w, (stream){bytes->data + start, next.end - start}, next.guess.has_matches);
+        start = next.end;
     }
-    if (waiting < bytes->size)
-        add_part(w, (stream){bytes->data + waiting, bytes->size - waiting}, true);
+    if (ends->size == 0)
+        add_part(w, (stream){bytes->data, bytes->size}, true);
+    w->channels[w->count].first_part = ITEM_COUNT(part_job, w->parts);
+    return !w->parts.failed;
 }
 
-static bool filter_channel(channel_writer *w, size_t index, kkz_filter choice)
+bool kkz_list_channels(channel_writer *w, choice *chosen, buffer *novel)
 {
-    channel_choice *const chosen = &w->chosen.channels[index];
-    buffer *const bytes = &w->channels[index].bytes;
-    const channel_filter *const kind = kkz_filter_row(chosen->filter)->channel;
-    filtered out = {{.allocator = bytes->allocator}, {.allocator = bytes->allocator}};
-    const bool applied =
-        kind &&
-        kind->apply(&w->meter, chosen->setting, (stream){bytes->data, bytes->size},
-                    choice == chosen->filter, &out) &&
-        out.bytes.size <= min_u64(kkz_filtered_max(bytes->size, choice), ORIGINAL_MAX);
-    bool sound = !out.bytes.failed && !out.ends.failed;
-    if (applied) {
-        kkz_buffer_free(bytes);
-        *bytes = buffer_take(&out.bytes);
-        kkz_buffer_shrink(bytes, bytes->size + FILTERED_SLACK);
-    } else {
-        chosen->filter = KKZ_FILTER_NONE;
-        out.ends.size = 0;
+    size_t sizes[CHANNELS_MAX] = {0};
+    uint32_t numbers[CHANNELS_MAX];
+    list_stretches(w, chosen, novel);
+    stretch *const stretches = ITEMS(stretch, w->stretches);
+    for (size_t i = 0; i < ITEM_COUNT(stretch, w->stretches); i++)
+        sizes[stretches[i].channel] += stretches[i].length;
+    if (novel->size > 0)
+        chosen->channels[OWNER_NONE].made.bytes = buffer_take(novel);
+    kkz_buffer_free(novel);
+    size_t largest = 0;
+    for (size_t i = 1; i < chosen->count; i++)
+        largest = sizes[i] > sizes[largest] ? i : largest;
+    bool sound = !w->stretches.failed;
+    for (size_t turn = 0; turn < chosen->count && sound; turn++) {
+        const size_t i = turn == 0 ? largest : turn == largest ? 0 : turn;
+        numbers[i] = (uint32_t)w->count;
+        sound = sizes[i] == 0 || add_channel(w, &chosen->channels[i], sizes[i]);
     }
-    w->channels[index].first_part = ITEM_COUNT(part_job, w->parts);
-    sound = sound && add_slack(bytes);
-    if (sound)
-        list_parts(w, bytes, &out.ends);
-    w->channels[index + 1].first_part = ITEM_COUNT(part_job, w->parts);
-    kkz_buffer_free(&out.bytes);
-    kkz_buffer_free(&out.ends);
-    return sound && !w->parts.failed && !w->meter.space.failed;
-}
-
-bool kkz_filter_channels(channel_writer *w, kkz_filter choice, buffer *novel)
-{
-    bool sound = deal(w, novel);
-    for (size_t i = 0; sound && i < w->chosen.count; i++)
-        sound = filter_channel(w, i, choice);
-    kkz_trial_free(&w->meter);
+    for (size_t i = 0; i < ITEM_COUNT(stretch, w->stretches) && sound; i++)
+        stretches[i].channel = numbers[stretches[i].channel];
     return sound;
 }
 
 /* The channel's own bytes are gone, so the filter gives them back. */
 static void store_channel(channel_writer *w, size_t index, buffer *out)
 {
-    channel_choice *const chosen = &w->chosen.channels[index];
+    channel *const chosen = &w->channels[index];
     const filter_row *const row = kkz_filter_row(chosen->filter);
     const buffer *const bytes = &w->channels[index].bytes;
     const size_t memory = row->memory + chosen->size;
@@ -133,7 +122,7 @@ static void store_channel(channel_writer *w, size_t index, buffer *out)
 
 static void write_channel(channel_writer *w, size_t index, buffer *out)
 {
-    const channel_choice *const chosen = &w->chosen.channels[index];
+    const channel *const chosen = &w->channels[index];
     const size_t start = out->size;
     kkz_put_channel_head(out, (channel_head){chosen->filter, w->channels[index].bytes.size});
     for (size_t i = w->channels[index].first_part; i < w->channels[index + 1].first_part; i++) {
@@ -148,8 +137,7 @@ static void write_channel(channel_writer *w, size_t index, buffer *out)
 
 uint64_t kkz_write_channels(channel_writer *w, block_header *header, buffer *out)
 {
-    const survey *const chosen = &w->chosen;
-    if (chosen->count == 1 && chosen->channels[0].filter == KKZ_FILTER_NONE) {
+    if (w->count == 1 && w->channels[0].filter == KKZ_FILTER_NONE) {
         const coded_part only = coded_form(ITEMS(part_job, w->parts));
         header->method = only.method;
         kkz_buffer_append(out, only.coded.bytes, only.coded.size);
@@ -157,14 +145,14 @@ uint64_t kkz_write_channels(channel_writer *w, block_header *header, buffer *out
     }
     uint64_t others = 0;
     size_t largest = 0;
-    kkz_put_stretches(out, chosen->count, ITEMS(stretch, chosen->stretches),
-                      ITEM_COUNT(stretch, chosen->stretches));
-    for (size_t i = 0; i < chosen->count; i++) {
+    kkz_put_stretches(out, w->count, ITEMS(stretch, w->stretches),
+                      ITEM_COUNT(stretch, w->stretches));
+    for (size_t i = 0; i < w->count; i++) {
         write_channel(w, i, out);
-        header->filters |= filter_bit(chosen->channels[i].filter);
-        others += i > 0 ? chosen->channels[i].size : 0;
+        header->filters |= filter_bit(w->channels[i].filter);
+        others += i > 0 ? w->channels[i].size : 0;
         largest = max_size(
-            largest, chosen->channels[i].filter == KKZ_FILTER_NONE ? 0 : w->channels[i].bytes.size);
+            largest, w->channels[i].filter == KKZ_FILTER_NONE ? 0 : w->channels[i].bytes.size);
     }
     header->method = METHOD_CHANNELS;
     return others + largest;
@@ -172,11 +160,10 @@ uint64_t kkz_write_channels(channel_writer *w, block_header *header, buffer *out
 
 void kkz_channel_writer_free(channel_writer *w)
 {
-    for (size_t i = 0; i < w->chosen.count; i++)
+    for (size_t i = 0; i < w->count; i++)
         kkz_buffer_free(&w->channels[i].bytes);
     for (size_t i = 0; i < ITEM_COUNT(part_job, w->parts); i++)
         kkz_buffer_free(&ITEMS(part_job, w->parts)[i].coded);
     kkz_buffer_free(&w->parts);
-    kkz_buffer_free(&w->chosen.stretches);
-    kkz_trial_free(&w->meter);
+    kkz_buffer_free(&w->stretches);
 }

@@ -1,30 +1,28 @@
-/* From a block's novel bytes to their coded form: dealt to channels, filtered, and cut into parts.
- */
+/* Carries out the rest of a choice: lists the channels' stretches and parts, and writes them. */
 #ifndef KKZ_ENCODE_CHANNELS_H
 #define KKZ_ENCODE_CHANNELS_H
 
+#include "encode/choice/choose.h"
 #include "encode/parts.h"
-#include "encode/survey.h"
 
 typedef struct {
-    buffer bytes; /* once filtered, what the filter made; with FILTERED_SLACK zeros after them */
+    kkz_filter filter;
+    size_t size;  /* of its stretches */
+    buffer bytes; /* what the filter made of them, with FILTERED_SLACK zeros after it */
     size_t first_part;
 } channel;
 
-/* Begins as zeros but for the allocators of its meter and its parts. */
+/* Begins as zeros but for the allocators of its two lists. The largest channel is the first. */
 typedef struct {
-    trial meter;
-    survey chosen;
+    size_t count;
     channel channels[CHANNELS_MAX + 1];
-    buffer parts; /* of part_job */
+    buffer stretches; /* of stretch */
+    buffer parts;     /* of part_job */
 } channel_writer;
 
-/* The most that the filters make of `size` bytes. */
-uint64_t kkz_filtered_max(uint64_t size, kkz_filter choice);
-
-/* Takes over `novel`, deals it as chosen, filters each channel and lists its parts. False if memory
- * ran out. */
-bool kkz_filter_channels(channel_writer *w, kkz_filter choice, buffer *novel);
+/* Takes over the novel bytes and what the filters made. There is no channel if all is stored. False
+ * if memory ran out. */
+bool kkz_list_channels(channel_writer *w, choice *chosen, buffer *novel);
 
 /* Once the parts are coded: appends them to `out`, whose `failed` tells of any lack of memory, and
  * says in the header how. No channel ends up larger than it began. Returns the workspace that they

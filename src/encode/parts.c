@@ -2,22 +2,17 @@
 
 #include "entropy/adaptive/adaptive.h"
 #include "entropy/stream/chunk.h"
-#include "filter/trial.h"
 
 #include <stdlib.h>
 
 enum {
-    SAMPLE_SIZE = 1 << 16,
-    SAMPLES = 3,
     /* Setting prices would be most of the time for fewer bytes, and they are too few to learn from.
      */
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
-    /* A search beats the trial by about this much. */
-    SEARCH_PERCENT = 90,
     NOISE_PERCENT = 99,
-    TRIAL_GAIN_MIN = 64, /* the same at every level, so that a higher one never chooses worse */
+    LEARNED_GAIN_MIN = 64, /* one part in this many */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
     LITERAL_CHUNK = 500000, /* large ones repay more contexts */
 };
@@ -30,45 +25,6 @@ typedef struct {
     uint64_t size;
     part_job **order; /* the dearest first */
 } part_coder;
-
-/* Whether a search is likely to gain anything over coding the bytes as literals. */
-static bool has_matches(trial *meter, stream bytes)
-{
-    const size_t samples = min_size(bytes.size / SAMPLE_SIZE / 4 + 1, SAMPLES);
-    buffer literals = {.allocator = meter->space.allocator};
-    histogram counts = {0};
-    size_t matched = 0;
-    for (size_t i = 0; i < samples; i++) {
-        const stream sample = sample_of(
-            (stream){bytes.bytes + bytes.size / samples * i, bytes.size / samples}, SAMPLE_SIZE, 1);
-        kkz_count_bytes(&counts, sample.bytes, sample.size);
-        matched += kkz_trial(meter, sample);
-        kkz_literals_write(sample, TRIAL_GAIN_MIN, &literals);
-    }
-    const uint64_t total = kkz_histogram_total(&counts);
-    const uint64_t entropy = kkz_histogram_cost(&counts) / BIT / 8;
-    /* The repeats of DNA lie too far apart for a sample. */
-    const bool bases = counts.of['A'] > total / 16 && counts.of['C'] > total / 16 &&
-                       counts.of['G'] > total / 16 && counts.of['T'] > total / 16;
-    /* A trial that does no better than the entropy has found nothing to build on. */
-    const size_t hoped =
-        matched * 100 >= entropy * NOISE_PERCENT ? matched : matched / 100 * SEARCH_PERCENT;
-    const bool gains = bases || hoped + hoped / TRIAL_GAIN_MIN < literals.size;
-    meter->space.failed |= literals.failed;
-    kkz_buffer_free(&literals);
-    return gains;
-}
-
-static void try_part(void *user, size_t index, uint32_t worker)
-{
-    (void)worker;
-    const part_coder *const c = user;
-    part_job *const part = &c->parts[index];
-    trial meter = {.part = c->whole, .space = {.allocator = c->whole.work->allocator}};
-    part->searched = part->searched || has_matches(&meter, part->bytes);
-    part->status = meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
-    kkz_trial_free(&meter);
-}
 
 /* Takes over `coded`, and keeps it if it is the smallest so far. */
 static void offer(part_job *part, coding_method method, buffer *coded)
@@ -151,7 +107,7 @@ static bool search_once(stage own, const search_job *job, part_job *part)
 {
     buffer coded[2] = {{.allocator = own.work->allocator}, {.allocator = own.work->allocator}};
     part->status = kkz_search(own, job, &coded[0], &coded[1]);
-    const bool learned = coded[1].size + coded[1].size / TRIAL_GAIN_MIN < coded[0].size;
+    const bool learned = coded[1].size + coded[1].size / LEARNED_GAIN_MIN < coded[0].size;
     offer(part, METHOD_STREAMS, &coded[0]);
     offer(part, METHOD_ADAPTIVE, &coded[1]);
     return learned;
@@ -221,7 +177,6 @@ kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t c
     /* Loops inside loops could take more threads than there is memory for. */
     if (c.size < SMALL_WORK_INPUT / 4 || whole.workers < whole.work->threads.threads)
         whole.workers = 1;
-    stage_for(whole, count, try_part, &c);
     for (size_t i = 0; i < count; i++)
         c.searched += parts[i].searched ? parts[i].bytes.size : 0;
     qsort(c.order, count, sizeof(part_job *), dearest_first);

@@ -8,7 +8,7 @@
 typedef struct {
     stream bytes;  /* with TEXT_SLACK readable bytes after them */
     size_t prefix; /* bytes before them that copies may reach */
-    bool searched; /* if false, a trial decides */
+    bool searched; /* for matches; else they are only literals */
     /* The result. `coded` is empty if the part is to be stored. */
     coding_method method;
     buffer coded;

@@ -23,7 +23,7 @@ ALWAYS_INLINE bool is_near_page(uint32_t word)
     return (word & 0x9F000000) == 0x90000000 && ((word >> 20) + 1) % 16 <= 1;
 }
 
-static size_t judge(const uint8_t *bytes, size_t size)
+static size_t sniff(const uint8_t *bytes, size_t size)
 {
     /* By their top byte: LDR and STR, MOV, ADD, LDP and STP, MOVZ, BL, and B.cond. */
     static const uint8_t opcodes[256] = {
@@ -74,4 +74,4 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, position, UINT32_MAX);
 }
 
-const code_filter kkz_arm64 = {.judge = judge, .apply = apply, .undo = undo};
+const code_filter kkz_arm64 = {.sniff = sniff, .apply = apply, .undo = undo, .aligned = true};

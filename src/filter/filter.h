@@ -10,7 +10,7 @@
 #ifndef KKZ_FILTER_FILTER_H
 #define KKZ_FILTER_FILTER_H
 
-#include "filter/trial.h"
+#include "estimate/estimate.h"
 
 /* Filters have their pick of the bytes in the order of their ids, and the text filters come first.
  */
@@ -74,17 +74,19 @@ static inline const side_row *take_by_row(const side_data *side, text_state *sta
 
 typedef struct {
     /* 0 if the bytes are not such code; else 1 plus the offset of their first instruction. */
-    size_t (*judge)(const uint8_t *bytes, size_t size);
+    size_t (*sniff)(const uint8_t *bytes, size_t size);
     /* Both work in place on any bytes. `position` is that of the first in its window. */
     void (*apply)(uint8_t *bytes, size_t size, uint64_t position);
     void (*undo)(uint8_t *bytes, size_t size, uint64_t position);
+    bool aligned; /* instructions have four bytes, and the first must begin the bytes */
 } code_filter;
 
 /* By a sample of at most SNIFF_SIZE bytes. */
 bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
 
 enum {
-    SNIFF_SIZE = 1 << 12,
+    SNIFF_SIZE = CELL_SIZE,
+    PROPOSALS_MAX = 4,
     FILTERED_SLACK = 64, /* readable bytes after what a channel filter made */
 };
 
@@ -94,6 +96,7 @@ typedef struct {
     uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
     uint32_t phase;
     uint64_t detail;
+    bool sample; /* the bytes are only a sample, and not worth a search for details */
 } filter_setting;
 
 /* What a channel filter makes: streams, one after another, that are best coded apart. */
@@ -104,29 +107,39 @@ typedef struct {
 
 typedef struct {
     size_t end;
-    bool searched; /* for matches, without first asking whether it has any */
+    estimate guess; /* for the chooser to fill in */
 } stream_end;
 
-static inline void end_stream(filtered *out, size_t end, bool searched)
+static inline void end_stream(filtered *out, size_t end)
 {
-    kkz_buffer_append(&out->ends, &(stream_end){end, searched}, sizeof(stream_end));
+    kkz_buffer_append(&out->ends, &(stream_end){.end = end}, sizeof(stream_end));
 }
 
+/* Some bytes that a filter may suit. */
 typedef struct {
-    /* A quick look at the first SNIFF_SIZE bytes, or all if there are fewer: 0, or a hint. Cells
-     * with the same hint make a run. */
+    stream bytes;
+    size_t position; /* of the first among the block's novel bytes */
+    uint32_t hint;
+} filter_run;
+
+typedef struct {
+    /* The cells that it is for. It sniffs at each of them, with all the bytes from there on in
+     * view: 0, or a hint. Cells with the same hint make a run. */
+    cell_kind wants;
     uint32_t (*sniff)(const uint8_t *bytes, size_t size);
-    size_t run_min;   /* a shorter one is not judged */
-    size_t run_max;   /* a longer one is judged in pieces */
+    size_t run_min;   /* a shorter one is passed over */
+    size_t run_max;   /* a longer one is taken in pieces */
+    size_t size_min;  /* a smaller channel cannot repay the filter's own tables */
     bool sets_stride; /* the hint is the size of a record, which far copies should not cut */
-    /* A careful look at a run that starts at `position`. `last` is the setting of the run before.
-     * If this is NULL, every run gets `fallback`.
-     */
-    filter_setting (*judge)(trial *meter, stream run, size_t position, uint32_t hint,
-                            filter_setting last);
+    bool spans;       /* other kinds of bytes do no harm, so cells that match its own may join */
+    /* Lists the settings that might suit the run, and returns their count. It may use the estimator
+     * to tune them, but whether any is used is not for it to say. `last` is the setting that the
+     * run before was given. If this is NULL, every run gets `fallback`. */
+    size_t (*propose)(estimator *meter, filter_run run, filter_setting last,
+                      filter_setting settings[PROPOSALS_MAX]);
     filter_setting fallback; /* for bytes that it is forced on */
-    /* Takes any bytes, at least one. False if it sees no gain, unless it is `forced`. */
-    bool (*apply)(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out);
+    /* Takes any bytes, at least one. */
+    void (*apply)(estimator *meter, filter_setting setting, stream bytes, filtered *out);
     /* Safe on any input. False unless that stands for exactly `size` bytes. `space` has the row's
      * `memory`. */
     bool (*undo)(stream in, uint8_t *out, size_t size, void *space);

@@ -29,7 +29,7 @@ static size_t count_moves(const uint8_t *bytes, size_t size)
     return moves;
 }
 
-static size_t judge(const uint8_t *bytes, size_t size)
+static size_t sniff(const uint8_t *bytes, size_t size)
 {
     size_t calls = 0;
     for (size_t i = 0; i + OPERAND < size; i++) {
@@ -114,4 +114,4 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, position, false);
 }
 
-const code_filter kkz_x86 = {.judge = judge, .apply = apply, .undo = undo};
+const code_filter kkz_x86 = {.sniff = sniff, .apply = apply, .undo = undo};

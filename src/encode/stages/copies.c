@@ -1,7 +1,7 @@
 #include "encode/stages/copies.h"
 
 #include "encode/stages/prefix.h"
-#include "encode/survey.h"
+#include "encode/stages/records.h"
 #include "far/diffs.h"
 #include "filter/nucleotides.h"
 

@@ -1,5 +1,5 @@
 /* The way in. Neighbouring columns that tell of each other, as a town does of its state, stay
- * together in one field: trials on a sample find where to cut. */
+ * together in one field: estimates on a sample find where to cut. */
 #include "base/bits.h"
 #include "filter/columns/columns.h"
 
@@ -10,8 +10,8 @@ enum {
     SNIFF_REACH = 1 << 16,
     SNIFF_FIELDS = 10, /* beyond these, rows may be ragged, as SAM's are */
     SAMPLE_MIN = 1 << 16,
-    GAIN_MIN = 40, /* one part in this many */
-    CUT_GAIN_MIN = 32,
+    SAMPLE_MAX = 1 << 18,
+    CUT_GAIN_MIN = 32, /* one part in this many */
 };
 
 /* A setting's kind has the separator in its low byte, and a count of them above. Bit i of its
@@ -77,8 +77,7 @@ static size_t usual_count(const uint8_t *const *starts, size_t lines, uint8_t se
 static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
     const uint8_t *starts[SNIFF_LINES + 1];
-    const size_t lines =
-        kkz_looks_like_text(bytes, size) ? find_lines((stream){bytes, size}, starts) : 0;
+    const size_t lines = find_lines((stream){bytes, size}, starts);
     for (size_t i = 0; i + FASTQ_LINES <= lines; i++)
         if (*starts[i] == '@' && *starts[i + 2] == '+' &&
             starts[i + 2] - starts[i + 1] == starts[i + 4] - starts[i + 3])
@@ -136,10 +135,9 @@ ALWAYS_INLINE void deal_rows(table_shape shape, stream bytes, size_t places[COLU
     }
 }
 
-static bool apply(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out)
+static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
 {
     (void)meter;
-    (void)forced;
     const table_shape shape = {(uint8_t)setting.kind, setting.detail};
     const size_t count = (size_t)__builtin_popcountll(shape.cuts) + 1;
     size_t sizes[COLUMNS_MAX + 1] = {0};
@@ -156,37 +154,36 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
         const size_t which = i == 0 ? COLUMNS_MAX : i - 1;
         places[which] = out->bytes.size;
         out->bytes.size += sizes[which];
-        end_stream(out, out->bytes.size, false);
+        end_stream(out, out->bytes.size);
     }
     if (!out->bytes.failed)
         deal_rows(shape, bytes, places, out->bytes.data);
-    return true;
 }
 
 /* Cuts the sample, and tries the columns from `first` up to `end`. */
-static size_t try_columns(trial *meter, filter_setting setting, stream sample, size_t first,
+static size_t try_columns(estimator *meter, filter_setting setting, stream sample, size_t first,
                           size_t end)
 {
     const buffer empty = {.allocator = meter->space.allocator};
     filtered out = {empty, empty};
     size_t size = 0;
-    apply(meter, setting, sample, true, &out);
+    apply(meter, setting, sample, &out);
     meter->space.failed |= out.bytes.failed || out.ends.failed;
     const stream_end *const ends = ITEMS(stream_end, out.ends);
     for (size_t i = first;
          i < end && i + 1 < ITEM_COUNT(stream_end, out.ends) && !meter->space.failed; i++)
-        size +=
-            kkz_trial(meter, (stream){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end});
+        size += kkz_estimate(meter,
+                             (stream){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end})
+                    .size;
     kkz_buffer_free(&out.bytes);
     kkz_buffer_free(&out.ends);
     return size;
 }
 
 /* From the left, each column joins the field before it unless a cut between them pays. */
-static size_t choose_cuts(trial *meter, filter_setting *setting, stream sample, size_t separators)
+static void choose_cuts(estimator *meter, filter_setting *setting, stream sample, size_t separators)
 {
     const filter_setting every = *setting;
-    size_t total = 0;
     size_t open = try_columns(meter, every, sample, 0, 1);
     for (size_t i = 0, field = 0; i < separators; i++) {
         filter_setting joined = *setting;
@@ -197,42 +194,39 @@ static size_t choose_cuts(trial *meter, filter_setting *setting, stream sample, 
             *setting = joined;
             open = together;
         } else {
-            total += open;
             open = alone;
             field++;
         }
     }
-    return total + open;
 }
 
-static filter_setting judge(trial *meter, stream run, size_t position, uint32_t hint,
-                            filter_setting last)
+static size_t propose(estimator *meter, filter_run run, filter_setting last,
+                      filter_setting settings[PROPOSALS_MAX])
 {
-    (void)position;
+    const uint8_t separator = (uint8_t)run.hint;
     const stream sample =
-        sample_of(run, min_size(max_size(run.size / 16, SAMPLE_MIN), TRIAL_MAX), 1);
+        sample_of(run.bytes, min_size(max_size(run.bytes.size / 32, SAMPLE_MIN), SAMPLE_MAX), 1);
     const uint8_t *starts[SNIFF_LINES + 1];
     const size_t lines = find_lines(sample, starts);
-    size_t separators = hint == FASTQ ? FASTQ_LINES - 1
-                                      : usual_count(starts, lines, (uint8_t)hint, COLUMNS_MAX - 1);
-    if (separators == 0 || (separators == COLUMNS_MAX - 1 && hint == '\t'))
-        separators = usual_count(starts, lines, (uint8_t)hint, SNIFF_FIELDS) + 1;
-    filter_setting setting = {.kind = hint | (uint32_t)separators << 8,
-                              .stride = 1,
-                              .detail = (UINT64_C(1) << separators) - 1};
-    if (setting.kind == last.kind)
-        return last;
-    const size_t whole = kkz_trial(meter, sample);
-    size_t apart = try_columns(meter, setting, sample, 0, COLUMNS_MAX);
-    if (hint != FASTQ && apart < whole + whole / 4)
-        apart = choose_cuts(meter, &setting, sample, separators);
-    return setting.detail && apart < whole - whole / GAIN_MIN ? setting : (filter_setting){0};
+    size_t separators = separator == FASTQ ? FASTQ_LINES - 1
+                                           : usual_count(starts, lines, separator, COLUMNS_MAX - 1);
+    if (separators == 0 || (separators == COLUMNS_MAX - 1 && separator == '\t'))
+        separators = usual_count(starts, lines, separator, SNIFF_FIELDS) + 1;
+    settings[0] = (filter_setting){.kind = separator | (uint32_t)separators << 8,
+                                   .stride = 1,
+                                   .detail = (UINT64_C(1) << separators) - 1};
+    if (settings[0].kind == last.kind)
+        settings[0] = last;
+    else if (separator != FASTQ)
+        choose_cuts(meter, &settings[0], sample, separators);
+    return settings[0].detail != 0;
 }
 
-const channel_filter kkz_columns = {.sniff = sniff,
+const channel_filter kkz_columns = {.wants = CELL_TEXT,
+                                    .sniff = sniff,
                                     .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = SIZE_MAX,
-                                    .judge = judge,
+                                    .propose = propose,
                                     .fallback = {.kind = ',', .stride = 1, .detail = 0xFF},
                                     .apply = apply,
                                     .undo = kkz_columns_undo};

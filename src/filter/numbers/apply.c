@@ -164,7 +164,7 @@ static void put_sized(const uint64_t *values, size_t count, uint8_t *symbols, bi
 
 /* Sizes suit noise whose strength varies, and planes whatever has repeats or patterns in its low
  * bits. */
-static bool suits_sizes(trial *meter, record_table t, size_t offset, size_t records,
+static bool suits_sizes(estimator *meter, record_table t, size_t offset, size_t records,
                         uint64_t *values)
 {
     uint8_t bytes[4 * SLAB + BITS_SLACK];
@@ -177,11 +177,11 @@ static bool suits_sizes(trial *meter, record_table t, size_t offset, size_t reco
         residuals_of(t, at, SLAB, choose_predictor(t, at, SLAB, 1), values);
         put_planes(values, SLAB, t.width, bytes, SLAB);
         for (size_t plane = 0; plane < t.width; plane++)
-            planes += kkz_trial(meter, (stream){bytes + plane * SLAB, SLAB});
+            planes += kkz_estimate(meter, (stream){bytes + plane * SLAB, SLAB}).size;
         uint8_t symbols[SLAB];
         bit_writer bits = {.next = bytes};
         put_sized(values, SLAB, symbols, &bits);
-        sized += kkz_trial(meter, (stream){symbols, SLAB}) + (size_t)(bits.next - bytes);
+        sized += kkz_estimate(meter, (stream){symbols, SLAB}).size + (size_t)(bits.next - bytes);
     }
     return sized < planes;
 }
@@ -255,11 +255,8 @@ static void put_batch(void *user, size_t index, uint32_t worker)
     kkz_buffer_free(&own);
 }
 
-/* A setting's detail is set for a sample, which is too small to have rows or sizes. */
-bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool forced,
-                       filtered *out)
+void kkz_numbers_apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
 {
-    (void)forced;
     writer w = {.work = meter->part.work,
                 .table = table_of(bytes.bytes, setting.stride, setting.kind - 1),
                 .records = bytes.size / setting.stride};
@@ -268,10 +265,10 @@ bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool 
     size_t planes = 0;
     size_t bit_bytes = BITS_SLACK;
     w.fields = t->stride / t->width;
-    t->row = setting.detail ? 0 : find_row(*t, w.records, values);
+    t->row = setting.sample ? 0 : find_row(*t, w.records, values);
     for (size_t field = 0; field < w.fields; field++) {
         w.sized[field] =
-            !setting.detail && suits_sizes(meter, *t, field * t->width, w.records, values);
+            !setting.sample && suits_sizes(meter, *t, field * t->width, w.records, values);
         planes += w.sized[field] ? 1 : t->width;
         bit_bytes += w.sized[field] * t->width * w.records;
     }
@@ -284,10 +281,10 @@ bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool 
     uint8_t *const predictors = kkz_buffer_room(&out->bytes, choices + rest + planes * w.records +
                                                                  bit_bytes + FILTERED_SLACK);
     if (!predictors)
-        return false;
+        return;
     memcpy(predictors + choices, bytes.bytes + bytes.size - rest, rest);
     for (size_t plane = 0; plane <= planes; plane++)
-        end_stream(out, out->bytes.size + choices + rest + plane * w.records, false);
+        end_stream(out, out->bytes.size + choices + rest + plane * w.records);
     w.batch = (BATCH_SIZE / SLAB / t->stride + 1) * SLAB;
     w.predictors = predictors;
     w.planes = predictors + choices + rest;
@@ -295,6 +292,5 @@ bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool 
     stage_for(meter->part, (w.records + w.batch - 1) / w.batch, put_batch, &w);
     out->bytes.failed |= w.failed;
     out->bytes.size = (size_t)(bits_end(&w.bits) - out->bytes.data);
-    end_stream(out, out->bytes.size, false);
-    return true;
+    end_stream(out, out->bytes.size);
 }

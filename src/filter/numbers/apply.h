@@ -4,8 +4,7 @@
 
 #include "filter/numbers/records.h"
 
-bool kkz_numbers_apply(trial *meter, filter_setting setting, stream bytes, bool forced,
-                       filtered *out);
+void kkz_numbers_apply(estimator *meter, filter_setting setting, stream bytes, filtered *out);
 
 /* Roughly the bits in the residuals of `count` fields from `offset`. */
 uint64_t kkz_residual_bits(record_table t, size_t offset, size_t count, uint32_t predictor);

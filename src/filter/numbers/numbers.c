@@ -1,6 +1,5 @@
 /* Finds records by their content. The stride is the least distance at which bytes are alike. For
- * each width, the alignment and byte order are those with the smallest differences; and trials on a
- * sample choose between the widths, and leaving the bytes as they are. */
+ * each width, the alignment and byte order are those with the smallest differences. */
 #include "filter/numbers/numbers.h"
 
 #include "filter/numbers/apply.h"
@@ -10,12 +9,7 @@ enum {
     SNIFFED = 1 << 10,
     UNLIKE = 24, /* two bytes further apart than this are no more unlike */
     RUN_MAX = 1 << 18,
-    SAMPLE_SIZE = 1 << 15,
     WEIGHED_SIZE = 1 << 11,
-    REPETITIVE_RATIO = 4,
-    /* The trial lacks the parser's care with repeated distances, which records gain much from. */
-    GAIN_PERCENT = 88,
-    KEPT_PERCENT = 98, /* for the setting that has won already */
 };
 
 static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
@@ -75,81 +69,28 @@ static filter_setting best_shape(stream run, size_t position, uint32_t stride, u
     return best;
 }
 
-static size_t try_setting(trial *meter, stream sample, size_t position, filter_setting setting)
+/* Records of the same size as the last keep its width, but may have slipped by a byte. */
+static size_t propose(estimator *meter, filter_run run, filter_setting last,
+                      filter_setting settings[PROPOSALS_MAX])
 {
-    const buffer empty = {.allocator = meter->space.allocator};
-    const size_t skipped =
-        (setting.phase + setting.stride - position % setting.stride) % setting.stride;
-    filtered out = {empty, empty};
-    size_t size = skipped;
-    setting.detail = 1;
-    kkz_numbers_apply(meter, setting, (stream){sample.bytes + skipped, sample.size - skipped}, true,
-                      &out);
-    meter->space.failed |= out.bytes.failed || out.ends.failed;
-    const stream_end *const ends = ITEMS(stream_end, out.ends);
-    for (size_t i = 0; i + 2 < ITEM_COUNT(stream_end, out.ends) && !meter->space.failed; i++)
-        size +=
-            kkz_trial(meter, (stream){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end});
-    kkz_buffer_free(&out.bytes);
-    kkz_buffer_free(&out.ends);
-    return size;
-}
-
-/* Records that mostly repeat are what the parser is best at: it takes them as differences from the
- * record before, which the trial alone does not. */
-static size_t try_unfiltered(trial *meter, stream sample, size_t stride)
-{
-    uint8_t deltas[SAMPLE_SIZE];
-    const size_t size = kkz_trial(meter, sample);
-    if (size > sample.size / REPETITIVE_RATIO)
-        return size;
-    for (size_t i = 0; i < sample.size; i++)
-        deltas[i] = (uint8_t)(sample.bytes[i] - (i < stride ? 0 : sample.bytes[i - stride]));
-    return min_size(size, kkz_trial(meter, (stream){deltas, sample.size}));
-}
-
-/* A setting that has slipped by a byte still gains, but far less. */
-static filter_setting realigned(trial *meter, stream run, size_t position, filter_setting last,
-                                size_t size)
-{
-    const stream sample = sample_of(run, SAMPLE_SIZE, 1);
-    const size_t start = position + (size_t)(sample.bytes - run.bytes);
-    const filter_setting other =
-        best_shape(run, position, last.stride, (last.kind - 1) % BIG_ENDIAN_SHAPE);
-    return other.kind && other.phase != last.phase &&
-                   try_setting(meter, sample, start, other) < size - size / 32
-               ? other
-               : last;
-}
-
-static filter_setting judge(trial *meter, stream run, size_t position, uint32_t hint,
-                            filter_setting last)
-{
-    const stream sample = sample_of(run, SAMPLE_SIZE, 1);
-    const size_t start = position + (size_t)(sample.bytes - run.bytes);
-    filter_setting best = {0};
-    const size_t plain = try_unfiltered(meter, sample, hint);
-    size_t least = plain * GAIN_PERCENT / 100;
-    const size_t kept =
-        last.stride > 0 && last.stride == hint ? try_setting(meter, sample, start, last) : SIZE_MAX;
-    if (kept < plain * KEPT_PERCENT / 100)
-        return realigned(meter, run, position, last, kept);
-    for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && hint % (1U << log) == 0; log++) {
-        const filter_setting setting = best_shape(run, position, hint, log);
-        const size_t size = setting.kind ? try_setting(meter, sample, start, setting) : SIZE_MAX;
-        if (size < least + (best.kind ? least / 32 : 0)) {
-            least = size;
-            best = setting;
-        }
+    (void)meter;
+    const uint32_t stride = run.hint;
+    size_t count = 0;
+    for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && stride % (1U << log) == 0; log++) {
+        if (last.stride == stride && (last.kind - 1) % BIG_ENDIAN_SHAPE != log)
+            continue;
+        settings[count] = best_shape(run.bytes, run.position, stride, log);
+        count += settings[count].kind != 0;
     }
-    return best;
+    return count;
 }
 
-const channel_filter kkz_numbers = {.sniff = sniff,
-                                    .run_min = 8 * (size_t)SNIFF_SIZE,
+const channel_filter kkz_numbers = {.wants = CELL_OTHER,
+                                    .sniff = sniff,
+                                    .run_min = 2 * (size_t)SNIFF_SIZE,
                                     .run_max = RUN_MAX,
                                     .sets_stride = true,
-                                    .judge = judge,
+                                    .propose = propose,
                                     .fallback = {.kind = 2, .stride = 4},
                                     .apply = kkz_numbers_apply,
                                     .undo = kkz_numbers_undo};

@@ -18,9 +18,9 @@ enum {
     FRESH_USE = 16,
     USES_MIN = 8 * FRESH_USE,
     PAIR_LOG = 22,
-    TOKENS_PER_SIGNS = 200,    /* a rarer run of signs would only cut copies short */
-    ENTROPY_MIN = 7 * BIT / 2, /* text over fewer symbols is not made of words */
-    GAIN_PERCENT = 85,
+    TOKENS_PER_SIGNS = 200, /* a rarer run of signs would only cut copies short */
+    SNIFFED = 512,
+    SYMBOLS_MIN = 8, /* text over fewer symbols, such as DNA, is not made of words */
 };
 
 typedef struct {
@@ -43,7 +43,10 @@ typedef struct {
 
 static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
-    return kkz_looks_like_text(bytes, size);
+    histogram counts = {0};
+    size = min_size(size, SNIFFED);
+    kkz_count_bytes(&counts, bytes, size);
+    return kkz_histogram_symbols(&counts) >= SYMBOLS_MIN;
 }
 
 /* A slot's word gives way to another once it has lost as many meetings as it has uses. */
@@ -199,9 +202,9 @@ static void write_dictionary(const dictionary *d, filtered *out)
         next += length - shared;
         memcpy(last, word, WORD_MAX);
     }
-    end_stream(out, out->bytes.size + d->count, true);
+    end_stream(out, out->bytes.size + d->count);
     out->bytes.size = (size_t)(next - out->bytes.data);
-    end_stream(out, out->bytes.size, true);
+    end_stream(out, out->bytes.size);
 }
 
 /* 0 if the word has no entry. */
@@ -281,22 +284,16 @@ static void write_codes(stage part, const dictionary *d, buffer *out)
     stage_for(part, (d->splitter.text.size - 1) / SEGMENT + 1, write_segment, &s);
 }
 
-static bool apply(trial *meter, filter_setting setting, stream bytes, bool forced, filtered *out)
+static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
 {
     (void)setting;
-    const stream sample = sample_of(bytes, TRIAL_MAX, 1);
-    histogram counts = {0};
-    kkz_count_bytes(&counts, sample.bytes, sample.size);
-    if (!forced && (bytes.size < TEXT_MIN ||
-                    kkz_histogram_cost(&counts) < (uint64_t)sample.size * ENTROPY_MIN))
-        return false;
     const kkz_allocator *const allocator = out->bytes.allocator;
     const uint32_t log = min_u32(floor_log2(bytes.size | 1 << 12) - 3, COUNT_LOG_MAX);
     const size_t size = sizeof(dictionary) + (((size_t)1 << log) + 256) * sizeof(entry);
     dictionary *const d = kkz_allocate_zeroed(allocator, size);
     if (!d) {
         out->bytes.failed = true;
-        return false;
+        return;
     }
     d->entries = (entry *)(d + 1);
     d->log = log;
@@ -306,12 +303,14 @@ static bool apply(trial *meter, filter_setting setting, stream bytes, bool force
     give_codes(d);
     write_dictionary(d, out);
     write_codes(meter->part, d, &out->bytes);
-    end_stream(out, out->bytes.size, true);
+    end_stream(out, out->bytes.size);
     kkz_release(allocator, d, size);
-    return forced || out->bytes.size < bytes.size / 100 * GAIN_PERCENT;
 }
 
-const channel_filter kkz_words = {.sniff = sniff,
+const channel_filter kkz_words = {.wants = CELL_TEXT,
+                                  .sniff = sniff,
+                                  .size_min = TEXT_MIN,
+                                  .spans = true,
                                   .run_min = SNIFF_SIZE,
                                   .run_max = SIZE_MAX,
                                   .fallback = {.kind = 1, .stride = 1},
