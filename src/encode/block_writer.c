@@ -4,6 +4,7 @@
 #include "container/payload.h"
 #include "container/preface.h"
 #include "encode/channels.h"
+#include "encode/choice/deflate.h"
 #include "encode/pieces.h"
 
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
@@ -89,7 +90,7 @@ static kkz_status store_if_need_be(block_writer *block)
     block->header.method = METHOD_STORED;
     block->header.has_tables = false;
     block->header.filters = block->header.workspace = 0;
-    block->stored = true;
+    block->text_replaced = true;
     return KKZ_OK;
 }
 
@@ -189,6 +190,31 @@ static bool filter_novel(block_writer *block, buffer *stored, channel_writer *ch
     return sound;
 }
 
+/* Where unpacking does not pay, the block's original becomes its text, and all of it is novel. */
+static kkz_status choose_packing(block_writer *block)
+{
+    bool pays = true;
+    const kkz_status status =
+        block->recipe.size > 0 && block->original.size > 0 && block->weighs_unpacking
+            ? kkz_weigh_unpacking(block, &pays)
+            : KKZ_OK;
+    if (status != KKZ_OK || pays)
+        return status;
+    kkz_tables_free(&block->tables);
+    kkz_buffer_free(&block->recipe);
+    kkz_buffer_free(&block->diffs);
+    kkz_buffer_free(&block->novel);
+    block->tables = empty_tables(block->novel.allocator, block->original.size);
+    block->header.unpacked = (unpacked_sizes){0};
+    block->header.filters = 0;
+    block->packing_steps = 0;
+    block->text_replaced = true;
+    if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->original.size + FILTERED_SLACK))
+        return KKZ_OUT_OF_MEMORY;
+    kkz_buffer_append(&block->novel, block->original.data, block->original.size);
+    return KKZ_OK;
+}
+
 /* A prefix is unfiltered, and so must the bytes be that copy from it. */
 static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer *channels)
 {
@@ -221,7 +247,9 @@ kkz_status kkz_write_block(block_writer *block)
     const buffer empty = {.allocator = block->part.work->allocator};
     buffer stored = empty;
     channel_writer channels = {.stretches = empty, .parts = empty};
-    const kkz_status status = take_steps(block, &stored, &channels);
+    kkz_status status = choose_packing(block);
+    if (status == KKZ_OK)
+        status = take_steps(block, &stored, &channels);
     kkz_channel_writer_free(&channels);
     kkz_buffer_free(&stored);
     kkz_buffer_free(&block->novel);

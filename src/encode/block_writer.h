@@ -23,7 +23,8 @@ typedef struct {
     uint64_t window;
     /* If it has any, it is stored where that is smaller, or the payload passes a reader's limit. */
     buffer original;
-    bool stored; /* so, which leaves another text in the window */
+    bool weighs_unpacking; /* against coding that original */
+    bool text_replaced;    /* by the original, so that a reader's window is not the writer's */
     buffer payload;
 } block_writer;
 

@@ -48,10 +48,12 @@ static void list_stretches(channel_writer *w, const choice *chosen, buffer *nove
     }
 }
 
-static void add_part(channel_writer *w, stream bytes, bool searched)
+static void add_part(channel_writer *w, stream bytes, estimate guess)
 {
-    const part_job part = {
-        .bytes = bytes, .searched = searched, .coded = {.allocator = w->parts.allocator}};
+    const part_job part = {.bytes = bytes,
+                           .searched = guess.has_matches,
+                           .expected = guess.size,
+                           .coded = {.allocator = w->parts.allocator}};
     kkz_buffer_append(&w->parts, &part, sizeof part);
 }
 
@@ -68,11 +70,11 @@ static bool add_channel(channel_writer *w, chosen_channel *chosen, size_t size)
         return false;
     for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, *ends); i++) {
         const stream_end next = ITEMS(stream_end, *ends)[i];
-        add_part(w, (stream){bytes->data + start, next.end - start}, next.guess.has_matches);
+        add_part(w, (stream){bytes->data + start, next.end - start}, next.guess);
         start = next.end;
     }
     if (ends->size == 0)
-        add_part(w, (stream){bytes->data, bytes->size}, true);
+        add_part(w, (stream){bytes->data, bytes->size}, (estimate){chosen->expected, true});
     w->channels[w->count].first_part = ITEM_COUNT(part_job, w->parts);
     return !w->parts.failed;
 }

@@ -11,6 +11,8 @@ enum {
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
+    RUTTED_RATIO = 64,
+    RUTTED_PERCENT = 110, /* of the estimate */
     NOISE_PERCENT = 99,
     LEARNED_GAIN_MIN = 64, /* one part in this many */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
@@ -130,6 +132,17 @@ static void search_part(stage own, search_job job, part_job *part)
     search_once(own, &job, part);
 }
 
+/* The cheapest-path parser learns its prices from its own phrases, so on very regular bytes it can
+ * settle into a habit that costs many times the best. The lazy parser learns nothing, and is asked
+ * too if the part has come out above its estimate, or is so regular. */
+static bool may_be_in_a_rut(const part_job *part)
+{
+    const uint64_t size = coded_form(part).coded.size;
+    return size * RUTTED_RATIO < part->bytes.size ||
+           (part->expected > 0 &&
+            size * 100 > part->expected * (uint64_t)RUTTED_PERCENT + 100 * KIB);
+}
+
 /* A part has the idle threads to sort only if it is most of the work. */
 static void code_part(void *user, size_t index, uint32_t worker)
 {
@@ -149,6 +162,11 @@ static void code_part(void *user, size_t index, uint32_t worker)
         job.effort = kkz_level(KKZ_LEVEL_MIN);
     if (part->searched && part->status == KKZ_OK)
         search_part(own, job, part);
+    if (part->searched && part->status == KKZ_OK && job.effort->arrivals && may_be_in_a_rut(part)) {
+        search_job lazy = job;
+        lazy.effort = kkz_level(KKZ_LEVEL_MIN);
+        search_once(stage_share(own, 0), &lazy, part);
+    }
     if (part->status == KKZ_OK)
         try_literals(own, part, job.effort);
     if (!kkz_advance(work, part->searched ? 0 : own.progress) && part->status == KKZ_OK)

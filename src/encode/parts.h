@@ -6,9 +6,10 @@
 #include "encode/search.h"
 
 typedef struct {
-    stream bytes;  /* with TEXT_SLACK readable bytes after them */
-    size_t prefix; /* bytes before them that copies may reach */
-    bool searched; /* for matches; else they are only literals */
+    stream bytes;    /* with TEXT_SLACK readable bytes after them */
+    size_t prefix;   /* bytes before them that copies may reach */
+    bool searched;   /* for matches; else they are only literals */
+    size_t expected; /* the estimate of their size, or 0 */
     /* The result. `coded` is empty if the part is to be stored. */
     coding_method method;
     buffer coded;

@@ -97,6 +97,8 @@ static void end_block(pipeline *p, bool last)
     if (may_be_stored(&block, novel_size(&p->copies))) {
         recall_original(p, &block.tables.side);
         block.original = buffer_take(&p->blocks.original);
+        if (block.recipe.size > 0) /* its original may be coded instead */
+            block.coding.size = max_size(block.coding.size, block.original.size);
     }
     kkz_splitter_next_block(&p->blocks);
 
@@ -124,19 +126,26 @@ static void place_group(pipeline *p, const group *g)
     check_memory(p, !p->blocks.original.failed);
 }
 
-/* The stages, in order. `kkz_write_block` goes on from where a block ends. */
+/* A step's way through the last two stages. Only the later steps of a long group can find the
+ * block's rows used up, and they pass as they are. */
+static bool add_step(pipeline *p, stream step)
+{
+    const size_t first = p->copies.window.size;
+    const bool room = load_of(p).rows < ROWS_ENOUGH;
+    return kkz_text_filter(&p->text, step, room, &p->copies.window) &&
+           (!room || kkz_copies_search(&p->copies, first));
+}
+
+/* The stages, in order: unpack deflate, cut blocks, filter the text, and find far copies. Where
+ * `place_group` ends a block, `kkz_write_block` goes on with it. */
 static void run_stages(pipeline *p, stream input)
 {
     group g;
-    while (kkz_deflate_next(&p->deflate, &input, p->ended, &g)) { /* 1: unpack deflate */
-        place_group(p, &g);                                       /* 2: cut blocks */
+    while (kkz_deflate_next(&p->deflate, &input, p->ended, &g)) {
+        place_group(p, &g);
         for (stream step; (step = take_front(&g.unpacked, p->sizes.step)).size > 0 &&
                           grow_window(p, step.size);) {
-            const size_t first = p->copies.window.size;
-            /* Only the later steps of a long group can find the rows used up. */
-            const bool room = load_of(p).rows < ROWS_ENOUGH;
-            check_memory(p, kkz_text_filter(&p->text, step, room, &p->copies.window) && /* 3 */
-                                (!room || kkz_copies_search(&p->copies, first)));       /* 4 */
+            check_memory(p, add_step(p, step));
             kkz_write_queue_poll(&p->queue);
             kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
         }
@@ -159,14 +168,10 @@ void kkz_pipeline_finish(pipeline *p)
     kkz_write_queue_finish(&p->queue);
 }
 
-/* The text must be like the reference's, which only the FASTA filter is ever applied to. */
 static void start_frame(pipeline *p)
 {
-    const reference_id *const reference = &p->copies.reference;
     kkz_deflate_start(&p->deflate, p->work, &p->sizes, (analyser_budget){grant_analysers, p});
-    kkz_text_start(&p->text, p->work->allocator,
-                   reference->size == 0 || reference->unwrapped ? p->work->options.filter
-                                                                : KKZ_FILTER_NONE);
+    kkz_text_start(&p->text, p->work, &p->copies.reference);
     check_memory(p,
                  kkz_splitter_start(&p->blocks, &p->sizes) && kkz_copies_start_frame(&p->copies));
 }

@@ -1,6 +1,7 @@
 #include "encode/plan.h"
 
 #include "container/preface.h"
+#include "encode/choice/text.h"
 #include "far/align.h"
 #include "far/anchors.h"
 #include "filter/deflate/unpacker.h"
@@ -32,6 +33,7 @@ plan kkz_plan(context *work)
     const kkz_filter choice = options->filter;
     sizes.unpacks = sizes.reference == 0 && (choice >= KKZ_FILTER_DEFLATE ||
                                              (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+    sizes.weighs_unpacking = choice != KKZ_FILTER_DEFLATE;
     work->options.filter = choice == KKZ_FILTER_ALL ? KKZ_FILTER_AUTO : choice;
     sizes.step = STEP_MIN;
     while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)
@@ -50,6 +52,7 @@ block_writer kkz_empty_block(context *work, const plan *sizes, block_header head
                           .novel = empty,
                           .recipe = empty,
                           .window = sizes->window,
+                          .weighs_unpacking = sizes->weighs_unpacking,
                           .original = empty,
                           .payload = empty};
 }
@@ -66,6 +69,7 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
     const uint64_t anchors =
         kkz_anchors_memory(sizes->reference + sizes->window, capacity, sizes->step);
     return capacity + min_u64(2 * capacity, 2 * sizes->step) + anchors + rows +
+           kkz_text_chooser_memory((size_t)min_u64(capacity, sizes->step)) +
            kkz_seeds_memory(sizes->reference) +
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }

@@ -9,9 +9,10 @@ typedef struct {
     size_t block_size;
     uint64_t window;
     const kkz_allocator *allocator;
-    uint64_t reference; /* at least the size of its text */
-    bool unpacks;       /* deflate */
-    size_t step;        /* original bytes filtered and searched at once; blocks hold whole steps */
+    uint64_t reference;    /* at least the size of its text */
+    bool weighs_unpacking; /* which was not asked for by name */
+    bool unpacks;          /* deflate */
+    size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */
 } plan;
 
 /* A block ends once it has this many rows, which leaves room for a step's and the regions'. */

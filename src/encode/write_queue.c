@@ -45,7 +45,7 @@ static void retire(write_queue *queue)
                  "a block would pass the format's limits; use --filter=none or smaller blocks");
     if (kkz_check(queue->work, job->status) == KKZ_OK)
         emit_block(queue, &job->block);
-    queue->text_replaced = job->block.stored;
+    queue->text_replaced = job->block.text_replaced;
     queue->oldest = job->next;
     queue->count--;
     queue->memory -= job->memory;

@@ -21,7 +21,7 @@ typedef struct {
     write_job *oldest;
     size_t count;
     uint64_t memory;    /* of the jobs */
-    bool text_replaced; /* the last block that left was stored as its original */
+    bool text_replaced; /* the last block that left has its original as its text */
     trailer end;
 } write_queue;
 

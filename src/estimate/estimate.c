@@ -4,19 +4,12 @@
 #include "entropy/stream/chunk.h"
 #include "estimate/greedy.h"
 
-#include <stdlib.h>
-int T(const char *n, int d)
-{
-    const char *v = getenv(n);
-    return v ? atoi(v) : d;
-}
-
 enum {
     SECTION_SYMBOLS = 1 << 13, /* more would miss changes in the data, and fewer be noisy */
     SECTION_CELLS = 256,
     SYMBOL_COST = 2 * BIT, /* of each symbol's place in a table */
-    BYTE_WORTH_MIN = BIT,
-    BYTE_WORTH_MAX = 5 * BIT,
+    BYTE_WORTH = 9 * BIT / 2,
+    FEW_SYMBOLS = 8,
     /* What the real parser pays, in percent of this one's costs. */
     LITERAL_PERCENT = 99,
     COPY_PERCENT = 82,
@@ -50,14 +43,11 @@ static uint64_t price_section(greedy_parser *p, const cell_tally *tallies, size_
     const uint64_t copy_cost =
         cost_of(&counts->tokens) + cost_of(&counts->sizes) + cost_of(&counts->distances);
     uint64_t total = 0;
-    static int lp, cp;
-    if (!lp)
-        lp = T("LP", LITERAL_PERCENT), cp = T("CP", COPY_PERCENT);
     for (size_t i = 0; i < count; i++) {
         const uint64_t bits =
-            (tallies[i].literals * literal_cost / literals * (uint64_t)lp +
+            (tallies[i].literals * literal_cost / literals * LITERAL_PERCENT +
              (tallies[i].copies * copy_cost / copies + (uint64_t)tallies[i].extra_bits * BIT) *
-                 (uint64_t)(tallies[i].copies ? cp : 100)) /
+                 (uint64_t)(tallies[i].copies ? COPY_PERCENT : 100)) /
             (100 * (uint64_t)BIT);
         total += bits;
         if (costs)
@@ -72,15 +62,16 @@ static size_t cell_end(stream bytes, size_t cell)
     return cell + 1 < cell_count(bytes.size) ? (cell + 1) * CELL_SIZE : bytes.size;
 }
 
-/* A byte is worth its entropy among its neighbours. But bytes that one copy leaves over are mostly
- * taken by the next, so there is a ceiling. */
+/* Bytes that one copy leaves over are mostly taken by the next, so all are worth much the same. But
+ * over a few symbols, as in DNA, short copies abound and only their entropy is saved. */
 static uint32_t byte_worth(stream bytes, size_t position)
 {
-    const size_t size = min_size(bytes.size - position, KIB);
+    const size_t size = min_size(bytes.size - position, KIB / 2);
     histogram counts = {0};
     kkz_count_bytes(&counts, bytes.bytes + position, size);
-    const uint64_t entropy = kkz_histogram_cost(&counts) / max_size(size, 1);
-    return (uint32_t)min_u64(max_u64(entropy, BYTE_WORTH_MIN), BYTE_WORTH_MAX);
+    if (kkz_histogram_symbols(&counts) >= FEW_SYMBOLS)
+        return BYTE_WORTH;
+    return (uint32_t)max_u64(kkz_histogram_cost(&counts) / max_size(size, 1), 2 * BIT);
 }
 
 /* Returns the cost in bits. Without `kinds`, all cells are alike. */

@@ -11,10 +11,11 @@ enum {
     /* The long table takes one position in four, chosen by content, and those after a copy. */
     LONG_SAMPLE_BITS = 2,
     NOISE_SAMPLE_BITS = 5,
-    REPEAT_COST = 7 * BIT,
-    NEW_COST = 9 * BIT, /* besides a bit for each doubling of the distance */
+    REPEAT_COST = 5 * BIT,
+    NEW_COST = 8 * BIT, /* besides a bit for each doubling of the distance */
     SKIP_SHIFT = 6,     /* after 2^6 literals in a row, the search takes longer steps */
     SKIP_MAX = 7,
+    WAIT_MAX = 2,     /* literals after which the last distance may match again */
     LINKS_MERGED = 4, /* the newest links that a match may be added to */
 };
 
@@ -56,7 +57,7 @@ greedy_parser *kkz_greedy_start(void *space, stream text, buffer *links)
 
 ALWAYS_INLINE uint64_t short_hash(uint64_t head)
 {
-    return (head << 32) * HASH_MULTIPLIER;
+    return (head << 40) * HASH_MULTIPLIER;
 }
 
 ALWAYS_INLINE uint64_t middle_hash(uint64_t head)
@@ -98,7 +99,7 @@ ALWAYS_INLINE uint32_t new_cost(uint32_t distance)
     return NEW_COST + floor_log2(distance) * BIT;
 }
 
-/* Its gain is 0 if there is none. */
+/* Its gain is 0 if there is none, or if it is better to wait for the last distance. */
 ALWAYS_INLINE match best_match(const greedy_parser *p, size_t position, bool after_copy)
 {
     const uint8_t *const at = p->text.bytes + position;
@@ -121,7 +122,11 @@ ALWAYS_INLINE match best_match(const greedy_parser *p, size_t position, bool aft
     weigh(p, at, left, middle, new_cost(middle), &best);
     if (far != position)
         weigh(p, at, left, far, new_cost(far), &best);
-    return best;
+    match later = best;
+    for (size_t wait = 1; wait <= WAIT_MAX && wait < best.length && best.distance != p->repeats[0];
+         wait++)
+        weigh(p, at + wait, left - wait, p->repeats[0], REPEAT_COST, &later);
+    return later.gain > best.gain ? (match){0, 0, 0} : best;
 }
 
 ALWAYS_INLINE void count_literals(greedy_parser *p, size_t end, cell_tally *tally)

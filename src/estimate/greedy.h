@@ -1,5 +1,5 @@
 /* The estimator's parser. At each position it weighs two repeated distances and the newest earlier
- * place with the same 4, 8 and 24 bytes, and takes the best at once if that beats literals. It
+ * place with the same 3, 8 and 24 bytes, and takes the best at once if that beats literals. It
  * only counts the symbols that the stream coder would write. */
 #ifndef KKZ_ESTIMATE_GREEDY_H
 #define KKZ_ESTIMATE_GREEDY_H

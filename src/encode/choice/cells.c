@@ -1,13 +1,12 @@
 #include "encode/choice/cells.h"
 
 #include "filter/noise.h"
-int T(const char *n, int d);
 
 enum {
     NOISE_CELLS = NOISE_MIN / CELL_SIZE,
     CELLS_PER_STEP = 8 * NOISE_CELLS,
     /* A source that is cheap where it lies is itself a copy, and would cost more elsewhere. */
-    LINK_BITS_MIN = 2,
+    LINK_BITS_MIN = 1,
     TIE_SHARE = 8, /* links that are worth 1/8 of a cell's cost tie it */
 };
 
@@ -91,10 +90,7 @@ uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run)
 
 uint64_t kkz_link_worth(const cell_map *map, cell_link link)
 {
-    static int m;
-    if (!m)
-        m = T("LB", 8);
-    return (uint64_t)link.length * max_u32(map->costs[link.from], (uint32_t)m * CELL_SIZE / 8) /
+    return (uint64_t)link.length * max_u32(map->costs[link.from], LINK_BITS_MIN * CELL_SIZE) /
            CELL_SIZE;
 }
 
@@ -119,8 +115,7 @@ void kkz_mark_tied_cells(cell_map *map)
         if (map->marks[link.from] != map->marks[link.to])
             *other = (uint32_t)min_u64(*other + kkz_link_worth(map, link), UINT32_MAX);
     }
-    const uint32_t share = (uint32_t)T("TIE", TIE_SHARE);
     for (size_t cell = 0; cell < map->count; cell++)
         map->marks[cell] |=
-            map->owners[cell] == OWNER_NONE && ties[cell] > map->costs[cell] / share;
+            map->owners[cell] == OWNER_NONE && ties[cell] > map->costs[cell] / TIE_SHARE;
 }

@@ -5,7 +5,12 @@
 #include "filter/noise.h"
 
 #include <stdio.h>
-int T(const char *n, int d);
+#include <stdlib.h>
+static int T(const char *n, int d)
+{
+    const char *v = getenv(n);
+    return v ? atoi(v) : d;
+}
 
 enum {
     CHANNELED_MIN = 1 << 14, /* fewer novel bytes cannot repay a channel */
@@ -16,7 +21,9 @@ enum {
     NOISE_LINK_SHARE = 128, /* noise is stored unless one byte in this many is repeated */
     /* A channel that gains less may still lose its cells to a later filter. */
     SETTLED_PERCENT = 12,
-    CODE_LINK_SHARE = 4, /* conversion cuts a match only at its addresses */
+    DOUBLINGS_MAX = 4,
+    SHARED_HANDICAP = 20, /* for the short matches with other channels, which are not tracked */
+    CODE_LINK_SHARE = 4,  /* conversion cuts a match only at its addresses */
 };
 
 typedef struct {
@@ -153,6 +160,19 @@ static void add_channel(chooser *c, chosen_channel added, uint64_t before, uint6
     c->result->channels[c->result->count++] = added;
 }
 
+/* The real parser gains more over the estimator's on bytes as they are than once a filter has taken
+ * out their pattern, and the more so the better they compress. This is what to multiply the
+ * filtered estimate by, in thousandths. The lazy parser gains less. */
+static uint64_t handicap(const chooser *c, const channel_filter *kind, size_t size, uint64_t bits)
+{
+    const uint32_t own = log2_cost(size * UINT64_C(8));
+    const uint32_t doublings =
+        min_u32(own - min_u32(own, log2_cost(bits | 1)), DOUBLINGS_MAX * BIT);
+    const uint32_t rise = kind->handicap_rise * doublings / BIT;
+    return kind->handicap + (c->job->effort->arrivals ? rise : rise * 3 / 4) +
+           (size < c->map->novel.size / 8 * 7 ? SHARED_HANDICAP : 0);
+}
+
 /* Tries the filter on the marked cells, and gives them to it if that gains. */
 static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
 {
@@ -168,9 +188,10 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
         return false;
     }
     const uint64_t size = kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
-    const uint64_t percent = (uint64_t)T(row->name, 100);
+    const uint64_t percent =
+        (uint64_t)T(row->name, 100) * handicap(c, row->channel, bytes.size, before) / 100;
     const uint64_t parting = kkz_cost_of_parting(c->map);
-    const uint64_t after = size * 8 * percent / 100 + parting + CHANNEL_COST + runs * STRETCH_COST;
+    const uint64_t after = size * 8 * percent / 1000 + parting + CHANNEL_COST + runs * STRETCH_COST;
     if (T("LOG", 0))
         fprintf(stderr,
                 "%s %zu runs %zu stride %u kind %u before %lu after %lu parting %lu made %zu\n",
@@ -254,7 +275,7 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
 {
     cell_map *const map = c->map;
     const bool channeled = asked == KKZ_FILTER_AUTO && map->novel.size >= CHANNELED_MIN;
-    if (!channeled && !memchr(map->kinds, CELL_NOISE, map->count) &&
+    if (map->novel.size < CHANNELED_MIN && !memchr(map->kinds, CELL_NOISE, map->count) &&
         !memchr(map->kinds, CELL_CODE, map->count))
         return;
     kkz_estimate_cells(&c->meter, map->novel, map->kinds, map->costs, &map->links);
@@ -270,6 +291,10 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
         else if (kkz_filter_row(id)->channel && channeled && T(kkz_filter_row(id)->name, 100) < 999)
             choose_channels(c, id, &list);
     }
+    uint64_t bits = 0;
+    for (size_t cell = 0; cell < map->count; cell++)
+        bits += map->owners[cell] % OWNER_CODE == OWNER_NONE ? map->costs[cell] : 0;
+    c->result->channels[OWNER_NONE].expected = (size_t)(bits / 8);
     kkz_release(map->space.allocator, list.of_cells, map->count);
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     filter_setting setting;
     filtered made;
     uint32_t gain_percent;
+    size_t expected; /* the estimate for the free cells, or 0 */
 } chosen_channel;
 
 typedef struct {

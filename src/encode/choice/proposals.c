@@ -1,5 +1,4 @@
 #include "encode/choice/proposals.h"
-int T(const char *n, int d);
 
 enum {
     GAP_MAX = 4, /* cells of another look that a run may pass over */
@@ -82,15 +81,16 @@ static bool is_same(filter_setting a, filter_setting b)
 }
 
 /* The best of the filter's settings on a sample of the run, if its size there is below `most`; or
- * else none. The setting of the run before is given the benefit of the doubt. */
+ * else none. A sample of text tells nothing, as its many streams are too short. The setting of the
+ * run before is given the benefit of the doubt. */
 static filter_setting best_setting(estimator *meter, const channel_filter *kind, filter_run run,
                                    filter_run sample, filter_setting last, size_t most)
 {
     filter_setting settings[PROPOSALS_MAX];
     filter_setting best = {0};
     const size_t count = kind->propose(meter, run, last, settings);
-    if (count == 1 && is_same(settings[0], last) && !kind->sets_stride)
-        return last;
+    if (count == 1 && !kind->sets_stride)
+        return settings[0];
     for (size_t i = 0; i < count; i++) {
         filtered out;
         filter_setting tried = settings[i];
@@ -128,10 +128,10 @@ static filter_setting setting_for(const proposer *p, cell_run run, uint32_t hint
     const size_t first = (run.first + run.end - count) / 2;
     const cell_run sample = {first, first + count};
     const uint64_t plain = kkz_cost_of_run(p->map->costs, sample) / 8;
-    return best_setting(
-        p->meter, p->kind, (filter_run){bytes_of(p->map, run), run.first * CELL_SIZE, hint},
-        (filter_run){bytes_of(p->map, sample), first * CELL_SIZE, hint}, p->last,
-        (size_t)(plain * (uint64_t)(p->kind->sets_stride ? T("SP", SAMPLE_PERCENT) : 130) / 100));
+    return best_setting(p->meter, p->kind,
+                        (filter_run){bytes_of(p->map, run), run.first * CELL_SIZE, hint},
+                        (filter_run){bytes_of(p->map, sample), first * CELL_SIZE, hint}, p->last,
+                        (size_t)(plain * SAMPLE_PERCENT / 100));
 }
 
 /* 0 if there is no room for another. */

@@ -1,12 +1,19 @@
 #include "encode/stages/text.h"
 
-void kkz_text_start(text_stage *s, const kkz_allocator *allocator, kkz_filter choice)
+/* The text must be like the reference's, which only the FASTA filter is ever applied to. */
+void kkz_text_start(text_stage *s, context *work, const reference_id *reference)
 {
-    *s = (text_stage){.choice = choice, .side = kkz_empty_side_data(allocator)};
+    const kkz_filter choice =
+        reference->size == 0 || reference->unwrapped ? work->options.filter : KKZ_FILTER_NONE;
+    *s = (text_stage){.choice = choice,
+                      .weighs = choice == KKZ_FILTER_AUTO && reference->size == 0,
+                      .chooser = kkz_text_chooser(work),
+                      .side = kkz_empty_side_data(work->allocator)};
 }
 
 void kkz_text_free(text_stage *s)
 {
+    kkz_text_chooser_free(&s->chooser);
     kkz_free_side_data(&s->side);
 }
 
@@ -15,8 +22,11 @@ bool kkz_text_filter(text_stage *s, stream step, bool room, buffer *window)
     uint8_t *const text = memcpy(window->data + window->size, step.bytes, step.size);
     if (!room)
         memset(s->states, 0, sizeof s->states);
-    const bool sound = !room || kkz_chain_apply(&s->side, s->states, s->choice, text, &step.size);
-    window->size += step.size;
+    size_t size = step.size;
+    const bool sound =
+        !room || (s->weighs ? kkz_choose_text(&s->chooser, &s->side, s->states, step, text, &size)
+                            : kkz_chain_apply(&s->side, s->states, s->choice, text, &size));
+    window->size += size;
     return sound;
 }
 

@@ -4,14 +4,17 @@
 #define KKZ_ENCODE_STAGES_TEXT_H
 
 #include "container/tables.h"
+#include "encode/choice/text.h"
 
 typedef struct {
     kkz_filter choice;
+    bool weighs; /* what the filters propose; else it takes it all */
+    text_chooser chooser;
     chain_side_data side;
     text_state states[TEXT_FILTERS];
 } text_stage;
 
-void kkz_text_start(text_stage *s, const kkz_allocator *allocator, kkz_filter choice);
+void kkz_text_start(text_stage *s, context *work, const reference_id *reference);
 void kkz_text_free(text_stage *s);
 
 /* Appends the step's text to `window`, which has room for the step. Unless the block has `room` for

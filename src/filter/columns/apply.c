@@ -224,6 +224,8 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
 
 const channel_filter kkz_columns = {.wants = CELL_TEXT,
                                     .sniff = sniff,
+                                    .handicap = 980,
+                                    .handicap_rise = 55,
                                     .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = SIZE_MAX,
                                     .propose = propose,

@@ -12,6 +12,7 @@ enum {
     BATCH_SIZE = 1 << 17, /* about the bytes that one thread takes at a time */
     SPOT_SIZE = 64,       /* records that a slab's predictors are tried on, */
     SPOTS = 3,            /* at so many places */
+    SIZED_GAIN = 24,      /* one part in this many: what contexts gain on a long stream of sizes */
     SWITCH_GAIN_MIN = 16, /* one part in this many: a change of predictor hides repeats */
 };
 
@@ -183,7 +184,7 @@ static bool suits_sizes(estimator *meter, record_table t, size_t offset, size_t 
         put_sized(values, SLAB, symbols, &bits);
         sized += kkz_estimate(meter, (stream){symbols, SLAB}).size + (size_t)(bits.next - bytes);
     }
-    return sized < planes;
+    return sized < planes + planes / SIZED_GAIN;
 }
 
 typedef struct {

@@ -87,6 +87,8 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
 
 const channel_filter kkz_numbers = {.wants = CELL_OTHER,
                                     .sniff = sniff,
+                                    .handicap = 1040,
+                                    .handicap_rise = 90,
                                     .run_min = 2 * (size_t)SNIFF_SIZE,
                                     .run_max = RUN_MAX,
                                     .sets_stride = true,

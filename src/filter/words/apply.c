@@ -309,6 +309,8 @@ static void apply(estimator *meter, filter_setting setting, stream bytes, filter
 
 const channel_filter kkz_words = {.wants = CELL_TEXT,
                                   .sniff = sniff,
+                                  .handicap = 940,
+                                  .handicap_rise = 25,
                                   .size_min = TEXT_MIN,
                                   .spans = true,
                                   .run_min = SNIFF_SIZE,

@@ -1,0 +1,11 @@
+/* Decides whether a block's deflate streams are better unpacked. They are not if the packed bytes
+ * repeat each other where their contents do not, or if their recipe is long. */
+#ifndef KKZ_ENCODE_CHOICE_DEFLATE_H
+#define KKZ_ENCODE_CHOICE_DEFLATE_H
+
+#include "encode/block_writer.h"
+
+/* For a block that has deflate in it, and its original. Fails with KKZ_OUT_OF_MEMORY. */
+kkz_status kkz_weigh_unpacking(const block_writer *block, bool *pays);
+
+#endif

@@ -1,0 +1,102 @@
+#include "encode/choice/text.h"
+
+enum {
+    COVERED_SHARE = 16, /* a filter that takes less than 1/16 of a step is not worth weighing */
+    TRUSTED_STEPS = 15,
+    ROW_COST = 3, /* bytes */
+};
+
+/* Enough to take back what a filter adds to its side data. It may lengthen its last rows. */
+typedef struct {
+    size_t counts[SIDE_LISTS];
+    side_row last[SIDE_LISTS];
+    text_state state;
+} checkpoint;
+
+text_chooser kkz_text_chooser(context *work)
+{
+    return (text_chooser){.meter = new_estimator((stage){work, 1, 0}),
+                          .before = {.allocator = work->allocator}};
+}
+
+void kkz_text_chooser_free(text_chooser *c)
+{
+    free_estimator(&c->meter);
+    kkz_buffer_free(&c->before);
+}
+
+uint64_t kkz_text_chooser_memory(size_t step)
+{
+    return 2 * (uint64_t)step + kkz_estimator_memory(step);
+}
+
+static checkpoint save(const side_data *side, text_state state)
+{
+    checkpoint saved = {.state = state};
+    for (size_t i = 0; i < SIDE_LISTS; i++) {
+        saved.counts[i] = ITEM_COUNT(side_row, side->lists[i]);
+        if (saved.counts[i] > 0)
+            saved.last[i] = ITEMS(side_row, side->lists[i])[saved.counts[i] - 1];
+    }
+    return saved;
+}
+
+static void restore(side_data *side, const checkpoint *saved)
+{
+    for (size_t i = 0; i < SIDE_LISTS; i++) {
+        side->lists[i].size = saved->counts[i] * sizeof(side_row);
+        if (saved->counts[i] > 0)
+            ITEMS(side_row, side->lists[i])[saved->counts[i] - 1] = saved->last[i];
+    }
+}
+
+/* The bytes that rows have come to cover since the checkpoint. */
+static size_t covered_since(const side_data *side, const checkpoint *saved)
+{
+    size_t covered = 0;
+    for (size_t i = 0; i < SIDE_LISTS; i++) {
+        const size_t first = saved->counts[i] - (saved->counts[i] > 0);
+        for (size_t k = first; k < ITEM_COUNT(side_row, side->lists[i]); k++)
+            covered += ITEMS(side_row, side->lists[i])[k].length;
+        covered -= saved->last[i].length;
+    }
+    return covered;
+}
+
+static bool gains(text_chooser *c, const side_data *side, const checkpoint *saved, stream before,
+                  stream after)
+{
+    const size_t rows = count_side_rows(side) - saved->counts[0] - saved->counts[1];
+    return covered_since(side, saved) * COVERED_SHARE >= after.size &&
+           kkz_estimate(&c->meter, after).size + rows * ROW_COST <
+               kkz_estimate(&c->meter, before).size;
+}
+
+bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[TEXT_FILTERS],
+                     stream step, uint8_t *text, size_t *size)
+{
+    for (size_t i = 0; i < TEXT_FILTERS; i++) {
+        side_data *const own = &side->of[i];
+        const checkpoint saved = save(own, states[i]);
+        const bool trusted = c->trusted[i] > 0;
+        c->trusted[i] -= trusted;
+        *size = text_filter_at(i)->apply(own, &states[i], text, step.size, false);
+        if (own->lists[0].failed || own->lists[1].failed)
+            return false;
+        if (covered_since(own, &saved) == 0)
+            continue;
+        if (trusted || gains(c, own, &saved, step, (stream){text, *size})) {
+            c->trusted[i] = trusted ? c->trusted[i] : TRUSTED_STEPS;
+            c->before.size = 0;
+            kkz_buffer_append(&c->before, text, *size);
+            step = (stream){c->before.data, c->before.size};
+        } else {
+            restore(own, &saved);
+            states[i] = (text_state){.position = saved.state.position + step.size};
+            memcpy(text, step.bytes, *size = step.size);
+        }
+        if (c->before.failed || c->meter.space.failed)
+            return false;
+    }
+    return true;
+}
