@@ -11,6 +11,7 @@ enum {
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
+    RUTTED_MIN = 100, /* coded bytes */
     RUTTED_RATIO = 64,
     RUTTED_PERCENT = 110, /* of the estimate */
     NOISE_PERCENT = 99,
@@ -138,9 +139,11 @@ static void search_part(stage own, search_job job, part_job *part)
 static bool may_be_in_a_rut(const part_job *part)
 {
     const uint64_t size = coded_form(part).coded.size;
+    if (size < RUTTED_MIN)
+        return false;
     return size * RUTTED_RATIO < part->bytes.size ||
            (part->expected > 0 &&
-            size * 100 > part->expected * (uint64_t)RUTTED_PERCENT + 100 * KIB);
+            size * 100 > part->expected * (uint64_t)RUTTED_PERCENT + 100 * (uint64_t)KIB);
 }
 
 /* A part has the idle threads to sort only if it is most of the work. */

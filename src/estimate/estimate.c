@@ -15,6 +15,7 @@ enum {
     COPY_PERCENT = 82,
     SAMPLE_SIZE = 1 << 15,
     SAMPLES = 3,
+    COPIED_SHARE = 32,    /* long copies of 1/32 of the bytes are always worth a search */
     SEARCH_GAIN_MIN = 64, /* one part in this many, at every level, so that none chooses worse */
 };
 
@@ -143,6 +144,9 @@ estimate kkz_estimate(estimator *e, stream bytes)
         return (estimate){0, false};
     const size_t parsed = (size_t)(price_cells(e, bytes, NULL, NULL, NULL) / 8);
     const size_t literals = min_size(literal_size(e, bytes, parsed), bytes.size);
-    const bool has_matches = parsed + parsed / SEARCH_GAIN_MIN < literals;
-    return (estimate){has_matches ? parsed : literals, has_matches};
+    if (parsed + parsed / SEARCH_GAIN_MIN < literals || e->space.failed)
+        return (estimate){min_size(parsed, literals), true};
+    /* Where there are long repeats, the samples may have fallen into them. */
+    const bool repeated = ITEMS(greedy_parser, e->space)->copied > bytes.size / COPIED_SHARE;
+    return (estimate){repeated ? max_size(literals, parsed - parsed / 8) : literals, repeated};
 }

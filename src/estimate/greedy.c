@@ -164,6 +164,7 @@ ALWAYS_INLINE void count_copy(greedy_parser *p, match copy, cell_tally *tally)
     p->counts.distances.of[size * 8 + copy.distance % 8] += slot == SLOT_NEW;
     tally->extra_bits += slot == SLOT_NEW && size > 3 ? size - 3 : 0;
     tally->copies++;
+    p->copied += copy.length >= LONG_BYTES ? copy.length : 0;
     p->repeats[1] = slot == 0 ? p->repeats[1] : p->repeats[0];
     p->repeats[0] = copy.distance;
     p->run = 0;
