@@ -68,21 +68,23 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     const stream bytes = {input.bytes, input.size};
     context work;
     kkz_context_init(&work, NULL);
-    trial meter = {.part = {&work, 1, 0}};
+    estimator meter = new_estimator((stage){&work, 1, 0});
     filtered out = {0};
-    const uint32_t hint = kind->judge ? kind->sniff(input.bytes, input.size) : 0;
-    const filter_setting setting =
-        hint ? kind->judge(&meter, bytes, choice, hint, (filter_setting){0}) : (filter_setting){0};
+    filter_setting settings[PROPOSALS_MAX];
+    const uint32_t hint = kind->propose ? kind->sniff(input.bytes, input.size) : 0;
+    const size_t count = hint ? kind->propose(&meter, (filter_run){bytes, choice, hint},
+                                              (filter_setting){0}, settings)
+                              : 0;
     blob output = blob_of(input.bytes, input.size);
     memset(output.bytes, 0xAA, output.size);
-    REQUIRE(kind->apply(&meter, setting.kind ? setting : kind->fallback, bytes, true, &out));
+    kind->apply(&meter, count ? settings[choice % count] : kind->fallback, bytes, &out);
     REQUIRE(undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output) &&
             blob_equal(output, input));
     out.bytes.data[choice % out.bytes.size] ^= input.bytes[0];
     undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output);
     output.size = choice % input.size + 1;
     undo_both_ways(id, bytes, output);
-    kkz_trial_free(&meter);
+    free_estimator(&meter);
     kkz_context_destroy(&work);
     kkz_buffer_free(&out.bytes);
     kkz_buffer_free(&out.ends);

@@ -8,7 +8,7 @@ enum {
     SECTION_SYMBOLS = 1 << 13, /* more would miss changes in the data, and fewer be noisy */
     SECTION_CELLS = 256,
     SYMBOL_COST = 2 * BIT, /* of each symbol's place in a table */
-    BYTE_WORTH = 9 * BIT / 2,
+    BYTE_WORTH_MIN = 9 * BIT / 2,
     FEW_SYMBOLS = 8,
     /* What the real parser pays, in percent of this one's costs. */
     LITERAL_PERCENT = 99,
@@ -63,16 +63,15 @@ static size_t cell_end(stream bytes, size_t cell)
     return cell + 1 < cell_count(bytes.size) ? (cell + 1) * CELL_SIZE : bytes.size;
 }
 
-/* Bytes that one copy leaves over are mostly taken by the next, so all are worth much the same. But
- * over a few symbols, as in DNA, short copies abound and only their entropy is saved. */
+/* A byte is worth its entropy among its neighbours. Padding lowers that, but not what the other
+ * bytes cost, so there is a floor; a lower one over a few symbols, as in DNA. */
 static uint32_t byte_worth(stream bytes, size_t position)
 {
     const size_t size = min_size(bytes.size - position, KIB / 2);
     histogram counts = {0};
     kkz_count_bytes(&counts, bytes.bytes + position, size);
-    if (kkz_histogram_symbols(&counts) >= FEW_SYMBOLS)
-        return BYTE_WORTH;
-    return (uint32_t)max_u64(kkz_histogram_cost(&counts) / max_size(size, 1), 2 * BIT);
+    return max_u32((uint32_t)(kkz_histogram_cost(&counts) / max_size(size, 1)),
+                   kkz_histogram_symbols(&counts) < FEW_SYMBOLS ? 2 * BIT : BYTE_WORTH_MIN);
 }
 
 /* Returns the cost in bits. Without `kinds`, all cells are alike. */

@@ -12,8 +12,9 @@ enum {
     LONG_SAMPLE_BITS = 2,
     NOISE_SAMPLE_BITS = 5,
     REPEAT_COST = 5 * BIT,
-    NEW_COST = 8 * BIT, /* besides a bit for each doubling of the distance */
-    SKIP_SHIFT = 6,     /* after 2^6 literals in a row, the search takes longer steps */
+    NEW_COST = 8 * BIT,     /* besides a bit for each doubling of the distance */
+    ALIGNED_GAIN = 2 * BIT, /* for a multiple of 4, as most are among records */
+    SKIP_SHIFT = 6,         /* after 2^6 literals in a row, the search takes longer steps */
     SKIP_MAX = 7,
     WAIT_MAX = 2,     /* literals after which the last distance may match again */
     LINKS_MERGED = 4, /* the newest links that a match may be added to */
@@ -27,7 +28,7 @@ typedef struct {
 
 static uint32_t table_log(size_t table, size_t size)
 {
-    static const uint8_t most[HASH_TABLES] = {14, 18, 22};
+    static const uint8_t most[HASH_TABLES] = {16, 18, 22};
     return min_u32(max_u32(floor_log2(size | 1), LOG_MIN + 2) - 2, most[table]);
 }
 
@@ -96,7 +97,7 @@ ALWAYS_INLINE void weigh(const greedy_parser *p, const uint8_t *at, size_t left,
 
 ALWAYS_INLINE uint32_t new_cost(uint32_t distance)
 {
-    return NEW_COST + floor_log2(distance) * BIT;
+    return NEW_COST + floor_log2(distance) * BIT - (distance % 4 == 0 ? ALIGNED_GAIN : 0);
 }
 
 /* Its gain is 0 if there is none, or if it is better to wait for the last distance. */

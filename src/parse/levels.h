@@ -13,6 +13,9 @@ enum {
 typedef struct {
     uint32_t block_mib; /* larger blocks find more matches, and sort slower per byte */
     uint8_t arrivals;   /* paths kept to each position; 0 for the lazy parser */
+    uint8_t matching;   /* how many of them, the cheapest first, go on by new matches */
+    uint8_t beam;       /* bits: a path this much dearer than the cheapest goes no further */
+    uint8_t slack;      /* bits: matches are skipped where the next position is this much cheaper */
     uint8_t lookahead;  /* lazy: the later positions that may displace a copy */
     uint8_t passes;     /* parses of each stretch, each priced by the one before */
     uint8_t dense;      /* a match is tried at every length up to this, and then only whole */

@@ -3,7 +3,7 @@
  *
  * The price of an edge depends on the path before it, above all through the repeats. So a position
  * keeps its few cheapest arrivals that differ in their last distance. Each goes on by a literal and
- * by its own repeats, and the cheapest two also by the new matches.
+ * by its own repeats, and the cheapest one or two also by the new matches.
  *
  * The cost is the number of edges. Long matches are tried only whole, as the next position offers
  * the rest of any match that could have followed a shorter piece. */
@@ -23,11 +23,7 @@ enum {
     COST_LIMIT = 3 << 20, /* a sweep stops here, well before a cost could overflow */
     /* The last phrases of a sweep were chosen blind to what follows, and are found again. */
     UNSETTLED = 24,
-    /* What is not worth trying. Each of these trades time for size. */
-    BEAM = 14 * BIT, /* arrivals this much dearer than the cheapest go no further */
-    SLACK_PER_ARRIVAL = 6 * BIT,
-    OUTRUN = 2 * BIT, /* a position this much dearer than the next is passed over */
-    MATCHING_RANKS = 2,
+    OUTRUN = BIT / 2,          /* a position this much more overtaken is passed over altogether */
     LONG_BYTE_WORTH = BIT / 2, /* what decides between two copies of the nice length */
 };
 
@@ -68,6 +64,9 @@ typedef struct {
     size_t room; /* to the end of the stripe */
     uint32_t nice;
     uint32_t dense;
+    uint32_t beam;
+    uint32_t slack;
+    size_t matching;
     size_t reach; /* the furthest offset with an arrival */
     /* The best copy of the nice length from the current offset, if there is one. */
     phrase long_copy;
@@ -266,20 +265,19 @@ ALWAYS_INLINE void leave(sweep *w, size_t offset)
     path_finder *const p = w->p;
     const uint32_t best = cost_of(p->arrivals[0][offset]);
     const uint32_t next = cost_of(p->arrivals[0][offset + 1]);
-    const uint32_t slack = w->width > 2 ? (uint32_t)(w->width - 2) * SLACK_PER_ARRIVAL : 0;
-    if (next + slack + OUTRUN <= best)
+    if (next + w->slack + OUTRUN <= best)
         return;
     /* If the next position is cheaper already, its matches serve as well as this one's. */
-    const bool overtaken = next + slack + (uint32_t)(w->width > 1) * BIT <= best;
+    const bool overtaken = next + w->slack <= best;
     for (size_t rank = 0; rank < w->width; rank++) {
         const arrival way = p->arrivals[rank][offset];
-        if (cost_of(way) > best + BEAM + slack)
+        if (cost_of(way) > best + w->beam)
             break;
         departure d = {.offset = offset, .rank = rank, .cost = cost_of(way)};
         d.state = p->states[offset][rank] = offset ? state_of(p, offset, way) : p->state;
         const arrival literal = weigh_literal(w, &d);
         go_by_repeats(w, &d);
-        if (rank < MATCHING_RANKS && !overtaken)
+        if (rank < w->matching && !overtaken)
             go_by_matches(w, &d);
         arrive(w, offset + 1, literal);
     }
@@ -334,7 +332,10 @@ ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adapt
                .start = p->position,
                .room = s->end - p->position,
                .nice = s->effort->nice,
-               .dense = s->effort->dense};
+               .dense = s->effort->dense,
+               .beam = s->effort->beam * (uint32_t)BIT,
+               .slack = s->effort->slack * (uint32_t)BIT,
+               .matching = s->effort->matching};
     const size_t span = end - w.start;
     clear_arrivals(&w, 0, w.nice);
     p->arrivals[0][0] = make_arrival(p->table.advances[p->state.run], 0, 0, 0);

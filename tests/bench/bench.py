@@ -8,6 +8,7 @@ from pathlib import Path
 
 import cases
 import chart
+import choices
 import compressors
 import factorizers
 import patches
@@ -17,7 +18,7 @@ from harness import CORPUS, EVERYDAY, say, shell, table
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["drawn", "everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
+SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -71,13 +72,18 @@ def main(scratch):
     sets = {str(folder): files_in(folder) for folder in asked.folders}
     seed = asked.seed or "kkz"
     title = f"Drawn files, seed {seed}"
-    drawn = draw(seed, scratch) if asked.seed or "drawn" in suites else []
-    for name, files in ({title: drawn, **sets} if drawn and only_sizes else sets).items():
-        sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
+    drawn = draw(seed, scratch) if asked.seed or {"drawn", "choices"} & set(suites) else []
+    for name, files in ({title: drawn, **sets} if drawn else sets).items():
+        if only_sizes:
+            sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
+        if "choices" in suites:
+            choices.compare(name, files, asked.corpus / "peer-sizes")
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
     if "drawn" in suites:
         (BUILD / "chart.svg").write_text(chart.draw(title, compressors.compare(title, drawn, scratch, names)))
+    for name, files in sets.items() if "drawn" in suites else ():
+        compressors.compare(name, files, scratch, names)
     if {"everyday", "zipped", "patches"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
     if "everyday" in suites:
@@ -86,7 +92,7 @@ def main(scratch):
         zipped.compare(asked.corpus / "zipped", everyday, scratch)
     if "patches" in suites:
         patches.compare(asked.corpus / "pairs", scratch)
-    if set(suites) - {"drawn", "everyday", "zipped", "patches"}:
+    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

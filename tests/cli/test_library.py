@@ -45,7 +45,7 @@ class Symbols(Case):
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
     def test_includes_point_one_way(self):
-        lower = ["base", "filter", "far", "lz77", "entropy", "parse", "container"]
+        lower = ["base", "entropy", "estimate", "filter", "far", "lz77", "parse", "container"]
         layers = {**{layer: lower[:rank + 1] for rank, layer in enumerate(lower)},
                   "encode": [*lower, "encode"], "decode": {*lower, "decode"} - {"lz77", "parse"}}
         for layer, allowed in layers.items():
@@ -62,9 +62,9 @@ class Symbols(Case):
     def test_only_the_table_knows_the_filters_and_only_two_files_the_system(self):
         for path in (ROOT / "src").rglob("*.[ch]"):
             text = path.read_text()
-            if path.parent.name != "filter":
+            if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
-                                     {"filter", "chain", "trial", "noise", "nucleotides"}, path)
+                                     {"filter", "chain", "noise", "nucleotides"}, path)
             if path.name != "system.c":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)

@@ -4,14 +4,6 @@
 #include "encode/choice/proposals.h"
 #include "filter/noise.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-static int T(const char *n, int d)
-{
-    const char *v = getenv(n);
-    return v ? atoi(v) : d;
-}
-
 enum {
     CHANNELED_MIN = 1 << 14, /* fewer novel bytes cannot repay a channel */
     TABLES_SLACK = 1 << 11,  /* what a forced filter may add to a few bytes */
@@ -188,15 +180,8 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
         return false;
     }
     const uint64_t size = kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
-    const uint64_t percent =
-        (uint64_t)T(row->name, 100) * handicap(c, row->channel, bytes.size, before) / 100;
-    const uint64_t parting = kkz_cost_of_parting(c->map);
-    const uint64_t after = size * 8 * percent / 1000 + parting + CHANNEL_COST + runs * STRETCH_COST;
-    if (T("LOG", 0))
-        fprintf(stderr,
-                "%s %zu runs %zu stride %u kind %u before %lu after %lu parting %lu made %zu\n",
-                row->name, bytes.size, runs, setting.stride, setting.kind, before / 8, size,
-                parting / 8, tried.made.bytes.size);
+    const uint64_t after = size * 8 * handicap(c, row->channel, bytes.size, before) / 1000 +
+                           kkz_cost_of_parting(c->map) + CHANNEL_COST + runs * STRETCH_COST;
     const bool gains = after < before && !c->meter.space.failed &&
                        tried.made.bytes.size <=
                            min_u64(kkz_filtered_max(bytes.size, KKZ_FILTER_AUTO), ORIGINAL_MAX);
@@ -279,16 +264,13 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
         !memchr(map->kinds, CELL_CODE, map->count))
         return;
     kkz_estimate_cells(&c->meter, map->novel, map->kinds, map->costs, &map->links);
-    if (T("LOG", 0))
-        fprintf(stderr, "plain %zu %lu\n", map->novel.size,
-                kkz_cost_of_run(map->costs, (cell_run){0, map->count}) / 8);
     store_noise(c);
     proposals list = {.of_cells = kkz_allocate(map->space.allocator, map->count)};
     c->meter.space.failed |= !list.of_cells || map->links.failed;
     for (kkz_filter id = 0; id < FILTERS_END && !c->meter.space.failed; id++) {
-        if (kkz_filter_row(id)->code && T("CODE", 1))
+        if (kkz_filter_row(id)->code)
             choose_code(c, id);
-        else if (kkz_filter_row(id)->channel && channeled && T(kkz_filter_row(id)->name, 100) < 999)
+        else if (kkz_filter_row(id)->channel && channeled)
             choose_channels(c, id, &list);
     }
     uint64_t bits = 0;

@@ -100,7 +100,8 @@ static filter_setting best_setting(estimator *meter, const channel_filter *kind,
         kkz_free_filtered(&out);
         const size_t weighed = is_same(tried, last) ? size * SAMPLE_PERCENT / KEPT_PERCENT : size;
         if (weighed < most) {
-            most = weighed + weighed / 32; /* a later setting is a wider one, and quicker to undo */
+            most = weighed +
+                   weighed / 12; /* a later setting is a wider one, whose sizes a sample lacks */
             best = settings[i];
         }
     }
