@@ -15,7 +15,7 @@ enum {
     COPY_PERCENT = 82,
     SAMPLE_SIZE = 1 << 15,
     SAMPLES = 3,
-    COPIED_SHARE = 32,    /* long copies of 1/32 of the bytes are always worth a search */
+    SAVED_SHARE = 32,     /* copies that save 1/32 of the size are always worth a search */
     SEARCH_GAIN_MIN = 64, /* one part in this many, at every level, so that none chooses worse */
 };
 
@@ -145,7 +145,7 @@ estimate kkz_estimate(estimator *e, stream bytes)
     const size_t literals = min_size(literal_size(e, bytes, parsed), bytes.size);
     if (parsed + parsed / SEARCH_GAIN_MIN < literals || e->space.failed)
         return (estimate){min_size(parsed, literals), true};
-    /* Where there are long repeats, the samples may have fallen into them. */
-    const bool repeated = ITEMS(greedy_parser, e->space)->copied > bytes.size / COPIED_SHARE;
+    /* Where there are true repeats, the samples may have fallen into them. */
+    const bool repeated = ITEMS(greedy_parser, e->space)->saved / BIT / 8 > parsed / SAVED_SHARE;
     return (estimate){repeated ? max_size(literals, parsed - parsed / 8) : literals, repeated};
 }

@@ -14,6 +14,7 @@ enum {
     REPEAT_COST = 5 * BIT,
     NEW_COST = 8 * BIT,     /* besides a bit for each doubling of the distance */
     ALIGNED_GAIN = 2 * BIT, /* for a multiple of 4, as most are among records */
+    CHANCE_GAIN = 6 * BIT,  /* what a copy may seem to gain in noise */
     SKIP_SHIFT = 6,         /* after 2^6 literals in a row, the search takes longer steps */
     SKIP_MAX = 7,
     WAIT_MAX = 2,     /* literals after which the last distance may match again */
@@ -165,7 +166,7 @@ ALWAYS_INLINE void count_copy(greedy_parser *p, match copy, cell_tally *tally)
     p->counts.distances.of[size * 8 + copy.distance % 8] += slot == SLOT_NEW;
     tally->extra_bits += slot == SLOT_NEW && size > 3 ? size - 3 : 0;
     tally->copies++;
-    p->copied += copy.length >= LONG_BYTES ? copy.length : 0;
+    p->saved += copy.gain > CHANCE_GAIN ? (uint64_t)(copy.gain - CHANCE_GAIN) : 0;
     p->repeats[1] = slot == 0 ? p->repeats[1] : p->repeats[0];
     p->repeats[0] = copy.distance;
     p->run = 0;

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     stream text;
     size_t position; /* a copy may end in a later cell */
-    size_t copied;   /* bytes in long copies */
+    uint64_t saved;  /* by the copies that are no chance, in bits times BIT */
     uint32_t run;
     uint32_t repeats[2];
     uint32_t byte_worth; /* what a copy is thought to save for each byte, in bits times BIT */

@@ -132,11 +132,11 @@ typedef struct {
     size_t size_min;  /* a smaller channel cannot repay the filter's own tables */
     bool sets_stride; /* the hint is the size of a record, which far copies should not cut */
     bool spans;       /* other kinds of bytes do no harm, so cells that match its own may join */
-    /* In thousandths: the real size of its streams over their estimate, where that of the
-     * unfiltered bytes is 1. It rises by the second figure each time that their compression ratio
-     * doubles. */
-    uint32_t handicap;
-    uint32_t handicap_rise;
+    /* In thousandths: what its streams really come to, where their estimate equals that of the
+     * unfiltered bytes. It rises each time that the compression ratio of those doubles. */
+    struct {
+        uint32_t least, rise, most;
+    } handicap;
     /* Lists the settings that might suit the run, and returns their count. It may use the estimator
      * to tune them, but whether any is used is not for it to say. `last` is the setting that the
      * run before was given. If this is NULL, every run gets `fallback`. */

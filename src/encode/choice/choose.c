@@ -13,7 +13,6 @@ enum {
     NOISE_LINK_SHARE = 128, /* noise is stored unless one byte in this many is repeated */
     /* A channel that gains less may still lose its cells to a later filter. */
     SETTLED_PERCENT = 12,
-    DOUBLINGS_MAX = 4,
     SHARED_HANDICAP = 20, /* for the short matches with other channels, which are not tracked */
     CODE_LINK_SHARE = 4,  /* conversion cuts a match only at its addresses */
 };
@@ -158,10 +157,9 @@ static void add_channel(chooser *c, chosen_channel added, uint64_t before, uint6
 static uint64_t handicap(const chooser *c, const channel_filter *kind, size_t size, uint64_t bits)
 {
     const uint32_t own = log2_cost(size * UINT64_C(8));
-    const uint32_t doublings =
-        min_u32(own - min_u32(own, log2_cost(bits | 1)), DOUBLINGS_MAX * BIT);
-    const uint32_t rise = kind->handicap_rise * doublings / BIT;
-    return kind->handicap + (c->job->effort->arrivals ? rise : rise * 3 / 4) +
+    const uint32_t rise = kind->handicap.rise * (own - min_u32(own, log2_cost(bits | 1))) / BIT;
+    return min_u32(kind->handicap.least + (c->job->effort->arrivals ? rise : rise * 7 / 8),
+                   kind->handicap.most) +
            (size < c->map->novel.size / 8 * 7 ? SHARED_HANDICAP : 0);
 }
 
