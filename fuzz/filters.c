@@ -21,7 +21,9 @@ static void check_chain(blob input, kkz_filter choice, size_t step)
     blob output = {0};
     for (size_t done = 0; done < input.size; done += step) {
         blob part = blob_of(input.bytes + done, min_size(step, input.size - done));
-        REQUIRE(kkz_chain_apply(&side, states, choice, part.bytes, &part.size));
+        REQUIRE(kkz_chain_apply(&side, states,
+                                choice == KKZ_FILTER_AUTO ? all_text_filters() : filter_bit(choice),
+                                choice != KKZ_FILTER_AUTO, part.bytes, &part.size));
         blob_add(&text, part.bytes, part.size);
         blob_free(&part);
     }
@@ -77,7 +79,9 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
                               : 0;
     blob output = blob_of(input.bytes, input.size);
     memset(output.bytes, 0xAA, output.size);
-    kind->apply(&meter, count ? settings[choice % count] : kind->fallback, bytes, &out);
+    filter_setting setting = count ? settings[choice % count] : kind->fallback;
+    setting.forced = true;
+    kind->apply(&meter, setting, bytes, &out);
     REQUIRE(undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output) &&
             blob_equal(output, input));
     out.bytes.data[choice % out.bytes.size] ^= input.bytes[0];

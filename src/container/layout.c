@@ -6,12 +6,12 @@
 
 enum {
     EMPTY_FLAG = 1, /* format 1's only one */
-    KIND_COMPACT = 0x10,
     KIND_SKIPPED = 0x20,
+    SKIPPED_KINDS = 16,   /* from format 3 */
+    HOLDS_DEFLATE = 0x80, /* in the byte of filters, or of the preface's size */
     BLOCK_LAST = 1,
     BLOCK_TABLES = 2,
-    METHOD_SHIFT = 2, /* format 2 has the method among the flags */
-    FLAGS_END = 16,
+    METHOD_SHIFT = 2, /* from format 2, the method is among the flags */
     LINK_MASK = 0xFFFFFF,
     PAYLOAD_EXCESS = 1024,
 };
@@ -54,6 +54,35 @@ static bool is_sealed(const uint8_t *part, size_t size)
     return load32(part + size - CHECK_SIZE) == short_check(part, size - CHECK_SIZE);
 }
 
+/* A compact frame's kind is this plus its flags, which are less than it. */
+static uint32_t compact_kind(uint32_t version)
+{
+    return version == 2 ? 0x10 : 0x40;
+}
+
+static bool is_compact(uint32_t version, uint32_t kind)
+{
+    return version >= 2 && version <= FORMAT_VERSION && kind / compact_kind(version) == 1;
+}
+
+static uint8_t contents_of(const block_header *header)
+{
+    return (uint8_t)(header->preface_size |
+                     (header->filters & filter_bit(KKZ_FILTER_DEFLATE) ? HOLDS_DEFLATE : 0));
+}
+
+/* Text filters under deflate take more memory, so they are assumed until the preface tells. */
+static void take_contents(block_header *header, uint32_t byte)
+{
+    if (header->version == 2) {
+        header->filters = byte << KKZ_FILTER_UTF16;
+        return;
+    }
+    header->preface_size = (uint8_t)(byte % HOLDS_DEFLATE);
+    header->filters =
+        byte & HOLDS_DEFLATE ? filter_bit(KKZ_FILTER_DEFLATE) | all_text_filters() : 0;
+}
+
 static uint8_t *start_frame_header(uint8_t *to, uint32_t kind)
 {
     return put(put(put(to, load32((const uint8_t *)KKZ_MAGIC), MAGIC_SIZE), FORMAT_VERSION, 1),
@@ -84,10 +113,13 @@ static fault take_flags(block_header *header, uint32_t flags, uint32_t method)
     return NO_FAULT;
 }
 
-static fault take_compact_header(const uint8_t *from, uint32_t flags, block_header *header)
+/* From its version on. */
+static fault take_compact_header(const uint8_t *from, block_header *header)
 {
-    *header = (block_header){.version = FORMAT_VERSION, .compact = true, .workspace = UINT8_MAX};
-    header->filters = (uint8_t)take(&from, 1);
+    *header = (block_header){
+        .version = (uint32_t)take(&from, 1), .compact = true, .workspace = UINT8_MAX};
+    const uint32_t flags = (uint32_t)take(&from, 1) % compact_kind(header->version);
+    take_contents(header, (uint32_t)take(&from, 1));
     header->mask = (uint8_t)take(&from, 1);
     header->payload_size = (uint32_t)take(&from, 2) + COMPACT_TAIL_SIZE;
     header->original_size = (uint32_t)take(&from, 2);
@@ -107,12 +139,13 @@ fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
     *header = (frame_header){.version = version, .size = load_bytes(from, 6)};
     if (version < 1 || version > FORMAT_VERSION)
         return (fault){KKZ_UNSUPPORTED, "format version", version};
-    if (version > 1 && kind / FLAGS_END == KIND_COMPACT / FLAGS_END) {
+    if (is_compact(version, kind)) {
         header->kind = FRAME_COMPACT;
         header->size = COMPACT_MAX;
-        return take_compact_header(from, kind % FLAGS_END, &header->block);
+        return take_compact_header(from - 2, &header->block);
     }
-    if (kind != 0 && kind != (version == 1 ? EMPTY_FLAG : KIND_SKIPPED))
+    if (kind != 0 && kind != (version == 1 ? EMPTY_FLAG : KIND_SKIPPED) &&
+        (version < 3 || kind - KIND_SKIPPED >= SKIPPED_KINDS))
         return (fault){KKZ_UNSUPPORTED, "unknown flags", kind};
     header->kind = kind == 0 ? FRAME_BLOCKS : version == 1 ? FRAME_EMPTY : FRAME_SKIPPED;
     if (header->kind != FRAME_SKIPPED &&
@@ -123,8 +156,8 @@ fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
 
 static void put_compact_header(uint8_t *to, const block_header *header)
 {
-    uint8_t *next = start_frame_header(to, KIND_COMPACT + flags_of(header));
-    next = put(next, header->filters, 1);
+    uint8_t *next = start_frame_header(to, compact_kind(FORMAT_VERSION) + flags_of(header));
+    next = put(next, contents_of(header), 1);
     next = put(next, header->mask, 1);
     next = put(next, header->payload_size - COMPACT_TAIL_SIZE, 2);
     put(next, header->original_size, 2);
@@ -139,7 +172,7 @@ void kkz_put_block_header(uint8_t *to, const block_header *header)
     }
     uint8_t *next =
         put(to, load32((const uint8_t *)"\0kkb") + BLOCK_MARK + FORMAT_VERSION, MAGIC_SIZE);
-    next = put(next, header->filters, 1);
+    next = put(next, contents_of(header), 1);
     next = put(next, flags_of(header), 1);
     next = put(next, header->mask, 1);
     next = put(next, header->history, 5);
@@ -160,8 +193,7 @@ bool kkz_is_block_header(const uint8_t *from, size_t size)
     if (size < FRAME_HEADER_SIZE)
         return false;
     if (memcmp(from, KKZ_MAGIC, MAGIC_SIZE) == 0)
-        return from[MAGIC_SIZE] == FORMAT_VERSION &&
-               from[MAGIC_SIZE + 1] / FLAGS_END == KIND_COMPACT / FLAGS_END &&
+        return is_compact(from[MAGIC_SIZE], from[MAGIC_SIZE + 1]) &&
                is_sealed(from, FRAME_HEADER_SIZE);
     const uint32_t version = marked_version(from, BLOCK_MARK);
     return version && size >= block_header_size(version) &&
@@ -171,6 +203,8 @@ bool kkz_is_block_header(const uint8_t *from, size_t size)
 bool kkz_sizes_are_possible(const block_header *header)
 {
     const uint32_t original = header->original_size;
+    if (header->preface_size + (header->compact ? COMPACT_TAIL_SIZE : 0U) > header->payload_size)
+        return false;
     if (header->compact)
         return header->last && header->payload_size - COMPACT_TAIL_SIZE <= original &&
                (original > 0 ? header->payload_size > COMPACT_TAIL_SIZE
@@ -187,10 +221,10 @@ fault kkz_take_block_header(const uint8_t *from, size_t size, block_header *head
         return damage("has a header that fails its checksum");
     *header = (block_header){.version = marked_version(from, BLOCK_MARK)};
     from += MAGIC_SIZE;
+    if (header->version == 0)
+        return take_compact_header(from, header);
     const uint32_t first = (uint32_t)take(&from, 1);
     const uint32_t flags = (uint32_t)take(&from, 1);
-    if (header->version == 0)
-        return take_compact_header(from, flags % FLAGS_END, header);
     header->mask = (uint8_t)take(&from, 1);
     header->history = take(&from, 5);
     header->payload_size = (uint32_t)take(&from, 4);
@@ -200,7 +234,7 @@ fault kkz_take_block_header(const uint8_t *from, size_t size, block_header *head
     header->content_hash = take(&from, 8);
     header->payload_check = (uint32_t)take(&from, 4);
     if (header->version > 1) {
-        header->filters = (uint8_t)first;
+        take_contents(header, first);
         header->tag = (uint32_t)take(&from, 4);
         header->link = (uint32_t)take(&from, 3);
         header->workspace = (uint8_t)take(&from, 1);

@@ -4,11 +4,12 @@
 #define KKZ_CONTAINER_LAYOUT_H
 
 #include "filter/deflate/recipe.h"
+#include "filter/filter.h"
 
 #define SKIPPED_MAGIC "\xE9kks"
 
 enum {
-    FORMAT_VERSION = 2, /* the one that is written */
+    FORMAT_VERSION = 3, /* the one that is written */
     MAGIC_SIZE = 4,
     CHECK_SIZE = 4,
     FRAME_HEADER_SIZE = 16,
@@ -87,10 +88,11 @@ typedef struct {
     coding_method method;
     bool last;
     bool has_tables;
-    uint8_t filters;   /* bit N stands for the filter FIRST_FILTER + N */
-    uint8_t workspace; /* what its channels need, in 64ths of the unpacked size */
-    uint8_t mask;      /* XORed into the payload, so that no header can be found inside it */
-    uint64_t history;  /* the window's text before this block; 0 starts a window */
+    uint8_t preface_size; /* from format 3 */
+    uint32_t filters;     /* a set; from format 3 it is a guess until the preface is read */
+    uint8_t workspace;    /* what its channels need, in 64ths of the unpacked size */
+    uint8_t mask;         /* XORed into the payload, so that no header can be found inside it */
+    uint64_t history;     /* the window's text before this block; 0 starts a window */
     uint32_t payload_size;
     uint32_t original_size;
     uint32_t place;  /* the low bits of this header's offset from the start of its frame */

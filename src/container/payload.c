@@ -25,6 +25,7 @@ static bool check_novel(coded_part novel, uint32_t version, uint64_t workspace)
     size_t largest = 0;
     for (size_t i = 0; i < list.count && !reader->failed; i++) {
         const channel_head head = kkz_take_channel_head(reader, list.sizes[i]);
+        reader->failed |= head.filter != KKZ_FILTER_NONE && !kkz_known_filter(head.filter, version);
         largest = max_size(largest, head.filter == KKZ_FILTER_NONE ? 0 : head.size);
         for (size_t left = head.size, parts = 0; left > 0 && !reader->failed; parts++) {
             const coded_part part = kkz_take_part(reader, left);
@@ -41,6 +42,9 @@ fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables
 {
     byte_reader payload = {bytes.bytes, bytes.size, false};
     tables->text_size = header->original_size;
+    const fault found = kkz_take_preface(tables, header, &payload);
+    if (found.status != KKZ_OK)
+        return found;
     const kkz_status status =
         header->has_tables ? kkz_tables_read(tables, header, &payload) : KKZ_OK;
     if (status != KKZ_OK)

@@ -1,20 +1,21 @@
 #include "container/preface.h"
 
+#include "base/checksum.h"
+
 enum {
     HAS_DIFFS = 1,
     PATCH = 2,
     UNWRAPPED = 4,
     UNPACKED = 8,
-    SIGN_SIZE = 2,
+    FLAGS_END = 16,
     SIZE_BYTES = 5,
     HASH_BYTES = 8,
 };
 
-static void put_integer(buffer *out, uint64_t value, size_t width)
+static uint8_t *put_integer(uint8_t *to, uint64_t value, size_t width)
 {
-    uint8_t bytes[sizeof value];
-    store64(bytes, value);
-    kkz_buffer_append(out, bytes, width);
+    store_bytes(to, value, width);
+    return to + width;
 }
 
 static uint64_t take_integer(byte_reader *reader, size_t width)
@@ -23,23 +24,38 @@ static uint64_t take_integer(byte_reader *reader, size_t width)
     return bytes ? load_bytes(bytes, width) : 0;
 }
 
-void kkz_put_preface(const block_tables *tables, const block_header *header, buffer *out)
+void kkz_put_preface(const reference_id *reference, bool has_diffs, block_header *header,
+                     buffer *payload)
 {
-    const reference_id *const id = &tables->reference;
-    const uint32_t flags = (tables->has_diffs ? HAS_DIFFS : 0U) | (id->size ? PATCH : 0U) |
-                           (id->unwrapped ? UNWRAPPED : 0U) |
-                           (header->unpacked.size ? UNPACKED : 0U);
-    put_integer(out, flags << 8, flags ? SIGN_SIZE : 0);
-    if (flags & UNPACKED) {
-        kkz_buffer_append_varint(out, header->unpacked.size);
-        kkz_buffer_append_varint(out, header->unpacked.middle);
-        kkz_buffer_append_varint(out, header->unpacked.recipe);
+    uint8_t bytes[OWN_PREFACE_MAX];
+    uint8_t *next = bytes + 1;
+    bytes[0] =
+        (uint8_t)((has_diffs ? HAS_DIFFS : 0) | (reference->size ? PATCH : 0) |
+                  (reference->unwrapped ? UNWRAPPED : 0) | (header->unpacked.size ? UNPACKED : 0));
+    if (bytes[0] & UNPACKED) {
+        next = put_varint(put_varint(next, header->unpacked.size), header->unpacked.middle);
+        next = put_varint(next, header->unpacked.recipe);
     }
-    if (id->size == 0)
+    if (bytes[0] & PATCH) {
+        next = put_integer(put_integer(next, reference->size, SIZE_BYTES), reference->hash,
+                           HASH_BYTES);
+        next = put_integer(next, reference->text_size, reference->unwrapped ? SIZE_BYTES : 0);
+    }
+    for (kkz_filter id = 0; id < FILTERS_END; id++)
+        if (header->filters & filter_bit(id) && id != KKZ_FILTER_DEFLATE)
+            *next++ = (uint8_t)id;
+    const size_t size = (size_t)(next - bytes) + CHECK_SIZE;
+    if ((bytes[0] == 0 && next == bytes + 1) || !kkz_buffer_room(payload, size))
         return;
-    put_integer(out, id->size, SIZE_BYTES);
-    put_integer(out, id->hash, HASH_BYTES);
-    put_integer(out, id->text_size, id->unwrapped ? SIZE_BYTES : 0);
+    store32(next, short_check(bytes, size - CHECK_SIZE));
+    memmove(payload->data + size, payload->data, payload->size);
+    memcpy(payload->data, bytes, size);
+    payload->size += size;
+    header->preface_size = (uint8_t)size;
+}
+
+void kkz_put_prefix(const block_tables *tables, buffer *out)
+{
     kkz_buffer_append_varint(out, ITEM_COUNT(reference_range, tables->prefix));
     uint64_t end = 0;
     for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
@@ -50,7 +66,7 @@ void kkz_put_preface(const block_tables *tables, const block_header *header, buf
     }
 }
 
-static void take_prefix(block_tables *tables, byte_reader *payload)
+void kkz_take_prefix(block_tables *tables, byte_reader *payload)
 {
     const uint64_t text_size = tables->reference.text_size;
     reference_range range = {0, 0};
@@ -76,42 +92,62 @@ bool kkz_unpacked_sizes_are_possible(const block_header *header)
            (sizes.size == 0) == (sizes.recipe == 0);
 }
 
-/* Returns the flags, which are 0 if there is no preface. */
-static uint64_t take_start(block_header *header, byte_reader *payload)
+static void take_fields(block_tables *tables, block_header *header, uint32_t flags, byte_reader *in)
 {
-    if (payload->left == 0 || *payload->next != 0)
-        return 0;
-    const uint64_t flags = take_integer(payload, SIGN_SIZE) >> 8;
-    const uint64_t kind = flags & ~(uint64_t)HAS_DIFFS;
-    payload->failed |=
-        flags == 0 || (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
-    if (kind != UNPACKED)
-        return flags;
-    header->unpacked.size = (uint32_t)take_size(payload, UINT32_MAX);
-    header->unpacked.middle = (uint32_t)take_size(payload, UINT32_MAX);
-    header->unpacked.recipe = (uint32_t)take_size(payload, UINT32_MAX);
-    payload->failed |= header->unpacked.size == 0 || !kkz_unpacked_sizes_are_possible(header);
-    header->unpacked = payload->failed ? (unpacked_sizes){0} : header->unpacked;
-    return flags;
-}
-
-bool kkz_peek_at_preface(stream start, block_header *header)
-{
-    return take_start(header, &(byte_reader){start.bytes, start.size, false}) & PATCH;
-}
-
-bool kkz_take_preface(block_tables *tables, block_header *header, byte_reader *payload)
-{
-    const uint64_t flags = take_start(header, payload);
+    const uint32_t kind = flags & ~(uint32_t)HAS_DIFFS;
     reference_id *const id = &tables->reference;
+    in->failed |= (flags != 0 && !header->has_tables) ||
+                  (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
     tables->has_diffs = flags & HAS_DIFFS;
-    if (!(flags & PATCH))
-        return true;
-    id->size = take_integer(payload, SIZE_BYTES);
-    id->hash = take_integer(payload, HASH_BYTES);
-    id->unwrapped = flags & UNWRAPPED;
-    id->text_size = id->unwrapped ? take_integer(payload, SIZE_BYTES) : id->size;
-    payload->failed |= id->size == 0 || id->size > KKZ_REFERENCE_MAX;
-    take_prefix(tables, payload);
-    return !tables->prefix.failed;
+    if (kind == UNPACKED) {
+        header->unpacked.size = (uint32_t)take_size(in, UINT32_MAX);
+        header->unpacked.middle = (uint32_t)take_size(in, UINT32_MAX);
+        header->unpacked.recipe = (uint32_t)take_size(in, UINT32_MAX);
+        in->failed |= header->unpacked.size == 0 || !kkz_unpacked_sizes_are_possible(header);
+        header->unpacked = in->failed ? (unpacked_sizes){0} : header->unpacked;
+    } else if (kind & PATCH) {
+        id->size = take_integer(in, SIZE_BYTES);
+        id->hash = take_integer(in, HASH_BYTES);
+        id->unwrapped = flags & UNWRAPPED;
+        id->text_size = id->unwrapped ? take_integer(in, SIZE_BYTES) : id->size;
+        in->failed |= id->size == 0 || id->size > KKZ_REFERENCE_MAX;
+    }
+}
+
+#define BAD_PREFACE damage("has an impossible preface")
+
+/* In format 2 a preface is a 0 and its fields, at the start of the tables. */
+static fault take_old_preface(block_tables *tables, block_header *header, byte_reader *payload)
+{
+    if (header->version == 1 || !header->has_tables || payload->left == 0 || *payload->next != 0)
+        return NO_FAULT;
+    const uint32_t flags = (uint32_t)take_integer(payload, 2) >> 8;
+    payload->failed |= flags == 0;
+    take_fields(tables, header, flags, payload);
+    return payload->failed ? BAD_PREFACE : NO_FAULT;
+}
+
+fault kkz_take_preface(block_tables *tables, block_header *header, byte_reader *payload)
+{
+    if (header->version < 3)
+        return take_old_preface(tables, header, payload);
+    header->filters &= filter_bit(KKZ_FILTER_DEFLATE);
+    if (header->preface_size == 0)
+        return NO_FAULT;
+    const uint8_t *const bytes = take_bytes(payload, header->preface_size);
+    const size_t size = header->preface_size - (size_t)CHECK_SIZE;
+    if (!bytes || header->preface_size <= CHECK_SIZE ||
+        load32(bytes + size) != short_check(bytes, size))
+        return damage("has a preface that fails its checksum");
+    if (bytes[0] >= FLAGS_END)
+        return (fault){KKZ_UNSUPPORTED, "unknown preface flags", bytes[0]};
+    byte_reader in = {bytes + 1, size - 1, false};
+    take_fields(tables, header, bytes[0], &in);
+    while (in.left > 0 && !in.failed) {
+        const uint8_t id = take_byte(&in);
+        if (!kkz_known_filter(id, header->version) || id == KKZ_FILTER_DEFLATE)
+            return (fault){KKZ_UNSUPPORTED, "the unknown filter", id};
+        header->filters |= filter_bit((kkz_filter)id);
+    }
+    return in.failed ? BAD_PREFACE : NO_FAULT;
 }

@@ -52,13 +52,18 @@ typedef struct {
     size_t numbers; /* in each side row */
 } side_stream;
 
-/* Format 1 has only the last text filter. Returns the count of streams. */
-static size_t list_side_streams(side_stream *streams, uint32_t version)
+/* Format 1 always has the streams of FASTA, and format 2 those of UTF-16 too. Later formats have
+ * those of the block's own filters. Returns the count of streams. */
+static size_t list_side_streams(side_stream *streams, const block_header *header)
 {
+    const uint32_t filters = header->version > 2
+                                 ? header->filters
+                                 : filter_bit(KKZ_FILTER_FASTA) |
+                                       (header->version == 2 ? filter_bit(KKZ_FILTER_UTF16) : 0);
     size_t count = 0;
-    for (size_t i = TEXT_FILTERS; i-- > (version == 1 ? TEXT_FILTERS - 1U : 0);) {
+    for (size_t i = TEXT_FILTERS; i-- > 0;) {
         const text_filter *const kind = text_filter_at(i);
-        for (size_t list = 0; list < kind->lists; list++)
+        for (size_t list = 0; list < kind->lists && filters & filter_bit(text_filter_id(i)); list++)
             streams[count++] =
                 (side_stream){i, list, kind->detail_max[list], kind->detail_max[list] ? 3 : 2};
     }
@@ -122,7 +127,7 @@ void kkz_tables_write(const block_tables *tables, const block_header *header, bu
     const size_t pieces = ITEM_COUNT(piece, tables->pieces);
     const size_t side = kkz_count_side_rows(&tables->side);
     side_stream kinds[TABLE_STREAMS_MAX];
-    const size_t lists = list_side_streams(kinds, FORMAT_VERSION);
+    const size_t lists = list_side_streams(kinds, header);
     size_t capacities[TABLE_STREAMS_MAX] = {pieces, pieces, pieces, pieces};
     for (size_t i = 0; i < lists; i++)
         capacities[TABLE_SIDE + i] =
@@ -135,7 +140,8 @@ void kkz_tables_write(const block_tables *tables, const block_header *header, bu
         for (size_t i = 0; i < lists; i++)
             put_side_data(&writer, TABLE_SIDE + i, kinds[i],
                           &tables->side.of[kinds[i].filter].lists[kinds[i].list]);
-        kkz_put_preface(tables, header, out);
+        if (tables->reference.size > 0)
+            kkz_put_prefix(tables, out);
         kkz_buffer_append_varint(out, tables->text_size);
         kkz_bundle_finish(&writer, out);
     } else {
@@ -186,8 +192,9 @@ static piece take_piece(row_reader *r)
     r->failed |= r->end > r->text_size;
     piece row = {(uint32_t)start, (uint32_t)(r->end - start),
                  KKZ_FILTER_X86 + kind / (uint64_t)PIECE_TYPES, (piece_type)(kind % PIECE_TYPES)};
-    if (row.type == PIECE_FILTERED && r->version > 1)
-        r->failed |= row.key >= FILTERS_END || !kkz_filter_row((kkz_filter)row.key)->code;
+    const filter_row *const known = kkz_known_filter(row.key, r->version);
+    if (row.type == PIECE_FILTERED)
+        r->failed |= !known || !known->code;
     else
         r->failed |= kind >= (is_copy(row.type) ? KINDS : PIECE_TYPES);
     if (is_copy(row.type) && !r->failed)
@@ -243,11 +250,13 @@ static bool make_rows(buffer *rows, size_t size)
     return true;
 }
 
-kkz_status kkz_tables_read(block_tables *tables, block_header *header, byte_reader *payload)
+kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload)
 {
     side_stream kinds[TABLE_STREAMS_MAX];
-    const size_t lists = list_side_streams(kinds, header->version);
-    if (header->version > 1 && !kkz_take_preface(tables, header, payload))
+    const size_t lists = list_side_streams(kinds, header);
+    if (tables->reference.size > 0)
+        kkz_take_prefix(tables, payload);
+    if (tables->prefix.failed)
         return KKZ_OUT_OF_MEMORY;
     const size_t limit = rows_max(unpacked_size(header));
     tables->text_size = take_size(payload, unpacked_size(header));

@@ -48,8 +48,8 @@ uint64_t kkz_tables_memory(uint64_t size);
 /* `out->failed` tells of any lack of memory. */
 void kkz_tables_write(const block_tables *tables, const block_header *header, buffer *out);
 
-/* Fills empty tables and the unpacked sizes, and proves that every row lies in the text and every
+/* Fills the tables after their preface, and proves that every row lies in the text and every
  * source in the window. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_tables_read(block_tables *tables, block_header *header, byte_reader *payload);
+kkz_status kkz_tables_read(block_tables *tables, const block_header *header, byte_reader *payload);
 
 #endif

@@ -43,7 +43,7 @@ static uint64_t coder_memory(const block_header *header, size_t part, uint32_t w
 static uint64_t repacking_memory(const block_header *header, uint32_t workers)
 {
     const unpacked_sizes sizes = header->unpacked;
-    const bool filtered_text = header->filters % (1 << TEXT_FILTERS) != 0;
+    const bool filtered_text = header->filters & all_text_filters();
     return sizes.size == 0
                ? 0
                : kkz_repack_memory(sizes, workers) + sizes.recipe + header->original_size +
@@ -133,7 +133,7 @@ void kkz_block_reader_free(block_reader *block)
     kkz_tables_free(&block->tables);
 }
 
-/* No checksum has covered the payload of a compact frame yet. */
+/* In format 2, no checksum has covered a compact frame's preface yet. */
 fault kkz_prime_block(block_reader *block, reference_reader *reference)
 {
     const block_tables *const tables = &block->tables;
@@ -142,7 +142,8 @@ fault kkz_prime_block(block_reader *block, reference_reader *reference)
     prefixed->allocator = work->scratch;
     if (tables->reference.size == 0)
         return NO_FAULT;
-    if (block->header.compact && kkz_is_damaged_id(reference, &tables->reference))
+    if (block->header.compact && block->header.version == 2 &&
+        kkz_is_damaged_id(reference, &tables->reference))
         return damage("has a damaged copy of its reference's size or hash");
     if (kkz_reference_expect(reference, &tables->reference) != KKZ_OK || tables->prefix_size == 0)
         return NO_FAULT;
@@ -221,6 +222,7 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
         .threads = &part.work->threads,
         .text = {.window = window,
                  .reference = reference,
+                 .format = block->header.version,
                  .window_start = tables->reference.text_size,
                  .history = text_position(tables, &block->header),
                  .diffs = kkz_read_diffs((stream){block->add_diffs.data, block->parts.diffs.size}),

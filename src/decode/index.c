@@ -12,17 +12,21 @@ typedef struct {
     uint64_t window_memory; /* of the current window's texts */
 } lister;
 
-/* Sets the header's unpacked sizes, and returns whether the block is part of a patch. */
-static bool read_preface(context *work, const kkz_source *archive, uint64_t start,
-                         block_header *header)
+/* Sets the header's filters and unpacked sizes, and returns whether the block is part of a patch.
+ */
+static bool read_preface(lister *l, uint64_t start, block_header *header)
 {
-    uint8_t bytes[PREFACE_HEAD_MAX];
+    uint8_t bytes[PREFACE_MAX];
     const size_t size = min_size(header->payload_size, sizeof bytes);
-    if (!header->has_tables || header->version == 1 ||
-        kkz_source_read(work, archive, start + header_size(header), bytes, size) != KKZ_OK)
+    block_tables tables = empty_tables(NULL, 0);
+    if ((!header->has_tables && header->preface_size == 0) ||
+        kkz_source_read(l->work, l->archive, start + header_size(header), bytes, size) != KKZ_OK)
         return false;
     kkz_apply_mask(bytes, size, header->mask);
-    return kkz_peek_at_preface((stream){bytes, size}, header);
+    const fault found = kkz_take_preface(&tables, header, &(byte_reader){bytes, size, false});
+    if (found.status != KKZ_OK && l->index->found.damage.found.status == KKZ_OK)
+        l->index->found.damage = (located_fault){found, "block", start};
+    return tables.reference.size > 0;
 }
 
 /* Fills in the reference of a patch's block, and returns the memory that it needs; or 0. */
@@ -48,7 +52,7 @@ static uint64_t read_reference(lister *l, const block_header *header, kkz_block_
 static void add_block(lister *l, uint64_t start, block_header *header)
 {
     kkz_archive_info *const info = &l->index->info;
-    const bool in_patch = l->detailed && read_preface(l->work, l->archive, start, header);
+    const bool in_patch = l->detailed && read_preface(l, start, header);
     l->windows += header->history == 0;
     kkz_block_info block = {.frame = info->frames,
                             .window = l->windows - 1,
@@ -57,7 +61,7 @@ static void add_block(lister *l, uint64_t start, block_header *header)
                             .original_offset = info->original_size,
                             .original_size = header->original_size,
                             .format = header->version,
-                            .filters = (uint32_t)header->filters << FIRST_FILTER};
+                            .filters = header->filters};
     const uint64_t patch = in_patch ? read_reference(l, header, &block) : 0;
     kkz_buffer_append(&l->index->blocks, &block, sizeof block);
     info->blocks++;

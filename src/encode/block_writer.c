@@ -57,7 +57,7 @@ bool kkz_may_pass_limits(const block_writer *block, size_t novel_size)
         ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
     const uint64_t bytes = (uint64_t)novel_size + block->diffs.size + block->recipe.size;
     return !has_sizes_in_limits(block, bytes + bytes / 8 + rows * ROW_BYTES_MAX +
-                                           block->tables.prefix.size + PREFACE_HEAD_MAX);
+                                           block->tables.prefix.size + OWN_PREFACE_MAX);
 }
 
 /* Opens the payload as a reader would. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
@@ -89,7 +89,7 @@ static kkz_status store_if_need_be(block_writer *block)
     block->payload = buffer_take(&block->original);
     block->header.method = METHOD_STORED;
     block->header.has_tables = false;
-    block->header.filters = block->header.workspace = 0;
+    block->header.filters = block->header.workspace = block->header.preface_size = 0;
     block->text_replaced = true;
     return KKZ_OK;
 }
@@ -219,6 +219,8 @@ static kkz_status choose_packing(block_writer *block)
 static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer *channels)
 {
     const bool prefixed = block->tables.prefix_size > 0;
+    const reference_id reference = block->tables.reference;
+    const bool has_diffs = block->tables.has_diffs;
     uint64_t workspace = block->diffs.size;
     if (!prefixed && block->novel.size > 0 && !filter_novel(block, stored, channels))
         return KKZ_OUT_OF_MEMORY;
@@ -232,6 +234,7 @@ static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer
         status = write_channels(block, channels, &workspace);
     else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress))
         status = KKZ_CANCELLED;
+    kkz_put_preface(&reference, has_diffs, &block->header, &block->payload);
     if (status != KKZ_OK || block->payload.failed)
         return status != KKZ_OK ? status : KKZ_OUT_OF_MEMORY;
     while (workspace_size(&block->header) < workspace && block->header.workspace < UINT8_MAX)

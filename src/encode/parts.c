@@ -11,9 +11,7 @@ enum {
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
-    RUTTED_MIN = 100, /* coded bytes */
-    RUTTED_RATIO = 64,
-    RUTTED_PERCENT = 110, /* of the estimate */
+    RUTTED_SHARE = 8,
     NOISE_PERCENT = 99,
     LEARNED_GAIN_MIN = 64, /* one part in this many */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
@@ -135,15 +133,11 @@ static void search_part(stage own, search_job job, part_job *part)
 
 /* The cheapest-path parser learns its prices from its own phrases, so on very regular bytes it can
  * settle into a habit that costs many times the best. The lazy parser learns nothing, and is asked
- * too if the part has come out above its estimate, or is so regular. */
+ * too if the part has come out well above its estimate. */
 static bool may_be_in_a_rut(const part_job *part)
 {
-    const uint64_t size = coded_form(part).coded.size;
-    if (size < RUTTED_MIN)
-        return false;
-    return size * RUTTED_RATIO < part->bytes.size ||
-           (part->expected > 0 &&
-            size * 100 > part->expected * (uint64_t)RUTTED_PERCENT + 100 * (uint64_t)KIB);
+    return part->expected > 0 &&
+           coded_form(part).coded.size > part->expected + part->expected / RUTTED_SHARE + KIB;
 }
 
 /* A part has the idle threads to sort only if it is most of the work. */

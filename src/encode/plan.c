@@ -31,8 +31,9 @@ plan kkz_plan(context *work)
     sizes.reference = work->reference.size + (work->reference.size > 0);
     /* A reference is not unpacked, and the text must be like it. */
     const kkz_filter choice = options->filter;
-    sizes.unpacks = sizes.reference == 0 && (choice >= KKZ_FILTER_DEFLATE ||
-                                             (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+    sizes.unpacks =
+        sizes.reference == 0 && (choice == KKZ_FILTER_DEFLATE || choice == KKZ_FILTER_ALL ||
+                                 (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
     sizes.weighs_unpacking = choice != KKZ_FILTER_DEFLATE;
     work->options.filter = choice == KKZ_FILTER_ALL ? KKZ_FILTER_AUTO : choice;
     sizes.step = STEP_MIN;
@@ -132,6 +133,5 @@ size_t kkz_compress_bound(size_t size, const kkz_options *options)
              : 0);
     return size + size / 8 + (sizes.unpacks ? size / UNGUARDED_SHARE * 2 : 0) + FRAME_HEADER_SIZE +
            FOOTER_MAX +
-           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD +
-                     (sizes.reference ? (size_t)PREFACE_HEAD_MAX : 0));
+           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD + OWN_PREFACE_MAX);
 }

@@ -72,8 +72,9 @@ static void take_piece(splicer *s, piece next, size_t length)
 {
     if (next.type == PIECE_FILTERED) {
         take_novel(s, next.length);
-        kkz_filter_row((kkz_filter)next.key)
-            ->code->undo(s->text + next.start, next.length, s->history + next.start);
+        const code_filter *const kind = kkz_filter_row((kkz_filter)next.key)->code;
+        (s->format < 3 && kind->undo_old ? kind->undo_old : kind->undo)(
+            s->text + next.start, next.length, s->history + next.start);
     } else if (next.type == PIECE_STORED) {
         memcpy(s->text + s->done, s->stored, length);
         s->stored += length;

@@ -10,6 +10,7 @@
  * The pieces must have been checked. A copy from a hole in the window comes as zeros. */
 typedef struct {
     const text_window *window; /* the texts before the block's */
+    uint32_t format;           /* its version */
     uint8_t *text;
     reference_reader *reference;
     uint64_t window_start; /* after the reference's text */

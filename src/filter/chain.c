@@ -23,22 +23,21 @@ size_t kkz_count_side_rows(const chain_side_data *side)
     return count;
 }
 
-uint8_t kkz_used_text_filters(const chain_side_data *side)
+uint32_t kkz_used_text_filters(const chain_side_data *side)
 {
-    uint8_t filters = 0;
+    uint32_t filters = 0;
     for (size_t i = 0; i < TEXT_FILTERS; i++)
-        filters |= (uint8_t)((count_side_rows(&side->of[i]) > 0) << i);
+        filters |= count_side_rows(&side->of[i]) > 0 ? filter_bit(text_filter_id(i)) : 0;
     return filters;
 }
 
-bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], kkz_filter choice,
-                     uint8_t *bytes, size_t *size)
+bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uint32_t filters,
+                     bool forced, uint8_t *bytes, size_t *size)
 {
     bool sound = true;
     for (size_t i = 0; i < TEXT_FILTERS; i++) {
-        const kkz_filter id = (kkz_filter)(FIRST_FILTER + i);
-        if (is_allowed(id, choice))
-            *size = text_filter_at(i)->apply(&side->of[i], &states[i], bytes, *size, id == choice);
+        if (filters & filter_bit(text_filter_id(i)))
+            *size = text_filter_at(i)->apply(&side->of[i], &states[i], bytes, *size, forced);
         sound = sound && !side->of[i].lists[0].failed && !side->of[i].lists[1].failed;
     }
     return sound;
@@ -48,7 +47,7 @@ static size_t memory_before(size_t index)
 {
     size_t memory = 0;
     for (size_t i = 0; i < index; i++)
-        memory += kkz_filter_row((kkz_filter)(FIRST_FILTER + i))->memory;
+        memory += kkz_filter_row(text_filter_id(i))->memory;
     return memory;
 }
 

@@ -13,13 +13,13 @@ chain_side_data kkz_empty_side_data(const kkz_allocator *allocator);
 void kkz_free_side_data(chain_side_data *side);
 size_t kkz_count_side_rows(const chain_side_data *side);
 
-/* Those that have any side rows, as a block's header has them. */
-uint8_t kkz_used_text_filters(const chain_side_data *side);
+/* Those that have any side rows. */
+uint32_t kkz_used_text_filters(const chain_side_data *side);
 
-/* Turns the next original bytes into text, in place, and sets their new `size`. False if memory ran
- * out. */
-bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], kkz_filter choice,
-                     uint8_t *bytes, size_t *size);
+/* Turns the next original bytes into text by that set of filters, in place, and sets their new
+ * `size`. False if memory ran out. */
+bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uint32_t filters,
+                     bool forced, uint8_t *bytes, size_t *size);
 
 /* Begins as zeros but for the first two fields. */
 typedef struct {

@@ -12,13 +12,10 @@
 
 #include "estimate/estimate.h"
 
-/* Filters have their pick of the bytes in the order of their ids, and the text filters come first.
- */
-#define FIRST_FILTER KKZ_FILTER_UTF16
-#define FILTERS_END (KKZ_FILTER_ALL + 1)
+#define FILTERS_END (KKZ_FILTER_UNWIND + 1)
 
 enum {
-    TEXT_FILTERS = 2,
+    TEXT_FILTERS = 5,
     SIDE_LISTS = 2,
 };
 
@@ -39,7 +36,7 @@ typedef struct {
 typedef struct {
     size_t position; /* in what it made */
     size_t next[SIDE_LISTS];
-    size_t own[2];
+    size_t own[3];
 } text_state;
 
 typedef struct {
@@ -72,13 +69,22 @@ static inline const side_row *take_by_row(const side_data *side, text_state *sta
     return inside ? next : NULL;
 }
 
+/* Where a piece of code must begin. */
+typedef enum {
+    ANYWHERE,
+    AT_WORD,       /* at an instruction, all of which have four bytes */
+    AT_FIRST_ITEM, /* where the sniff says */
+} code_start;
+
 typedef struct {
     /* 0 if the bytes are not such code; else 1 plus the offset of their first instruction. */
     size_t (*sniff)(const uint8_t *bytes, size_t size);
     /* Both work in place on any bytes. `position` is that of the first in its window. */
     void (*apply)(uint8_t *bytes, size_t size, uint64_t position);
     void (*undo)(uint8_t *bytes, size_t size, uint64_t position);
-    bool aligned; /* instructions have four bytes, and the first must begin the bytes */
+    /* As it was up to format 2, if that differs. */
+    void (*undo_old)(uint8_t *bytes, size_t size, uint64_t position);
+    code_start start;
 } code_filter;
 
 /* By a sample of at most SNIFF_SIZE bytes. */
@@ -96,6 +102,7 @@ typedef struct {
     uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
     uint32_t phase;
     uint64_t detail;
+    bool forced; /* else a filter that foresees no gain may make nothing at all */
     bool sample; /* the bytes are only a sample, and not worth a search for details */
 } filter_setting;
 
@@ -126,12 +133,16 @@ typedef struct {
     /* The cells that it is for. It sniffs at each of them, with all the bytes from there on in
      * view: 0, or a hint. Cells with the same hint make a run. */
     cell_kind wants;
+    /* Or else it is for all that this code filter has converted. It must then leave distant repeats
+     * as they are, since it is weighed on a sample. */
+    kkz_filter follows;
     uint32_t (*sniff)(const uint8_t *bytes, size_t size);
-    size_t run_min;   /* a shorter one is passed over */
-    size_t run_max;   /* a longer one is taken in pieces */
-    size_t size_min;  /* a smaller channel cannot repay the filter's own tables */
-    bool sets_stride; /* the hint is the size of a record, which far copies should not cut */
-    bool spans;       /* other kinds of bytes do no harm, so cells that match its own may join */
+    size_t run_min;    /* a shorter one is passed over */
+    size_t run_max;    /* a longer one is taken in pieces */
+    size_t size_min;   /* a smaller channel cannot repay the filter's own tables */
+    bool sets_stride;  /* the hint is the size of a record, which far copies should not cut */
+    uint32_t gain_max; /* percent: it contests the cells of a filter that has gained less */
+    bool spans;        /* other kinds of bytes do no harm, so cells that match its own may join */
     /* In thousandths: what its streams really come to, where their estimate equals that of the
      * unfiltered bytes. It rises each time that the compression ratio of those doubles. */
     struct {
@@ -155,6 +166,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    uint32_t format;         /* the first version that has it */
     size_t memory;           /* the space that undoing it needs */
     const text_filter *text; /* at most one of these three is set */
     const code_filter *code;
@@ -162,25 +174,48 @@ typedef struct {
 } filter_row;
 
 /* The most that a channel filter holds besides its input and its output, and while it is undone. */
-#define APPLY_MEMORY (8 * MIB)
+#define APPLY_MEMORY (12 * MIB)
 #define UNDO_MEMORY (320 * KIB)
 
 const filter_row *kkz_filter_row(kkz_filter id);
+
+/* NULL unless that version of the format has a filter with this id. */
+const filter_row *kkz_known_filter(uint64_t id, uint32_t format);
+
+/* The order in which code and channel filters have their pick of the novel bytes. It ends with
+ * KKZ_FILTER_NONE. */
+const kkz_filter *kkz_picking_order(void);
 
 static inline bool is_allowed(kkz_filter id, kkz_filter choice)
 {
     return choice == KKZ_FILTER_AUTO || choice == id;
 }
 
-/* As in a block's header. */
-static inline uint8_t filter_bit(kkz_filter id)
+/* A set of filters has this bit for each. */
+static inline uint32_t filter_bit(kkz_filter id)
 {
-    return id < FIRST_FILTER ? 0 : (uint8_t)(1U << (id - FIRST_FILTER));
+    return id > KKZ_FILTER_NONE ? UINT32_C(1) << id : 0;
+}
+
+/* In the order in which they are applied. */
+static inline kkz_filter text_filter_id(size_t index)
+{
+    static const kkz_filter order[TEXT_FILTERS] = {KKZ_FILTER_TAR, KKZ_FILTER_UTF16, KKZ_FILTER_HEX,
+                                                   KKZ_FILTER_BASE64, KKZ_FILTER_FASTA};
+    return order[index];
 }
 
 static inline const text_filter *text_filter_at(size_t index)
 {
-    return kkz_filter_row((kkz_filter)(FIRST_FILTER + index))->text;
+    return kkz_filter_row(text_filter_id(index))->text;
+}
+
+static inline uint32_t all_text_filters(void)
+{
+    uint32_t filters = 0;
+    for (size_t i = 0; i < TEXT_FILTERS; i++)
+        filters |= filter_bit(text_filter_id(i));
+    return filters;
 }
 
 static inline size_t count_side_rows(const side_data *side)

@@ -1,14 +1,20 @@
 /* The table of filters. */
+#include "filter/base64.h"
 #include "filter/columns/columns.h"
 #include "filter/fasta/fasta.h"
+#include "filter/fields/fields.h"
 #include "filter/numbers/numbers.h"
+#include "filter/tar.h"
 #include "filter/utf16.h"
 #include "filter/words/words.h"
 
 extern const code_filter kkz_x86;
 extern const code_filter kkz_arm64;
+extern const code_filter kkz_unwind;
+extern const channel_filter kkz_jumps;
 
-_Static_assert(sizeof(word_table) <= UNDO_MEMORY && sizeof(number_space) <= UNDO_MEMORY,
+_Static_assert(sizeof(word_table) <= UNDO_MEMORY && sizeof(number_space) <= UNDO_MEMORY &&
+                   sizeof(field_space) <= UNDO_MEMORY,
                "the limits count it");
 
 const filter_row *kkz_filter_row(kkz_filter id)
@@ -16,19 +22,37 @@ const filter_row *kkz_filter_row(kkz_filter id)
     static const filter_row table[FILTERS_END] = {
         [KKZ_FILTER_AUTO] = {.name = "auto"},
         [KKZ_FILTER_NONE] = {.name = "none"},
-        [KKZ_FILTER_UTF16] = {.name = "utf16", .memory = WIDEN_SPACE, .text = &kkz_utf16},
-        [KKZ_FILTER_FASTA] = {.name = "fasta", .memory = REWRAP_SPACE, .text = &kkz_fasta},
-        [KKZ_FILTER_X86] = {.name = "x86", .code = &kkz_x86},
-        [KKZ_FILTER_ARM64] = {.name = "arm64", .code = &kkz_arm64},
-        [KKZ_FILTER_COLUMNS] = {.name = "columns", .channel = &kkz_columns},
-        [KKZ_FILTER_WORDS] = {.name = "words", .memory = sizeof(word_table), .channel = &kkz_words},
-        [KKZ_FILTER_NUMBERS] = {.name = "numbers",
-                                .memory = sizeof(number_space),
-                                .channel = &kkz_numbers},
-        [KKZ_FILTER_DEFLATE] = {.name = "deflate"},
+        [KKZ_FILTER_UTF16] = {"utf16", 2, WIDEN_SPACE, .text = &kkz_utf16},
+        [KKZ_FILTER_FASTA] = {"fasta", 1, REWRAP_SPACE, .text = &kkz_fasta},
+        [KKZ_FILTER_X86] = {"x86", 1, .code = &kkz_x86},
+        [KKZ_FILTER_ARM64] = {"arm64", 2, .code = &kkz_arm64},
+        [KKZ_FILTER_COLUMNS] = {"columns", 2, .channel = &kkz_columns},
+        [KKZ_FILTER_WORDS] = {"words", 2, sizeof(word_table), .channel = &kkz_words},
+        [KKZ_FILTER_NUMBERS] = {"numbers", 2, sizeof(number_space), .channel = &kkz_numbers},
+        [KKZ_FILTER_DEFLATE] = {.name = "deflate", .format = 2},
         [KKZ_FILTER_ALL] = {.name = "all"},
+        [KKZ_FILTER_FIELDS] = {"fields", 3, sizeof(field_space), .channel = &kkz_fields},
+        [KKZ_FILTER_HEX] = {"hex", 3, SPELL_SPACE, .text = &kkz_hex},
+        [KKZ_FILTER_BASE64] = {"base64", 3, SPELL_SPACE, .text = &kkz_base64},
+        [KKZ_FILTER_TAR] = {"tar", 3, TAR_SPACE, .text = &kkz_tar},
+        [KKZ_FILTER_JUMPS] = {"jumps", 3, .channel = &kkz_jumps},
+        [KKZ_FILTER_UNWIND] = {"unwind", 3, .code = &kkz_unwind},
     };
     return &table[id];
+}
+
+const filter_row *kkz_known_filter(uint64_t id, uint32_t format)
+{
+    const filter_row *const row = id < FILTERS_END ? kkz_filter_row((kkz_filter)id) : NULL;
+    return row && row->format > 0 && row->format <= format ? row : NULL;
+}
+
+const kkz_filter *kkz_picking_order(void)
+{
+    static const kkz_filter order[] = {KKZ_FILTER_X86,    KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,
+                                       KKZ_FILTER_UNWIND, KKZ_FILTER_FIELDS,  KKZ_FILTER_COLUMNS,
+                                       KKZ_FILTER_WORDS,  KKZ_FILTER_NUMBERS, KKZ_FILTER_NONE};
+    return order;
 }
 
 const char *kkz_filter_name(kkz_filter filter)

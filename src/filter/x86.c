@@ -1,9 +1,9 @@
 /* x86 code names functions and data by their distance from the instruction, so two uses of one
  * address never look alike. The filter turns those distances into addresses.
  *
- * An operand follows a call, or a MOV or LEA relative to the instruction pointer. It is converted
- * if its top byte is 00 or FF, and its top byte is one of those afterwards too. The search goes on
- * past every byte that it tested, so both directions find the same operands. */
+ * An operand follows a call, or a common instruction that is relative to the instruction pointer.
+ * It is converted if its top byte is 00 or FF, and its top byte is one of those afterwards too. The
+ * search goes on past every byte that it tested, so both directions find the same operands. */
 #include "filter/filter.h"
 
 enum {
@@ -44,12 +44,18 @@ static size_t sniff(const uint8_t *bytes, size_t size)
            count_moves(bytes, size) * BYTES_PER_MOVE_MAX > size;
 }
 
-ALWAYS_INLINE bool is_relative_move(uint8_t opcode, uint8_t mode)
+/* Up to format 2 these were only MOV and LEA. The others are arithmetic with a constant, CMP,
+ * indirect calls, and the last bytes of SSE's moves and of MOVZX. */
+ALWAYS_INLINE bool has_operand(uint8_t opcode, bool old)
 {
-    return (opcode == 0x89 || opcode == 0x8B || opcode == 0x8D) && (mode & 0xC7) == 0x05;
+    static const uint8_t since[256] = {
+        [CALL] = 1, [0x89] = 1, [0x8B] = 1, [0x8D] = 1, [0x10] = 3, [0x11] = 3, [0x28] = 3,
+        [0x29] = 3, [0x39] = 3, [0x3B] = 3, [0x63] = 3, [0x6F] = 3, [0x7E] = 3, [0x80] = 3,
+        [0x83] = 3, [0x88] = 3, [0xB6] = 3, [0xC6] = 3, [0xC7] = 3, [0xFF] = 3};
+    return old ? since[opcode] == 1 : since[opcode] != 0;
 }
 
-/* Bit i is set if an instruction with an operand begins at bytes[i], for i below `count`. */
+/* Bit i is set if bytes[i] is a call, or is followed by a relative mode, for i below `count`. */
 ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes, size_t count)
 {
 #ifdef __SSE2__
@@ -59,15 +65,12 @@ ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes, size_t count)
         vector mode;
         memcpy(&opcode, bytes, GROUP);
         memcpy(&mode, bytes + 1, GROUP);
-        const __typeof__(opcode == mode) found =
-            (opcode == CALL) |
-            ((((opcode | 2) == 0x8B) | (opcode == 0x8D)) & ((mode & 0xC7) == 0x05));
-        return (uint32_t)_mm_movemask_epi8((__m128i)found);
+        return (uint32_t)_mm_movemask_epi8((__m128i)((opcode == CALL) | ((mode & 0xC7) == 0x05)));
     }
 #endif
     uint32_t found = 0;
     for (size_t i = 0; i < count; i++)
-        found |= (uint32_t)(bytes[i] == CALL || is_relative_move(bytes[i], bytes[i + 1])) << i;
+        found |= (uint32_t)(bytes[i] == CALL || (bytes[i + 1] & 0xC7) == 0x05) << i;
     return found;
 }
 
@@ -83,7 +86,7 @@ ALWAYS_INLINE uint32_t sign_extend(uint32_t value)
     return ((value & (2 * sign - 1)) ^ sign) - sign;
 }
 
-ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool forwards)
+ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool forwards, bool old)
 {
     size_t resume = 0;
     for (size_t group = 0; group + OPERAND < size; group += GROUP) {
@@ -91,7 +94,7 @@ ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool 
         for (; found; found &= found - 1) {
             const size_t opcode = group + (size_t)__builtin_ctz(found);
             const size_t operand = opcode + 1 + (bytes[opcode] != CALL);
-            if (opcode < resume || operand + OPERAND > size)
+            if (opcode < resume || operand + OPERAND > size || !has_operand(bytes[opcode], old))
                 continue;
             resume = operand + OPERAND - 1;
             if (!is_near(bytes[resume]))
@@ -106,12 +109,17 @@ ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool 
 
 static void apply(uint8_t *bytes, size_t size, uint64_t position)
 {
-    convert(bytes, size, position, true);
+    convert(bytes, size, position, true, false);
 }
 
 static void undo(uint8_t *bytes, size_t size, uint64_t position)
 {
-    convert(bytes, size, position, false);
+    convert(bytes, size, position, false, false);
 }
 
-const code_filter kkz_x86 = {.sniff = sniff, .apply = apply, .undo = undo};
+static void undo_old(uint8_t *bytes, size_t size, uint64_t position)
+{
+    convert(bytes, size, position, false, true);
+}
+
+const code_filter kkz_x86 = {.sniff = sniff, .apply = apply, .undo = undo, .undo_old = undo_old};

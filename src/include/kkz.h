@@ -91,8 +91,14 @@ typedef enum kkz_filter {
     KKZ_FILTER_COLUMNS = 6, /* CSV, TSV, SAM, VCF and FASTQ */
     KKZ_FILTER_WORDS = 7,   /* prose, source code, markup and logs */
     KKZ_FILTER_NUMBERS = 8, /* samples and records of a fixed size */
-    KKZ_FILTER_DEFLATE = 9, /* the streams in gzip, zip and zlib data; never in a patch */
-    KKZ_FILTER_ALL = 10     /* as AUTO, but with DEFLATE at any level */
+    KKZ_FILTER_DEFLATE = 9, /* the streams in gzip, zip, zlib and PNG data; never in a patch */
+    KKZ_FILTER_ALL = 10,    /* as AUTO, but with DEFLATE at any level */
+    KKZ_FILTER_FIELDS = 11, /* the numbers, addresses and times in logs, dumps and JSON */
+    KKZ_FILTER_HEX = 12,
+    KKZ_FILTER_BASE64 = 13,
+    KKZ_FILTER_TAR = 14,
+    KKZ_FILTER_JUMPS = 15, /* the targets of jumps in x86 code */
+    KKZ_FILTER_UNWIND = 16 /* the unwind tables of programs */
 } kkz_filter;
 
 /* The details of a failure. */

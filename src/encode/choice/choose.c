@@ -11,8 +11,7 @@ enum {
     STRETCH_COST = 8 * 8,
     PIECE_COST = 3 * 8,
     NOISE_LINK_SHARE = 128, /* noise is stored unless one byte in this many is repeated */
-    /* A channel that gains less may still lose its cells to a later filter. */
-    SETTLED_PERCENT = 12,
+    SPANNING_SHARE = 2,
     SHARED_HANDICAP = 20, /* for the short matches with other channels, which are not tracked */
     CODE_LINK_SHARE = 4,  /* conversion cuts a match only at its addresses */
 };
@@ -22,6 +21,7 @@ typedef struct {
     choice *result;
     cell_map *map;
     estimator meter;
+    kkz_filter converted; /* the marked cells, if the last step did that */
 } chooser;
 
 uint64_t kkz_filtered_max(uint64_t size, kkz_filter asked)
@@ -93,6 +93,7 @@ static bool drop_losing_runs(cell_map *map, const uint32_t *costs)
 static void choose_code(chooser *c, kkz_filter id)
 {
     cell_map *const map = c->map;
+    c->converted = KKZ_FILTER_NONE;
     if (!kkz_mark_code(map, id))
         return;
     const size_t first = convert_marked(c, id);
@@ -108,8 +109,11 @@ static void choose_code(chooser *c, kkz_filter id)
         drop_losing_runs(map, map->spare);
         restore_unmarked(c, first);
     }
-    for (size_t cell = 0; cell < map->count; cell++)
+    for (size_t cell = 0; cell < map->count; cell++) {
         map->owners[cell] = map->marks[cell] ? OWNER_CODE : map->owners[cell];
+        map->costs[cell] = map->marks[cell] ? map->spare[cell] : map->costs[cell];
+    }
+    c->converted = id;
 }
 
 /* The marked cells, joined. They are copied to `joined` unless they lie together. Adds what they
@@ -141,7 +145,7 @@ static void add_channel(chooser *c, chosen_channel added, uint64_t before, uint6
     for (size_t cell = 0; cell < map->count; cell++) {
         if (!map->marks[cell])
             continue;
-        chosen_channel *const beaten = &c->result->channels[map->owners[cell]];
+        chosen_channel *const beaten = &c->result->channels[map->owners[cell] % OWNER_CODE];
         kkz_free_filtered(&beaten->made);
         beaten->filter = KKZ_FILTER_NONE;
         map->owners[cell] = (uint16_t)c->result->count;
@@ -160,7 +164,7 @@ static uint64_t handicap(const chooser *c, const channel_filter *kind, size_t si
     const uint32_t rise = kind->handicap.rise * (own - min_u32(own, log2_cost(bits | 1))) / BIT;
     return min_u32(kind->handicap.least + (c->job->effort->arrivals ? rise : rise * 7 / 8),
                    kind->handicap.most) +
-           (size < c->map->novel.size / 8 * 7 ? SHARED_HANDICAP : 0);
+           (size < c->map->novel.size / 8 * 7 && !kind->follows ? SHARED_HANDICAP : 0);
 }
 
 /* Tries the filter on the marked cells, and gives them to it if that gains. */
@@ -177,10 +181,13 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
         kkz_buffer_free(&joined);
         return false;
     }
-    const uint64_t size = kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
+    const uint64_t size =
+        row->channel->follows
+            ? kkz_try_on_sample(&c->meter, row->channel, setting, bytes, before / 8, &tried.made)
+            : kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
     const uint64_t after = size * 8 * handicap(c, row->channel, bytes.size, before) / 1000 +
                            kkz_cost_of_parting(c->map) + CHANNEL_COST + runs * STRETCH_COST;
-    const bool gains = after < before && !c->meter.space.failed &&
+    const bool gains = tried.made.bytes.size > 0 && after < before && !c->meter.space.failed &&
                        tried.made.bytes.size <=
                            min_u64(kkz_filtered_max(bytes.size, KKZ_FILTER_AUTO), ORIGINAL_MAX);
     kkz_buffer_free(&joined);
@@ -213,8 +220,20 @@ static size_t count_marks(const cell_map *map)
 {
     size_t count = 0;
     for (size_t cell = 0; cell < map->count; cell++)
-        count += map->marks[cell];
+        count += map->marks[cell] != 0;
     return count;
+}
+
+/* If a good part of the free cells of that kind are marked, the others are best kept with them. */
+static void mark_rest_of_kind(cell_map *map, cell_kind kind)
+{
+    size_t free = 0;
+    for (size_t cell = 0; cell < map->count; cell++)
+        free += map->kinds[cell] == kind && map->owners[cell] == OWNER_NONE;
+    if (count_marks(map) * SPANNING_SHARE < free)
+        return;
+    for (size_t cell = 0; cell < map->count; cell++)
+        map->marks[cell] |= map->kinds[cell] == kind && map->owners[cell] == OWNER_NONE;
 }
 
 /* A contest is fair only where it is about most of the proposal. */
@@ -223,15 +242,17 @@ static void choose_channels(chooser *c, kkz_filter id, proposals *list)
     const channel_filter *const kind = kkz_filter_row(id)->channel;
     bool open[OWNER_STORED + 1] = {[OWNER_NONE] = true};
     for (size_t i = 1; i < c->result->count; i++)
-        open[i] = c->result->channels[i].gain_percent < SETTLED_PERCENT;
+        open[i] = c->result->channels[i].gain_percent < kind->gain_max;
     kkz_gather_proposals(c->map, &c->meter, kind, open, list);
     for (size_t i = 0; i < list->count; i++) {
         const size_t contested = mark_proposal(c->map, list, i, true);
         if (contested * 2 > count_marks(c->map) && weigh_channel(c, id, list->settings[i]))
             continue;
         mark_proposal(c->map, list, i, false);
-        if (kind->spans)
+        if (kind->spans) {
+            mark_rest_of_kind(c->map, kind->wants);
             kkz_mark_tied_cells(c->map);
+        }
         weigh_channel(c, id, list->settings[i]);
     }
 }
@@ -246,6 +267,7 @@ static void force(chooser *c, kkz_filter id)
     }
     chosen_channel forced = {.filter = id,
                              .setting = kkz_forced_setting(&c->meter, kind, c->map->novel)};
+    forced.setting.forced = true;
     kkz_try_filter(&c->meter, kind, forced.setting, c->map->novel, &forced.made);
     forced.setting.stride = 1; /* the filter itself deals with a rest of a record */
     if (forced.made.bytes.size <= min_u64(kkz_filtered_max(c->map->novel.size, id), ORIGINAL_MAX))
@@ -265,11 +287,15 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
     store_noise(c);
     proposals list = {.of_cells = kkz_allocate(map->space.allocator, map->count)};
     c->meter.space.failed |= !list.of_cells || map->links.failed;
-    for (kkz_filter id = 0; id < FILTERS_END && !c->meter.space.failed; id++) {
-        if (kkz_filter_row(id)->code)
-            choose_code(c, id);
-        else if (kkz_filter_row(id)->channel && channeled)
-            choose_channels(c, id, &list);
+    for (const kkz_filter *id = kkz_picking_order();
+         *id != KKZ_FILTER_NONE && !c->meter.space.failed; id++) {
+        const channel_filter *const kind = kkz_filter_row(*id)->channel;
+        if (!kind)
+            choose_code(c, *id);
+        else if (channeled && kind->follows && kind->follows == c->converted)
+            weigh_channel(c, *id, kind->fallback);
+        else if (channeled && !kind->follows)
+            choose_channels(c, *id, &list);
     }
     uint64_t bits = 0;
     for (size_t cell = 0; cell < map->count; cell++)
@@ -281,7 +307,7 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
 bool kkz_choose(const choice_job *job, choice *result)
 {
     const kkz_filter asked = job->part.work->options.filter;
-    chooser c = {job, result, &result->cells, new_estimator(job->part)};
+    chooser c = {job, result, &result->cells, new_estimator(job->part), KKZ_FILTER_NONE};
     result->code.allocator = job->part.work->allocator;
     result->channels[0] = (chosen_channel){.filter = KKZ_FILTER_NONE, .setting = {.stride = 1}};
     result->count = 1;

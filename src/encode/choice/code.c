@@ -41,7 +41,9 @@ void kkz_list_code(const cell_map *map, kkz_filter id, const buffer *copies, buf
             const size_t first =
                 kind->sniff(map->novel.bytes + code.novel, min_size(code.row.length, SNIFF_SIZE));
             phase = first ? code.row.start + (uint32_t)first - 1 : phase;
-            const uint32_t skipped = kind->aligned ? (phase - code.row.start) % ALIGNMENT : 0;
+            const uint32_t skipped = kind->start == AT_WORD ? (phase - code.row.start) % ALIGNMENT
+                                     : kind->start == AT_FIRST_ITEM && first ? (uint32_t)first - 1
+                                                                             : 0;
             code = (placed_piece){
                 {code.row.start + skipped, code.row.length - skipped, id, PIECE_FILTERED},
                 code.novel + skipped};

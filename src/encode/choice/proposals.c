@@ -4,6 +4,7 @@ enum {
     GAP_MAX = 4, /* cells of another look that a run may pass over */
     CELLS_PER_STEP = 64,
     SAMPLE_CELLS = 8,
+    LOCAL_SAMPLE = 1 << 16,
     PART_MIN = 1 << 12, /* a shorter stream shares its part with its neighbours */
     PART_COST = 24,     /* bytes of headers */
     /* A run is dropped unless its sample comes this close to what it costs unfiltered. */
@@ -43,24 +44,53 @@ static void join_short_streams(buffer *list)
     list->size = count * sizeof *ends;
 }
 
-size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                      stream bytes, filtered *out)
+/* False if memory ran out. */
+static bool apply_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
+                         stream bytes, filtered *out)
 {
     const buffer empty = {.allocator = meter->space.allocator};
     *out = (filtered){empty, empty};
     kind->apply(meter, setting, bytes, out);
     meter->space.failed |= out->bytes.failed || out->ends.failed;
-    if (meter->space.failed)
-        return bytes.size;
-    join_short_streams(&out->ends);
+    if (!meter->space.failed)
+        join_short_streams(&out->ends);
+    return !meter->space.failed;
+}
+
+/* From the stream `first` on. */
+static size_t estimate_streams(estimator *meter, filtered *out, size_t first)
+{
+    stream_end *const ends = ITEMS(stream_end, out->ends);
     size_t size = 0;
-    for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, out->ends); i++) {
-        stream_end *const next = &ITEMS(stream_end, out->ends)[i];
-        next->guess = kkz_estimate(meter, (stream){out->bytes.data + start, next->end - start});
-        size += next->guess.size + PART_COST;
-        start = next->end;
+    for (size_t i = first; i < ITEM_COUNT(stream_end, out->ends); i++) {
+        const size_t start = i ? ends[i - 1].end : 0;
+        ends[i].guess = kkz_estimate(meter, (stream){out->bytes.data + start, ends[i].end - start});
+        size += ends[i].guess.size + PART_COST;
     }
     return size;
+}
+
+size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
+                      stream bytes, filtered *out)
+{
+    return apply_filter(meter, kind, setting, bytes, out) ? estimate_streams(meter, out, 0)
+                                                          : bytes.size;
+}
+
+size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
+                         stream bytes, uint64_t plain, filtered *out)
+{
+    if (bytes.size < 3 * (size_t)LOCAL_SAMPLE)
+        return kkz_try_filter(meter, kind, setting, bytes, out);
+    const stream sample = sample_of(bytes, LOCAL_SAMPLE, 1);
+    const size_t after = kkz_try_filter(meter, kind, setting, sample, out);
+    const size_t before = kkz_estimate(meter, sample).size + PART_COST;
+    kkz_free_filtered(out);
+    if (after >= before || !apply_filter(meter, kind, setting, bytes, out))
+        return bytes.size;
+    ITEMS(stream_end, out->ends)->guess.has_matches = true;
+    estimate_streams(meter, out, 1);
+    return (size_t)(plain * after / before);
 }
 
 static stream whole_records(stream bytes, size_t position, filter_setting setting)

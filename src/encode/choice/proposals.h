@@ -25,6 +25,11 @@ stream kkz_whole_records(const cell_map *map, cell_run run, filter_setting setti
  * is noted in the estimator. */
 size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
                       stream bytes, filtered *out);
+
+/* The same, but scales `plain`, the size of the unfiltered bytes, by what a sample gains. It makes
+ * nothing unless that does gain. */
+size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
+                         stream bytes, uint64_t plain, filtered *out);
 void kkz_free_filtered(filtered *out);
 
 #endif

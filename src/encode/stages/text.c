@@ -3,9 +3,11 @@
 /* The text must be like the reference's, which only the FASTA filter is ever applied to. */
 void kkz_text_start(text_stage *s, context *work, const reference_id *reference)
 {
-    const kkz_filter choice =
-        reference->size == 0 || reference->unwrapped ? work->options.filter : KKZ_FILTER_NONE;
-    *s = (text_stage){.choice = choice,
+    const kkz_filter choice = work->options.filter;
+    *s = (text_stage){.filters = reference->size == 0   ? filter_bit(choice)
+                                 : reference->unwrapped ? filter_bit(KKZ_FILTER_FASTA)
+                                                        : 0,
+                      .forced = choice != KKZ_FILTER_AUTO,
                       .weighs = choice == KKZ_FILTER_AUTO && reference->size == 0,
                       .chooser = kkz_text_chooser(work),
                       .side = kkz_empty_side_data(work->allocator)};
@@ -24,8 +26,9 @@ bool kkz_text_filter(text_stage *s, stream step, bool room, buffer *window)
         memset(s->states, 0, sizeof s->states);
     size_t size = step.size;
     const bool sound =
-        !room || (s->weighs ? kkz_choose_text(&s->chooser, &s->side, s->states, step, text, &size)
-                            : kkz_chain_apply(&s->side, s->states, s->choice, text, &size));
+        !room ||
+        (s->weighs ? kkz_choose_text(&s->chooser, &s->side, s->states, step, text, &size)
+                   : kkz_chain_apply(&s->side, s->states, s->filters, s->forced, text, &size));
     window->size += size;
     return sound;
 }

@@ -7,8 +7,9 @@
 #include "encode/choice/text.h"
 
 typedef struct {
-    kkz_filter choice;
-    bool weighs; /* what the filters propose; else it takes it all */
+    uint32_t filters; /* the set that is applied without being weighed, */
+    bool forced;      /* even to bytes that do not suit them */
+    bool weighs;      /* all the filters instead */
     text_chooser chooser;
     chain_side_data side;
     text_state states[TEXT_FILTERS];

@@ -87,6 +87,7 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
 
 const channel_filter kkz_numbers = {.wants = CELL_OTHER,
                                     .sniff = sniff,
+                                    .gain_max = 12,
                                     .handicap = {1040, 90, 1400},
                                     .run_min = 2 * (size_t)SNIFF_SIZE,
                                     .run_max = RUN_MAX,

@@ -1,0 +1,218 @@
+/* The way in. A plan is made on a sample. Then one scan of the whole text makes the template and
+ * the residuals, and `series.c` codes those. */
+#include "base/bits.h"
+#include "base/histogram.h"
+#include "filter/fields/scanner.h"
+#include "filter/fields/series.h"
+
+enum {
+    SNIFFED = 1 << 10,
+    DIGIT_SHARE_MIN = 40,
+    SAVED_SHARE_MIN = 400,   /* of the text's size */
+    EAGER_MAX = 1 << 14,     /* a text so short is filtered only when that is forced */
+    BYTES_PER_VALUE_MIN = 4, /* which bounds the memory; later fields stay in the text */
+};
+
+typedef struct {
+    uint16_t series;
+    uint16_t next; /* code of the series' marker before this one, or 0 */
+    uint8_t pattern;
+    spelling form;
+} marker_entry;
+
+typedef struct {
+    field_plan plan;
+    series_writer values;
+    uint16_t numbers[SERIES_MAX]; /* in the output, of each of the plan's series */
+    uint16_t newest[SERIES_MAX];  /* the code of each series' last marker, or 0 */
+    registers last;
+    uint8_t escape;
+    bool escaped; /* the text has that byte too */
+    size_t markers;
+    marker_entry entries[MARKERS_MAX];
+    buffer template;
+} field_writer;
+
+static uint32_t sniff(const uint8_t *bytes, size_t size)
+{
+    size_t digits = 0;
+    size = min_size(size, SNIFFED);
+    for (size_t i = 0; i < size; i++)
+        digits += is_digit(bytes[i]);
+    return digits * DIGIT_SHARE_MIN > size;
+}
+
+static uint8_t rarest_byte(stream text)
+{
+    histogram counts = {0};
+    size_t rarest = 1;
+    if (!memchr(text.bytes, 1, text.size))
+        return 1;
+    kkz_count_bytes(&counts, text.bytes, text.size);
+    for (size_t byte = 0; byte < 256; byte++)
+        rarest = counts.of[byte] < counts.of[rarest] ? byte : rarest;
+    return (uint8_t)rarest;
+}
+
+/* The lifted series are numbered anew. A register of another stays 0, so a group is renamed after
+ * its first lifted member. */
+static void number_series(field_writer *w)
+{
+    const field_plan *const plan = &w->plan;
+    uint16_t groups[SERIES_MAX] = {0};
+    for (size_t i = 0; i < plan->count; i++)
+        w->numbers[i] = plan->series[i].lifted ? (uint16_t)w->values.count++ : NO_SERIES;
+    for (size_t i = 0; i < plan->count; i++) {
+        const prediction how = plan->series[i].how;
+        if (!plan->series[i].lifted)
+            continue;
+        prediction *const own = &w->values.series[w->numbers[i]].how;
+        groups[how.group] = groups[how.group] ? groups[how.group] : (uint16_t)(w->numbers[i] + 1);
+        own->group = (uint16_t)(groups[how.group] - 1);
+        for (size_t k = 0; k < COUNT_OF(how.sources) && how.sources[k]; k++) {
+            const size_t source = (how.sources[k] - 1U) / REGISTERS_EACH;
+            const register_kind kind = (register_kind)(how.sources[k] - register_of(source, 0));
+            const size_t number = kind == SHARED_VALUE ? own->group : w->numbers[source];
+            own->sources[k] = number == NO_SERIES ? 0 : register_of(number, kind);
+        }
+    }
+}
+
+/* The series' usual spelling, changed as far as this field needs. */
+static spelling spelling_for(const field_writer *w, const field *f, spelling form,
+                             const uint8_t *text)
+{
+    const bool zero_ended = text[f->start + f->size - 1] == '0';
+    if (f->kind == FIELD_TIME)
+        form.width = w->plan.patterns.sizes[f->digits];
+    else if (f->zero_led || f->digits < form.width)
+        form.width = f->zero_led ? f->digits : 1;
+    if (f->fraction < form.fraction_min || (f->fraction > form.fraction_min && zero_ended))
+        form.fraction_min = f->fraction;
+    form.point = f->fraction ? f->point : form.point;
+    form.padded = form.padded <= f->spaces + f->size ? form.padded : 0;
+    return form;
+}
+
+/* 0 if there is no room for another. */
+static size_t code_for(field_writer *w, uint16_t series, spelling form, uint8_t pattern)
+{
+    for (size_t code = w->newest[series]; code > 0; code = w->entries[code].next)
+        if (w->entries[code].pattern == pattern &&
+            memcmp(&w->entries[code].form, &form, sizeof form) == 0)
+            return code;
+    if (w->markers == MARKERS_MAX - 1)
+        return 0;
+    w->entries[++w->markers] = (marker_entry){series, w->newest[series], pattern, form};
+    return w->newest[series] = (uint16_t)w->markers;
+}
+
+/* Adds the text, and then a marker unless `code` is 0. */
+static void add_text(field_writer *w, stream text, size_t code)
+{
+    for (const uint8_t *found;
+         UNLIKELY(w->escaped) && (found = memchr(text.bytes, w->escape, text.size)) != NULL;) {
+        const stream some = take_front(&text, (size_t)(found - text.bytes) + 1);
+        kkz_buffer_append(&w->template, some.bytes, some.size);
+        kkz_buffer_append(&w->template, "", 1);
+    }
+    uint8_t *to = kkz_buffer_room(&w->template, text.size + 3);
+    if (!to)
+        return;
+    to = (uint8_t *)memcpy(to, text.bytes, text.size) + text.size;
+    to[0] = w->escape;
+    to[1] = (uint8_t)(code < LONG_CODES ? code : LONG_CODES + (code - LONG_CODES) / 256);
+    to[2] = (uint8_t)(code - LONG_CODES);
+    w->template.size += text.size + (code == 0 ? 0 : code < LONG_CODES ? 2 : 3);
+}
+
+static void lift_fields(field_writer *w, stream text, size_t most)
+{
+    field_scanner s = {text, &w->plan.patterns, .at = 0};
+    size_t done = 0;
+    for (field f; w->values.total < most && kkz_next_field(&s, &f);) {
+        const size_t planned = series_of(&w->plan, &f);
+        uint64_t value;
+        if (planned == NO_SERIES || !w->plan.series[planned].lifted ||
+            !scale_field(&f, w->plan.series[planned].form, &value))
+            continue;
+        const uint16_t series = w->numbers[planned];
+        const spelling form = spelling_for(w, &f, w->plan.series[planned].form, text.bytes);
+        const size_t code = code_for(w, series, form, f.kind == FIELD_TIME ? f.digits : 0);
+        if (code == 0)
+            continue;
+        const size_t end = (size_t)f.start + f.size;
+        add_text(w, (stream){text.bytes + done, end - max_size(f.size, form.padded) - done}, code);
+        const prediction how = w->values.series[series].how;
+        add_residual(&w->values, series, value - predict(&w->last, how));
+        remember(&w->last, series, how, value);
+        done = end;
+    }
+    add_text(w, (stream){text.bytes + done, text.size - done}, 0);
+}
+
+static void put_markers(const field_writer *w, buffer *out)
+{
+    for (size_t code = 1; code <= w->markers; code++) {
+        const marker_entry *const m = &w->entries[code];
+        kkz_buffer_append_varint(out, m->series);
+        kkz_buffer_append(out, &m->form, sizeof m->form);
+        if (m->form.kind == FIELD_TIME)
+            kkz_buffer_append(out, w->plan.patterns.bytes[m->pattern], m->form.width);
+    }
+}
+
+static bool write_fields(field_writer *w, stream text, filtered *out)
+{
+    const size_t most = text.size / BYTES_PER_VALUE_MIN + EAGER_MAX / 4;
+    w->escape = rarest_byte(text);
+    w->escaped = memchr(text.bytes, w->escape, text.size);
+    number_series(w);
+    lift_fields(w, text, most);
+    if (w->template.failed || !kkz_bin_series(&w->values))
+        return false;
+    kkz_buffer_append(&out->bytes, &w->escape, 1);
+    kkz_buffer_append_varint(&out->bytes, w->template.size);
+    kkz_buffer_append_varint(&out->bytes, w->values.count);
+    kkz_buffer_append_varint(&out->bytes, w->markers);
+    kkz_put_series(&w->values, &out->bytes);
+    put_markers(w, &out->bytes);
+    kkz_put_bins(&w->values, &out->bytes);
+    end_stream(out, out->bytes.size);
+    kkz_buffer_append(&out->bytes, w->template.data, w->template.size);
+    kkz_buffer_free(&w->template);
+    end_stream(out, out->bytes.size);
+    kkz_put_residuals(&w->values, out);
+    return true;
+}
+
+static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+{
+    (void)meter;
+    const buffer empty = {.allocator = out->bytes.allocator};
+    field_writer *const w = kkz_allocate_zeroed(empty.allocator, sizeof *w);
+    if (!w) {
+        out->bytes.failed = true;
+        return;
+    }
+    w->template = w->values.residuals = w->values.owners = w->values.space = empty;
+    bool sound =
+        kkz_plan_fields(&w->plan, empty.allocator, bytes, setting.forced && bytes.size < EAGER_MAX);
+    if (sound && (setting.forced || w->plan.saved > bytes.size / SAVED_SHARE_MIN))
+        sound = write_fields(w, bytes, out);
+    out->bytes.failed |= !sound;
+    kkz_buffer_free(&w->template);
+    kkz_series_writer_free(&w->values);
+    kkz_release(empty.allocator, w, sizeof *w);
+}
+
+const channel_filter kkz_fields = {.wants = CELL_TEXT,
+                                   .sniff = sniff,
+                                   .handicap = {1000, 10, 1030},
+                                   .size_min = EAGER_MAX,
+                                   .spans = true,
+                                   .run_min = 4 * (size_t)SNIFF_SIZE,
+                                   .run_max = SIZE_MAX,
+                                   .fallback = {.kind = 1, .stride = 1},
+                                   .apply = apply,
+                                   .undo = kkz_fields_undo};

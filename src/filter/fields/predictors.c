@@ -1,0 +1,158 @@
+#include "filter/fields/predictors.h"
+
+#include "base/histogram.h"
+#include "filter/fields/bins.h"
+#include <stdlib.h>
+static int T(const char *n, int d)
+{
+    const char *v = getenv(n);
+    return v ? atoi(v) : d;
+}
+
+enum {
+    TRIED_MAX = 128, /* values of a series */
+    GLANCED_MAX = 24,
+    LOOK_BACK = 24, /* fields */
+    WORTH_MIN = BIT / 2,
+    HELP_MIN = BIT / 4, /* what a less plain predictor must save */
+};
+
+typedef struct {
+    const sampled_value *values;
+    size_t series;
+    size_t count;
+    uint32_t tried[TRIED_MAX];
+} trial;
+
+/* The last value of a series before the one at `index`, if that is near. */
+static const sampled_value *last_of(const trial *t, size_t series, size_t index)
+{
+    static const sampled_value none = {0};
+    if (series == t->series)
+        return t->values[index].earlier ? &t->values[t->values[index].earlier - 1] : &none;
+    for (size_t back = 1; back <= min_size(index, 4 * (size_t)LOOK_BACK); back++)
+        if (t->values[index - back].series == series)
+            return &t->values[index - back];
+    return &none;
+}
+
+static uint64_t read_register(const trial *t, size_t number, size_t index)
+{
+    if (number == 0)
+        return 0;
+    const size_t series = (number - 1) / REGISTERS_EACH;
+    if (number == register_of(series, SHARED_VALUE))
+        return t->values[index].value - t->values[index].group_change;
+    const sampled_value *const last = last_of(t, series, index);
+    return number == register_of(series, LAST_VALUE) ? last->value : last->change;
+}
+
+static uint32_t cost_with(const trial *t, prediction how, size_t most)
+{
+    int64_t residuals[TRIED_MAX];
+    const size_t count = min_size(t->count, most);
+    uint64_t divisor = 0;
+    for (size_t i = 0; i < count; i++) {
+        const size_t index = t->tried[i * t->count / count];
+        const uint64_t residual = t->values[index].value - read_register(t, how.sources[0], index) -
+                                  read_register(t, how.sources[1], index);
+        divisor = common_divisor(divisor, residual);
+        residuals[i] = (int64_t)residual;
+    }
+    for (size_t i = 0; i < count && divisor > 1 && divisor <= INT64_MAX; i++)
+        residuals[i] /= (int64_t)divisor;
+    kkz_sort_residuals(residuals, count);
+    return kkz_residual_cost(residuals, count);
+}
+
+static void choose_alone(const trial *t, series_choice *c)
+{
+    const uint16_t group = c->predictors[1].group;
+    const uint16_t own = register_of(t->series, LAST_VALUE);
+    const prediction candidates[] = {{{0, 0}, group},
+                                     {{own, 0}, group},
+                                     {{register_of(group, SHARED_VALUE), 0}, group},
+                                     {{own, register_of(t->series, LAST_CHANGE)}, group}};
+    for (size_t i = 0; i < COUNT_OF(candidates); i++) {
+        const uint32_t cost = cost_with(t, candidates[i], TRIED_MAX);
+        if (i == 0 || cost + (i > 1 ? HELP_MIN : 0) < c->costs[1]) {
+            c->costs[0] = c->costs[1] = cost;
+            c->predictors[0] = c->predictors[1] = candidates[i];
+        }
+    }
+}
+
+/* The fields before one value of the series are the candidates. Only the best at a glance is tried
+ * in full. */
+static void choose_helper(const trial *t, series_choice *choices)
+{
+    series_choice *const c = &choices[t->series];
+    const size_t index = t->tried[t->count / 2];
+    prediction best = c->predictors[1];
+    uint32_t least = cost_with(t, best, GLANCED_MAX);
+    size_t helper = t->series;
+    for (size_t back = 1, looks = (size_t)T("LB", LOOK_BACK); back <= min_size(index, looks);
+         back++) {
+        const size_t other = t->values[index - back].series;
+        if (other == t->series)
+            break;
+        for (size_t form = 0; form < 2 && other != NO_SERIES && choices[other].worth >= WORTH_MIN;
+             form++) {
+            const prediction how = {{register_of(form ? t->series : other, LAST_VALUE),
+                                     form ? register_of(other, LAST_CHANGE) : 0},
+                                    best.group};
+            const uint32_t cost = cost_with(t, how, GLANCED_MAX);
+            if (cost < least) {
+                least = cost;
+                best = how;
+                helper = other;
+            }
+        }
+    }
+    const uint32_t cost = helper != t->series ? cost_with(t, best, TRIED_MAX) : c->costs[1];
+    if (cost + HELP_MIN < c->costs[1]) {
+        c->costs[0] = cost;
+        c->predictors[0] = best;
+        c->helper = (uint16_t)helper;
+    }
+}
+
+static void link_values(sampled_value *values, size_t count, series_choice *choices)
+{
+    uint64_t groups[SERIES_MAX] = {0};
+    for (size_t i = 0; i < count; i++) {
+        sampled_value *const v = &values[i];
+        if (v->series == NO_SERIES)
+            continue;
+        series_choice *const c = &choices[v->series];
+        v->earlier = c->last;
+        v->change = v->value - (c->last ? values[c->last - 1].value : 0);
+        v->group_change = v->value - groups[c->predictors[1].group];
+        groups[c->predictors[1].group] = v->value;
+        c->last = (uint32_t)i + 1;
+        c->count++;
+    }
+}
+
+void kkz_choose_predictors(sampled_value *values, size_t count, series_choice *choices,
+                           size_t series)
+{
+    link_values(values, count, choices);
+    for (size_t i = 0; i < series; i++) {
+        series_choice *const c = &choices[i];
+        trial t = {.values = values, .series = i};
+        c->helper = (uint16_t)i;
+        c->costs[0] = c->costs[1] = c->worth;
+        if (c->count == 0 || c->worth < WORTH_MIN)
+            continue;
+        /* The first value has no past, and would hide a common divisor. */
+        const size_t usable = max_size(c->count - 1, 1);
+        for (size_t next = c->last, passed = 0; passed < usable;
+             next = values[next - 1].earlier, passed++)
+            if (passed * TRIED_MAX >= t.count * usable)
+                t.tried[t.count++] = (uint32_t)next - 1;
+        choose_alone(&t, c);
+        if (c->costs[1] > 2 * HELP_MIN)
+            choose_helper(&t, choices);
+    }
+}

@@ -1,0 +1,16 @@
+/* The text filter for the headers and the padding of a tar. */
+#ifndef KKZ_FILTER_TAR_H
+#define KKZ_FILTER_TAR_H
+
+#include "filter/filter.h"
+
+enum {
+    TAR_RECORD = 512,
+    TAR_PORTION = 1 << 16,
+    /* A short header as it is gathered, and then what is made of a portion. */
+    TAR_SPACE = 4 * TAR_RECORD + TAR_PORTION,
+};
+
+extern const text_filter kkz_tar;
+
+#endif
