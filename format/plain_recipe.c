@@ -17,7 +17,8 @@ static void pack_row(reader *rows, reader *in, reader *out)
     const uint64_t packed_size = plain_varint(rows);
     copy_across(in, out, plain_varint(rows));
     const uint64_t s = plain_integer(rows, 1);
-    const uint64_t r = plain_integer(rows, 1);
+    const uint64_t both = plain_integer(rows, 1);
+    const uint64_t r = d->version > 2 ? both % 128 : both;
     require(d, text_size <= 10 << 20 && s % 128 < 90 && r <= 8);
     const uint64_t shortests[] = {3, 4, 6};
     segment_row segment = {.tokens = {.text = plain_part(in, text_size).bytes,
@@ -32,7 +33,14 @@ static void pack_row(reader *rows, reader *in, reader *out)
     segment.history = s < 128 ? 0 : plain_varint(rows);
     require(d, segment.lead > 0 && segment.history <= least(text_size, 32768));
     segment.corrections = plain_part(rows, plain_varint(rows));
-    plain_pack_segment(&segment, (uint8_t *)plain_part(out, packed_size).bytes, packed_size);
+    require(d, packed_size <= out->size);
+    reader packed = {d, plain_allocate(d, packed_size), packed_size, 0};
+    plain_pack_segment(&segment, (uint8_t *)packed.bytes, packed_size);
+    for (uint64_t seams = both > r ? plain_varint(rows) : 0; seams > 0; seams--) {
+        copy_across(&packed, out, plain_varint(rows));
+        copy_across(rows, out, 12);
+    }
+    copy_across(&packed, out, packed.size - packed.used);
 }
 
 static void pack_layer(reader rows, reader in, reader out)

@@ -150,7 +150,7 @@ static void copy_options(context *work, const kkz_options *given)
         kkz_fail(work, KKZ_BAD_ARGUMENT, "an option needs a later release of libkkz");
     check_range(work, "threads", given->threads, 1, KKZ_THREADS_MAX);
     check_range(work, "level", given->level, KKZ_LEVEL_MIN, KKZ_LEVEL_MAX);
-    check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_UNWIND);
+    check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_OBJECTS);
     check_range(work, "block_size", given->block_size, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX);
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
     check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_PRUNED);

@@ -254,8 +254,8 @@ static kkz_status repack(stage part, block_reader *block, const uint8_t *unpacke
     if (!original && !kkz_buffer_reserve(&block->repacked, size))
         return KKZ_OUT_OF_MEMORY;
     original = original ? original : block->repacked.data;
-    const kkz_status status = kkz_repack(part, block->header.unpacked, block->recipe_bytes.data,
-                                         unpacked, original, size);
+    const kkz_status status = kkz_repack(part, block->header.version, block->header.unpacked,
+                                         block->recipe_bytes.data, unpacked, original, size);
     if (status == KKZ_OK)
         kkz_hasher_add(content, original, size);
     return status;

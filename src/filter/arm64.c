@@ -74,4 +74,5 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, position, UINT32_MAX);
 }
 
-const code_filter kkz_arm64 = {.sniff = sniff, .apply = apply, .undo = undo, .start = AT_WORD};
+const code_filter kkz_arm64 = {
+    .sniff = sniff, .apply = apply, .undo = undo, .machine = true, .start = AT_WORD};

@@ -12,7 +12,7 @@
 
 #include "estimate/estimate.h"
 
-#define FILTERS_END (KKZ_FILTER_UNWIND + 1)
+#define FILTERS_END (KKZ_FILTER_OBJECTS + 1)
 
 enum {
     TEXT_FILTERS = 5,
@@ -85,6 +85,8 @@ typedef struct {
     /* As it was up to format 2, if that differs. */
     void (*undo_old)(uint8_t *bytes, size_t size, uint64_t position);
     code_start start;
+    bool machine; /* code, which makes a cell CELL_CODE; else it is for tables, in any cell of
+                     binary data */
 } code_filter;
 
 /* By a sample of at most SNIFF_SIZE bytes. */

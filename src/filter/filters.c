@@ -11,6 +11,7 @@
 extern const code_filter kkz_x86;
 extern const code_filter kkz_arm64;
 extern const code_filter kkz_unwind;
+extern const code_filter kkz_objects;
 extern const channel_filter kkz_jumps;
 
 _Static_assert(sizeof(word_table) <= UNDO_MEMORY && sizeof(number_space) <= UNDO_MEMORY &&
@@ -37,6 +38,7 @@ const filter_row *kkz_filter_row(kkz_filter id)
         [KKZ_FILTER_TAR] = {"tar", 3, TAR_SPACE, .text = &kkz_tar},
         [KKZ_FILTER_JUMPS] = {"jumps", 3, .channel = &kkz_jumps},
         [KKZ_FILTER_UNWIND] = {"unwind", 3, .code = &kkz_unwind},
+        [KKZ_FILTER_OBJECTS] = {"objects", 3, .code = &kkz_objects},
     };
     return &table[id];
 }
@@ -51,7 +53,8 @@ const kkz_filter *kkz_picking_order(void)
 {
     static const kkz_filter order[] = {KKZ_FILTER_X86,    KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,
                                        KKZ_FILTER_UNWIND, KKZ_FILTER_FIELDS,  KKZ_FILTER_COLUMNS,
-                                       KKZ_FILTER_WORDS,  KKZ_FILTER_NUMBERS, KKZ_FILTER_NONE};
+                                       KKZ_FILTER_WORDS,  KKZ_FILTER_NUMBERS, KKZ_FILTER_OBJECTS,
+                                       KKZ_FILTER_NONE};
     return order;
 }
 

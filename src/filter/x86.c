@@ -122,4 +122,5 @@ static void undo_old(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, position, false, true);
 }
 
-const code_filter kkz_x86 = {.sniff = sniff, .apply = apply, .undo = undo, .undo_old = undo_old};
+const code_filter kkz_x86 = {
+    .sniff = sniff, .apply = apply, .undo = undo, .machine = true, .undo_old = undo_old};

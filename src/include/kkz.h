@@ -97,8 +97,9 @@ typedef enum kkz_filter {
     KKZ_FILTER_HEX = 12,
     KKZ_FILTER_BASE64 = 13,
     KKZ_FILTER_TAR = 14,
-    KKZ_FILTER_JUMPS = 15, /* the targets of jumps in x86 code */
-    KKZ_FILTER_UNWIND = 16 /* the unwind tables of programs */
+    KKZ_FILTER_JUMPS = 15,  /* the targets of jumps in x86 code */
+    KKZ_FILTER_UNWIND = 16, /* the unwind tables of programs */
+    KKZ_FILTER_OBJECTS = 17 /* the tables of object files and static libraries */
 } kkz_filter;
 
 /* The details of a failure. */

@@ -10,9 +10,9 @@ enum {
 #define AT(field) offsetof(settings, field)
 
 static const char *const sets[] = {"z", "all", NULL};
-static const char *const filters[] = {"auto",    "none",   "utf16",   "fasta",   "x86",    "arm64",
-                                      "columns", "words",  "numbers", "deflate", "all",    "fields",
-                                      "hex",     "base64", "tar",     "jumps",   "unwind", NULL};
+static const char *const filters[] = {
+    "auto", "none",   "utf16", "fasta",  "x86", "arm64", "columns", "words",   "numbers", "deflate",
+    "all",  "fields", "hex",   "base64", "tar", "jumps", "unwind",  "objects", NULL};
 static const char *const layouts[] = {"text", "u32", "u40", "u64", "vbyte", NULL};
 static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b", "kkp2s",
                                          "kkp2n", "kkp2b", "pruned", NULL};

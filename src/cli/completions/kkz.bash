@@ -10,7 +10,7 @@ _kkz() {
     fi
     case $option in
     --algorithm) choices='auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned' ;;
-    --filter) choices='auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind' ;;
+    --filter) choices='auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects' ;;
     --phrases) choices='text u32 u40 u64 vbyte' ;;
     --measure) choices=all ;;
     esac

@@ -31,7 +31,7 @@ _arguments -s -S \
     '--block-size=[novel bytes sorted at once]:size:' \
     '--window=[reach of a far copy]:size:' \
     '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned)' \
-    '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind)' \
+    '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects)' \
     '--patch-from=[the earlier version that a patch is against]:file:_files' \
     '--verify[decode what was written]' \
     '--range=[only the bytes at START:LENGTH]:range:' \

@@ -22,7 +22,8 @@ static cell_kind kind_of(stream cell, kkz_filter choice)
     if (kkz_looks_like_text(cell.bytes, cell.size))
         return CELL_TEXT;
     for (kkz_filter id = 0; id < FILTERS_END; id++)
-        if (kkz_filter_row(id)->code && kkz_filter_row(id)->code->sniff(cell.bytes, cell.size))
+        if (kkz_filter_row(id)->code && kkz_filter_row(id)->code->machine &&
+            kkz_filter_row(id)->code->sniff(cell.bytes, cell.size))
             return CELL_CODE;
     return CELL_OTHER;
 }

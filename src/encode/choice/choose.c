@@ -290,7 +290,7 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
     for (const kkz_filter *id = kkz_picking_order();
          *id != KKZ_FILTER_NONE && !c->meter.space.failed; id++) {
         const channel_filter *const kind = kkz_filter_row(*id)->channel;
-        if (!kind)
+        if (!kind && asked == KKZ_FILTER_AUTO)
             choose_code(c, *id);
         else if (channeled && kind->follows && kind->follows == c->converted)
             weigh_channel(c, *id, kind->fallback);

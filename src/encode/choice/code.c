@@ -14,8 +14,9 @@ bool kkz_mark_code(cell_map *map, kkz_filter id)
     memset(map->marks, 0, map->count);
     for (size_t cell = 0; cell < map->count; cell++) {
         const stream bytes = bytes_of(map, (cell_run){cell, cell + 1});
-        if (map->kinds[cell] != CELL_CODE || map->owners[cell] != OWNER_NONE ||
-            !kind->sniff(bytes.bytes, bytes.size))
+        const bool wanted =
+            map->kinds[cell] == CELL_CODE || (map->kinds[cell] == CELL_OTHER && !kind->machine);
+        if (!wanted || map->owners[cell] != OWNER_NONE || !kind->sniff(bytes.bytes, bytes.size))
             continue;
         for (size_t at = end > 0 && cell - end <= GAP_MAX ? end : cell; at <= cell; at++)
             map->marks[at] = map->owners[at] == OWNER_NONE;

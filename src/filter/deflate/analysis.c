@@ -113,7 +113,7 @@ bool kkz_analyse_segment(segment_worker *worker, found_segment *found, const uin
     const size_t share = piece->text_size - piece->history >= 2 * size ? TEXT_SHARE : DENSE_SHARE;
     analyser a = {.worker = worker,
                   .found = found,
-                  .packed = input + found->start,
+                  .packed = found->joined.data ? found->joined.data : input + found->start,
                   .text = text,
                   .least = SIZE_MAX};
     choose_settings(&a);

@@ -13,6 +13,8 @@ typedef struct found_segment {
     size_t copies;
     uint32_t shortest; /* of those */
     uint32_t furthest;
+    buffer seams;
+    buffer joined; /* its packed bytes, if there are seams */
     /* The result. */
     buffer corrections;
     bool kept;

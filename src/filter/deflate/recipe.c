@@ -6,6 +6,7 @@
 enum {
     SETTINGS = EFFORTS * HASH_KINDS * SHORTESTS,
     CONTINUED = 0x80, /* among the settings: the row has a history and a lead */
+    SEAMED = 0x80,    /* beside the reach: the row has seams */
     BATCH = 512,      /* segments that the threads share at a time */
 };
 
@@ -15,10 +16,10 @@ void kkz_add_row(layer_writer *writer, size_t offset, const segment *piece)
 {
     const predictor_settings how = piece->settings;
     const bool continued = piece->history > 0 || piece->lead > 1;
-    const uint8_t settings[] = {(uint8_t)(how.effort +
-                                          EFFORTS * (how.hash + HASH_KINDS * how.shortest) +
-                                          (continued ? CONTINUED : 0)),
-                                how.reach, piece->lead};
+    const uint8_t settings[] = {
+        (uint8_t)(how.effort + EFFORTS * (how.hash + HASH_KINDS * how.shortest) +
+                  (continued ? CONTINUED : 0)),
+        (uint8_t)(how.reach + (piece->seam_count ? SEAMED : 0)), piece->lead};
     buffer *const rows = &writer->rows;
     kkz_buffer_append_varint(rows, piece->text_size);
     kkz_buffer_append_varint(rows, piece->packed_size);
@@ -28,6 +29,10 @@ void kkz_add_row(layer_writer *writer, size_t offset, const segment *piece)
         kkz_buffer_append_varint(rows, piece->history);
     kkz_buffer_append_varint(rows, piece->corrections.size);
     kkz_buffer_append(rows, piece->corrections.bytes, piece->corrections.size);
+    if (piece->seam_count > 0) {
+        kkz_buffer_append_varint(rows, piece->seam_count);
+        kkz_buffer_append(rows, piece->seams.bytes, piece->seams.size);
+    }
     writer->steps += piece->steps;
     writer->end = writer->size + offset + piece->text_size;
 }
@@ -60,6 +65,7 @@ typedef struct {
 
 typedef struct {
     stage part;
+    uint32_t format;
     segment_worker *workers[PACKERS_MAX];
     byte_reader unpacked;
     uint8_t *out;
@@ -73,23 +79,38 @@ uint64_t kkz_repack_memory(unpacked_sizes sizes, uint32_t workers)
                               (segment_worker_memory(max_u32(sizes.size, sizes.middle)) + MIB / 2);
 }
 
+static void take_seams(byte_reader *rows, segment *piece)
+{
+    piece->seam_count = (uint32_t)take_size(rows, rows->left / SEAM_SIZE);
+    piece->seams = (stream){rows->next, rows->left};
+    for (size_t i = 0; i < piece->seam_count; i++) {
+        take_size(rows, INT32_MAX);
+        take_bytes(rows, SEAM_SIZE);
+    }
+    piece->seams.size -= rows->left;
+}
+
 /* Returns the gap before the segment. */
-static size_t take_row(byte_reader *rows, segment *piece)
+static size_t take_row(byte_reader *rows, segment *piece, uint32_t format)
 {
     *piece = (segment){.text_size = (uint32_t)take_size(rows, SEGMENT_TEXT_MAX), .lead = 1};
     piece->packed_size = (uint32_t)take_size(rows, INT32_MAX);
     const size_t gap = take_size(rows, INT32_MAX);
     const uint8_t first = take_byte(rows);
+    const uint8_t second = take_byte(rows);
+    const bool seamed = format > 2 && second & SEAMED;
     const uint32_t settings = first % (uint32_t)CONTINUED;
     piece->settings = (predictor_settings){
         (uint8_t)(settings % EFFORTS), (uint8_t)(settings / EFFORTS % HASH_KINDS),
-        (uint8_t)(settings / EFFORTS / HASH_KINDS), take_byte(rows)};
+        (uint8_t)(settings / EFFORTS / HASH_KINDS), (uint8_t)(second - (seamed ? SEAMED : 0))};
     if (first & CONTINUED) {
         piece->lead = take_byte(rows);
         piece->history = (uint32_t)take_size(rows, min_u32(piece->text_size, DEFLATE_HISTORY));
     }
     piece->corrections.size = take_size(rows, rows->left);
     piece->corrections.bytes = take_bytes(rows, piece->corrections.size);
+    if (seamed)
+        take_seams(rows, piece);
     rows->failed |= settings >= SETTINGS || piece->settings.reach >= REACHES || piece->lead == 0;
     return gap;
 }
@@ -113,11 +134,11 @@ static bool copy_unchanged(repacker *r, size_t size)
 
 static bool plan_job(repacker *r, byte_reader *rows, packing_job *job)
 {
-    const size_t gap = take_row(rows, &job->piece);
+    const size_t gap = take_row(rows, &job->piece, r->format);
     if (rows->failed || !copy_unchanged(r, gap))
         return false;
     job->text = take_bytes(&r->unpacked, job->piece.text_size);
-    job->packed = claim(r, job->piece.packed_size);
+    job->packed = claim(r, packed_extent(&job->piece));
     return job->text && job->packed;
 }
 
@@ -131,7 +152,12 @@ static void pack(void *user, size_t index, uint32_t worker)
         job->status = is_stopped(work) ? KKZ_CANCELLED : KKZ_OUT_OF_MEMORY;
         return;
     }
-    job->status = kkz_pack_segment(r->workers[worker], &job->piece, job->text, job->packed);
+    segment *const piece = &job->piece;
+    job->status = kkz_pack_segment(r->workers[worker], piece, job->text,
+                                   job->packed + (packed_extent(piece) - piece->packed_size));
+    if (job->status == KKZ_OK &&
+        !kkz_put_seams(piece->seams, piece->seam_count, job->packed, piece->packed_size))
+        job->status = KKZ_CORRUPT;
     if (!spend_steps(work, job->piece.steps))
         job->status = KKZ_OUTPUT_LIMIT;
 }
@@ -155,10 +181,10 @@ static kkz_status pack_layer(repacker *r, byte_reader rows, stream unpacked, uin
     return copy_unchanged(r, r->unpacked.left) && r->room == 0 ? KKZ_OK : KKZ_CORRUPT;
 }
 
-kkz_status kkz_repack(stage part, unpacked_sizes sizes, const uint8_t *recipe,
+kkz_status kkz_repack(stage part, uint32_t format, unpacked_sizes sizes, const uint8_t *recipe,
                       const uint8_t *unpacked, uint8_t *original, size_t original_size)
 {
-    repacker r = {.part = part};
+    repacker r = {.part = part, .format = format};
     buffer middle = {.allocator = part.work->scratch};
     byte_reader rows = {recipe, sizes.recipe, false};
     stream text = {unpacked, sizes.size};

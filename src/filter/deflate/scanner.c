@@ -5,13 +5,21 @@
 enum {
     USUAL_TEXT = 1 << 20,  /* longer segments repeat less history, and leave threads idle */
     DOUBTED_MAX = 1 << 12, /* packed bytes */
+    JOINED_PER_CREDIT = 4, /* bytes of a PNG that are copied in the time that one is inflated */
     GAIN_SHARE = 32,       /* what deflate shrank by less than one in this many is noise */
 };
+
+static void free_segment(found_segment *found)
+{
+    kkz_buffer_free(&found->corrections);
+    kkz_buffer_free(&found->seams);
+    kkz_buffer_free(&found->joined);
+}
 
 static void drop_segments(scanner *s)
 {
     for (size_t i = 0; i < ITEM_COUNT(found_segment, s->segments); i++)
-        kkz_buffer_free(&ITEMS(found_segment, s->segments)[i].corrections);
+        free_segment(&ITEMS(found_segment, s->segments)[i]);
     s->segments.size = 0;
 }
 
@@ -20,6 +28,7 @@ void kkz_scanner_free(scanner *s)
     drop_segments(s);
     kkz_buffer_free(&s->segments);
     kkz_buffer_free(&s->texts);
+    kkz_buffer_free(&s->joined);
     kkz_buffer_free(&s->block.tokens);
 }
 
@@ -68,54 +77,81 @@ static bool is_promising(const scanner *s, const segment *piece)
 }
 
 /* zlib's header is so short that other data has it, now and then before bits that inflate. */
-static bool is_chance(const scanner *s, const found_segment *found, stream in)
+static bool is_chance(const scanner *s, const found_segment *found)
 {
     const size_t size = (found->end_bit + 7) / 8;
-    const stream rest = {in.bytes + found->start + size, in.size - found->start - size};
+    const stream rest = {s->reader.in.bytes + size, s->reader.in.size - size};
     return !s->limits.forced && size <= DOUBTED_MAX &&
            !kkz_is_zlib_trailer(rest, (stream){s->reader.text, found->piece.text_size});
 }
 
+/* Lists the segment's seams, moves past it, and keeps it if it is promising. */
+static void take_segment(scanner *s, stream rest, found_segment *found, bool final)
+{
+    segment *const piece = &found->piece;
+    const uint8_t *const packed = s->reader.in.bytes;
+    const size_t end = found->end_bit / 8;
+    s->bit = found->end_bit % 8;
+    piece->packed_size = (uint32_t)end + (final && s->bit > 0 && packed[end] >> s->bit == 0);
+    if (packed != rest.bytes)
+        piece->seam_count =
+            (uint32_t)kkz_list_seams(rest, &s->chunk_left, piece->packed_size, &found->seams);
+    else if (s->chunk_left != NO_CHUNK)
+        s->chunk_left =
+            s->chunk_left < piece->packed_size ? NO_CHUNK : s->chunk_left - piece->packed_size;
+    piece->seams = (stream){found->seams.data, found->seams.size};
+    if (piece->packed_size >= PACKED_MIN || !final || piece->history > 0)
+        move_to(s, found->start + packed_extent(piece));
+    const bool promising = is_promising(s, piece);
+    if (promising && piece->seam_count > 0 &&
+        kkz_buffer_reserve(&found->joined, piece->packed_size + 1U))
+        kkz_buffer_append(&found->joined, packed,
+                          min_size(piece->packed_size + 1U, s->reader.in.size));
+    s->segments.failed |= found->seams.failed || found->joined.failed;
+    if (promising)
+        kkz_buffer_append(&s->segments, found, sizeof *found);
+    if (!promising || s->segments.failed)
+        free_segment(found);
+    s->texts.size += promising ? piece->text_size : 0;
+}
+
 static void read_segment(scanner *s, stream in, wrapper header, bool ended, size_t room)
 {
-    const size_t start = header.end;
+    const buffer empty = {.allocator = s->segments.allocator};
+    const stream rest = {in.bytes + header.end, in.size - header.end};
     const size_t history = s->inside ? s->history : 0;
     const uint32_t skipped = s->inside ? s->bit : 0;
-    const size_t left = in.size - start;
     deflate_reader *const reader = &s->reader;
-    reader->in = (stream){in.bytes + start, min_size(left, s->limits.packed_max)};
+    bool ends;
+    if (!s->inside)
+        s->chunk_left = header.zlib && s->credit >= s->limits.packed_max
+                            ? kkz_chunk_left(in, header.end, header.end - header.start)
+                            : NO_CHUNK;
+    reader->in = kkz_join_chunks(rest, s->chunk_left, s->limits.packed_max, &s->joined, &ends);
     reader->bit = skipped;
     reader->text = s->texts.data + s->texts.size;
     reader->size = history;
     reader->capacity = min_size(min_size(s->limits.text_max, room), s->credit);
+    const uint32_t lead = reader->in.size ? reader->in.bytes[0] % (1U << skipped) : 0;
     found_segment found = {
-        .piece = {.history = (uint32_t)history,
-                  .lead =
-                      (uint8_t)((left ? in.bytes[start] % (1U << skipped) : 0) | 1U << skipped)},
-        .start = start,
+        .piece = {.history = (uint32_t)history, .lead = (uint8_t)(lead | 1U << skipped)},
+        .start = header.end,
         .text = s->texts.size,
         .shortest = UINT32_MAX,
-        .corrections = {.allocator = s->segments.allocator}};
+        .seams = empty,
+        .joined = empty,
+        .corrections = empty};
     bool final = false;
-    const bool whole = history < reader->capacity &&
-                       read_blocks(s, &found, ended && reader->in.size == left, &final);
-    s->credit -= min_size(max_size(reader->size, reader->bit / 8), s->credit);
+    const bool whole = history < reader->capacity && !s->joined.failed &&
+                       read_blocks(s, &found, ended && ends, &final);
+    const size_t joined = reader->in.bytes != rest.bytes ? reader->in.size / JOINED_PER_CREDIT : 0;
+    s->credit -= min_size(max_size(reader->size, reader->bit / 8) + joined, s->credit);
     s->inside = whole && !final;
-    if (!whole || (header.zlib && final && is_chance(s, &found, in)))
+    if (!whole || (header.zlib && final && is_chance(s, &found)))
         return;
-    segment *const piece = &found.piece;
-    const size_t end = start + found.end_bit / 8;
-    s->bit = found.end_bit % 8;
-    piece->packed_size =
-        (uint32_t)(end - start) + (final && s->bit > 0 && in.bytes[end] >> s->bit == 0);
-    if (piece->packed_size >= PACKED_MIN || !final || history > 0)
-        move_to(s, start + piece->packed_size);
-    if (is_promising(s, piece)) {
-        kkz_buffer_append(&s->segments, &found, sizeof found);
-        s->texts.size += piece->text_size;
-    }
-    s->history = s->inside ? min_size(piece->text_size, DEFLATE_HISTORY) : 0;
-    memmove(s->texts.data + s->texts.size, reader->text + piece->text_size - s->history,
+    take_segment(s, rest, &found, final);
+    s->history = s->inside ? min_size(found.piece.text_size, DEFLATE_HISTORY) : 0;
+    memmove(s->texts.data + s->texts.size, reader->text + found.piece.text_size - s->history,
             s->history);
 }
 
@@ -138,7 +174,7 @@ bool kkz_scan(scanner *s, stream in, size_t until, bool ended, size_t enough, si
             return false;
         read_segment(s, in, header, ended, most - s->texts.size);
     }
-    return !s->segments.failed && !s->block.tokens.failed;
+    return !s->segments.failed && !s->joined.failed && !s->block.tokens.failed;
 }
 
 typedef struct {
@@ -172,7 +208,7 @@ kkz_status kkz_analyse_batch(stage part, scanner *s, stream in, segment_worker *
         if (found[i].kept)
             found[kept++] = found[i];
         else
-            kkz_buffer_free(&found[i].corrections);
+            free_segment(&found[i]);
     }
     s->segments.size = kept * sizeof *found;
     return atomic_load(&a.failed) ? KKZ_OUT_OF_MEMORY : stage_status(part);

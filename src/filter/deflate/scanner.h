@@ -26,10 +26,12 @@ typedef struct {
 typedef struct {
     segment_limits limits;
     size_t credit;
-    size_t at;       /* in the input; the caller moves it along with that */
-    bool inside;     /* a stream goes on there, */
-    uint32_t bit;    /* from this bit, */
-    size_t history;  /* after so much text, which lies just past the end of `texts` */
+    size_t at;         /* in the input; the caller moves it along with that */
+    bool inside;       /* a stream goes on there, */
+    uint32_t bit;      /* from this bit, */
+    size_t history;    /* after so much text, which lies just past the end of `texts` */
+    size_t chunk_left; /* and with so much left of a PNG's chunk, or NO_CHUNK */
+    buffer joined;
     buffer segments; /* of found_segment */
     buffer texts;
     deflate_reader reader;

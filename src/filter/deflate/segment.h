@@ -5,6 +5,7 @@
 #define KKZ_FILTER_DEFLATE_SEGMENT_H
 
 #include "filter/deflate/model.h"
+#include "filter/deflate/png.h"
 #include "filter/deflate/reader.h"
 #include "filter/deflate/recipe.h"
 
@@ -19,14 +20,23 @@ struct segment {
     uint8_t lead;         /* the bits of its first byte that come before it, under a 1 */
     predictor_settings settings;
     stream corrections;
+    uint32_t seam_count; /* in a PNG */
+    stream seams;
     uint64_t steps; /* that packing it takes; see STEPS_PER_BYTE */
 };
 
-/* All that a decoder counts for the segment. Its row, but for the corrections, is no longer than
- * its packed size. */
+/* The bytes that it stands for. */
+static inline size_t packed_extent(const segment *piece)
+{
+    return piece->packed_size + (size_t)piece->seam_count * SEAM_SIZE;
+}
+
+/* All that a decoder counts for the segment. Its row, but for the corrections and seams, is no
+ * longer than its packed size. */
 static inline uint64_t decoding_steps(const segment *piece)
 {
-    const uint32_t row = piece->packed_size + (uint32_t)piece->corrections.size;
+    const uint32_t row =
+        piece->packed_size + (uint32_t)(piece->corrections.size + piece->seams.size);
     return piece->steps + unpacking_steps((unpacked_sizes){piece->text_size, 0, row});
 }
 

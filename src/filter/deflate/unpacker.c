@@ -65,8 +65,8 @@ uint64_t kkz_unpacker_memory(size_t block_size, uint64_t size, uint32_t workers)
     const uint64_t scanning = texts + 3 * rows + segment_worker_memory(min_u64(8 * input, texts));
     const uint64_t group_max = min_u64(2 * (uint64_t)limits.text_max, kkz_unpacked_max(size));
     const uint64_t worker = segment_worker_memory(group_max) + limits.packed_max + MIB / 2;
-    return 2 * input + scanning +
-           (workers ? scanning + 2 * input + 5 * group_max + workers * worker : 0);
+    return 2 * input + 2 * min_u64(input, limits.packed_max) + scanning +
+           (workers ? scanning + 4 * input + 5 * group_max + workers * worker : 0);
 }
 
 unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, analyser_budget budget)
@@ -86,7 +86,7 @@ unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, ana
     for (size_t i = 0; i < LAYERS; i++) {
         scanner *const s = &u->scanners[i];
         s->limits = limits;
-        s->segments = s->block.tokens = u->bytes[i] = empty;
+        s->segments = s->joined = s->block.tokens = u->bytes[i] = empty;
         /* A false header must not cost the clearing of a huge page. */
         s->texts.allocator = work->allocator ? work->allocator : kkz_heap();
     }
@@ -121,7 +121,7 @@ void kkz_add_group(layer_writer layers[LAYERS], const group *g)
             offset += s->start - from;
             kkz_add_row(&layers[i], offset, &s->piece);
             offset += s->piece.text_size;
-            from = s->start + s->piece.packed_size;
+            from = s->start + packed_extent(&s->piece);
         }
         layers[i].size += one->size;
     }
@@ -152,7 +152,7 @@ static stream unpack(unpacker *u, layer which, group_layer *one, stream bytes)
         const found_segment *const s = &one->segments[i];
         kkz_buffer_append(out, bytes.bytes + done, s->start - one->start - done);
         kkz_buffer_append(out, texts + s->text, s->piece.text_size);
-        done = s->start - one->start + s->piece.packed_size;
+        done = s->start - one->start + packed_extent(&s->piece);
     }
     if (one->count > 0) {
         kkz_buffer_append(out, bytes.bytes + done, bytes.size - done);
@@ -226,7 +226,7 @@ static void cut_batch(unpacker *u)
     for (size_t i = 0; i <= count; i++) {
         const found_segment *const next = i < count ? &ITEMS(found_segment, s->segments)[i] : NULL;
         const size_t start = next ? next->start : s->at;
-        const size_t own = next ? max_u32(next->piece.text_size, next->piece.packed_size) : 0;
+        const size_t own = next ? max_size(next->piece.text_size, packed_extent(&next->piece)) : 0;
         for (; extent + (start - end) >= u->step; first = i, extent = 0) {
             end += u->step - min_size(extent, u->step);
             add_cut(u, end, first, i - first);
@@ -237,7 +237,7 @@ static void cut_batch(unpacker *u)
             first = i;
             extent = 0;
         }
-        end = start + (next ? next->piece.packed_size : 0);
+        end = start + (next ? packed_extent(&next->piece) : 0);
         extent += own;
     }
 }
