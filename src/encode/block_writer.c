@@ -190,23 +190,17 @@ static bool filter_novel(block_writer *block, buffer *stored, channel_writer *ch
     return sound;
 }
 
-/* Where unpacking does not pay, the block's original becomes its text, and all of it is novel. */
-static kkz_status choose_packing(block_writer *block)
+/* The block's original becomes its text, and all of it is novel. */
+static kkz_status leave_packed(block_writer *block)
 {
-    bool pays = true;
-    const kkz_status status =
-        block->recipe.size > 0 && block->original.size > 0 && block->weighs_unpacking
-            ? kkz_weigh_unpacking(block, &pays)
-            : KKZ_OK;
-    if (status != KKZ_OK || pays)
-        return status;
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->recipe);
     kkz_buffer_free(&block->diffs);
     kkz_buffer_free(&block->novel);
     block->tables = empty_tables(block->novel.allocator, block->original.size);
     block->header.unpacked = (unpacked_sizes){0};
-    block->header.filters = 0;
+    block->header.filters = block->header.workspace = block->header.preface_size = 0;
+    block->header.method = METHOD_STORED;
     block->packing_steps = 0;
     block->text_replaced = true;
     if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->original.size + FILTERED_SLACK))
@@ -239,24 +233,60 @@ static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer
         return status != KKZ_OK ? status : KKZ_OUT_OF_MEMORY;
     while (workspace_size(&block->header) < workspace && block->header.workspace < UINT8_MAX)
         block->header.workspace++;
-    status = store_if_need_be(block);
-    kkz_buffer_free(&block->original);
-    seal(block);
-    return block->payload.failed ? KKZ_OUT_OF_MEMORY : status;
+    return KKZ_OK;
 }
 
-kkz_status kkz_write_block(block_writer *block)
+static kkz_status write_payload(block_writer *block)
 {
     const buffer empty = {.allocator = block->part.work->allocator};
     buffer stored = empty;
     channel_writer channels = {.stretches = empty, .parts = empty};
-    kkz_status status = choose_packing(block);
-    if (status == KKZ_OK)
-        status = take_steps(block, &stored, &channels);
+    const kkz_status status = take_steps(block, &stored, &channels);
     kkz_channel_writer_free(&channels);
     kkz_buffer_free(&stored);
     kkz_buffer_free(&block->novel);
     return status;
+}
+
+/* Writes the block again with its deflate left packed, and keeps the smaller payload. */
+static kkz_status try_packed(block_writer *block)
+{
+    block_writer other = *block;
+    other.payload = (buffer){.allocator = block->payload.allocator};
+    other.part.progress = 0;
+    kkz_status status = leave_packed(&other);
+    if (status == KKZ_OK)
+        status = write_payload(&other);
+    if (status == KKZ_OK && other.payload.size <= block->payload.size) {
+        const block_writer beaten = *block;
+        *block = other;
+        other = beaten;
+    }
+    other.original = (buffer){0};
+    kkz_block_writer_free(&other);
+    return status;
+}
+
+kkz_status kkz_write_block(block_writer *block)
+{
+    packing_choice packing = {UNPACKED_WINS, UINT64_MAX};
+    kkz_status status =
+        block->recipe.size > 0 && block->original.size > 0 && block->weighs_unpacking
+            ? kkz_weigh_unpacking(block, &packing)
+            : KKZ_OK;
+    if (status == KKZ_OK && packing.verdict == PACKED_WINS)
+        status = leave_packed(block);
+    if (status == KKZ_OK)
+        status = write_payload(block);
+    if (status == KKZ_OK && packing.verdict != PACKED_WINS &&
+        (packing.verdict == TOO_CLOSE || block->payload.size > packing.packed_size))
+        status = try_packed(block);
+    if (status == KKZ_OK)
+        status = store_if_need_be(block);
+    kkz_buffer_free(&block->original);
+    if (status == KKZ_OK)
+        seal(block);
+    return block->payload.failed ? KKZ_OUT_OF_MEMORY : status;
 }
 
 void kkz_block_writer_free(block_writer *block)

@@ -2,9 +2,6 @@
 
 enum {
     ROW_COST = 4, /* bytes */
-    /* Filters and the real coder gain one part in this many on contents, and none on deflate. */
-    STREAM_GAIN = 24,
-    ADAPTIVE_GAIN = 8,
 };
 
 static uint64_t estimate_of(estimator *meter, const buffer *bytes)
@@ -12,7 +9,7 @@ static uint64_t estimate_of(estimator *meter, const buffer *bytes)
     return kkz_estimate(meter, (stream){bytes->data, bytes->size}).size;
 }
 
-kkz_status kkz_weigh_unpacking(const block_writer *block, bool *pays)
+kkz_status kkz_weigh_unpacking(const block_writer *block, packing_choice *result)
 {
     estimator meter = new_estimator(block->part);
     const block_header *const header = &block->header;
@@ -26,8 +23,10 @@ kkz_status kkz_weigh_unpacking(const block_writer *block, bool *pays)
     const uint64_t growth =
         header->unpacked.size - min_u32(header->unpacked.size, header->original_size);
     const uint64_t streams = min_u64(packed, growth / 2);
-    *pays = unpacked <
-            packed + streams / (block->coding.effort->adaptive ? ADAPTIVE_GAIN : STREAM_GAIN);
+    *result = (packing_choice){unpacked < packed                 ? UNPACKED_WINS
+                               : unpacked < packed + streams / 2 ? TOO_CLOSE
+                                                                 : PACKED_WINS,
+                               packed};
     const bool failed = meter.space.failed;
     free_estimator(&meter);
     return failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;

@@ -5,7 +5,18 @@
 
 #include "encode/block_writer.h"
 
+typedef enum {
+    UNPACKED_WINS,
+    TOO_CLOSE, /* filters and the real coder gain on contents, and nothing on deflate */
+    PACKED_WINS,
+} packing_verdict;
+
+typedef struct {
+    packing_verdict verdict;
+    uint64_t packed_size; /* the estimate of the block's original */
+} packing_choice;
+
 /* For a block that has deflate in it, and its original. Fails with KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_weigh_unpacking(const block_writer *block, bool *pays);
+kkz_status kkz_weigh_unpacking(const block_writer *block, packing_choice *result);
 
 #endif

@@ -2,8 +2,10 @@
 
 enum {
     COVERED_SHARE = 16, /* a filter that takes less than 1/16 of a step is not worth weighing */
-    TRUSTED_STEPS = 15,
-    ROW_COST = 3, /* bytes */
+    STANDING_STEPS = 15,
+    CLEAR_SHARE = 16, /* of the size, by which an estimate must differ to overturn a verdict */
+    TIE_SHARE = 256,  /* the first goes to the filter, which leaves less to sort */
+    ROW_COST = 3,     /* bytes */
 };
 
 /* Enough to take back what a filter adds to its side data. It may lengthen its last rows. */
@@ -63,13 +65,14 @@ static size_t covered_since(const side_data *side, const checkpoint *saved)
     return covered;
 }
 
-static bool gains(text_chooser *c, const side_data *side, const checkpoint *saved, stream before,
-                  stream after)
+static void weigh(text_chooser *c, text_verdict *verdict, size_t rows, stream before, stream after)
 {
-    const size_t rows = count_side_rows(side) - saved->counts[0] - saved->counts[1];
-    return covered_since(side, saved) * COVERED_SHARE >= after.size &&
-           kkz_estimate(&c->meter, after).size + rows * ROW_COST <
-               kkz_estimate(&c->meter, before).size;
+    const size_t plain = kkz_estimate(&c->meter, before).size;
+    const size_t most = !verdict->given  ? plain + plain / TIE_SHARE
+                        : verdict->gains ? plain + plain / CLEAR_SHARE
+                                         : plain - plain / CLEAR_SHARE;
+    *verdict = (text_verdict){true, kkz_estimate(&c->meter, after).size + rows * ROW_COST < most,
+                              STANDING_STEPS};
 }
 
 bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[TEXT_FILTERS],
@@ -78,15 +81,24 @@ bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[T
     for (size_t i = 0; i < TEXT_FILTERS; i++) {
         side_data *const own = &side->of[i];
         const checkpoint saved = save(own, states[i]);
-        const bool trusted = c->trusted[i] > 0;
-        c->trusted[i] -= trusted;
+        text_verdict *const verdict = &c->verdicts[i];
+        const bool stands = verdict->steps_left > 0;
+        verdict->steps_left -= stands;
+        *size = step.size;
+        if (stands && !verdict->gains) {
+            states[i] = (text_state){.position = saved.state.position + step.size};
+            continue;
+        }
         *size = text_filter_at(i)->apply(own, &states[i], text, step.size, false);
         if (own->lists[0].failed || own->lists[1].failed)
             return false;
-        if (covered_since(own, &saved) == 0)
+        const size_t covered = covered_since(own, &saved);
+        if (covered == 0)
             continue;
-        if (trusted || gains(c, own, &saved, step, (stream){text, *size})) {
-            c->trusted[i] = trusted ? c->trusted[i] : TRUSTED_STEPS;
+        if (!stands && covered * COVERED_SHARE >= *size)
+            weigh(c, verdict, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
+                  (stream){text, *size});
+        if (verdict->gains) {
             c->before.size = 0;
             kkz_buffer_append(&c->before, text, *size);
             step = (stream){c->before.data, c->before.size};

@@ -5,10 +5,18 @@
 
 #include "filter/chain.h"
 
+/* Steps that are filtered no longer match those that are not, so a verdict stands for some steps,
+ * and then until a step speaks clearly against it. */
+typedef struct {
+    bool given;
+    bool gains;
+    uint32_t steps_left;
+} text_verdict;
+
 typedef struct {
     estimator meter;
-    buffer before;                  /* the step as the last filter left it */
-    uint32_t trusted[TEXT_FILTERS]; /* steps that a filter may take without being weighed */
+    buffer before; /* the step as the last filter left it */
+    text_verdict verdicts[TEXT_FILTERS];
 } text_chooser;
 
 text_chooser kkz_text_chooser(context *work);
