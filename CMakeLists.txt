@@ -110,7 +110,7 @@ if(KKZ_TESTS OR KKZ_FUZZ)
     file(GLOB plain_decoder CONFIGURE_DEPENDS format/*.c)
     add_library(kkz_support STATIC ${plain_decoder}
         tests/support/blob.c tests/support/brute_force.c tests/support/deflated.c
-        tests/support/samples.c)
+        tests/support/samples.c tests/support/structured.c)
     target_include_directories(kkz_support PUBLIC format src tests)
     target_link_libraries(kkz_support PUBLIC kkz_static PkgConfig::KKZ_UNPACKERS ${KKZ_LIBRARIES})
     add_executable(kkz-sample tests/support/print_sample.c)

@@ -51,6 +51,11 @@ reader plain_part(reader *from, uint64_t size)
     return (reader){from->d, from->bytes + (from->used - size), size, 0};
 }
 
+void plain_put(reader *to, uint64_t byte)
+{
+    *(uint8_t *)plain_part(to, 1).bytes = (uint8_t)byte;
+}
+
 uint64_t plain_integer(reader *from, uint64_t size)
 {
     const reader field = plain_part(from, size);
@@ -65,6 +70,18 @@ uint64_t plain_varint(reader *from)
     uint64_t value = 0;
     for (uint64_t i = 0;; i++) {
         require(from->d, i < 5);
+        const uint64_t byte = plain_integer(from, 1);
+        value |= byte % 128 << 7 * i;
+        if (byte < 128)
+            return value;
+    }
+}
+
+uint64_t plain_wide_varint(reader *from)
+{
+    uint64_t value = 0;
+    for (uint64_t i = 0;; i++) {
+        require(from->d, i < 10);
         const uint64_t byte = plain_integer(from, 1);
         value |= byte % 128 << 7 * i;
         if (byte < 128)

@@ -1,50 +1,7 @@
-/* Section 10: the filters for code, columns, words and numbers. */
+/* Section 10: the filters for columns, words and numbers. */
 #include "plain_parts.h"
 
 #include <string.h>
-
-void plain_unfilter_x86(uint8_t *b, uint64_t size, uint64_t position)
-{
-    for (uint64_t i = 0; i + 1 < size;) {
-        const bool move =
-            (b[i] == 0x89 || b[i] == 0x8B || b[i] == 0x8D) && (b[i + 1] & 0xC7) == 0x05;
-        const uint64_t j = i + (move ? 2 : 1);
-        if (b[i] != 0xE8 && !move) {
-            i++;
-        } else if (j + 3 >= size) {
-            return;
-        } else if (b[j + 3] != 0x00 && b[j + 3] != 0xFF) {
-            i = j + 3;
-        } else {
-            uint64_t v = (uint64_t)b[j] << 16 | (uint64_t)b[j + 1] << 8 | b[j + 2] |
-                         (uint64_t)b[j + 3] << 24;
-            v = (v - (position + j + 4)) % (1 << 25);
-            v |= v >> 24 ? 0xFE000000 : 0;
-            for (uint64_t k = 0; k < 4; k++)
-                b[j + k] = (uint8_t)(v >> 8 * k);
-            i = j + 4;
-        }
-    }
-}
-
-void plain_unfilter_arm64(uint8_t *b, uint64_t size, uint64_t position)
-{
-    for (uint64_t i = 0; i + 4 <= size; i += 4) {
-        const uint64_t address = (position + i) / 4;
-        uint64_t w =
-            b[i] | (uint64_t)b[i + 1] << 8 | (uint64_t)b[i + 2] << 16 | (uint64_t)b[i + 3] << 24;
-        uint64_t page = (w >> 29 & 3) + (w >> 5 & 0x7FFFF) * 4;
-        if (w >> 26 == 0x25) {
-            w = (w & 0xFC000000) + (w - address) % (1 << 26);
-        } else if ((w & 0x9F000000) == 0x90000000 && (page >> 17 == 0 || page >> 17 == 15)) {
-            page = (page - address / 1024) % (1 << 18);
-            page |= page >> 17 ? 0x1C0000 : 0;
-            w = (w & 0x9F00001F) | page % 4 << 29 | page / 4 << 5;
-        }
-        for (uint64_t k = 0; k < 4; k++)
-            b[i + k] = (uint8_t)(w >> 8 * k);
-    }
-}
 
 static void unfilter_columns(reader in, uint8_t *out, uint64_t size)
 {
@@ -200,6 +157,10 @@ void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t s
         unfilter_columns(in, out, size);
     else if (filter == WORDS)
         unfilter_words(in, out, size);
+    else if (filter == FIELDS)
+        plain_unfilter_fields(in, out, size);
+    else if (filter == JUMPS)
+        plain_unfilter_jumps(in, out, size);
     else
         unfilter_numbers(in, out, size);
 }

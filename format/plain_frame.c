@@ -29,6 +29,7 @@ typedef struct {
     bool last;
     bool has_tables;
     bool has_deflate;
+    uint64_t preface_size;
     uint64_t window_size;
     uint64_t mask;
     uint64_t workspace;
@@ -69,6 +70,7 @@ static uint64_t decode_payload(state *s, reader payload, const block *b)
                            .original_size = b->size,
                            .unpacked_size = b->size,
                            .text_size = b->size};
+    plain_read_preface(&payload, b->preface_size, b->has_tables, &layout);
     if (b->has_tables)
         plain_read_tables(&payload, &layout);
     require(d, b->has_deflate == (layout.recipe_size > 0));
@@ -119,7 +121,8 @@ static uint64_t restore(state *s, reader payload, const block *b)
     return text_size;
 }
 
-/* `first` is the method in version 1, and else the filters. */
+/* `first` is the method in version 1, the filters in version 2, and then the size of the preface.
+ */
 static block read_flags(decoder *d, uint64_t first, uint64_t flags)
 {
     if (d->version == 1 ? first > 2 || flags > 3 : flags > 15)
@@ -127,7 +130,8 @@ static block read_flags(decoder *d, uint64_t first, uint64_t flags)
     return (block){.method = d->version == 1 ? first : flags / 4,
                    .last = flags & 1,
                    .has_tables = flags & 2,
-                   .has_deflate = first > 127};
+                   .has_deflate = first > 127,
+                   .preface_size = d->version > 2 ? first % 128 : 0};
 }
 
 static uint64_t block_header_size(const decoder *d)
@@ -140,8 +144,8 @@ static bool decode_block(state *s, frame *f)
 {
     decoder *const d = &s->d;
     const uint64_t place = (s->archive.used - f->start) & UINT32_MAX;
-    reader header =
-        take_header(&s->archive, block_header_size(d), d->version == 1 ? "\xB1kkb" : "\xB2kkb");
+    const char *const magics[] = {"\xB1kkb", "\xB2kkb", "\xB3kkb"};
+    reader header = take_header(&s->archive, block_header_size(d), magics[d->version - 1]);
     const uint64_t first = plain_integer(&header, 1);
     block b = read_flags(d, first, plain_integer(&header, 1));
     b.mask = plain_integer(&header, 1);
@@ -192,8 +196,8 @@ static void check_trailer(state *s, const frame *f)
     require(d, plain_integer(&trailer, 8) == f->digest);
     require(d, plain_integer(&trailer, 4) == f->blocks);
     require(d, plain_integer(&trailer, 4) == check(trailer.bytes, trailer.size - 8));
-    require(d,
-            memcmp(plain_part(&trailer, 4).bytes, d->version == 1 ? "\xE7kke" : "\xE8kke", 4) == 0);
+    require(d, plain_integer(&trailer, 1) == 0xE6 + d->version);
+    require(d, memcmp(plain_part(&trailer, 3).bytes, "kke", 3) == 0);
 }
 
 static void decode_compact(state *s, reader header, uint64_t flags)
@@ -235,11 +239,11 @@ static void decode_frame(state *s)
     reader header = take_header(&s->archive, 16, "\x89KKZ");
     const uint64_t version = s->d.version = plain_integer(&header, 1);
     const uint64_t kind = plain_integer(&header, 1);
-    if (version == 2 && kind / 16 == 1)
-        decode_compact(s, header, kind % 16);
-    else if (version == 2 && kind == 0x20)
+    if ((version == 2 && kind / 16 == 1) || (version == 3 && kind / 64 == 1))
+        decode_compact(s, header, kind % (version == 2 ? 16 : 64));
+    else if ((version == 2 && kind == 0x20) || (version == 3 && kind / 16 == 2))
         skip_frame(&s->archive, plain_integer(&header, 6));
-    else if ((version == 2 && kind == 0) || (version == 1 && kind <= 1))
+    else if (((version == 2 || version == 3) && kind == 0) || (version == 1 && kind <= 1))
         decode_blocks(s, &(frame){.start = start, .window_size = plain_integer(&header, 6)},
                       kind == 1);
     else

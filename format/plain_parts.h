@@ -48,8 +48,11 @@ typedef struct {
 
 uint64_t plain_hash(const uint8_t *bytes, uint64_t size, uint64_t seed);
 reader plain_part(reader *from, uint64_t size);
+/* Writes a byte at the place of the next to be read. */
+void plain_put(reader *to, uint64_t byte);
 uint64_t plain_integer(reader *from, uint64_t size);
 uint64_t plain_varint(reader *from);
+uint64_t plain_wide_varint(reader *from);
 uint64_t plain_bits(reader *from, uint64_t count);
 uint64_t plain_number(reader *symbols, reader *bits);
 void plain_bundle(reader *from, reader *streams, size_t count, uint64_t total_max);
@@ -78,11 +81,21 @@ enum {
 
 enum {
     NO_FILTER = 1,
-    X86 = 4,
+    UTF16,
+    FASTA,
+    X86,
     ARM64,
     COLUMNS,
     WORDS,
-    NUMBERS
+    NUMBERS,
+    FIELDS = 11,
+    HEX,
+    BASE64,
+    TAR,
+    JUMPS,
+    UNWIND,
+    OBJECTS,
+    FILTER_IDS
 };
 
 typedef struct {
@@ -94,6 +107,10 @@ typedef struct {
     table wraps;
     table cases;
     table units;
+    table base64;
+    table hex;
+    table members;
+    bool listed[FILTER_IDS];
     /* Section 11. */
     bool has_diffs;
     uint64_t reference_size;
@@ -139,12 +156,15 @@ reader plain_take_part(reader *coded, uint64_t most);
 void plain_decode_channels(reader coded, uint64_t workspace, uint8_t *bytes, uint64_t size);
 
 /* Section 10. */
-void plain_unfilter_x86(uint8_t *bytes, uint64_t size, uint64_t position);
-void plain_unfilter_arm64(uint8_t *bytes, uint64_t size, uint64_t position);
+void plain_unfilter_code(const decoder *d, uint64_t filter, uint8_t *bytes, uint64_t size,
+                         uint64_t position);
+void plain_unfilter_jumps(reader in, uint8_t *out, uint64_t size);
+void plain_unfilter_fields(reader in, uint8_t *out, uint64_t size);
 void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
 
 /* Section 11. */
-void plain_read_preface(reader *payload, block_layout *layout);
+void plain_read_preface(reader *payload, uint64_t size, bool has_tables, block_layout *layout);
+void plain_read_prefix(reader *payload, block_layout *layout);
 
 /* Returns the prefix, with `room` bytes after it. */
 reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room);

@@ -3,13 +3,10 @@
 
 #include <string.h>
 
-void plain_read_preface(reader *payload, block_layout *layout)
+static void read_fields(reader *payload, uint64_t flags, block_layout *layout)
 {
     decoder *const d = payload->d;
-    if (d->version == 1 || payload->size == 0 || payload->bytes[0] != 0)
-        return;
-    const uint64_t flags = plain_integer(payload, 2) / 256;
-    require(d, flags == 1 || (flags < 8 && flags & 2) || flags / 2 == 4);
+    require(d, flags <= 1 || (flags < 8 && flags & 2) || flags / 2 == 4);
     layout->has_diffs = flags & 1;
     if (flags & 8) {
         const uint64_t most = least(256 * layout->original_size, 1 << 30);
@@ -26,9 +23,43 @@ void plain_read_preface(reader *payload, block_layout *layout)
     layout->reference_hash = plain_integer(payload, 8);
     layout->unwrapped = flags & 4;
     layout->reference.size = layout->unwrapped ? plain_integer(payload, 5) : layout->reference_size;
-    layout->prefix.count = plain_varint(payload);
-    require(d, layout->reference_size >= 1 && layout->reference_size <= UINT64_C(1) << 38 &&
-                   layout->prefix.count <= 1 << 15);
+    require(d, layout->reference_size >= 1 && layout->reference_size <= UINT64_C(1) << 38);
+}
+
+void plain_read_preface(reader *payload, uint64_t size, bool has_tables, block_layout *layout)
+{
+    decoder *const d = payload->d;
+    layout->listed[FASTA] = d->version < 3;
+    layout->listed[UTF16] = d->version == 2;
+    if (d->version == 2 && has_tables && payload->size > 0 && payload->bytes[0] == 0) {
+        const uint64_t flags = plain_integer(payload, 2) / 256;
+        require(d, flags > 0);
+        read_fields(payload, flags, layout);
+    }
+    if (size == 0)
+        return;
+    require(d, size >= 5);
+    reader preface = plain_part(payload, size - 4);
+    require(d,
+            plain_integer(payload, 4) == (plain_hash(preface.bytes, preface.size, 0) & UINT32_MAX));
+    const uint64_t flags = plain_integer(&preface, 1);
+    if (flags > 15)
+        plain_stop(d, PLAIN_UNSUPPORTED);
+    require(d, flags == 0 || has_tables);
+    read_fields(&preface, flags, layout);
+    while (preface.used < preface.size) {
+        const uint64_t id = plain_integer(&preface, 1);
+        if (id < UTF16 || (id > NUMBERS && id < FIELDS) || id >= FILTER_IDS)
+            plain_stop(d, PLAIN_UNSUPPORTED);
+        layout->listed[id] = true;
+    }
+}
+
+void plain_read_prefix(reader *payload, block_layout *layout)
+{
+    decoder *const d = payload->d;
+    layout->prefix.count = layout->reference_size > 0 ? plain_varint(payload) : 0;
+    require(d, layout->prefix.count <= 1 << 15);
     layout->prefix.rows = plain_allocate(d, layout->prefix.count * sizeof(row));
     for (uint64_t i = 0, end = 0, total = 0; i < layout->prefix.count; i++) {
         const uint64_t start = end + 1024 * plain_varint(payload);

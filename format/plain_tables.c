@@ -1,4 +1,4 @@
-/* Sections 5 and 6: from the novel bytes to the text, and from the text to the unpacked bytes. */
+/* Section 5: from the novel bytes to the text. */
 #include "plain_parts.h"
 
 #include <string.h>
@@ -8,12 +8,17 @@ enum {
     GAPS,
     LENGTHS,
     KEYS,
-    WRAPS,
-    CASES,
-    UNITS,
-    BITS,
-    STREAMS
+    RUNS, /* a stream for each table of runs that the block has, and then the bits */
+    RUN_TABLES = 6,
 };
+
+/* A table of runs, in the order of their streams. */
+typedef struct {
+    table *rows;
+    uint64_t filter;
+    uint64_t most; /* of a row's third number; 0 if it has none */
+    uint64_t growth;
+} run_table;
 
 static void read_stretch(uint64_t end, const table *rows, uint64_t i, reader *gaps, reader *lengths,
                          reader *bits)
@@ -24,12 +29,12 @@ static void read_stretch(uint64_t end, const table *rows, uint64_t i, reader *ga
     require(bits->d, r->start + r->length <= end);
 }
 
-static void read_key(reader *streams, uint64_t kind, uint64_t position, uint64_t *recent,
-                     row *piece)
+static void read_key(reader *streams, reader *bits, uint64_t kind, uint64_t position,
+                     uint64_t *recent, row *piece)
 {
     const uint64_t form = kind / 4 % 4;
     uint64_t slot = kind / 16;
-    const uint64_t n = form == 1 ? 0 : plain_number(&streams[KEYS], &streams[BITS]) + 1;
+    const uint64_t n = form == 1 ? 0 : plain_number(&streams[KEYS], bits) + 1;
     if (form == 0) {
         require(streams->d, slot == 0);
         piece->value = piece->type == FAR_COPY ? n : position + (position - n);
@@ -46,7 +51,7 @@ static table make_table(decoder *d, uint64_t count)
     return (table){plain_allocate(d, count * sizeof(row)), count};
 }
 
-static void read_pieces(reader *streams, const block_layout *layout)
+static void read_pieces(reader *streams, reader *bits, const block_layout *layout)
 {
     decoder *const d = streams->d;
     uint64_t recent[8] = {0};
@@ -55,13 +60,17 @@ static void read_pieces(reader *streams, const block_layout *layout)
         const uint64_t kind = plain_integer(&streams[KINDS], 1);
         piece->type = kind % 4;
         piece->value = X86 + kind / 4;
-        require(d, piece->type >= FAR_COPY ? kind < 128
-                                           : kind == piece->type || (kind == 4 && d->version > 1));
+        const bool later_code =
+            piece->type == CODE &&
+            (piece->value == ARM64
+                 ? d->version > 1
+                 : (piece->value == UNWIND || piece->value == OBJECTS) && d->version > 2);
+        require(d, piece->type >= FAR_COPY ? kind < 128 : kind == piece->type || later_code);
         read_stretch(layout->text_size, &layout->pieces, i, &streams[GAPS], &streams[LENGTHS],
-                     &streams[BITS]);
+                     bits);
         if (piece->type >= FAR_COPY)
-            read_key(streams, kind, layout->reference.size + layout->history + piece->start, recent,
-                     piece);
+            read_key(streams, bits, kind, layout->reference.size + layout->history + piece->start,
+                     recent, piece);
     }
 }
 
@@ -78,30 +87,37 @@ static void read_rows(const table *rows, reader *own, reader *bits, uint64_t end
 void plain_read_tables(reader *payload, block_layout *layout)
 {
     decoder *const d = payload->d;
-    reader streams[STREAMS];
-    plain_read_preface(payload, layout);
+    const run_table all[RUN_TABLES] = {
+        {&layout->wraps, FASTA, INT32_MAX, 3}, {&layout->cases, FASTA, 0, 1},
+        {&layout->base64, BASE64, 4103, 2},    {&layout->hex, HEX, 4103, 4},
+        {&layout->units, UTF16, 1, 2},         {&layout->members, TAR, 0, 12}};
+    run_table runs[RUN_TABLES];
+    size_t count = 0;
+    for (size_t i = 0; i < RUN_TABLES; i++)
+        if (layout->listed[all[i].filter])
+            runs[count++] = all[i];
+    reader streams[RUNS + RUN_TABLES + 1];
+    reader *const bits = &streams[RUNS + count];
     const uint64_t rows_max = least(layout->unpacked_size / 4 + 4, 1 << 20);
+    plain_read_prefix(payload, layout);
     layout->text_size = plain_varint(payload);
-    plain_bundle(payload, streams, d->version == 1 ? STREAMS - 1 : STREAMS, 20 * rows_max);
-    if (d->version == 1) {
-        streams[BITS] = streams[UNITS];
-        streams[UNITS].size = 0;
-    }
-    require(d, streams[KINDS].size + streams[WRAPS].size / 3 + streams[CASES].size / 2 +
-                       streams[UNITS].size / 3 <=
-                   rows_max);
+    plain_bundle(payload, streams, RUNS + count + 1, 20 * rows_max);
     layout->pieces = make_table(d, streams[KINDS].size);
-    layout->wraps = make_table(d, streams[WRAPS].size / 3);
-    layout->cases = make_table(d, streams[CASES].size / 2);
-    layout->units = make_table(d, streams[UNITS].size / 3);
-    require(d, layout->text_size <= layout->unpacked_size);
-    require(d, layout->text_size * (layout->wraps.count ? 3 : 1) * (layout->units.count ? 2 : 1) >=
-                   layout->unpacked_size);
-    read_pieces(streams, layout);
-    read_rows(&layout->wraps, &streams[WRAPS], &streams[BITS], layout->text_size, INT32_MAX);
-    read_rows(&layout->cases, &streams[CASES], &streams[BITS], layout->text_size, 0);
-    read_rows(&layout->units, &streams[UNITS], &streams[BITS], layout->unpacked_size, 1);
-    plain_end_bundle(streams, STREAMS);
+    uint64_t rows = layout->pieces.count;
+    uint64_t grown = layout->text_size;
+    for (size_t i = 0; i < count; i++) {
+        *runs[i].rows = make_table(d, streams[RUNS + i].size / (runs[i].most > 0 ? 3 : 2));
+        rows += runs[i].rows->count;
+        grown *= runs[i].rows->count > 0 ? runs[i].growth : 1;
+    }
+    require(d, rows <= rows_max && layout->text_size <= layout->unpacked_size &&
+                   grown >= layout->unpacked_size);
+    read_pieces(streams, bits, layout);
+    for (size_t i = 0; i < count; i++)
+        read_rows(runs[i].rows, &streams[RUNS + i], bits,
+                  runs[i].filter == FASTA ? layout->text_size : layout->unpacked_size,
+                  runs[i].most);
+    plain_end_bundle(streams, RUNS + count + 1);
 }
 
 typedef struct {
@@ -154,87 +170,10 @@ void plain_build_text(const block_layout *layout, reader *novel, reader *stored,
                              ? copied_byte(layout, piece, &list, window, before + at)
                              : (uint8_t)plain_integer(piece->type == CODE ? novel : stored, 1);
         if (piece->type == CODE)
-            (piece->value == X86 ? plain_unfilter_x86 : plain_unfilter_arm64)(
-                window + first, piece->length, before + first);
+            plain_unfilter_code(novel->d, piece->value, window + first, piece->length,
+                                before + first);
     }
     for (; at < layout->history + layout->text_size; at++)
         window[at] = (uint8_t)plain_integer(novel, 1);
     require(novel->d, !list.waiting && list.rest.used == list.rest.size);
-}
-
-/* Returns the end of what it wrote. */
-static uint8_t *write_lines(const row *wrap, const uint8_t *text, uint8_t *to)
-{
-    const uint8_t *line = to;
-    for (uint64_t i = wrap->start; i < wrap->start + wrap->length; i++) {
-        if (text[i] != '\n')
-            *to++ = text[i];
-        if (text[i] == '\n' || ((uint64_t)(to - line) == wrap->value / 2 + 1 && *line != '>')) {
-            if (wrap->value % 2)
-                *to++ = '\r';
-            *to++ = '\n';
-            line = to;
-        }
-    }
-    return to;
-}
-
-/* A character that is still to be completed. */
-typedef struct {
-    uint64_t unit;
-    uint64_t lacking;
-} character;
-
-/* Returns whether the byte completes it. */
-static bool add_to_character(character *c, uint8_t byte)
-{
-    if (byte / 64 != 2) {
-        *c = (character){byte < 0x80 ? byte : byte % 32U, byte < 0x80 ? 0U : byte < 0xE0 ? 1U : 2U};
-        return byte < 0x80;
-    }
-    c->unit = c->unit * 64 + byte % 64;
-    return c->lacking > 0 && --c->lacking == 0;
-}
-
-static void widen(reader lines, const block_layout *layout, uint8_t *unpacked)
-{
-    character c = {0, 0};
-    uint64_t size = 0;
-    const row *const rows = layout->units.rows;
-    for (uint64_t i = 0, k = 0; i < lines.size; i++) {
-        k += k < layout->units.count && i == rows[k].start + rows[k].length;
-        if (k == layout->units.count || i < rows[k].start) {
-            require(lines.d, size < layout->unpacked_size);
-            unpacked[size++] = lines.bytes[i];
-        } else if (add_to_character(&c, lines.bytes[i])) {
-            require(lines.d, size + 2 <= layout->unpacked_size);
-            unpacked[size + rows[k].value] = (uint8_t)c.unit;
-            unpacked[size + 1 - rows[k].value] = (uint8_t)(c.unit / 256);
-            size += 2;
-        }
-    }
-    require(lines.d, size == layout->unpacked_size);
-}
-
-void plain_build_unpacked(decoder *d, const block_layout *layout, const uint8_t *text,
-                          uint8_t *unpacked)
-{
-    uint8_t *const cased = plain_allocate(d, layout->text_size);
-    memcpy(cased, text, (size_t)layout->text_size);
-    for (uint64_t i = 0; i < layout->cases.count; i++)
-        for (uint64_t k = 0; k < layout->cases.rows[i].length; k++)
-            cased[layout->cases.rows[i].start + k] |= 0x20;
-
-    uint8_t *const lines = plain_allocate(d, 3 * layout->text_size);
-    uint8_t *to = lines;
-    uint64_t next = 0;
-    for (uint64_t i = 0; i < layout->text_size;) {
-        if (next < layout->wraps.count && layout->wraps.rows[next].start == i) {
-            to = write_lines(&layout->wraps.rows[next], cased, to);
-            i += layout->wraps.rows[next++].length;
-        } else {
-            *to++ = cased[i++];
-        }
-    }
-    widen((reader){d, lines, (uint64_t)(to - lines), 0}, layout, unpacked);
 }

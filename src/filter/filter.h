@@ -142,7 +142,7 @@ typedef struct {
     size_t run_min;    /* a shorter one is passed over */
     size_t run_max;    /* a longer one is taken in pieces */
     size_t size_min;   /* a smaller channel cannot repay the filter's own tables */
-    bool sets_stride;  /* the hint is the size of a record, which far copies should not cut */
+    bool sampled;      /* a run is proposed only if a sample of it gains */
     uint32_t gain_max; /* percent: it contests the cells of a filter that has gained less */
     bool spans;        /* other kinds of bytes do no harm, so cells that match its own may join */
     /* In thousandths: what its streams really come to, where their estimate equals that of the

@@ -181,4 +181,4 @@ class OtherPrograms(Case):
     def test_file_knows_the_magic(self):
         magic = Path(__file__).resolve().parents[2] / "format/kkz.magic"
         self.assertEqual(self.succeeds("file", "-bm", magic, "-", input=archive_of(sample("text", 9))),
-                         b"kkz compressed data, format version 2\n")
+                         b"kkz compressed data, format version 3\n")

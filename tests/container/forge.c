@@ -15,6 +15,7 @@ recipe good(uint64_t version)
         .original_size = 14,
         .place = 16,
         .original = LITERAL("ACGAC\nGTNNA\ncg"),
+        .listed = LITERAL("\0\2\3"),
         .text_size = 12,
         .tables = {[KINDS] = LITERAL("\1\2"),
                    [GAPS] = LITERAL("\7\0"),
@@ -65,6 +66,11 @@ static void add_check(blob *to, size_t start)
 static blob forge_payload(const recipe *r)
 {
     blob payload = {0};
+    if (r->version == 3 && r->listed.size > 0) {
+        blob_add(&payload, r->listed.bytes, r->listed.size);
+        add_check(&payload, 0);
+        payload.bytes[0] ^= (uint8_t)r->preface_flip;
+    }
     if (r->flags & 2) {
         blob_add(&payload, r->preface.bytes, r->preface.size);
         add_varint(&payload, r->text_size);
@@ -91,7 +97,9 @@ blob forge(const recipe *r)
     const uint64_t content = XXH3_64bits_withSeed(r->original.bytes, r->original.size, r->offset);
     const bool old = r->version == 1;
     const uint64_t fields[][2] = {
-        {old ? r->method : r->filters, 1},
+        {old ? r->method
+             : r->filters + (r->version == 3 && r->listed.size ? r->listed.size + 4 : 0),
+         1},
         {old ? r->flags : r->flags + 4 * r->method, 1},
         {r->mask, 1},
         {r->history, 5},
@@ -108,7 +116,7 @@ blob forge(const recipe *r)
     blob archive = blob_of("\x89KKZ", 4);
     blob_add_integer(&archive, r->version | r->frame_flags << 8 | r->window << 16, 8);
     add_check(&archive, 0);
-    blob_add_text(&archive, old ? "\xB1kkb" : "\xB2kkb");
+    blob_add_text(&archive, old ? "\xB1kkb" : r->version == 2 ? "\xB2kkb" : "\xB3kkb");
     for (size_t i = 0; i < COUNT(fields); i++)
         blob_add_integer(&archive, fields[i][0], (size_t)fields[i][1]);
     add_check(&archive, 16);
@@ -120,7 +128,7 @@ blob forge(const recipe *r)
     blob_add_integer(&archive, XXH3_64bits(archive.bytes + 16 + 32, 8) + r->digest_excess, 8);
     blob_add_integer(&archive, 1, 4);
     add_check(&archive, trailer);
-    blob_add_text(&archive, old ? "\xE7kke" : "\xE8kke");
+    blob_add_text(&archive, old ? "\xE7kke" : r->version == 2 ? "\xE8kke" : "\xE9kke");
     blob_free(&payload);
     return archive;
 }

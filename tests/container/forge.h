@@ -33,7 +33,9 @@ typedef struct {
     uint64_t claimed_payload; /* 0 for the truth */
     uint64_t filters, workspace, tag_excess, link;
     blob original;
-    blob preface;
+    blob preface; /* of version 2 */
+    blob listed;  /* the preface of version 3, but for its checksum */
+    uint64_t preface_flip;
     uint64_t text_size;
     blob tables[TABLE_STREAMS];
     blob stored; /* and any diffs */
@@ -54,6 +56,7 @@ void expect(const recipe *r, kkz_status expected, const char *name);
 /* The good recipe after `changes`, an expression over `r`. */
 #define EXPECT_IN(version, status, name, ...)                                                      \
     (r = good(version), (void)(__VA_ARGS__), expect(&r, status, name))
-#define EXPECT(...) (EXPECT_IN(1, __VA_ARGS__), EXPECT_IN(2, __VA_ARGS__))
+#define EXPECT(...)                                                                                \
+    (EXPECT_IN(1, __VA_ARGS__), EXPECT_IN(2, __VA_ARGS__), EXPECT_IN(3, __VA_ARGS__))
 
 #endif

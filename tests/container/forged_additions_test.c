@@ -1,6 +1,7 @@
-/* Forged archives with one fault each, in what version 2 added. */
+/* Forged archives with one fault each, in what versions 2 and 3 added. */
 #include "container/forge.h"
 
+#include <string.h>
 #include <xxhash.h>
 
 #define GOOD(...) EXPECT_IN(2, KKZ_OK, __VA_ARGS__)
@@ -109,9 +110,58 @@ Test(forged, diffs_and_prefaces)
     EXPECT_IN(1, KKZ_CORRUPT, "a preface", DIFFS("\2\0\2\0"));
 }
 
+Test(forged, a_later_filter_or_flag_is_unsupported_and_damage_to_its_name_is_not)
+{
+    recipe r;
+    EXPECT_IN(3, KKZ_UNSUPPORTED, "filter 200", r.listed = LITERAL("\0\2\3\xC8"));
+    EXPECT_IN(3, KKZ_UNSUPPORTED, "a flag", r.listed = LITERAL("\x10\2\3"));
+    EXPECT_IN(3, KKZ_CORRUPT, "a flipped flag", r.preface_flip = 0x10);
+    EXPECT_IN(3, KKZ_CORRUPT, "streams of a filter that is not listed", r.listed = LITERAL("\0\3"));
+    EXPECT_IN(3, KKZ_CORRUPT, "a preface that is too short", r.listed.size = 0, r.filters = 4);
+    r = good(3);
+    r.listed = LITERAL("\0\2\3\xC8");
+    blob archive = forge(&r);
+    kkz_error error;
+    kkz_options options = options_for(1, 0, 0);
+    kkz_archive_info info;
+    const kkz_source source = blob_source(&archive);
+    options.error = &error;
+    cr_assert_eq(kkz_list(&source, &info, NULL, NULL, &options), KKZ_UNSUPPORTED);
+    cr_assert(strstr(error.message, "later release") && strstr(error.message, "filter 200"), "%s",
+              error.message);
+    blob_free(&archive);
+}
+
+#define GOOD_NOW(...) EXPECT_IN(3, KKZ_OK, __VA_ARGS__)
+#define BAD_NOW(...) EXPECT_IN(3, KKZ_CORRUPT, __VA_ARGS__)
+
+/* One series that adds to its last value, one marker with one digit after a comma, and one bin of
+ * two bits that starts at 5. The bits are 0 and 2. */
+#define FIELDS(marker, bin, rest)                                                                  \
+    CHANNELS("0,5 1,2", "\1\13\x1C\x1C\0#\5\1\1\2\1\0\0\1\1" marker bin "#\1 #\1" rest)
+
+Test(forged, fields_and_jumps)
+{
+    recipe r;
+    GOOD_NOW("fields", FIELDS("\0\0\1\0,\1\1", "\0\2\12", "\0\0\10"));
+    BAD_NOW("a marker of no series", FIELDS("\1\0\1\0,\1\1", "\0\2\12", "\0\0\10"));
+    BAD_NOW("a fraction of 19 digits", FIELDS("\0\0\1\0,\23\1", "\0\2\12", "\0\0\10"));
+    BAD_NOW("padding past the end", FIELDS("\0\0\1\40,\1\1", "\0\2\12", "\0\0\10"));
+    BAD_NOW("a bin with no symbol", FIELDS("\0\0\1\0,\1\1", "\1\2\12", "\0\0\10"));
+    BAD_NOW("a symbol with no bin", FIELDS("\0\0\1\0,\1\1", "\0\2\12", "\0\1\10"));
+    BAD_NOW("too few bits", FIELDS("\0\0\1\0,\1\1", "\0\100\12", "\0\0\10"));
+    BAD("fields in version 2", FIELDS("\0\0\1\0,\1\1", "\0\2\12", "\0\0\10"));
+    GOOD_NOW("jumps", CHANNELS("\xE9\7\0\0\0\xE9\2\0\0\0", "\1\17\10\10\0\2\2\1\xE9\xE9\x80\0\7"));
+    BAD_NOW("an unknown head",
+            CHANNELS("\xE9\7\0\0\0\xE9\2\0\0\0", "\1\17\10\10\0\2\2\1\xE9\xE9\x80\100\7"));
+    BAD_NOW("an operand past the end",
+            CHANNELS("\xE9\7\0\0\0\xE9\2", "\1\17\10\10\0\2\2\1\xE9\xE9\x80\0\7"));
+}
+
+/* The longer ones are of a kind that version 3 keeps for later use. */
 static void add_skippable(blob *to, uint64_t size, uint64_t size_at_end)
 {
-    blob_add(to, "\x89KKZ\2\x20", 6);
+    blob_add(to, size > 99 ? "\x89KKZ\3\x2F" : "\x89KKZ\2\x20", 6);
     blob_add_integer(to, size, 6);
     blob_add_integer(to, XXH3_64bits(to->bytes + to->size - 12, 12), 4);
     for (uint64_t i = 0; i < size; i++)

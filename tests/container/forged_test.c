@@ -1,4 +1,4 @@
-/* Forged archives with one fault each, in what both versions have. */
+/* Forged archives with one fault each, in what every version has. */
 #include "container/forge.h"
 
 #include <stdlib.h>
@@ -24,7 +24,7 @@ Test(forged, good_samples_decode)
 Test(forged, later_features_are_unsupported)
 {
     recipe r;
-    EXPECT(KKZ_UNSUPPORTED, "version 3", r.version = 3);
+    EXPECT(KKZ_UNSUPPORTED, "version 4", r.version = 4);
     EXPECT(KKZ_UNSUPPORTED, "a frame flag", r.frame_flags = 2);
     EXPECT(KKZ_UNSUPPORTED, "a block flag", r.flags = 0x83);
     EXPECT(KKZ_UNSUPPORTED, "method 4", r.method = 4);

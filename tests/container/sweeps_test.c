@@ -95,12 +95,26 @@ static void sweep(void (*each)(subject *))
 
 static void sweep_filters(void (*each)(subject *))
 {
-    static const sample_kind kinds[] = {SAMPLE_UTF16, SAMPLE_FASTA, SAMPLE_CODE,    SAMPLE_ARM64,
-                                        SAMPLE_CSV,   SAMPLE_TEXT,  SAMPLE_COUNTERS};
-    for (size_t i = 0; i < COUNT(kinds); i++) {
+    static const sample_kind kinds[] = {[KKZ_FILTER_UTF16] = SAMPLE_UTF16,
+                                        SAMPLE_FASTA,
+                                        SAMPLE_CODE,
+                                        SAMPLE_ARM64,
+                                        SAMPLE_CSV,
+                                        SAMPLE_TEXT,
+                                        SAMPLE_COUNTERS,
+                                        [KKZ_FILTER_FIELDS] = SAMPLE_LOG,
+                                        SAMPLE_DUMP,
+                                        SAMPLE_MAIL,
+                                        SAMPLE_TAR,
+                                        SAMPLE_JUMPS,
+                                        SAMPLE_UNWIND,
+                                        SAMPLE_OBJECTS};
+    for (size_t i = KKZ_FILTER_UTF16; i < COUNT(kinds);
+         i = i == KKZ_FILTER_NUMBERS ? KKZ_FILTER_FIELDS : i + 1) {
         kkz_options options = options_for(2, 0, 0);
-        options.filter = (kkz_filter)(KKZ_FILTER_UTF16 + i);
-        subject s = {.original = make_sample(kinds[i], 1200, 1)};
+        options.filter = (kkz_filter)i;
+        subject s = {.original = make_sample(
+                         kinds[i], i == KKZ_FILTER_FIELDS || i == KKZ_FILTER_TAR ? 2400 : 1200, 1)};
         s.archive = compressed(s.original, &options);
         list_blocks(s.archive, s.blocks, 1);
         cr_assert_eq(s.blocks[0].filters, 1U << options.filter, "the filter under test: %zu", i);

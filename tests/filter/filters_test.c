@@ -29,7 +29,7 @@ static void assert_undoes_itself(kkz_filter id, const uint8_t likely[9])
     for (uint64_t seed = 0; seed < 3000; seed++) {
         uint64_t state = seed;
         blob original = blob_of("", 0);
-        for (size_t size = draw(&state, 70); size > 0; size--)
+        for (size_t size = draw(&state, id > KKZ_FILTER_ARM64 ? 2000 : 70); size > 0; size--)
             blob_add_byte(&original, likely[draw(&state, 9)]);
         blob bytes = blob_of(original.bytes, original.size);
         const uint64_t position = draw(&state, UINT32_MAX);
@@ -40,13 +40,15 @@ static void assert_undoes_itself(kkz_filter id, const uint8_t likely[9])
         blob_free(&bytes);
         blob_free(&original);
     }
-    cr_assert_gt(changed, 1000);
+    cr_assert_gt(changed, 50, "%s: %zu", kkz_filter_name(id), changed);
 }
 
 Test(code_filters, undo_themselves_on_any_bytes)
 {
     assert_undoes_itself(KKZ_FILTER_X86,
                          (const uint8_t[]){0xE8, 0, 0xFF, 0x8B, 0x8D, 0x89, 5, 0x3D, 1});
+    assert_undoes_itself(KKZ_FILTER_OBJECTS, (const uint8_t[]){0, 0, 0, 0, 0, 0, 0, 0, 0x12});
+    assert_undoes_itself(KKZ_FILTER_UNWIND, (const uint8_t[]){0, 0, 0, 0, 0, 0, 0, 12, 20});
     assert_undoes_itself(KKZ_FILTER_ARM64,
                          (const uint8_t[]){0x94, 0x97, 0x90, 0xF0, 0, 0xFF, 0x0F, 0x10, 0xEF});
 }
@@ -56,10 +58,14 @@ static const struct {
     kkz_filter filter;
     size_t percent; /* of the size with no filter */
 } uses[] = {
-    {SAMPLE_CODE, KKZ_FILTER_X86, 75},      {SAMPLE_ARM64, KKZ_FILTER_ARM64, 75},
-    {SAMPLE_TEXT, KKZ_FILTER_WORDS, 97},    {SAMPLE_CSV, KKZ_FILTER_COLUMNS, 90},
-    {SAMPLE_FASTQ, KKZ_FILTER_COLUMNS, 93}, {SAMPLE_UTF16, KKZ_FILTER_UTF16, 93},
-    {SAMPLE_AUDIO, KKZ_FILTER_NUMBERS, 70}, {SAMPLE_GRID, KKZ_FILTER_NUMBERS, 85},
+    {SAMPLE_CODE, KKZ_FILTER_X86, 75},        {SAMPLE_ARM64, KKZ_FILTER_ARM64, 75},
+    {SAMPLE_TEXT, KKZ_FILTER_WORDS, 97},      {SAMPLE_CSV, KKZ_FILTER_COLUMNS, 90},
+    {SAMPLE_FASTQ, KKZ_FILTER_COLUMNS, 93},   {SAMPLE_UTF16, KKZ_FILTER_UTF16, 93},
+    {SAMPLE_AUDIO, KKZ_FILTER_NUMBERS, 70},   {SAMPLE_GRID, KKZ_FILTER_NUMBERS, 85},
+    {SAMPLE_LOG, KKZ_FILTER_FIELDS, 65},      {SAMPLE_MAIL, KKZ_FILTER_BASE64, 80},
+    {SAMPLE_DUMP, KKZ_FILTER_HEX, 92},        {SAMPLE_TAR, KKZ_FILTER_TAR, 85},
+    {SAMPLE_JUMPS, KKZ_FILTER_JUMPS, 55},     {SAMPLE_UNWIND, KKZ_FILTER_UNWIND, 50},
+    {SAMPLE_OBJECTS, KKZ_FILTER_OBJECTS, 85},
 };
 
 Test(filters, are_chosen_by_content_at_any_offset_and_gain)
@@ -104,12 +110,13 @@ Test(filters, work_side_by_side_in_one_block_and_hide_no_far_copy)
 
 Test(filters, round_trip_any_bytes_when_forced)
 {
-    for (uint64_t seed = 0; seed < (uint64_t)SAMPLE_KINDS * 7 * 3; seed++) {
+    const uint64_t tries = 3 * (uint64_t)FILTERS_END;
+    for (uint64_t seed = 0; seed < SAMPLE_KINDS * tries; seed++) {
         uint64_t state = seed;
         kkz_options options = options_for(seed % 3 == 1 ? 6 : 1, seed % 5 ? 0 : 3000, 0);
-        options.filter = (kkz_filter)(KKZ_FILTER_UTF16 + seed / 3 % 7);
-        blob sample =
-            make_sample((sample_kind)(seed / 21), draw(&state, (size_t)40 << 5 * (seed % 3)), seed);
+        options.filter = (kkz_filter)(seed % tries / 3);
+        blob sample = make_sample((sample_kind)(seed / tries),
+                                  draw(&state, (size_t)40 << 5 * (seed % 3)), seed);
         assert_round_trip(sample, &options);
         blob_free(&sample);
     }

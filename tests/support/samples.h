@@ -28,6 +28,13 @@ typedef enum {
     SAMPLE_AUDIO,  /* two channels of 16 bits */
     SAMPLE_GRID,   /* rows of 300 big-endian 32-bit values */
     SAMPLE_MOTLEY, /* some of each of those, and text */
+    SAMPLE_LOG,    /* with times, addresses, ids and decimals in many spellings */
+    SAMPLE_MAIL,   /* text with wrapped base64 in it */
+    SAMPLE_DUMP,   /* rows with long values in hex */
+    SAMPLE_TAR,
+    SAMPLE_JUMPS, /* x86 code with branches */
+    SAMPLE_UNWIND,
+    SAMPLE_OBJECTS,
     SAMPLE_KINDS
 } sample_kind;
 

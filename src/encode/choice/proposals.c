@@ -58,14 +58,14 @@ static bool apply_filter(estimator *meter, const channel_filter *kind, filter_se
 }
 
 /* From the stream `first` on. */
-static size_t estimate_streams(estimator *meter, filtered *out, size_t first)
+static size_t estimate_streams(estimator *meter, filtered *out, size_t first, size_t part_cost)
 {
     stream_end *const ends = ITEMS(stream_end, out->ends);
     size_t size = 0;
     for (size_t i = first; i < ITEM_COUNT(stream_end, out->ends); i++) {
         const size_t start = i ? ends[i - 1].end : 0;
         ends[i].guess = kkz_estimate(meter, (stream){out->bytes.data + start, ends[i].end - start});
-        size += ends[i].guess.size + PART_COST;
+        size += ends[i].guess.size + part_cost;
     }
     return size;
 }
@@ -73,8 +73,9 @@ static size_t estimate_streams(estimator *meter, filtered *out, size_t first)
 size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
                       stream bytes, filtered *out)
 {
-    return apply_filter(meter, kind, setting, bytes, out) ? estimate_streams(meter, out, 0)
-                                                          : bytes.size;
+    return apply_filter(meter, kind, setting, bytes, out)
+               ? estimate_streams(meter, out, 0, setting.sample ? 0 : PART_COST)
+               : bytes.size;
 }
 
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
@@ -89,7 +90,7 @@ size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_se
     if (after >= before || !apply_filter(meter, kind, setting, bytes, out))
         return bytes.size;
     ITEMS(stream_end, out->ends)->guess.has_matches = true;
-    estimate_streams(meter, out, 1);
+    estimate_streams(meter, out, 1, 0);
     return (size_t)(plain * after / before);
 }
 
@@ -119,7 +120,7 @@ static filter_setting best_setting(estimator *meter, const channel_filter *kind,
     filter_setting settings[PROPOSALS_MAX];
     filter_setting best = {0};
     const size_t count = kind->propose(meter, run, last, settings);
-    if (count == 1 && !kind->sets_stride)
+    if (count == 1 && !kind->sampled)
         return settings[0];
     for (size_t i = 0; i < count; i++) {
         filtered out;

@@ -1,7 +1,6 @@
 #include "encode/stages/copies.h"
 
 #include "encode/stages/prefix.h"
-#include "encode/stages/records.h"
 #include "far/diffs.h"
 #include "filter/nucleotides.h"
 
@@ -72,8 +71,6 @@ static void extend_copies(copy_stage *s, size_t rows, buffer *diffs)
     if (!mostly_bases(text.bytes, text.size))
         far->copied =
             kkz_align(s->window.data, far->history, s->window.size, &s->seeds, rows, &far->copies);
-    if (s->work->options.filter == KKZ_FILTER_AUTO && s->reference.size == 0)
-        far->copied -= kkz_keep_records_whole(text.bytes, &far->copies, block_size - novel_size(s));
     /* Diffs are coded as one part, which may be no larger than a block. */
     if (!kkz_find_diffs(s->window.data, far->history, &far->copies, block_size, diffs)) {
         kkz_buffer_free(diffs);

@@ -4,6 +4,7 @@
 #include "base/histogram.h"
 #include "filter/fields/scanner.h"
 #include "filter/fields/series.h"
+#include "filter/fields/spell.h"
 
 enum {
     SNIFFED = 1 << 10,
@@ -14,10 +15,9 @@ enum {
 };
 
 typedef struct {
-    uint16_t series;
+    marker own;
     uint16_t next; /* code of the series' marker before this one, or 0 */
     uint8_t pattern;
-    spelling form;
 } marker_entry;
 
 typedef struct {
@@ -99,11 +99,14 @@ static size_t code_for(field_writer *w, uint16_t series, spelling form, uint8_t 
 {
     for (size_t code = w->newest[series]; code > 0; code = w->entries[code].next)
         if (w->entries[code].pattern == pattern &&
-            memcmp(&w->entries[code].form, &form, sizeof form) == 0)
+            memcmp(&w->entries[code].own.form, &form, sizeof form) == 0)
             return code;
     if (w->markers == MARKERS_MAX - 1)
         return 0;
-    w->entries[++w->markers] = (marker_entry){series, w->newest[series], pattern, form};
+    marker_entry *const added = &w->entries[++w->markers];
+    *added = (marker_entry){{.series = series, .form = form}, w->newest[series], pattern};
+    memcpy(added->own.pattern, w->plan.patterns.bytes[pattern], PATTERN_MAX);
+    place_parts(&added->own);
     return w->newest[series] = (uint16_t)w->markers;
 }
 
@@ -126,6 +129,14 @@ static void add_text(field_writer *w, stream text, size_t code)
     w->template.size += text.size + (code == 0 ? 0 : code < LONG_CODES ? 2 : 3);
 }
 
+/* No field leaves the text unless the way back is seen to give its very bytes. */
+static bool is_spelled(stream bytes, uint64_t value, const marker *m)
+{
+    uint8_t spelled[SPELLED_MAX];
+    return spell_field(spelled, value, m) == spelled + bytes.size &&
+           memcmp(spelled, bytes.bytes, bytes.size) == 0;
+}
+
 static void lift_fields(field_writer *w, stream text, size_t most)
 {
     field_scanner s = {text, &w->plan.patterns, .at = 0};
@@ -139,10 +150,12 @@ static void lift_fields(field_writer *w, stream text, size_t most)
         const uint16_t series = w->numbers[planned];
         const spelling form = spelling_for(w, &f, w->plan.series[planned].form, text.bytes);
         const size_t code = code_for(w, series, form, f.kind == FIELD_TIME ? f.digits : 0);
-        if (code == 0)
-            continue;
         const size_t end = (size_t)f.start + f.size;
-        add_text(w, (stream){text.bytes + done, end - max_size(f.size, form.padded) - done}, code);
+        const size_t size = max_size(f.size, form.padded);
+        if (code == 0 ||
+            !is_spelled((stream){text.bytes + end - size, size}, value, &w->entries[code].own))
+            continue;
+        add_text(w, (stream){text.bytes + done, end - size - done}, code);
         const prediction how = w->values.series[series].how;
         add_residual(&w->values, series, value - predict(&w->last, how));
         remember(&w->last, series, how, value);
@@ -154,11 +167,11 @@ static void lift_fields(field_writer *w, stream text, size_t most)
 static void put_markers(const field_writer *w, buffer *out)
 {
     for (size_t code = 1; code <= w->markers; code++) {
-        const marker_entry *const m = &w->entries[code];
+        const marker *const m = &w->entries[code].own;
         kkz_buffer_append_varint(out, m->series);
         kkz_buffer_append(out, &m->form, sizeof m->form);
         if (m->form.kind == FIELD_TIME)
-            kkz_buffer_append(out, w->plan.patterns.bytes[m->pattern], m->form.width);
+            kkz_buffer_append(out, m->pattern, m->form.width);
     }
 }
 

@@ -80,28 +80,36 @@ uint32_t kkz_residual_cost(const int64_t *sorted, size_t count)
     return (uint32_t)(cost / count);
 }
 
-/* A value that fills a bin's share has a bin to itself, and the others share the bins left. */
+/* A value that fills a bin's share has a bin to itself, and the others share the bins left. The
+ * sample may lack the rare extremes, so the bounds also keep those out of any bin that it fills. */
 size_t kkz_find_bounds(const int64_t *sorted, size_t count, int64_t *bounds, size_t most)
 {
-    size_t share = count / most + 1;
+    const size_t inner = most - 2;
+    size_t share = count / inner + 1;
     for (size_t round = 0; round < 3; round++) {
         size_t light = 0;
         size_t taken = 0;
-        for (size_t i = 0, run, before = share; i < count; i += run, before = run) {
+        for (size_t i = 0, run; i < count; i += run) {
             run = run_at(sorted, count, i);
             light += run < share ? run : 0;
-            taken += run < share ? 0 : 1U + (before < share);
+            taken += run < share ? 0 : 1U + (i + run < count && sorted[i + run] - 1 != sorted[i]);
         }
-        share = taken < most ? light / (most - taken) + 1 : share + share / 2 + 1;
+        share = taken < inner ? light / (inner - taken) + 1 : share + share / 2 + 1;
     }
-    size_t found = 0;
-    for (size_t i = 0, run, filled = share; i < count && found < most; i += run, filled += run) {
+    size_t found = 1;
+    bounds[0] = INT64_MIN;
+    for (size_t i = 0, run, filled = share; i < count && found <= inner; i += run) {
         run = run_at(sorted, count, i);
-        if (filled < share && run < share)
-            continue;
-        bounds[found++] = sorted[i];
-        filled = 0;
+        if ((filled >= share || run >= share) && bounds[found - 1] < sorted[i])
+            bounds[found++] = sorted[i];
+        filled = (filled >= share ? 0 : filled) + run;
+        if (run >= share && found <= inner && sorted[i] < INT64_MAX) {
+            bounds[found++] = sorted[i] + 1;
+            filled = 0;
+        }
     }
+    if (count > 0 && sorted[count - 1] < INT64_MAX && bounds[found - 1] <= sorted[count - 1])
+        bounds[found++] = sorted[count - 1] + 1;
     return found;
 }
 
@@ -120,15 +128,23 @@ static void give_symbols(bin *bins, size_t count, bool ranked)
     }
 }
 
-/* The cheapest partition of each prefix follows from those of the shorter ones. No bin is empty. */
+/* The cheapest partition of each prefix follows from those of the shorter ones. */
 size_t kkz_join_bins(bin *bins, size_t count, bool ranked, uint8_t *joined)
 {
     uint64_t costs[SERIES_BINS_MAX + 1] = {0};
     size_t firsts[SERIES_BINS_MAX + 1] = {0};
     bool starts[SERIES_BINS_MAX] = {false};
     uint64_t total = 0;
-    for (size_t i = 0; i < count; i++)
+    const size_t given = count;
+    uint8_t filled[SERIES_BINS_MAX]; /* the place of each bin once the empty ones are gone */
+    uint8_t kept_as[SERIES_BINS_MAX] = {0};
+    count = 0;
+    for (size_t i = 0; i < given; i++) {
         total += bins[i].count;
+        filled[i] = (uint8_t)count;
+        bins[count] = bins[i];
+        count += bins[i].count > 0;
+    }
     for (size_t end = 1; end <= count; end++) {
         const uint32_t all = log2_cost(total);
         uint64_t values = 0;
@@ -152,8 +168,10 @@ size_t kkz_join_bins(bin *bins, size_t count, bool ranked, uint8_t *joined)
         *last = (bin){starts[i] ? next.least : last->least, next.most,
                       next.count + (starts[i] ? 0 : last->count), 0, 0};
         last->bits = bits_for(last->least, last->most);
-        joined[i] = (uint8_t)(kept - 1);
+        kept_as[i] = (uint8_t)(kept - 1);
     }
+    for (size_t i = 0; i < given; i++)
+        joined[i] = kept_as[filled[i]];
     give_symbols(bins, kept, ranked);
     return kept;
 }

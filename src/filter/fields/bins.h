@@ -22,7 +22,8 @@ void kkz_sort_residuals(int64_t *values, size_t count);
 /* About the bits, times BIT, that one residual of a series costs, by a sorted sample of it. */
 uint32_t kkz_residual_cost(const int64_t *sorted, size_t count);
 
-/* Sets at most `most` rising bounds that part a sorted sample evenly, and returns their count. */
+/* Sets at most `most`, which is at least 3, rising bounds that part a sorted sample evenly, and
+ * returns their count. */
 size_t kkz_find_bounds(const int64_t *sorted, size_t count, int64_t *bounds, size_t most);
 
 /* The last bound that the value reaches; the first bound counts as minus infinity. */

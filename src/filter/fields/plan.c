@@ -3,22 +3,18 @@
 #include "base/histogram.h"
 #include "filter/fields/predictors.h"
 #include "filter/fields/scanner.h"
-#include <stdio.h>
-#include <stdlib.h>
-static int T(const char *n, int d)
-{
-    const char *v = getenv(n);
-    return v ? atoi(v) : d;
-}
 
 enum {
     RUNS = 16, /* stretches of the text that are sampled */
     RUN_BYTES = 1 << 18,
     RUN_FIELDS = 1 << 12,
     TALLY_LOG = 16,
-    /* Bits that a field costs in the text: where the parser foresees it, where it has a match of
-     * its own, and otherwise for cutting a match and for each new digit. */
+    /* What a field costs in the text: where a match runs on through it, where one may, where it
+     * needs a match of its own, and, besides its digits, where it cuts one. */
     FORESEEN_COST = BIT / 4,
+    FOLLOWING_COST = BIT,
+    SEEN_COST = 14 * BIT,
+    CUT_COST = 8 * BIT,
     SERIES_COST = 24 * 8 * BIT,
 };
 
@@ -144,7 +140,7 @@ static spelling usual_spelling(const series_notes *n, uint8_t kind)
         form.fraction_min++;
     if (n->zero_led > n->count / 64)
         form.width = (uint8_t)n->width.value;
-    if (n->ragged * 2 < n->spaced && n->spaced > n->count / 64)
+    if (n->ragged * 2 < n->spaced && n->spaced > n->count / 64 && n->padded.value <= PADDED_MAX)
         form.padded = (uint8_t)n->padded.value;
     return form;
 }
@@ -171,9 +167,6 @@ static uint32_t new_bits(uint64_t value, uint64_t last)
 static void price_in_text(planner *p)
 {
     memset(p->tallies, 0, sizeof p->tallies);
-    const uint32_t cut = (uint32_t)T("CUT", 8) * BIT, known = (uint32_t)T("KNOWN", 14) * BIT,
-                   fore = (uint32_t)T("FORE", 1) * BIT / 4, fol = (uint32_t)T("FOL", 1) * BIT,
-                   dg = (uint32_t)T("DG", 9);
     for (size_t i = 0; i < p->count; i++) {
         const field *const f = &p->fields[i];
         const size_t series = p->values[i].series;
@@ -186,10 +179,10 @@ static void price_in_text(planner *p)
         const bool by_field = recurs(p, own + 3 * p->fields[i - (i > 0)].value, value);
         const bool by_series = recurs(p, (own >> 7) + 5 * n->last, value);
         const bool seen = recurs(p, (own >> 13) + 7 * value, value);
-        const uint32_t fresh = cut + new_bits(value, n->last) * dg / 8;
-        n->text_cost += by_line                 ? fore
-                        : by_field || by_series ? fol
-                        : seen                  ? min_u32(fresh, known)
+        const uint32_t fresh = CUT_COST + new_bits(value, n->last) * 9 / 8;
+        n->text_cost += by_line                 ? FORESEEN_COST
+                        : by_field || by_series ? FOLLOWING_COST
+                        : seen                  ? min_u32(fresh, SEEN_COST)
                                                 : fresh;
         n->last = value;
     }
@@ -206,8 +199,7 @@ static void choose_lifted(planner *p, const series_choice *choices, size_t size,
             const series_choice *const c = &choices[i];
             const bool alone = round > 0 && !(plan->series[c->helper].lifted &&
                                               (c->helper <= i || plan->series[c->helper].sure));
-            const uint64_t cost =
-                (uint64_t)c->costs[alone] * c->count + (uint64_t)T("SC", 24) * 8 * BIT / scale;
+            const uint64_t cost = (uint64_t)c->costs[alone] * c->count + SERIES_COST / scale;
             plan->series[i].how = c->predictors[alone];
             plan->series[i].lifted = c->count > 0 && (eager || cost < p->notes[i].text_cost);
             plan->series[i].sure = eager || (uint64_t)c->costs[1] * c->count + SERIES_COST / scale <
@@ -215,14 +207,6 @@ static void choose_lifted(planner *p, const series_choice *choices, size_t size,
             saved += round > 0 && plan->series[i].lifted
                          ? p->notes[i].text_cost - min_u64(cost, p->notes[i].text_cost)
                          : 0;
-            if (round && T("FLOG", 0) && c->count >= (uint32_t)T("FLOG", 0))
-                fprintf(stderr, "s%zu k%d f%d n%u text %.1f lift %.1f/%.1f src %d,%d %s\n", i,
-                        plan->series[i].form.kind, plan->series[i].form.fraction, c->count,
-                        (double)p->notes[i].text_cost / BIT / c->count, c->costs[0] / 256.,
-                        c->costs[1] / 256., plan->series[i].how.sources[0] - 3 * (int)i,
-                        plan->series[i].how.sources[1] ? plan->series[i].how.sources[1] - 3 * (int)i
-                                                       : 0,
-                        plan->series[i].lifted ? "LIFT" : "");
         }
     }
     plan->saved = saved / BIT / 8 * scale;
@@ -256,8 +240,7 @@ static void find_values(planner *p)
 
 bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, stream text, bool eager)
 {
-    const uint32_t least[CONTEXTS] = {(uint32_t)T("L0", 48), (uint32_t)T("L1", 16),
-                                      (uint32_t)T("L2", 24)};
+    static const uint32_t least[CONTEXTS] = {48, 16, 24}; /* fields that make a series */
     const size_t most = min_size(text.size / 2 + RUNS, (size_t)RUNS * RUN_FIELDS);
     const size_t memory = sizeof(planner) + most * (sizeof(field) + sizeof(sampled_value)) +
                           SERIES_MAX * sizeof(series_choice);

@@ -2,12 +2,6 @@
 
 #include "base/histogram.h"
 #include "filter/fields/bins.h"
-#include <stdlib.h>
-static int T(const char *n, int d)
-{
-    const char *v = getenv(n);
-    return v ? atoi(v) : d;
-}
 
 enum {
     TRIED_MAX = 128, /* values of a series */
@@ -91,8 +85,7 @@ static void choose_helper(const trial *t, series_choice *choices)
     prediction best = c->predictors[1];
     uint32_t least = cost_with(t, best, GLANCED_MAX);
     size_t helper = t->series;
-    for (size_t back = 1, looks = (size_t)T("LB", LOOK_BACK); back <= min_size(index, looks);
-         back++) {
+    for (size_t back = 1; back <= min_size(index, LOOK_BACK); back++) {
         const size_t other = t->values[index - back].series;
         if (other == t->series)
             break;

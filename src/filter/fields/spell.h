@@ -62,6 +62,22 @@ ALWAYS_INLINE uint8_t *put_address(uint8_t *to, uint64_t value)
     return to - 1;
 }
 
+/* Finds the places of the parts in a marker's pattern. False if one comes twice, or is cut off. */
+static inline bool place_parts(marker *m)
+{
+    memset(m->places, PATTERN_MAX, sizeof m->places);
+    for (size_t i = 0; m->form.kind == FIELD_TIME && i < m->form.width;) {
+        const uint8_t code = m->pattern[i];
+        if (code < TIME_PARTS &&
+            (m->places[code] != PATTERN_MAX || i + part_size(code) > m->form.width))
+            return false;
+        if (code < TIME_PARTS)
+            m->places[code] = (uint8_t)i;
+        i += code < TIME_PARTS ? part_size(code) : 1;
+    }
+    return true;
+}
+
 ALWAYS_INLINE uint8_t *put_time(uint8_t *to, uint64_t value, const marker *m)
 {
     const size_t seconds = (size_t)(value % DAY_SECONDS);

@@ -39,15 +39,9 @@ static void take_marker(byte_reader *in, size_t series, marker *m)
                   m->form.padded > PADDED_MAX || m->form.fraction > DIGITS_MAX;
     const uint8_t *const pattern =
         m->form.kind == FIELD_TIME ? take_bytes(in, m->form.width) : NULL;
-    memset(m->places, PATTERN_MAX, sizeof m->places);
-    for (size_t i = 0; pattern && i < m->form.width && !in->failed;) {
-        const uint8_t code = m->pattern[i] = pattern[i];
-        if (code < TIME_PARTS) {
-            in->failed |= m->places[code] != PATTERN_MAX || i + part_size(code) > m->form.width;
-            m->places[code] = (uint8_t)i;
-        }
-        i += code < TIME_PARTS ? part_size(code) : 1;
-    }
+    if (pattern)
+        memcpy(m->pattern, pattern, m->form.width);
+    in->failed = in->failed || !place_parts(m);
 }
 
 /* Each bin's start is told by its gap from the end of the one before, and its symbol by how far it
