@@ -167,6 +167,18 @@ static blob long_stream(void)
     return input;
 }
 
+/* A picture of 256 by 200 grey pixels, in chunks of 1,000 bytes. */
+Test(deflate, the_frozen_png_still_opens)
+{
+    blob archive = read_whole_file(TESTS_FOLDER "/frozen", "v3-png.kkz");
+    blob png;
+    cr_assert_eq(decode_blob(archive, SIZE_MAX, NULL, &png), KKZ_OK);
+    assert_decodes_to(archive, png, 2);
+    cr_assert(memcmp(png.bytes, "\x89PNG", 4) == 0 && archive.size < png.size * 95 / 100);
+    blob_free(&png);
+    blob_free(&archive);
+}
+
 Test(deflate, a_long_stream_spans_blocks_and_windows_that_open_alone)
 {
     blob input = long_stream();
