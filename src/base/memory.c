@@ -176,6 +176,15 @@ int kkz_buffer_write(void *user, const void *data, size_t size)
     return ((const buffer *)user)->failed;
 }
 
+void kkz_buffer_prepend(buffer *bytes, const void *data, size_t size)
+{
+    if (size == 0 || !kkz_buffer_reserve(bytes, (uint64_t)bytes->size + size))
+        return;
+    memmove(bytes->data + size, bytes->data, bytes->size);
+    memcpy(bytes->data, data, size);
+    bytes->size += size;
+}
+
 void kkz_buffer_append_varint(buffer *bytes, uint64_t value)
 {
     uint8_t varint[VARINT_MAX];

@@ -46,6 +46,7 @@ uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity);
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra);
 
 void kkz_buffer_append(buffer *bytes, const void *data, size_t size);
+void kkz_buffer_prepend(buffer *bytes, const void *data, size_t size);
 void kkz_buffer_append_varint(buffer *bytes, uint64_t value);
 
 /* A kkz_write_fn that appends to the buffer `user`. */

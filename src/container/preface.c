@@ -45,12 +45,10 @@ void kkz_put_preface(const reference_id *reference, bool has_diffs, block_header
         if (header->filters & filter_bit(id) && id != KKZ_FILTER_DEFLATE)
             *next++ = (uint8_t)id;
     const size_t size = (size_t)(next - bytes) + CHECK_SIZE;
-    if ((bytes[0] == 0 && next == bytes + 1) || !kkz_buffer_room(payload, size))
+    if (bytes[0] == 0 && next == bytes + 1)
         return;
     store32(next, short_check(bytes, size - CHECK_SIZE));
-    memmove(payload->data + size, payload->data, payload->size);
-    memcpy(payload->data, bytes, size);
-    payload->size += size;
+    kkz_buffer_prepend(payload, bytes, size);
     header->preface_size = (uint8_t)size;
 }
 

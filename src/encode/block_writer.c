@@ -10,12 +10,14 @@
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
                                  uint32_t workers)
 {
-    /* The tables are packed, and the filters are done, before the sort begins. */
+    /* The choice is made, and then the tables are packed, before the sort begins. A choice holds
+     * the cells that it tries, what another filter made of them, and a filter's own work. */
     const uint64_t size = coding->size;
     const uint64_t filtered_size = kkz_filtered_max(size, asked);
-    const uint64_t filtering = kkz_tables_memory(original_size) + 5 * filtered_size +
-                               kkz_estimator_memory(size) +
-                               min_u64(64 * size + MIB / 2, APPLY_MEMORY);
+    const uint64_t tables = kkz_tables_memory(original_size);
+    const uint64_t filtering = max_u64(tables + 3 * filtered_size, tables / 4 + 6 * filtered_size +
+                                                                       kkz_estimator_memory(size)) +
+                               min_u64(64 * size + MIB, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
            max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
                    filtering);

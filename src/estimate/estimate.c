@@ -15,14 +15,15 @@ enum {
     COPY_PERCENT = 82,
     SAMPLE_SIZE = 1 << 15,
     SAMPLES = 3,
+
     SAVED_SHARE = 32,     /* copies that save 1/32 of the size are always worth a search */
     SEARCH_GAIN_MIN = 64, /* one part in this many, at every level, so that none chooses worse */
 };
 
 uint64_t kkz_estimator_memory(uint64_t size)
 {
-    const uint64_t links = size / LINK_LENGTH_MIN * sizeof(cell_link);
-    return kkz_greedy_memory((size_t)min_u64(size, INT32_MAX)) + 2 * links +
+    const uint64_t links = links_max(size) * sizeof(cell_link);
+    return kkz_greedy_memory((size_t)min_u64(size, INT32_MAX)) + links +
            chunk_memory(min_u64(size, SAMPLE_SIZE));
 }
 
@@ -107,7 +108,8 @@ static uint64_t price_cells(estimator *e, stream bytes, const uint8_t *kinds, ui
 void kkz_estimate_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32_t *costs,
                         buffer *links)
 {
-    price_cells(e, bytes, kinds, costs, links);
+    if (!links || kkz_buffer_reserve(links, links_max(bytes.size) * sizeof(cell_link)))
+        price_cells(e, bytes, kinds, costs, links);
 }
 
 /* The size as literals alone: by the real coder on samples, whose contexts may beat the entropy.

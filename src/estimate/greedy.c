@@ -173,8 +173,9 @@ ALWAYS_INLINE void count_copy(greedy_parser *p, match copy, cell_tally *tally)
     p->position += copy.length;
 }
 
-static void add_link(buffer *links, cell_link link)
+static void add_link(const greedy_parser *p, cell_link link)
 {
+    buffer *const links = p->links;
     cell_link *const known = ITEMS(cell_link, *links);
     const size_t count = ITEM_COUNT(cell_link, *links);
     for (size_t i = count - min_size(count, LINKS_MERGED); i < count; i++) {
@@ -183,7 +184,8 @@ static void add_link(buffer *links, cell_link link)
             return;
         }
     }
-    kkz_buffer_append(links, &link, sizeof link);
+    if (count < links_max(p->text.size))
+        kkz_buffer_append(links, &link, sizeof link);
 }
 
 /* A run of one byte, such as padding, needs no source. */
@@ -195,9 +197,8 @@ static void link_cells(const greedy_parser *p, match copy)
         return;
     for (size_t at = p->position, end = at + copy.length, length; at < end; at += length) {
         length = min_size(end - at, CELL_SIZE);
-        add_link(
-            p->links,
-            (cell_link){(uint32_t)min_size((at + length / 2 - copy.distance) / CELL_SIZE, last),
+        add_link(p, (cell_link){
+                        (uint32_t)min_size((at + length / 2 - copy.distance) / CELL_SIZE, last),
                         (uint32_t)min_size((at + length / 2) / CELL_SIZE, last), (uint32_t)length});
     }
 }

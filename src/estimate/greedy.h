@@ -42,6 +42,12 @@ typedef struct {
     greedy_counts counts;
 } greedy_parser;
 
+/* Later links are dropped, which bounds their memory. Hardly any text has so many. */
+static inline uint64_t links_max(uint64_t size)
+{
+    return size / LINK_LENGTH_MIN / 2 + 1;
+}
+
 size_t kkz_greedy_memory(size_t size);
 
 /* `space` has that many bytes, and becomes the parser. */

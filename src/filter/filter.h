@@ -104,8 +104,9 @@ typedef struct {
     uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
     uint32_t phase;
     uint64_t detail;
-    bool forced; /* else a filter that foresees no gain may make nothing at all */
-    bool sample; /* the bytes are only a sample, and not worth a search for details */
+    uint64_t plain; /* what the bytes are thought to come to without the filter */
+    bool forced;    /* else a filter that foresees no gain may make nothing at all */
+    bool sample;    /* the bytes are only a sample, and not worth a search for details */
 } filter_setting;
 
 /* What a channel filter makes: streams, one after another, that are best coded apart. */
@@ -176,7 +177,7 @@ typedef struct {
 } filter_row;
 
 /* The most that a channel filter holds besides its input and its output, and while it is undone. */
-#define APPLY_MEMORY (12 * MIB)
+#define APPLY_MEMORY (8 * MIB)
 #define UNDO_MEMORY (320 * KIB)
 
 const filter_row *kkz_filter_row(kkz_filter id);

@@ -151,7 +151,6 @@ static void add_channel(chooser *c, chosen_channel added, uint64_t before, uint6
         map->owners[cell] = (uint16_t)c->result->count;
         map->costs[cell] = (uint32_t)(map->costs[cell] * share >> 16);
     }
-    added.gain_percent = (uint32_t)(100 - after * 100 / before);
     c->result->channels[c->result->count++] = added;
 }
 
@@ -181,9 +180,10 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
         kkz_buffer_free(&joined);
         return false;
     }
+    setting.plain = before / 8;
     const uint64_t size =
         row->channel->follows
-            ? kkz_try_on_sample(&c->meter, row->channel, setting, bytes, before / 8, &tried.made)
+            ? kkz_try_on_sample(&c->meter, row->channel, setting, bytes, &tried.made)
             : kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
     const uint64_t after = size * 8 * handicap(c, row->channel, bytes.size, before) / 1000 +
                            kkz_cost_of_parting(c->map) + CHANNEL_COST + runs * STRETCH_COST;
@@ -191,6 +191,7 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
                        tried.made.bytes.size <=
                            min_u64(kkz_filtered_max(bytes.size, KKZ_FILTER_AUTO), ORIGINAL_MAX);
     kkz_buffer_free(&joined);
+    tried.gain_percent = gains ? (uint32_t)(100 - min_u64(size * 8 * 100 / before, 100)) : 0;
     if (gains)
         add_channel(c, tried, before, after);
     else

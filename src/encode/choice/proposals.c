@@ -79,7 +79,7 @@ size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setti
 }
 
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         stream bytes, uint64_t plain, filtered *out)
+                         stream bytes, filtered *out)
 {
     if (bytes.size < 3 * (size_t)LOCAL_SAMPLE)
         return kkz_try_filter(meter, kind, setting, bytes, out);
@@ -91,7 +91,7 @@ size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_se
         return bytes.size;
     ITEMS(stream_end, out->ends)->guess.has_matches = true;
     estimate_streams(meter, out, 1, 0);
-    return (size_t)(plain * after / before);
+    return (size_t)(setting.plain * after / before);
 }
 
 static stream whole_records(stream bytes, size_t position, filter_setting setting)

@@ -26,10 +26,10 @@ stream kkz_whole_records(const cell_map *map, cell_run run, filter_setting setti
 size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
                       stream bytes, filtered *out);
 
-/* The same, but scales `plain`, the size of the unfiltered bytes, by what a sample gains. It makes
+/* The same, but scales the setting's `plain` by what a sample gains. It makes
  * nothing unless that does gain. */
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         stream bytes, uint64_t plain, filtered *out);
+                         stream bytes, filtered *out);
 void kkz_free_filtered(filtered *out);
 
 #endif

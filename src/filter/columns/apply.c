@@ -224,7 +224,7 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
 
 const channel_filter kkz_columns = {.wants = CELL_TEXT,
                                     .sniff = sniff,
-                                    .gain_max = 35,
+                                    .gain_max = 36,
                                     .handicap = {970, 50, 1200},
                                     .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = SIZE_MAX,

@@ -9,7 +9,7 @@
 enum {
     SNIFFED = 1 << 10,
     DIGIT_SHARE_MIN = 40,
-    SAVED_SHARE_MIN = 400,   /* of the text's size */
+    SAVED_SHARE_MIN = 48,    /* of the unfiltered size: a smaller gain is not worth a try */
     EAGER_MAX = 1 << 14,     /* a text so short is filtered only when that is forced */
     BYTES_PER_VALUE_MIN = 4, /* which bounds the memory; later fields stay in the text */
 };
@@ -181,6 +181,9 @@ static bool write_fields(field_writer *w, stream text, filtered *out)
     w->escape = rarest_byte(text);
     w->escaped = memchr(text.bytes, w->escape, text.size);
     number_series(w);
+    kkz_buffer_reserve(&w->template, (uint64_t)text.size + text.size / 16 + FILTERED_SLACK);
+    kkz_buffer_reserve(&w->values.residuals, (uint64_t)most * sizeof(int64_t));
+    kkz_buffer_reserve(&w->values.owners, (uint64_t)most * sizeof(uint16_t));
     lift_fields(w, text, most);
     if (w->template.failed || !kkz_bin_series(&w->values))
         return false;
@@ -192,8 +195,11 @@ static bool write_fields(field_writer *w, stream text, filtered *out)
     put_markers(w, &out->bytes);
     kkz_put_bins(&w->values, &out->bytes);
     end_stream(out, out->bytes.size);
-    kkz_buffer_append(&out->bytes, w->template.data, w->template.size);
-    kkz_buffer_free(&w->template);
+    buffer tables = buffer_take(&out->bytes);
+    out->bytes = buffer_take(&w->template);
+    out->bytes.failed |= tables.failed;
+    kkz_buffer_prepend(&out->bytes, tables.data, tables.size);
+    kkz_buffer_free(&tables);
     end_stream(out, out->bytes.size);
     kkz_put_residuals(&w->values, out);
     return true;
@@ -211,7 +217,7 @@ static void apply(estimator *meter, filter_setting setting, stream bytes, filter
     w->template = w->values.residuals = w->values.owners = w->values.space = empty;
     bool sound =
         kkz_plan_fields(&w->plan, empty.allocator, bytes, setting.forced && bytes.size < EAGER_MAX);
-    if (sound && (setting.forced || w->plan.saved > bytes.size / SAVED_SHARE_MIN))
+    if (sound && (setting.forced || w->plan.saved > setting.plain / SAVED_SHARE_MIN))
         sound = write_fields(w, bytes, out);
     out->bytes.failed |= !sound;
     kkz_buffer_free(&w->template);
