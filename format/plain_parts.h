@@ -158,8 +158,8 @@ void plain_decode_channels(reader coded, uint64_t workspace, uint8_t *bytes, uin
 /* Section 10. */
 void plain_unfilter_code(const decoder *d, uint64_t filter, uint8_t *bytes, uint64_t size,
                          uint64_t position);
-void plain_unfilter_jumps(reader in, uint8_t *out, uint64_t size);
-void plain_unfilter_fields(reader in, uint8_t *out, uint64_t size);
+void plain_unfilter_jumps(reader in, uint8_t *bytes, uint64_t size);
+void plain_unfilter_fields(reader in, uint8_t *bytes, uint64_t size);
 void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
 
 /* Section 11. */

@@ -77,7 +77,7 @@ uint32_t kkz_residual_cost(const int64_t *sorted, size_t count)
         const uint32_t among = all + log2_cost(span) - min_u32(all, log2_cost((high - low) | 1));
         cost += run * (run > 2 ? alone : max_u32(among, alone));
     }
-    return (uint32_t)(cost / count);
+    return (uint32_t)(cost / max_size(count, 1));
 }
 
 /* A value that fills a bin's share has a bin to itself, and the others share the bins left. The

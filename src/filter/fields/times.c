@@ -58,7 +58,7 @@ static bool take_shape(time_reader *r, const char *shape)
         } else if (*shape == '?'   ? byte == '-' || byte == '/' || byte == '.' || byte == ' '
                    : *shape == '_' ? byte == ' ' || byte == 'T' || byte == ':' || byte == '_' ||
                                          byte == '-' || byte == '@'
-                                   : byte == *shape) {
+                                   : byte == (uint8_t)*shape) {
             tried.pattern[tried.at++ - r->start] = byte;
         } else {
             return false;
