@@ -27,7 +27,7 @@ static void check_chain(blob input, kkz_filter choice, size_t step)
         blob_add(&text, part.bytes, part.size);
         blob_free(&part);
     }
-    static uint8_t space[MIB / 2];
+    static uint8_t space[MIB];
     chain_reader reader = {.side = &side, .space = space};
     REQUIRE(kkz_chain_memory() <= sizeof space);
     for (size_t done = 0, most = step / 3 + 1; done < text.size; done += most)

@@ -114,9 +114,10 @@ ALWAYS_INLINE match best_match(const greedy_parser *p, size_t position, bool aft
                              ? exchange(p, LONG, long_hash(at, hash), position)
                              : (uint32_t)position;
     match best = {0, 0, 0};
-    if (!((load16(at - p->repeats[0]) == (uint16_t)head) |
-          ((load32(at - p->repeats[1]) ^ (uint32_t)head) << 8 == 0) |
-          ((near & middle & far) != position) | ((near | middle | far) != position)))
+    const bool by_last = load16(at - p->repeats[0]) == (uint16_t)head;
+    const bool by_other = (load32(at - p->repeats[1]) ^ (uint32_t)head) << 8 == 0;
+    const bool by_tables = ((near ^ position) | (middle ^ position) | (far ^ position)) != 0;
+    if (by_last + by_other + by_tables == 0)
         return best;
     weigh(p, at, left, p->repeats[0], REPEAT_COST, &best);
     weigh(p, at, left, p->repeats[1], REPEAT_COST + 2 * BIT, &best);
