@@ -12,6 +12,7 @@ enum {
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
     RUTTED_SHARE = 8,
+    REGULAR_RATIO = 8,
     NOISE_PERCENT = 99,
     LEARNED_GAIN_MIN = 64, /* one part in this many */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
@@ -115,14 +116,16 @@ static bool search_once(stage own, const search_job *job, part_job *part)
 }
 
 /* Where a model has little to learn, its prices lead to a worse parse than the level below finds.
- * That is foreseen for what is nearly noise, and else seen afterwards. */
+ * That is foreseen for what is nearly noise, and else seen afterwards. On very regular bytes, too,
+ * either may be the better. */
 static void search_part(stage own, search_job job, part_job *part)
 {
     if (job.effort->learned_prices) {
         histogram counts = {0};
         kkz_count_bytes(&counts, job.text, job.size);
         if (kkz_histogram_cost(&counts) < (uint64_t)job.size * LEARNED_ENTROPY_MAX) {
-            if (search_once(own, &job, part) || part->status != KKZ_OK)
+            const bool learned = search_once(own, &job, part);
+            if ((learned && part->coded.size * REGULAR_RATIO > job.size) || part->status != KKZ_OK)
                 return;
             own.progress = 0;
         }
