@@ -13,6 +13,7 @@ enum {
     LEAN_MIN = 1 << 20,
     RUTTED_SHARE = 8,
     REGULAR_RATIO = 8,
+    SHORT_PART = 1 << 17,
     NOISE_PERCENT = 99,
     LEARNED_GAIN_MIN = 64, /* one part in this many */
     LEARNED_ENTROPY_MAX = 39 * BIT / 5,
@@ -116,8 +117,8 @@ static bool search_once(stage own, const search_job *job, part_job *part)
 }
 
 /* Where a model has little to learn, its prices lead to a worse parse than the level below finds.
- * That is foreseen for what is nearly noise, and else seen afterwards. On very regular bytes, too,
- * either may be the better. */
+ * That is foreseen for what is nearly noise, and else seen afterwards. On few or very regular
+ * bytes, too, either may be the better. */
 static void search_part(stage own, search_job job, part_job *part)
 {
     if (job.effort->learned_prices) {
@@ -125,7 +126,9 @@ static void search_part(stage own, search_job job, part_job *part)
         kkz_count_bytes(&counts, job.text, job.size);
         if (kkz_histogram_cost(&counts) < (uint64_t)job.size * LEARNED_ENTROPY_MAX) {
             const bool learned = search_once(own, &job, part);
-            if ((learned && part->coded.size * REGULAR_RATIO > job.size) || part->status != KKZ_OK)
+            const bool doubted =
+                job.size < SHORT_PART || part->coded.size * REGULAR_RATIO < job.size;
+            if ((learned && !doubted) || part->status != KKZ_OK)
                 return;
             own.progress = 0;
         }
