@@ -121,8 +121,7 @@ static uint64_t restore(state *s, reader payload, const block *b)
     return text_size;
 }
 
-/* `first` is the method in version 1, the filters in version 2, and then the size of the preface.
- */
+/* `first` is the method in version 1, and later the contents. */
 static block read_flags(decoder *d, uint64_t first, uint64_t flags)
 {
     if (d->version == 1 ? first > 2 || flags > 3 : flags > 15)

@@ -12,8 +12,7 @@ typedef struct {
     uint64_t window_memory; /* of the current window's texts */
 } lister;
 
-/* Sets the header's filters and unpacked sizes, and returns whether the block is part of a patch.
- */
+/* Sets the header's filters and unpacked sizes, and returns whether the block is a patch's. */
 static bool read_preface(lister *l, uint64_t start, block_header *header)
 {
     uint8_t bytes[PREFACE_MAX];

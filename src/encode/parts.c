@@ -6,8 +6,7 @@
 #include <stdlib.h>
 
 enum {
-    /* Setting prices would be most of the time for fewer bytes, and they are too few to learn from.
-     */
+    /* Fewer bytes are too few to learn from, and setting prices would be most of their time. */
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,

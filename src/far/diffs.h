@@ -22,7 +22,7 @@ typedef struct {
 
 diff_reader kkz_read_diffs(stream diffs);
 
-/* Diffs the next `size` copied bytes. */
+/* Adds their diffs to the next `size` copied bytes. */
 void kkz_apply_diffs(diff_reader *reader, uint8_t *bytes, size_t size);
 
 static inline bool all_diffs_taken(const diff_reader *reader)

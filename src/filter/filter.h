@@ -26,8 +26,7 @@ typedef struct {
     uint32_t detail;
 } side_row;
 
-/* What a text filter took out of a block. The side rows of a list are in order, and do not overlap.
- */
+/* What a text filter took out of a block. A list's rows are in order, and do not overlap. */
 typedef struct {
     buffer lists[SIDE_LISTS];
 } side_data;

@@ -57,8 +57,7 @@ ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes)
 }
 
 /* Moves bytes up to and with the next opcode, and returns whether there was one. Unless they
- * are the `first`, they follow an opcode, and the byte before them may be read but does not count.
- */
+ * are the `first`, they follow an opcode, and the byte before them is read but does not count. */
 ALWAYS_INLINE bool move_code(stream *from, bool first, uint8_t **to, size_t room)
 {
     const size_t size = min_size(from->size, room);

@@ -20,7 +20,7 @@ class Result(NamedTuple):
     size: int
     packing: Cost
     unpacking: Cost
-    in_memory: float = 0  # times as fast as libzstd on the archive of `zstd -19`
+    in_memory: dict  # times as fast as each peer's library
 
 
 def entrants(size):
@@ -39,10 +39,11 @@ def entrants(size):
 
 
 def in_memory(path, archives, name):
-    if name not in MAIN[:3] or ZSTD not in archives:
-        return 0
-    own, peer = map(float, shell(f"kkz-decoders '{path}' '{archives[name]}' '{archives[ZSTD]}'").split())
-    return peer / own
+    speeds = {}
+    for peer in {ZSTD, XZ} & set(archives) if name in MAIN[:3] else ():
+        own, other = map(float, shell(f"kkz-decoders '{path}' '{archives[name]}' '{archives[peer]}'").split())
+        speeds[peer] = other / own
+    return speeds
 
 
 def measure_file(path, commands, scratch):
@@ -70,12 +71,12 @@ def measure_file(path, commands, scratch):
 def duel(results, name, peer, files):
     """Size over the peer's, and how many times as fast each way."""
     pairs = [(results[file][name], results[file][peer]) for file in files]
-    speeds = [a.in_memory for a, _ in pairs]
+    speeds = [a.in_memory.get(peer) for a, _ in pairs]
     return [f"{mean(a.size / b.size for a, b in pairs):.3f}",
             f"{max(a.size / b.size for a, b in pairs):.3f}",
             f"{mean(b.packing.seconds / a.packing.seconds for a, b in pairs):.2f}",
             f"{mean(b.unpacking.seconds / a.unpacking.seconds for a, b in pairs):.2f}",
-            f"{mean(speeds):.2f}" if peer == ZSTD and all(speeds) else ""]
+            f"{mean(speeds):.2f}" if all(speeds) else ""]
 
 
 def summarize(results):
@@ -100,7 +101,7 @@ def report_files(title, results):
           ["", "`xz -9`, KB", "`zstd -19` size", "`kkz -1` size", "`kkz -6` size", "`kkz -9` size",
            "`kkz -6` speed", "With `-T2`", "In memory"],
           [[file, f"{r[XZ].size / 1e3:,.0f}", *(over(r, name, XZ, size) for name in [ZSTD, *MAIN[:3]]),
-            over(r, DEFAULT, ZSTD, speed), over(r, THREADED, DEFAULT, speed), f"{r[DEFAULT].in_memory:.2f}"]
+            over(r, DEFAULT, ZSTD, speed), over(r, THREADED, DEFAULT, speed), f"{r[DEFAULT].in_memory[ZSTD]:.2f}"]
            for file, r in results.items()])
 
 

@@ -1,9 +1,11 @@
-/* kkz-decoders ORIGINAL ARCHIVE.kkz ARCHIVE.zst prints the seconds that libkkz and libzstd take to
- * decode in memory, on one thread and into a buffer that is already paged in. They take turns, and
- * each gets its best time. libzstd keeps its context between runs, as its users do. */
+/* kkz-decoders ORIGINAL ARCHIVE.kkz PEER prints the seconds that libkkz and the peer, libzstd or
+ * liblzma, take to decode in memory, on one thread and into a buffer that is already paged in. They
+ * take turns, and each gets its best time. libzstd keeps its context between runs, as its users do.
+ */
 #include "base/system.h"
 #include "support/blob.h"
 
+#include <lzma.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <zstd.h>
@@ -24,13 +26,26 @@ static blob load(const char *path)
     return whole;
 }
 
+static size_t decode_xz(blob archive, blob output)
+{
+    uint64_t limit = UINT64_MAX;
+    size_t read = 0;
+    size_t size = 0;
+    return lzma_stream_buffer_decode(&limit, 0, NULL, archive.bytes, &read, archive.size,
+                                     output.bytes, &size, output.size) == LZMA_OK
+               ? size
+               : SIZE_MAX;
+}
+
 static double time_decoder(ZSTD_DCtx *zstd, blob archive, blob original, blob output)
 {
     kkz_options options = KKZ_OPTIONS_INIT;
     options.threads = 1;
     memset(output.bytes, 0xAA, original.size);
     const double start = kkz_seconds();
-    if (zstd)
+    if (zstd && memcmp(archive.bytes + 1, "7zXZ", 4) == 0)
+        output.size = decode_xz(archive, output);
+    else if (zstd)
         output.size =
             ZSTD_decompressDCtx(zstd, output.bytes, original.size, archive.bytes, archive.size);
     else if (kkz_decompress(archive.bytes, archive.size, output.bytes, original.size, &output.size,
@@ -38,7 +53,7 @@ static double time_decoder(ZSTD_DCtx *zstd, blob archive, blob original, blob ou
         output.size = SIZE_MAX;
     const double seconds = kkz_seconds() - start;
     if (!blob_equal(output, original)) {
-        fprintf(stderr, "%s does not restore the original\n", zstd ? "libzstd" : "libkkz");
+        fprintf(stderr, "%s does not restore the original\n", zstd ? "the peer" : "libkkz");
         exit(1);
     }
     return seconds;
@@ -47,7 +62,7 @@ static double time_decoder(ZSTD_DCtx *zstd, blob archive, blob original, blob ou
 int main(int count, char **arguments)
 {
     if (count != 4) {
-        fputs("usage: kkz-decoders ORIGINAL ARCHIVE.kkz ARCHIVE.zst\n", stderr);
+        fputs("usage: kkz-decoders ORIGINAL ARCHIVE.kkz PEER\n", stderr);
         return 1;
     }
     const blob original = load(arguments[1]);

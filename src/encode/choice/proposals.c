@@ -37,7 +37,7 @@ static void join_short_streams(buffer *list)
         start = ends[i].end;
         if (size == 0)
             continue;
-        count -= short_last && size < PART_MIN;
+        count -= (short_last && size < PART_MIN) || count == PARTS_MAX;
         ends[count++].end = start;
         short_last = size < PART_MIN;
     }

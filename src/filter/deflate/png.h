@@ -20,8 +20,7 @@ size_t kkz_chunk_left(stream in, size_t at, size_t header);
  * in `space` if there is a seam. Sets `ends` if the input has no more of them. */
 stream kkz_join_chunks(stream in, size_t left, size_t most, buffer *space, bool *ends);
 
-/* Lists the seams within the first `size` joined bytes, and returns their count. Moves `left` on.
- */
+/* Lists the seams within the first `size` joined bytes, moves `left` on, and counts them. */
 size_t kkz_list_seams(stream in, size_t *left, size_t size, buffer *seams);
 
 /* The `size` packed bytes lie at `to` after room for the seams, and are spread out around them.

@@ -162,8 +162,7 @@ static uint32_t new_bits(uint64_t value, uint64_t last)
     return log2_cost(min_u64(min_u64(change, 0 - change), min_u64(value, 0 - value)) | 4);
 }
 
-/* The parser foresees a value that came after the same line, field or value of its series before.
- */
+/* The parser foresees a value that came after the same line, field or last value before. */
 static void price_in_text(planner *p)
 {
     memset(p->tallies, 0, sizeof p->tallies);

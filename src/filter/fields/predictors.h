@@ -27,7 +27,7 @@ typedef struct {
 void kkz_choose_predictors(sampled_value *values, size_t count, series_choice *choices,
                            size_t series);
 
-/* Of two residuals, taken as signed. */
+/* The greatest that divides both. The residual is signed, and a divisor of 0 is none yet. */
 static inline uint64_t common_divisor(uint64_t divisor, uint64_t residual)
 {
     for (uint64_t rest = min_u64(residual, 0 - residual); rest != 0 && divisor != 1;) {

@@ -61,8 +61,7 @@ static void open_bracket(field_scanner *s, size_t at)
     s->column = 0;
 }
 
-/* Moves to the next digit, and notes what it passes. An apostrophe quotes only at a field's start.
- */
+/* Moves to the next digit, and notes what it passes. An apostrophe after a letter is no quote. */
 static void pass_text(field_scanner *s)
 {
     const uint8_t *const text = s->text.bytes;

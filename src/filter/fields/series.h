@@ -1,5 +1,4 @@
-/* Codes the residuals of all the series: finds their bins, and writes their symbols and raw bits.
- */
+/* Codes the residuals of all the series: their bins, their symbols and their raw bits. */
 #ifndef KKZ_FILTER_FIELDS_SERIES_H
 #define KKZ_FILTER_FIELDS_SERIES_H
 

@@ -1,6 +1,5 @@
 /* A time is a date, a time of day, or both. Dates have the year first or last, and the month as a
- * number or a name; syslog's have no year. Weekdays and zones seldom change, and stay in the text.
- */
+ * number or a name; syslog's have no year. Weekdays and zones stay in the text. */
 #include "filter/fields/field.h"
 
 enum {
