@@ -75,9 +75,15 @@ void kkz_consult_machine(context *work)
         work->memory_limit = kkz_default_memory_limit();
 }
 
+void kkz_assume_memory(context *work, uint64_t bytes)
+{
+    work->small_memory = bytes;
+    work->memory_limit = work->options.memory_limit ? work->options.memory_limit : bytes;
+}
+
 bool kkz_fits(context *work, uint64_t bytes)
 {
-    if (process_memory(bytes) > SMALL_WORK_MEMORY)
+    if (process_memory(bytes) > work->small_memory)
         kkz_consult_machine(work);
     return process_memory(bytes) <= work->memory_limit;
 }
@@ -178,7 +184,7 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
     own->window = own->window            ? own->window
                   : work->reference.size ? KKZ_WINDOW_OF_PATCH
                                          : KKZ_WINDOW_DEFAULT;
-    work->memory_limit = own->memory_limit ? own->memory_limit : SMALL_WORK_MEMORY;
+    kkz_assume_memory(work, SMALL_WORK_MEMORY);
     own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
     work->steps_allowed = steps_for(own->output_limit);
     kkz_pool_init(&work->threads, max_u32(own->threads, 1), work->allocator);

@@ -34,6 +34,7 @@ static inline uint64_t steps_for(uint64_t output_limit)
 typedef struct {
     kkz_options options;   /* but `threads` and `memory_limit` stay as they were given */
     uint64_t memory_limit; /* provisional, as is the count of `threads`, until `consulted` */
+    uint64_t small_memory; /* what fits without asking the machine */
     bool consulted;
     kkz_source reference; /* of size 0 if there is none */
     kkz_allocator hooks;
@@ -69,6 +70,9 @@ void kkz_context_retry(context *work);
 
 /* Replaces the provisional threads and memory limit by the machine's, where the caller set none. */
 void kkz_consult_machine(context *work);
+
+/* Sets the provisional limit. Only before the machine is consulted. */
+void kkz_assume_memory(context *work, uint64_t bytes);
 
 /* Whether a process whose arrays take `bytes` keeps within the limit. This and the function above
  * belong to the calling thread. */

@@ -6,6 +6,9 @@
 #define PAYLOAD_STEP (4 * MIB)
 #define PAYLOAD_GROWTH 8
 #define THREADED_PAYLOAD (512 * KIB)
+/* Reading the limits of the control groups takes as long as decoding 200 KB. A call that decodes a
+ * buffer does without up to this bound, which is several times what it then really takes. */
+#define BUFFER_WORK_MEMORY (96 * MIB)
 
 typedef enum {
     AT_FRAME_HEADER,
@@ -249,6 +252,7 @@ void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator 
     decoder->work.steps_allowed = steps_allowed;
     decoder->work.scratch = scratch ? scratch : decoder->work.scratch;
     decoder->queue.direct = to;
+    kkz_assume_memory(&decoder->work, BUFFER_WORK_MEMORY);
 }
 
 read_queue *kkz_decoder_queue(kkz_decoder *decoder)

@@ -285,7 +285,8 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_read_queue_report(queue, (fault){KKZ_OUTPUT_LIMIT, NULL, 0}, NULL, 0);
     if (!spend_steps(queue->work, unpacking_steps(header->unpacked)))
         kkz_read_queue_report(queue, TOO_MUCH_WORK, "block", block->archive_offset);
-    if (max_u64(queue->taken, header->unpacked.size) > SMALL_WORK_INPUT)
+    if (max_u64(queue->taken, header->unpacked.size) > SMALL_WORK_INPUT &&
+        queue->work->options.threads != 1)
         kkz_consult_machine(queue->work);
     /* The blocks before are handed out before the reader of their reference changes or fails. */
     const reference_id *const id = &block->tables.reference;

@@ -12,12 +12,13 @@ enum {
     ADDRESS_BITS = 25,
     BYTES_PER_CALL_MAX = 600, /* code has a call in about 60 bytes; noise seems to in 32,768 */
     BYTES_PER_MOVE_MAX = 64,
-    GROUP = 16,
+    GROUP = 64,
+    BATCH = 1 << 10,
 };
 
 ALWAYS_INLINE bool is_near(uint8_t top)
 {
-    return top == 0x00 || top == 0xFF;
+    return (uint8_t)(top + 1) <= 1;
 }
 
 /* Tables of numbers have what look like calls too, but few MOVs. */
@@ -56,22 +57,44 @@ ALWAYS_INLINE bool has_operand(uint8_t opcode, bool old)
 }
 
 /* Bit i is set if bytes[i] is a call, or is followed by a relative mode, for i below `count`. */
-ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes, size_t count)
+ALWAYS_INLINE uint64_t find_opcodes(const uint8_t *bytes, size_t count)
 {
+    uint64_t found = 0;
+    size_t i = 0;
 #ifdef __SSE2__
-    if (LIKELY(count == GROUP)) {
-        typedef uint8_t vector __attribute__((vector_size(GROUP)));
+    typedef uint8_t vector __attribute__((vector_size(16)));
+    for (; i + sizeof(vector) <= count; i += sizeof(vector)) {
         vector opcode;
         vector mode;
-        memcpy(&opcode, bytes, GROUP);
-        memcpy(&mode, bytes + 1, GROUP);
-        return (uint32_t)_mm_movemask_epi8((__m128i)((opcode == CALL) | ((mode & 0xC7) == 0x05)));
+        memcpy(&opcode, bytes + i, sizeof opcode);
+        memcpy(&mode, bytes + i + 1, sizeof mode);
+        found |= (uint64_t)_mm_movemask_epi8((__m128i)((opcode == CALL) | ((mode & 0xC7) == 0x05)))
+                 << i;
     }
 #endif
-    uint32_t found = 0;
-    for (size_t i = 0; i < count; i++)
-        found |= (uint32_t)(bytes[i] == CALL || (bytes[i + 1] & 0xC7) == 0x05) << i;
+    for (; i < count; i++)
+        found |= (uint64_t)(bytes[i] == CALL || (bytes[i + 1] & 0xC7) == 0x05) << i;
     return found;
+}
+
+/* Lists those of the next `size` bytes, and returns their count. It lists a few whether they are
+ * there or not, which spares most mispredicted branches. */
+ALWAYS_INLINE size_t list_opcodes(const uint8_t *bytes, size_t size, uint16_t *places)
+{
+    size_t count = 0;
+    for (size_t group = 0; group < size; group += GROUP) {
+        uint64_t found = LIKELY(size - group >= GROUP) ? find_opcodes(bytes + group, GROUP)
+                                                       : find_opcodes(bytes + group, size - group);
+        do {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < 4; i++, found &= found - 1) {
+                places[count] =
+                    (uint16_t)(group + (size_t)__builtin_ctzll(found | UINT64_C(1) << 63));
+                count += found != 0;
+            }
+        } while (found);
+    }
+    return count;
 }
 
 /* Addresses have their highest byte first, so that a match can run on into them. */
@@ -86,23 +109,28 @@ ALWAYS_INLINE uint32_t sign_extend(uint32_t value)
     return ((value & (2 * sign - 1)) ^ sign) - sign;
 }
 
+/* A conversion changes only bytes that the search passes over, so it may list opcodes ahead. */
 ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool forwards, bool old)
 {
     size_t resume = 0;
-    for (size_t group = 0; group + OPERAND < size; group += GROUP) {
-        uint32_t found = find_opcodes(bytes + group, min_size(GROUP, size - OPERAND - group));
-        for (; found; found &= found - 1) {
-            const size_t opcode = group + (size_t)__builtin_ctz(found);
+    for (size_t first = 0; first + OPERAND < size; first += BATCH) {
+        uint16_t places[BATCH + 1];
+        const size_t count =
+            list_opcodes(bytes + first, min_size(BATCH, size - OPERAND - first), places);
+        for (size_t i = 0; i < count; i++) {
+            const size_t opcode = first + places[i];
             const size_t operand = opcode + 1 + (bytes[opcode] != CALL);
-            if (opcode < resume || operand + OPERAND > size || !has_operand(bytes[opcode], old))
+            if (UNLIKELY(operand + OPERAND > size))
                 continue;
-            resume = operand + OPERAND - 1;
-            if (!is_near(bytes[resume]))
-                continue;
-            const uint32_t here = (uint32_t)(position + ++resume);
             const uint32_t value = load32(bytes + operand);
-            store32(bytes + operand, forwards ? swap_low_bytes(sign_extend(value + here))
-                                              : sign_extend(swap_low_bytes(value) - here));
+            const uint32_t here = (uint32_t)(position + operand + OPERAND);
+            const uint32_t other = forwards ? swap_low_bytes(sign_extend(value + here))
+                                            : sign_extend(swap_low_bytes(value) - here);
+            const size_t tested =
+                (size_t)(opcode >= resume) & (size_t)has_operand(bytes[opcode], old);
+            const size_t near = is_near((uint8_t)(value >> 24));
+            store32(bytes + operand, value ^ ((value ^ other) & (0U - (uint32_t)(tested & near))));
+            resume += (operand + OPERAND - 1 + near - resume) & (0 - tested);
         }
     }
 }

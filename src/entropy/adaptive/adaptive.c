@@ -8,17 +8,28 @@ enum {
     /* A decision costs at most 16 bits, and a literal takes fewer than 64. */
     STEP_BYTES_MAX = 256,
     STOP_INTERVAL = 1 << 20,
+    SHORT_MAX = 1 << 14, /* a longer text repays the clearing of the whole model */
 };
+
+/* The heap keeps its pages from one short text to the next. */
+static bool open_learner(learner *learning, const kkz_allocator *allocator, size_t text_size,
+                         const alphabet_shape *shape, bool is_short)
+{
+    const size_t size = kkz_model_size(text_size);
+    allocator = is_short && !allocator ? kkz_heap() : allocator;
+    model *const m = (is_short ? kkz_allocate : kkz_allocate_zeroed)(allocator, size);
+    *learning = (learner){m, size, {FIRST_REPEATS, 0, LENGTH_MIN, 0}, allocator, is_short};
+    if (m && is_short)
+        memset((uint8_t *)m + sizeof m->large, 0, size - sizeof m->large);
+    if (m)
+        kkz_model_init(m, text_size, shape);
+    return m != NULL;
+}
 
 bool kkz_learner_open(learner *learning, const kkz_allocator *allocator, size_t text_size,
                       const alphabet_shape *shape)
 {
-    const size_t size = kkz_model_size(text_size);
-    *learning = (learner){
-        kkz_allocate_zeroed(allocator, size), size, {FIRST_REPEATS, 0, LENGTH_MIN, 0}, allocator};
-    if (learning->model)
-        kkz_model_init(learning->model, text_size, shape);
-    return learning->model != NULL;
+    return open_learner(learning, allocator, text_size, shape, false);
 }
 
 void kkz_learner_close(learner *learning)
@@ -183,7 +194,7 @@ ALWAYS_INLINE void copy_phrase(uint8_t *to, phrase copy, size_t room)
 /* Decodes from `position` until `stop` is reached or passed. Returns where it got to, or SIZE_MAX
  * at a fault. */
 ALWAYS_INLINE size_t take_steps(learner *learning, range_coder *shared, uint8_t *text, size_t size,
-                                size_t position, size_t stop)
+                                size_t position, size_t stop, direction way)
 {
     model *const m = learning->model;
     model_state state = learning->state;
@@ -191,15 +202,15 @@ ALWAYS_INLINE size_t take_steps(learner *learning, range_coder *shared, uint8_t 
     situation at = situation_at(text, position, state.last.of[0], state.history);
     while (position < stop && coder.used <= coder.size) {
         count_step(m, &state);
-        if (code_question(m, &coder, DECODE, at, 0, 0)) {
-            const phrase copy = code_copy(m, &coder, DECODE, &state, at, (phrase){0, 0});
+        if (code_question(m, &coder, way, at, 0, 0)) {
+            const phrase copy = code_copy(m, &coder, way, &state, at, (phrase){0, 0});
             if (copy.distance > position || copy.length > size - position)
                 return SIZE_MAX;
             copy_phrase(text + position, copy, size - position);
             position += copy.length;
             at = situation_at(text, position, copy.distance, state.history);
         } else {
-            const uint8_t byte = code_literal(m, &coder, DECODE, at, 0);
+            const uint8_t byte = code_literal(m, &coder, way, at, 0);
             text[position++] = byte;
             state.history = history_after_literal(state.history);
             at = (situation){at.before >> 8 | (uint64_t)byte << 56,
@@ -214,13 +225,17 @@ ALWAYS_INLINE size_t take_steps(learner *learning, range_coder *shared, uint8_t 
 static size_t take_steps_generic(learner *learning, range_coder *coder, uint8_t *text, size_t size,
                                  size_t position, size_t stop)
 {
-    return take_steps(learning, coder, text, size, position, stop);
+    return learning->is_short
+               ? take_steps(learning, coder, text, size, position, stop, DECODE_SHORT)
+               : take_steps(learning, coder, text, size, position, stop, DECODE);
 }
 
 TARGET_AVX2 static size_t take_steps_avx2(learner *learning, range_coder *coder, uint8_t *text,
                                           size_t size, size_t position, size_t stop)
 {
-    return take_steps(learning, coder, text, size, position, stop);
+    return learning->is_short
+               ? take_steps(learning, coder, text, size, position, stop, DECODE_SHORT)
+               : take_steps(learning, coder, text, size, position, stop, DECODE);
 }
 
 kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t first, size_t size)
@@ -231,7 +246,7 @@ kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t 
     if (!start_reading(&coder, coded, size - first))
         return KKZ_CORRUPT;
     code_shape(&coder, DECODE, &shape);
-    if (!kkz_learner_open(&learning, work->allocator, size - first, &shape))
+    if (!open_learner(&learning, work->allocator, size - first, &shape, size - first <= SHORT_MAX))
         return KKZ_OUT_OF_MEMORY;
     size_t position = first;
     while (position < size && !is_stopped(work))

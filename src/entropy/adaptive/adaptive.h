@@ -20,6 +20,7 @@ typedef struct {
     size_t model_size;
     model_state state;
     const kkz_allocator *allocator;
+    bool is_short; /* for DECODE_SHORT */
 } learner;
 
 /* False if memory ran out. It must be closed either way. */

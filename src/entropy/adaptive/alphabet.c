@@ -33,8 +33,26 @@ static uint32_t best_split(const uint32_t *before, uint32_t low, uint32_t high)
     return split;
 }
 
+/* What equal weights come to: the bytes' own bits, from the top. */
+static void build_plain(alphabet *tree)
+{
+    for (uint32_t byte = 0; byte < 256; byte++)
+        tree->ranks[byte] = tree->bytes[byte] = (uint8_t)byte;
+    for (uint32_t node = 0; node < 255; node++) {
+        const uint32_t depth = floor_log2(node + 1);
+        tree->splits[node] = (uint8_t)((2 * node + 3) << (7 - depth));
+        for (uint32_t side = 0; side < 2; side++)
+            tree->children[node][side] =
+                (uint16_t)(2 * node + 1 + side + (depth == 7 ? LEAF - 255 : 0));
+    }
+}
+
 void kkz_alphabet_build(alphabet *tree, const alphabet_shape *shape)
 {
+    if (all_zero(shape->log_weights, sizeof shape->log_weights)) {
+        build_plain(tree);
+        return;
+    }
     uint32_t before[257] = {0};
     uint32_t rank = 0;
     for (uint32_t log_weight = LOG_WEIGHT_MAX + 1; log_weight-- > 0;) {

@@ -34,27 +34,32 @@ enum {
     DISTANCE_LOW_BITS = 3,
     HASHED_LOG_MIN = 12,
     HASHED_LOG_MAX = 20,
+    CLEARED_BYTES = 256,
 };
 
-/* Begins as zeros, but for the first four fields. */
+/* Each row of these is used only after some byte or pair, so a short text needs few of them. */
 typedef struct {
+    weight kind_by_pair[1 << 16][KIND_NODES];
+    weight literal_by_byte[256][256];
+    weight literal_by_predicted[2][256][256];
+    weight length_by_byte[2][256][LENGTH_NODES];
+    weight length_by_last[SLOTS][EVENTS][LENGTH_GROUPS][LENGTH_NODES];
+} large_tables;
+
+/* Its weights begin as zeros. */
+typedef struct {
+    large_tables large;
     mixer mix;
     alphabet tree;
     uint32_t context_shift;
     uint32_t hashed_log;
+    bool cleared[sizeof(large_tables) / CLEARED_BYTES]; /* under DECODE_SHORT */
 
     weight kind_by_history[HISTORIES][KIND_NODES];
     weight kind_by_byte[EVENTS][256][KIND_NODES];
     weight kind_by_predicted[EVENTS][256][KIND_NODES];
-    weight kind_by_pair[1 << 16][KIND_NODES];
-
     weight literal_by_path[LITERAL_RUNS][LITERAL_PATHS][256];
-    weight literal_by_byte[256][256];
-    weight literal_by_predicted[2][256][256];
-
     weight length_by_slot[SLOTS][LENGTH_NODES];
-    weight length_by_byte[2][256][LENGTH_NODES];
-    weight length_by_last[SLOTS][EVENTS][LENGTH_GROUPS][LENGTH_NODES];
 
     weight size_by_length[LENGTH_GROUPS][DISTANCE_SIZES];
     weight size_by_last[2][DISTANCE_SIZES][DISTANCE_SIZES];
@@ -66,8 +71,29 @@ typedef struct {
 
 size_t kkz_model_size(size_t text_size);
 
-/* `fresh` is kkz_model_size(text_size) zero bytes. */
+/* `fresh` is kkz_model_size(text_size) zero bytes. For DECODE_SHORT, `large` may hold anything. */
 void kkz_model_init(model *fresh, size_t text_size, const alphabet_shape *shape);
+
+/* Compilers would put a slow string instruction in the place of memset. */
+ALWAYS_INLINE void clear_bytes(uint8_t *bytes, size_t size)
+{
+#pragma GCC unroll 32
+    for (size_t i = 0; i < size; i += 32)
+        memset(bytes + i, 0, 32);
+}
+
+/* A row of the large tables. Clearing them all would be most of the time of a short text, so that
+ * clears each row when it first comes to it. Short rows are cleared with their neighbours. */
+ALWAYS_INLINE weight *large_row(model *m, direction way, weight *row, size_t count)
+{
+    const size_t line = (size_t)((uint8_t *)row - (uint8_t *)m) / CLEARED_BYTES;
+    if (way == DECODE_SHORT && !m->cleared[line]) {
+        m->cleared[line] = true;
+        clear_bytes((uint8_t *)m + line * CLEARED_BYTES,
+                    max_size(count * sizeof *row, CLEARED_BYTES));
+    }
+    return row;
+}
 
 /* What is known where a phrase begins. */
 typedef struct {
@@ -104,11 +130,11 @@ ALWAYS_INLINE uint32_t code_question(model *m, range_coder *coder, direction way
                                      size_t node, uint32_t answer)
 {
     const uint32_t event = at.history % EVENTS;
-    const contexts from = {
-        4,
-        {m->kind_by_history[at.history], m->kind_by_byte[event][at.before >> 56],
-         m->kind_by_predicted[event][at.predicted],
-         m->kind_by_pair[(at.before >> 48) ^ (event == EVENT_LITERAL ? 0 : 0x8080)]}};
+    const size_t pair = (size_t)(at.before >> 48) ^ (event == EVENT_LITERAL ? 0 : 0x8080);
+    const contexts from = {4,
+                           {m->kind_by_history[at.history], m->kind_by_byte[event][at.before >> 56],
+                            m->kind_by_predicted[event][at.predicted],
+                            large_row(m, way, m->large.kind_by_pair[pair], KIND_NODES)}};
     return code_mixed(&m->mix, coder, way, &from, node, answer);
 }
 
@@ -129,8 +155,8 @@ ALWAYS_INLINE uint8_t code_literal(model *m, range_coder *coder, direction way, 
     const uint32_t run = at.history % EVENTS ? 0 : at.history / EVENTS % EVENTS ? 1 : 2;
     const uint64_t hash = (at.before >> m->context_shift) * HASH_MULTIPLIER;
     contexts from = {4,
-                     {NULL, m->literal_by_byte[at.before >> 56],
-                      m->literal_by_predicted[run > 0][at.predicted],
+                     {NULL, large_row(m, way, m->large.literal_by_byte[at.before >> 56], 256),
+                      large_row(m, way, m->large.literal_by_predicted[run > 0][at.predicted], 256),
                       m->literal_by_hash + (hash >> (64 - m->hashed_log))}};
     const uint32_t rank = m->tree.ranks[byte];
     const uint32_t predicted = m->tree.ranks[at.predicted];
@@ -166,8 +192,12 @@ ALWAYS_INLINE uint32_t code_length(model *m, range_coder *coder, direction way, 
 {
     const contexts from = {
         inputs_of(way, 3),
-        {m->length_by_slot[slot], m->length_by_byte[slot == SLOT_NEW][at.before >> 56],
-         m->length_by_last[slot][at.history % EVENTS][length_group(last_length)]}};
+        {m->length_by_slot[slot],
+         large_row(m, way, m->large.length_by_byte[slot == SLOT_NEW][at.before >> 56],
+                   LENGTH_NODES),
+         large_row(m, way,
+                   m->large.length_by_last[slot][at.history % EVENTS][length_group(last_length)],
+                   LENGTH_NODES)}};
     const uint32_t value = length + LENGTH_BIAS;
     uint32_t size = 0;
     while (size < LENGTH_SIZES - 1 &&

@@ -14,9 +14,15 @@ enum {
 typedef enum {
     ENCODE,
     DECODE,
-    LEARN, /* adapts, and writes nothing */
-    PRICE, /* adds up the cost, and adapts nothing */
+    DECODE_SHORT, /* with a model that is cleared as it is used */
+    LEARN,        /* adapts, and writes nothing */
+    PRICE,        /* adds up the cost, and adapts nothing */
 } direction;
+
+ALWAYS_INLINE bool decodes(direction way)
+{
+    return way == DECODE || way == DECODE_SHORT;
+}
 
 typedef struct {
     uint64_t range;
@@ -59,19 +65,19 @@ ALWAYS_INLINE uint32_t code_bit(range_coder *coder, direction way, uint32_t one,
     if (way == PRICE)
         coder->cost +=
             PROBABILITY_BITS * BIT - log2_cost(bit ? one : (1 << PROBABILITY_BITS) - one);
-    if (way != ENCODE && way != DECODE)
+    if (way != ENCODE && !decodes(way))
         return bit;
     const uint64_t bound = (coder->range >> PROBABILITY_BITS) * one;
-    bit = way == DECODE ? coder->low < bound : bit;
+    bit = decodes(way) ? coder->low < bound : bit;
     const uint64_t zero = (uint64_t)bit - 1;
     const uint64_t skipped = bound & zero;
     coder->range = bound + ((coder->range - 2 * bound) & zero);
-    coder->low = way == DECODE ? coder->low - skipped : coder->low + skipped;
+    coder->low = decodes(way) ? coder->low - skipped : coder->low + skipped;
     if (way == ENCODE && UNLIKELY(coder->low < skipped))
         carry_into(coder->out);
     if (UNLIKELY(coder->range >> 32 == 0)) {
         coder->range <<= 32;
-        if (way == DECODE)
+        if (decodes(way))
             take_word(coder);
         else
             put_word(coder);
@@ -82,7 +88,7 @@ ALWAYS_INLINE uint32_t code_bit(range_coder *coder, direction way, uint32_t one,
 /* Codes the lowest `count` bits of `value`. */
 ALWAYS_INLINE uint32_t code_raw(range_coder *coder, direction way, uint32_t value, uint32_t count)
 {
-    if (way == DECODE)
+    if (decodes(way))
         return (uint32_t)take_bits(&coder->raw_in, count);
     value &= (1U << count) - 1;
     if (way == ENCODE)

@@ -28,8 +28,7 @@ static bool read_dictionary(byte_reader *reader, word_table *table)
         memcpy(table->words[entry], word, WORD_MAX);
         table->lengths[entry] = (uint8_t)length;
     }
-    for (size_t byte = 0; byte < 256; byte++)
-        table->bases[byte] = (uint16_t)(byte < singles ? 0 : 256 + (byte - singles) * singles);
+    table->singles = (int16_t)singles;
     return true;
 }
 
@@ -41,6 +40,22 @@ typedef struct {
     size_t base;
 } expander;
 
+/* The entry of byte 0, where it follows `before`. */
+ALWAYS_INLINE uint16_t base_after(int16_t before, int16_t singles)
+{
+    const int16_t prefix = (int16_t)(before - singles);
+    return (uint16_t)((256 + prefix * singles) & ~(prefix >> 15));
+}
+
+/* All but the first. Compilers make vector code of it. */
+ALWAYS_INLINE void find_entries(const uint8_t *code, int16_t singles, uint16_t *restrict entries)
+{
+    for (size_t i = 1; i <= BATCH / 2; i++)
+        entries[i] = (uint16_t)(base_after(code[i - 1], singles) + code[i]);
+    for (size_t i = BATCH / 2; i < BATCH; i++)
+        entries[i] = (uint16_t)(base_after(code[i - 1], singles) + code[i]);
+}
+
 /* Expands whole batches while they surely fit before `end`, or before their own codes. */
 ALWAYS_INLINE void expand_batches(expander *e, const uint8_t *end, bool in_place)
 {
@@ -51,13 +66,16 @@ ALWAYS_INLINE void expand_batches(expander *e, const uint8_t *end, bool in_place
     size_t base = e->base;
     for (; last - code >= BATCH && (in_place ? code : end) - out >= (ptrdiff_t)BATCH * WORD_MAX;
          code += BATCH) {
-#pragma GCC unroll 8
+        uint16_t entries[BATCH];
+        find_entries(code, table->singles, entries);
+        entries[0] = (uint16_t)(base + code[0]);
+        base = base_after(code[BATCH - 1], table->singles);
+#pragma GCC unroll 16
         for (size_t i = 0; i < BATCH; i++) {
-            const size_t byte = code[i];
-            const size_t length = table->lengths[base + byte];
-            memcpy(out, table->words[base + byte], WORD_MAX);
+            const size_t entry = entries[i];
+            const size_t length = table->lengths[entry];
+            memcpy(out, table->words[entry], WORD_MAX);
             out += length;
-            base = table->bases[byte];
         }
     }
     *e = (expander){table, code, last, out, base};
@@ -80,7 +98,7 @@ bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, 
         e.last = e.code + left;
     }
     expand_batches(&e, end, false);
-    for (; e.code < e.last; e.base = e.table->bases[*e.code++]) {
+    for (; e.code < e.last; e.base = base_after(*e.code++, e.table->singles)) {
         const size_t length = e.table->lengths[e.base + *e.code];
         if (length > (size_t)(end - e.out))
             return false;

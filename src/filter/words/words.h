@@ -19,7 +19,7 @@ enum {
 typedef struct {
     uint8_t words[256 + PAIRS_MAX + 256][WORD_MAX];
     uint8_t lengths[256 + PAIRS_MAX + 256];
-    uint16_t bases[256];
+    int16_t singles; /* the lowest prefix */
 } word_table;
 
 extern const channel_filter kkz_words;
