@@ -11,10 +11,11 @@ import chart
 import choices
 import compressors
 import factorizers
+import messages
 import patches
 import sizes
 import zipped
-from harness import CORPUS, EVERYDAY, say, shell, table
+from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
@@ -29,7 +30,7 @@ def parse_arguments():
                         help="give the sizes of the files in this folder too")
     parser.add_argument("--levels", help="for sizes, such as 1,6; default: all")
     parser.add_argument("--each", action="store_true", help="for sizes, a row for each file too")
-    parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -19 and xz -9")
+    parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -9 and -19, and xz -9")
     parser.add_argument("--tools", help="only these and the default level, such as 'kkz -1,xz -9'")
     parser.add_argument("--suite", action="append", choices=SUITES, help="default: all but huge")
     parser.add_argument("--corpus", type=Path, default=BUILD / "corpus", help="where the corpus is kept")
@@ -69,6 +70,8 @@ def main(scratch):
     everyday = [asked.corpus / "everyday" / name for name in EVERYDAY]
     paths = [large / name for name in CORPUS]
     os.environ["PATH"] = f"{BUILD}/dev:{BUILD}/dev/tests:{os.environ['PATH']}"
+    use_recent_zstd(asked.corpus.resolve() / "zstd")
+    print(f"Beside zstd {shell('zstd -qV').strip()} and {shell('xz -V').splitlines()[0]}.")
     sets = {str(folder): files_in(folder) for folder in asked.folders}
     seed = asked.seed or "kkz"
     title = f"Drawn files, seed {seed}"
@@ -82,6 +85,7 @@ def main(scratch):
         compressors.compare("Your files", asked.files, scratch, names)
     if "drawn" in suites:
         (BUILD / "chart.svg").write_text(chart.draw(title, compressors.compare(title, drawn, scratch, names)))
+        messages.compare(title, drawn, scratch)
     for name, files in sets.items() if "drawn" in suites else ():
         compressors.compare(name, files, scratch, names)
     if {"everyday", "zipped", "patches"} & set(suites):

@@ -7,7 +7,7 @@ WIDTH, HEIGHT, PANEL, TOP, BOTTOM = 1040, 520, 440, 50, 460
 LETTER, LINE = 6.6, 13  # the room that a label takes
 COLOURS = {"kkz": "#1f6fd0", "zstd": "#c05a10", "xz": "#2e8b57"}
 OTHERS = "#666"
-SERIES = [[f"kkz -{level}" for level in range(1, 10)], ["zstd -3", "zstd -9", "zstd -12", "zstd -19"]]
+SERIES = [[f"kkz -{level}" for level in range(1, 10)], [f"zstd -{level}" for level in (3, 6, 9, 12, 16, 19)]]
 
 
 def text(x, y, words, anchor="middle", colour="#222", more=""):

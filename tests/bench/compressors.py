@@ -3,16 +3,18 @@ import filecmp
 import os
 from typing import NamedTuple
 
-from harness import MIB, Cost, best, clock, mean, run, say, shell, table
+from harness import MIB, Cost, best, clock, decoding_seconds, mean, run, say, table
 
 ZSTD = "zstd -19"
+ZSTD_FAST = "zstd -9"
 ZSTD_LONG = "zstd -19 --long=31"
 XZ = "xz -9"
 XZ_BEST = "xz --lzma2=preset=9e,dict=256MiB"
 DEFAULT = "kkz -6"
 THREADED = "kkz -6 -T2"
-MAIN = ["kkz -1", DEFAULT, "kkz -9", THREADED, ZSTD, XZ]
+MAIN = ["kkz -1", DEFAULT, "kkz -9", THREADED, ZSTD_FAST, ZSTD, XZ]
 DECODING_RUNS = 10
+LARGE = 2 * MIB
 
 
 class Result(NamedTuple):
@@ -28,7 +30,7 @@ def entrants(size):
     return {
         **{f"kkz -{level}": (f"kkz -{level} -T1 -c", "kkz -T1 -dc") for level in range(1, 10)},
         THREADED: (f"{THREADED} -c", "kkz -T2 -dc"),
-        **{name: (f"{name} -qc", "zstd -qdc") for name in ("zstd -3", "zstd -9", "zstd -12", ZSTD)},
+        **{name: (f"{name} -qc", "zstd -qdc") for name in ("zstd -3", "zstd -6", ZSTD_FAST, "zstd -12", "zstd -16", ZSTD)},
         ZSTD_LONG: (f"{ZSTD_LONG} -qc", "zstd --long=31 -qdc"),
         **{name: (f"{name} -T1 -c", "xz -T1 -dc") for name in (XZ, XZ_BEST)},
         "gzip -6": ("gzip -6 -c", "gzip -dc"),
@@ -40,8 +42,8 @@ def entrants(size):
 
 def in_memory(path, archives, name):
     speeds = {}
-    for peer in {ZSTD, XZ} & set(archives) if name in MAIN[:3] else ():
-        own, other = map(float, shell(f"kkz-decoders '{path}' '{archives[name]}' '{archives[peer]}'").split())
+    for peer in {ZSTD_FAST, ZSTD, XZ} & set(archives) if name in MAIN[:3] else ():
+        own, other = decoding_seconds(path, archives[name], archives[peer])
         speeds[peer] = other / own
     return speeds
 
@@ -76,7 +78,8 @@ def duel(results, name, peer, files):
             f"{max(a.size / b.size for a, b in pairs):.3f}",
             f"{mean(b.packing.seconds / a.packing.seconds for a, b in pairs):.2f}",
             f"{mean(b.unpacking.seconds / a.unpacking.seconds for a, b in pairs):.2f}",
-            f"{mean(speeds):.2f}" if all(speeds) else ""]
+            f"{mean(speeds):.2f}" if all(speeds) else "",
+            f"{min(speeds):.2f}" if all(speeds) else ""]
 
 
 def summarize(results):
@@ -108,17 +111,21 @@ def report_files(title, results):
 def report(title, results, groups):
     summary = summarize(results)
     files = list(results)
-    duels = [*((name, peer, "all") for name in MAIN[:3] for peer in (ZSTD, XZ)), (THREADED, DEFAULT, "all"),
+    large = {"from 2 MiB": [file for file in files if results[file][DEFAULT].original >= LARGE]}
+    duels = [(MAIN[0], ZSTD_FAST, "all"), *((name, peer, "all") for name in MAIN[:3] for peer in (ZSTD, XZ)),
+             (THREADED, DEFAULT, "all"), *((THREADED, DEFAULT, group) for group in large if large[group]),
              (DEFAULT, ZSTD_LONG, "all"), ("kkz -9", XZ_BEST, "all"),
              *((DEFAULT, peer, group) for group in groups for peer in (ZSTD, ZSTD_LONG, XZ))]
     table(f"{title}: head to head",
-          ["", "Against", "On", "Size", "Worst size", "Compress speed", "Decompress speed", "In memory"],
-          [[f"`{name}`", f"`{peer}`", group, *duel(results, name, peer, groups.get(group, files))]
+          ["", "Against", "On", "Size", "Worst size", "Compress speed", "Decompress speed", "In memory", "At worst"],
+          [[f"`{name}`", f"`{peer}`", group, *duel(results, name, peer, {**groups, **large}.get(group, files))]
            for name, peer, group in duels if {name, peer} <= set(summary)], 3)
-    table(f"{title}: every tool", ["", "Ratio", "Compress MB/s", "Decompress MB/s", "Compress MiB", "Decompress MiB"],
+    table(f"{title}: every tool", ["", "Ratio", "Compress MB/s", "Decompress MB/s", "Compress MiB", "Decompress MiB",
+                                   "zstd is both faster and smaller at"],
           [[f"`{name}`", f"{ratio:.2f}", f"{packing:.2f}", f"{unpacking:.0f}",
             max(r[name].packing.memory for r in results.values()) // MIB,
-            max(r[name].unpacking.memory for r in results.values()) // MIB]
+            max(r[name].unpacking.memory for r in results.values()) // MIB,
+            ", ".join(peer for peer, row in summary.items() if "zstd" in peer and row[0] > ratio and row[1] > packing)]
            for name, (ratio, packing, unpacking) in summary.items()])
     if set(MAIN) <= set(summary):
         report_files(title, results)

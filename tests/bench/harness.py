@@ -1,13 +1,17 @@
 """Times whole processes, and prints tables in Markdown."""
+import os
 import shlex
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 MIB = 1 << 20
+RECENT_ZSTD = "zstd=1.5.7"
 CORPUS = "english sources xml binary proteins dna genomes releases kernel".split()
 EVERYDAY = """alignment arm64 arrow brain flights geoid illumina json nanopore relocations sam speech utf16 vcf wasm
     zipcodes""".split()
@@ -22,6 +26,22 @@ def shell(command):
     """Returns what the command prints. Any failure ends the benchmark."""
     return subprocess.run(["bash", "-euo", "pipefail", "-c", command], check=True,
                           stdout=subprocess.PIPE, text=True).stdout
+
+
+def use_recent_zstd(folder: Path) -> None:
+    """Puts conda-forge's zstd and libzstd in the place of the system's, where micromamba is at hand."""
+    if not (folder / "bin/zstd").exists() and shutil.which("micromamba"):
+        subprocess.run(["micromamba", "create", "-qy", "-p", folder, "--override-channels", "-c", "conda-forge", RECENT_ZSTD],
+                       stdout=sys.stderr)
+    if (folder / "bin/zstd").exists():
+        os.environ["PATH"] = f"{folder}/bin:{os.environ['PATH']}"
+        os.environ["PEER_LIBZSTD"] = f"{folder}/lib/libzstd.so.1"
+
+
+def decoding_seconds(original: Path, archive: Path, peer: Path) -> tuple[float, float]:
+    """Of libkkz and the peer's library, in memory. Both have the same libzstd."""
+    own, other = map(float, shell(f"LD_PRELOAD=${{PEER_LIBZSTD:-}} kkz-decoders '{original}' '{archive}' '{peer}'").split())
+    return own, other
 
 
 def clock(command, output="/dev/null"):
