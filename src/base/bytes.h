@@ -157,6 +157,21 @@ ALWAYS_INLINE size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t li
     return length;
 }
 
+enum {
+    AT_ONCE = 32
+};
+
+/* The same for a limit of AT_ONCE, with no branch where there are vectors. */
+ALWAYS_INLINE uint32_t prefix_at_once(const uint8_t *a, const uint8_t *b)
+{
+#ifdef __SSE2__
+    const uint64_t equal = equal_mask16(a, b) | equal_mask16(a + 16, b + 16) << 16;
+    return (uint32_t)__builtin_ctzll(~equal);
+#else
+    return (uint32_t)common_prefix(a, b, AT_ONCE);
+#endif
+}
+
 /* An LZ77 copy, which repeats itself when it overlaps. Writes exactly `length` bytes. */
 static inline void copy_earlier(uint8_t *to, size_t distance, size_t length)
 {

@@ -19,6 +19,13 @@ void kkz_count_bytes(histogram *counts, const uint8_t *bytes, size_t size)
         counts->of[bytes[i]]++;
 }
 
+void kkz_sample_bytes(histogram *counts, const uint8_t *bytes, size_t size)
+{
+    const size_t step = size < 64 * KIB ? 256 : 4 * KIB;
+    for (size_t first = 0; first < size; first += step)
+        kkz_count_bytes(counts, bytes + first, min_size(size - first, 256));
+}
+
 uint64_t kkz_histogram_total(const histogram *counts)
 {
     uint64_t total = 0;

@@ -25,6 +25,9 @@ ALWAYS_INLINE uint32_t log2_cost(uint64_t value)
 
 void kkz_count_bytes(histogram *counts, const uint8_t *bytes, size_t size);
 
+/* The same, but of a long text it counts only a sixteenth, from all over. */
+void kkz_sample_bytes(histogram *counts, const uint8_t *bytes, size_t size);
+
 uint64_t kkz_histogram_total(const histogram *counts);
 uint32_t kkz_histogram_symbols(const histogram *counts);
 

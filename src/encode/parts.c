@@ -88,8 +88,10 @@ static void try_literals(stage own, part_job *part, const level *effort)
     const size_t chunks = (part->bytes.size - 1) / LITERAL_CHUNK + 1;
     histogram counts = {0};
     buffer coded = {.allocator = work->allocator};
-    kkz_count_bytes(&counts, part->bytes.bytes, part->bytes.size);
-    const uint64_t entropy = kkz_histogram_cost(&counts) / BIT / 8;
+    (effort->adaptive ? kkz_count_bytes : kkz_sample_bytes)(&counts, part->bytes.bytes,
+                                                            part->bytes.size);
+    const uint64_t entropy =
+        kkz_histogram_cost(&counts) / kkz_histogram_total(&counts) * part->bytes.size / BIT / 8;
     if (part->method != METHOD_STORED && entropy >= part->coded.size + part->coded.size / 4)
         return;
     literal_coder c = {.own = own,
@@ -166,7 +168,7 @@ static void code_part(void *user, size_t index, uint32_t worker)
         search_part(own, job, part);
     if (part->searched && part->status == KKZ_OK && job.effort->arrivals && may_be_in_a_rut(part)) {
         search_job lazy = job;
-        lazy.effort = kkz_level(KKZ_LEVEL_MIN);
+        lazy.effort = kkz_level(LAZY_LEVEL_MAX);
         search_once(stage_share(own, 0), &lazy, part);
     }
     if (part->status == KKZ_OK)

@@ -2,7 +2,8 @@
  * alone, so the threads leave no trace in the result.
  *
  * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
- * memory, which holds half of them, so it takes two rounds. */
+ * memory, which holds half of them, so it takes two rounds. The lazy parser has only the
+ * matches of sampled suffixes, and each of its stripes has its own phrases. */
 #include "encode/search.h"
 
 #include "entropy/adaptive/adaptive.h"
@@ -34,6 +35,7 @@ typedef struct {
     buffer sa;
     buffer array;
     kkp state;
+    buffer samples;
     adaptive_writer writer;
     stripe_job stripes[STRIPES_MAX];
 } searcher;
@@ -73,15 +75,34 @@ static bool is_adaptive(const level *effort, size_t size)
     return effort->adaptive || (size >= ADAPTIVE_MIN && size <= effort->adaptive_max);
 }
 
+/* A copy has at least two bytes, so two phrases have at least three. One more may be begun. */
+static uint64_t lazy_phrase_bytes(size_t size)
+{
+    return ((uint64_t)size / 3 * 2 + 4) * sizeof(phrase);
+}
+
+static uint64_t lazy_memory(const level *effort, size_t size, uint32_t workers)
+{
+    const size_t longest =
+        min_size(size, max_size(STRIPED_MIN, min_size(size / 2 + 1, STRIPE_MAX)));
+    const uint64_t worker = lazy_phrase_bytes(longest) + thread_memory(size) +
+                            max_u64(kkz_lazy_memory(effort, size), chunk_memory(size));
+    return max_u64(kkz_sampling_memory(size, effort->spacing_log),
+                   kkz_samples_memory(size, effort->spacing_log) + 2 * (size + size / UINT64_C(8)) +
+                       min_u64(workers, stripe_count(size)) * worker);
+}
+
 /* The coded bytes are held twice while they are joined, by when the array is gone. */
 uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
 {
     size = max_size(size, 1);
+    if (!effort->arrivals)
+        return lazy_memory(effort, size, workers);
     const uint64_t learned =
         kkz_model_size(effort->adaptive ? size : min_size(size, effort->adaptive_max)) *
         (size >= ADAPTIVE_MIN || effort->adaptive);
     const uint64_t coder = max_u64(chunk_memory(size), learned);
-    const uint64_t worker = max_u64(kkz_parse_memory(effort, size), coder) + thread_memory(size);
+    const uint64_t worker = max_u64(kkz_cheapest_memory(effort, size), coder) + thread_memory(size);
     const uint64_t coded =
         (size + size / 8) * (1U + effort->adaptive) + (effort->adaptive ? learned : 0);
     const uint64_t sa = sa_bytes(form, size);
@@ -92,7 +113,7 @@ uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size,
 /* Roughly the sort's share of the time. */
 static uint32_t sort_percent(const level *effort)
 {
-    return 75U / (1 + effort->arrivals * (effort->learned_prices ? 2U : effort->passes));
+    return effort->arrivals ? 75U / (1 + effort->arrivals * (1U + effort->learned_prices)) : 0;
 }
 
 static kkz_status factorize(searcher *c)
@@ -118,11 +139,18 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
     (void)worker;
     stripe_job *const one = (stripe_job *)user + index;
     stripe *const s = &one->parsed;
-    one->status = s->effort->arrivals ? kkz_parse_cheapest(s) : kkz_parse_lazily(s);
-    if (one->status == KKZ_OK)
+    buffer phrases = {.allocator = one->chunks.allocator};
+    if (s->effort->arrivals) {
+        one->status = kkz_parse_cheapest(s);
+    } else if (kkz_buffer_reserve(&phrases, lazy_phrase_bytes(s->end - s->start))) {
+        s->slots = phrases.data;
+        one->status = kkz_parse_lazily(s);
+    }
+    if (one->status == KKZ_OK && !phrases.failed)
         kkz_chunks_write(stripe_phrases(s), s->effort->gain_min, &one->chunks);
-    if (one->chunks.failed)
+    if (one->chunks.failed || phrases.failed)
         one->status = KKZ_OUT_OF_MEMORY;
+    kkz_buffer_free(&phrases);
 }
 
 static kkz_status code_round(searcher *c, size_t first, size_t count)
@@ -131,8 +159,10 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
     const size_t each = stripe_size(job->size - job->prefix);
     const size_t start = job->prefix + first * each;
     const size_t end = min_size(start + count * each, job->size);
-    neighbours *const pairs =
-        kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start), ITEMS(neighbours, c->sa));
+    neighbours *const pairs = !job->effort->arrivals
+                                  ? NULL
+                                  : kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start),
+                                                 ITEMS(neighbours, c->sa));
     const stage parsing = stage_share(c->part, 100 - SCAN_PERCENT - sort_percent(job->effort));
     stripe_job *const round = c->stripes + first;
     for (size_t i = 0; i < count; i++) {
@@ -145,7 +175,9 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
                                    .bytes = &c->bytes,
                                    .start = from,
                                    .end = min_size(from + each, end),
-                                   .slots = pairs + i * each};
+                                   .samples = ITEMS(sample, c->samples),
+                                   .sample_count = ITEM_COUNT(sample, c->samples),
+                                   .slots = pairs ? pairs + i * each : NULL};
     }
     stage_for(c->part, count, code_stripe, round);
     if (c->adaptive && first == 0) {
@@ -166,11 +198,12 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
 static kkz_status code_rounds(searcher *c)
 {
     const search_job *const job = c->job;
-    kkz_count_bytes(&c->bytes, job->text, job->size);
+    const bool lazy = !job->effort->arrivals;
+    (lazy ? kkz_sample_bytes : kkz_count_bytes)(&c->bytes, job->text, job->size);
     const size_t own = job->size - job->prefix;
-    const size_t count = stripes_per_round(job->form, own);
+    const size_t count = lazy ? stripe_count(own) : stripes_per_round(job->form, own);
     kkz_status status = KKZ_OK;
-    for (size_t done = 0, size; done < job->prefix; done += size) {
+    for (size_t done = 0, size; done < job->prefix && !lazy; done += size) {
         size = min_size(job->prefix - done, job->size / 2);
         kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
     }
@@ -187,12 +220,18 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
                   .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->prefix)
                                            : job->effort->adaptive,
                   .sa = empty,
-                  .array = empty};
-    kkz_status status = factorize(&c);
+                  .array = empty,
+                  .samples = empty};
+    kkz_status status =
+        job->effort->arrivals
+            ? factorize(&c)
+            : kkz_sample_factors(stage_share(part, SCAN_PERCENT), (stream){job->text, job->size},
+                                 job->effort->spacing_log, &c.samples);
     if (status == KKZ_OK)
         status = code_rounds(&c);
     kkz_buffer_free(&c.sa);
     kkz_buffer_free(&c.array);
+    kkz_buffer_free(&c.samples);
     if (status == KKZ_OK && c.adaptive)
         kkz_adaptive_finish(&c.writer, adaptive);
     kkz_adaptive_close(&c.writer);

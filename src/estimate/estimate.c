@@ -83,13 +83,16 @@ static uint64_t price_cells(estimator *e, stream bytes, const uint8_t *kinds, ui
     if (!kkz_buffer_reserve(&e->space, kkz_greedy_memory(bytes.size)))
         return 8 * (uint64_t)bytes.size;
     greedy_parser *const p = kkz_greedy_start(e->space.data, bytes, links);
+    p->avx2 = e->part.work->avx2;
     uint64_t total = 0;
     for (size_t first = 0, count; first < cells && !is_stopped(e->part.work); first += count) {
         const uint8_t kind = kinds ? kinds[first] : CELL_OTHER;
         cell_tally tallies[SECTION_CELLS];
         p->position = max_size(p->position, first * CELL_SIZE);
-        count = kind == CELL_SKIPPED;
-        for (size_t symbols = 0; kind != CELL_SKIPPED && symbols < SECTION_SYMBOLS &&
+        count = kind < CELL_NOISE;
+        if (kind == CELL_SKIMMED)
+            kkz_greedy_skim(p, cell_end(bytes, first));
+        for (size_t symbols = 0; kind >= CELL_NOISE && symbols < SECTION_SYMBOLS &&
                                  count < min_size(cells - first, SECTION_CELLS) &&
                                  (!kinds || kinds[first + count] == kind);
              count++) {
@@ -99,7 +102,7 @@ static uint64_t price_cells(estimator *e, stream bytes, const uint8_t *kinds, ui
                 kkz_greedy_parse(p, cell_end(bytes, first + count), kind == CELL_NOISE);
             symbols += tallies[count].literals + 2 * tallies[count].copies;
         }
-        if (kind != CELL_SKIPPED)
+        if (kind >= CELL_NOISE)
             total += price_section(p, tallies, count, costs ? costs + first : NULL);
     }
     return total;

@@ -43,6 +43,7 @@ estimate kkz_estimate(estimator *e, stream bytes);
 
 typedef enum {
     CELL_SKIPPED, /* neither priced nor copied from */
+    CELL_SKIMMED, /* not priced, but long matches in later cells may copy from it */
     CELL_NOISE,   /* searched only for long repeats */
     CELL_TEXT,
     CELL_CODE,
@@ -62,8 +63,8 @@ static inline size_t cell_count(size_t size)
     return max_size(size / CELL_SIZE, 1);
 }
 
-/* Sets the cost in bits of each cell that is not skipped, and appends the links to `links` unless
- * that is NULL. Neighbours of one kind share their statistics. */
+/* Sets the cost in bits of each cell that is neither skipped nor skimmed, and appends the links to
+ * `links` unless that is NULL. Neighbours of one kind share their statistics. */
 void kkz_estimate_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32_t *costs,
                         buffer *links);
 

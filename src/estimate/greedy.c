@@ -1,12 +1,12 @@
 #include "estimate/greedy.h"
 
+#include "base/system.h"
 #include "entropy/stream/chunk.h"
 
 enum {
     SHORT,
     MIDDLE,
     LONG,
-    LONG_BYTES = 24,
     LOG_MIN = 8,
     /* The long table takes one position in four, chosen by content, and those after a copy. */
     LONG_SAMPLE_BITS = 2,
@@ -17,7 +17,8 @@ enum {
     CHANCE_GAIN = 6 * BIT,  /* what a copy may seem to gain in noise */
     SKIP_SHIFT = 6,         /* after 2^6 literals in a row, the search takes longer steps */
     SKIP_MAX = 7,
-    WAIT_MAX = 2,     /* literals after which the last distance may match again */
+    WAIT_MAX = 2, /* literals after which the last distance may match again */
+    SKIM_STEP = 8,
     LINKS_MERGED = 4, /* the newest links that a match may be added to */
 };
 
@@ -26,6 +27,17 @@ typedef struct {
     size_t length;
     uint32_t distance;
 } match;
+
+/* One integer, so that keeping the better of two takes no branch. From the top: the gain, a rank
+ * that lets the first of equals win, the length up to AT_ONCE, and the distance. */
+typedef int64_t short_match;
+
+enum {
+    LENGTH_SHIFT = 32,
+    RANK_SHIFT = 38,
+    GAIN_SHIFT = 41,
+    RANK_MAX = 7,
+};
 
 static uint32_t table_log(size_t table, size_t size)
 {
@@ -101,6 +113,15 @@ ALWAYS_INLINE uint32_t new_cost(uint32_t distance)
     return NEW_COST + floor_log2(distance) * BIT - (distance % 4 == 0 ? ALIGNED_GAIN : 0);
 }
 
+ALWAYS_INLINE short_match weigh_short(const greedy_parser *p, const uint8_t *at, uint32_t distance,
+                                      uint32_t cost, int64_t rank, short_match best)
+{
+    const int64_t length = prefix_at_once(at, at - distance);
+    const short_match own = (length * p->byte_worth - cost) * (INT64_C(1) << GAIN_SHIFT) +
+                            ((RANK_MAX - rank) << RANK_SHIFT | length << LENGTH_SHIFT | distance);
+    return own > best ? own : best;
+}
+
 /* Its gain is 0 if there is none, or if it is better to wait for the last distance. */
 ALWAYS_INLINE match best_match(const greedy_parser *p, size_t position, bool after_copy)
 {
@@ -119,15 +140,28 @@ ALWAYS_INLINE match best_match(const greedy_parser *p, size_t position, bool aft
     const bool by_tables = ((near ^ position) | (middle ^ position) | (far ^ position)) != 0;
     if (by_last + by_other + by_tables == 0)
         return best;
-    weigh(p, at, left, p->repeats[0], REPEAT_COST, &best);
-    weigh(p, at, left, p->repeats[1], REPEAT_COST + 2 * BIT, &best);
-    weigh(p, at, left, near, new_cost(near), &best);
-    weigh(p, at, left, middle, new_cost(middle), &best);
-    if (far != position)
-        weigh(p, at, left, far, new_cost(far), &best);
+    const uint32_t distances[] = {p->repeats[0], p->repeats[1], near, middle, far};
+    const uint32_t costs[] = {REPEAT_COST, REPEAT_COST + 2 * BIT, new_cost(near), new_cost(middle),
+                              new_cost(far)};
+    short_match first = 0;
+#pragma GCC unroll 5
+    for (size_t i = 0; i < COUNT_OF(distances); i++)
+        first = weigh_short(p, at, distances[i], costs[i], (int64_t)i, first);
+    best = (match){first >> GAIN_SHIFT, (size_t)(first >> LENGTH_SHIFT) % (2 * (size_t)AT_ONCE),
+                   (uint32_t)first};
+    if (best.gain <= 0)
+        return best;
+    if (LIKELY(best.length < AT_ONCE)) {
+        short_match later = weigh_short(p, at + 1, p->repeats[0], REPEAT_COST, 0, 0);
+        later = weigh_short(p, at + 2, p->repeats[0], REPEAT_COST, 0, later);
+        return (int)(later >> GAIN_SHIFT > best.gain) & (int)(best.distance != p->repeats[0])
+                   ? (match){0, 0, 0}
+                   : best;
+    }
+    for (size_t i = 0; i < COUNT_OF(distances); i++)
+        weigh(p, at, left, distances[i], costs[i], &best);
     match later = best;
-    for (size_t wait = 1; wait <= WAIT_MAX && wait < best.length && best.distance != p->repeats[0];
-         wait++)
+    for (size_t wait = 1; wait <= WAIT_MAX && best.distance != p->repeats[0]; wait++)
         weigh(p, at + wait, left - wait, p->repeats[0], REPEAT_COST, &later);
     return later.gain > best.gain ? (match){0, 0, 0} : best;
 }
@@ -230,9 +264,15 @@ ALWAYS_INLINE size_t next_sample(const uint8_t *text, size_t position, size_t en
     return position;
 }
 
-cell_tally kkz_greedy_parse(greedy_parser *p, size_t end, bool noise)
+/* Positions from here on are too near the end to be compared. */
+static size_t search_end(const greedy_parser *p, size_t end)
 {
-    const size_t stop = min_size(end, p->text.size - min_size(p->text.size, LONG_BYTES));
+    return min_size(end, p->text.size - min_size(p->text.size, AT_ONCE + WAIT_MAX));
+}
+
+ALWAYS_INLINE cell_tally parse(greedy_parser *restrict p, size_t end, bool noise)
+{
+    const size_t stop = search_end(p, end);
     cell_tally tally = {0, 0, 0};
     for (size_t position = max_size(p->position, 1);
          (position = noise ? next_sample(p->text.bytes, position, stop) : position) < stop;) {
@@ -251,4 +291,30 @@ cell_tally kkz_greedy_parse(greedy_parser *p, size_t end, bool noise)
     }
     count_literals(p, max_size(end, p->position), &tally);
     return tally;
+}
+
+static cell_tally parse_generic(greedy_parser *p, size_t end, bool noise)
+{
+    return parse(p, end, noise);
+}
+
+TARGET_AVX2 static cell_tally parse_avx2(greedy_parser *p, size_t end, bool noise)
+{
+    return noise ? parse(p, end, true) : parse(p, end, false);
+}
+
+cell_tally kkz_greedy_parse(greedy_parser *p, size_t end, bool noise)
+{
+    return (p->avx2 ? parse_avx2 : parse_generic)(p, end, noise);
+}
+
+void kkz_greedy_skim(greedy_parser *p, size_t end)
+{
+    const size_t stop = search_end(p, end);
+    for (size_t position = max_size(p->position, 1); position < stop; position += SKIM_STEP) {
+        const uint64_t hash = middle_hash(load64(p->text.bytes + position));
+        exchange(p, MIDDLE, hash, position);
+        exchange(p, LONG, long_hash(p->text.bytes + position, hash), position);
+    }
+    p->position = max_size(p->position, end);
 }

@@ -39,6 +39,7 @@ typedef struct {
     uint32_t shifts[HASH_TABLES];
     uint32_t position_mask; /* an entry's other bits are from its hash, and spare most misses */
     buffer *links;          /* or NULL */
+    bool avx2;
     greedy_counts counts;
 } greedy_parser;
 
@@ -55,5 +56,8 @@ greedy_parser *kkz_greedy_start(void *space, stream text, buffer *links);
 
 /* Parses on to `end`. Noise is searched at one position in 32. */
 cell_tally kkz_greedy_parse(greedy_parser *p, size_t end, bool noise);
+
+/* Goes on to `end`, and only notes a few places there that later bytes may copy from. */
+void kkz_greedy_skim(greedy_parser *p, size_t end);
 
 #endif

@@ -233,4 +233,5 @@ static stream undo(const side_data *side, text_state *state, stream *in, uint8_t
     return (stream){first, size};
 }
 
-const text_filter kkz_tar = {.apply = apply, .undo = undo, .lists = 1, .growth = 12};
+const text_filter kkz_tar = {
+    .harmless = true, .apply = apply, .undo = undo, .lists = 1, .growth = 12};

@@ -18,9 +18,9 @@ typedef struct {
     size_t unpriced; /* phrases learned since the prices were set */
 } parser;
 
-size_t kkz_parse_memory(const level *effort, size_t text_size)
+size_t kkz_cheapest_memory(const level *effort, size_t text_size)
 {
-    return kkz_near_memory(effort, text_size) + (effort->arrivals ? sizeof(parser) : 0) +
+    return kkz_near_memory(effort, text_size) + sizeof(parser) +
            (effort->learned_prices ? kkz_model_size(text_size) : 0);
 }
 

@@ -8,6 +8,7 @@ enum {
     NEAR_TABLES_MAX = 6,
     ARRIVALS_MAX = 4,
     NICE_MAX = 384,
+    LAZY_LEVEL_MAX = 3,
 };
 
 typedef struct {
@@ -16,17 +17,20 @@ typedef struct {
     uint8_t matching;   /* how many of them, the cheapest first, go on by new matches */
     uint8_t beam;       /* bits: a path this much dearer than the cheapest goes no further */
     uint8_t slack;      /* bits: matches are skipped where the next position is this much cheaper */
-    uint8_t lookahead;  /* lazy: the later positions that may displace a copy */
-    uint8_t passes;     /* parses of each stretch, each priced by the one before */
-    uint8_t dense;      /* a match is tried at every length up to this, and then only whole */
-    uint16_t nice;      /* a match this long is taken at once */
+    int8_t outrun; /* half bits: likewise for a whole position; below 0, even where it is dearer */
+    uint8_t spacing_log; /* lazy: one suffix in 2^spacing_log is sorted */
+    bool channels;       /* channel filters are tried, which takes as long as a lazy parse */
+    uint8_t code_stride; /* a filter of machine code is weighed on one part in this many */
+    uint8_t passes;      /* parses of each stretch, each priced by the one before */
+    uint8_t dense;       /* a match is tried at every length up to this, and then only whole */
+    uint16_t nice;       /* a match this long is taken at once */
     uint16_t
         gain_min; /* what slows the decoder, or needs a sort, must save one part in this many */
     uint8_t far_factor;    /* a far copy from near by must be this many times as long as another */
     bool unpacks;          /* deflate, which slows decoding to the pace of its making */
     bool adaptive;         /* the adaptive coder, wherever it beats the stream coder */
     bool learned_prices;   /* the parser asks that coder's model */
-    uint16_t adaptive_max; /* an input this small gets the adaptive coder too */
+    uint16_t adaptive_max; /* an input this small gets the adaptive coder too; not if lazy */
     uint8_t near_log;      /* entries in the largest near table */
     uint8_t near_lengths[NEAR_TABLES_MAX]; /* the bytes that each table hashes; rising, then 0 */
 } level;

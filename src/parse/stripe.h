@@ -7,6 +7,7 @@
 #include "base/histogram.h"
 #include "entropy/phrase.h"
 #include "lz77/index.h"
+#include "lz77/sampled.h"
 #include "parse/levels.h"
 
 enum {
@@ -21,8 +22,11 @@ typedef struct {
     const histogram *bytes; /* of the whole block */
     size_t start;
     size_t end;
-    /* Begins as the neighbours of each position from `start`, and ends as `count` phrases. There is
-     * at most one phrase to a position, so they overwrite only what the parser has passed. */
+    const sample *samples; /* for the lazy parser: of the whole block */
+    size_t sample_count;
+    /* Ends as `count` phrases. For the other parser, it begins as the neighbours of each position
+     * from `start`. There is at most one phrase to a position, so they overwrite only what the
+     * parser has passed. */
     void *slots;
     size_t count;
 } stripe;
@@ -57,7 +61,8 @@ static inline bool stripe_advance(const stripe *s, size_t size)
 kkz_status kkz_parse_lazily(stripe *s);
 kkz_status kkz_parse_cheapest(stripe *s);
 
-/* The most that either allocates, for a block of `text_size` bytes. */
-size_t kkz_parse_memory(const level *effort, size_t text_size);
+/* The most that each allocates, for a block of `text_size` bytes. */
+size_t kkz_lazy_memory(const level *effort, size_t text_size);
+size_t kkz_cheapest_memory(const level *effort, size_t text_size);
 
 #endif

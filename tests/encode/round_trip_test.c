@@ -146,3 +146,14 @@ Test(frames, concatenate_and_take_zero_padding_but_nothing_else)
     cr_assert_eq(verdict_on(LITERAL("\0\0\0\0"), LITERAL(""), 1), KKZ_FOREIGN);
     blob_free(&archive);
 }
+
+/* The decoder clears a short text's model only where it goes, so it must not see what was there. */
+Test(round_trip, restores_short_messages_one_after_another_in_used_memory)
+{
+    for (uint64_t seed = 0; seed < 2 * (uint64_t)SAMPLE_KINDS; seed++) {
+        const kkz_options options = options_for(seed % 2 ? 6 : 9, 0, 0);
+        blob message = make_sample((sample_kind)(seed / 2), seed % 4 < 2 ? 1024 : 16384, seed);
+        assert_round_trip(message, &options);
+        blob_free(&message);
+    }
+}

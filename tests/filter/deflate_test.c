@@ -6,7 +6,7 @@
 
 static kkz_options unpacking(uint64_t block_size, uint64_t window)
 {
-    kkz_options options = options_for(1, block_size, window);
+    kkz_options options = options_for(3, block_size, window);
     options.filter = KKZ_FILTER_ALL;
     return options;
 }
@@ -72,7 +72,7 @@ Test(deflate, changes_no_archive_of_other_data)
 {
     blob input = make_sample(SAMPLE_MOTLEY, 700000, 1);
     const kkz_options with = unpacking(100000, 0);
-    const kkz_options without = options_for(1, 100000, 0);
+    const kkz_options without = options_for(3, 100000, 0);
     blob archives[] = {compressed(input, &with), compressed(input, &without)};
     cr_assert(blob_equal(archives[0], archives[1]));
     blob_free(&archives[0]);

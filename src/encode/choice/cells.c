@@ -4,6 +4,7 @@
 
 enum {
     NOISE_CELLS = NOISE_MIN / CELL_SIZE,
+    GROUP_CELLS = 4,
     CELLS_PER_STEP = 8 * NOISE_CELLS,
     /* A source that is cheap where it lies is itself a copy, and would cost more elsewhere. */
     LINK_BITS_MIN = 1,
@@ -51,7 +52,7 @@ bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice)
 {
     const buffer empty = {.allocator = part.work->allocator};
     const size_t count = cell_count(novel.size);
-    const size_t memory = count * (2 * sizeof(uint32_t) + sizeof(uint16_t) + 2);
+    const size_t memory = count * (2 * sizeof(uint32_t) + sizeof(uint16_t) + 3);
     *map = (cell_map){.novel = novel, .count = count, .links = empty, .space = empty};
     if (!kkz_buffer_reserve(&map->space, memory))
         return false;
@@ -60,6 +61,7 @@ bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice)
     map->owners = (uint16_t *)(map->spare + count);
     map->kinds = (uint8_t *)(map->owners + count);
     map->marks = map->kinds + count;
+    map->shown = map->marks + count;
     stage_for(part, (count - 1) / CELLS_PER_STEP + 1, sniff_cells, &(sniffer){map, choice});
     return true;
 }
@@ -79,6 +81,18 @@ bool kkz_next_marked(const cell_map *map, cell_run *run)
     while (run->end < map->count && map->marks[run->end])
         run->end++;
     return run->first < run->end;
+}
+
+void kkz_price_cells(cell_map *map, estimator *meter, size_t stride, uint32_t *costs, buffer *links)
+{
+    for (size_t cell = 0, run = 0; cell < map->count; cell++) {
+        run = map->kinds[cell] == CELL_CODE && map->shown[cell] == CELL_CODE ? run + 1 : 0;
+        if (run > GROUP_CELLS && cell / GROUP_CELLS % stride > 0)
+            map->shown[cell] = CELL_SKIMMED;
+    }
+    kkz_estimate_cells(meter, map->novel, map->shown, costs, links);
+    for (size_t cell = GROUP_CELLS; cell < map->count; cell++)
+        costs[cell] = map->shown[cell] == CELL_SKIMMED ? costs[cell - GROUP_CELLS] : costs[cell];
 }
 
 uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run)

@@ -21,6 +21,7 @@ typedef struct {
     uint16_t *owners;
     uint8_t *kinds;
     uint8_t *marks; /* the cells of the proposal that is being weighed */
+    uint8_t *shown; /* the kinds as the estimator is told them */
     buffer links;   /* of cell_link */
     buffer space;
 } cell_map;
@@ -48,6 +49,11 @@ static inline stream bytes_of(const cell_map *map, cell_run run)
 
 /* Moves `run` on to the next run of marked cells. False if there is none. */
 bool kkz_next_marked(const cell_map *map, cell_run *run);
+
+/* Prices the cells by their `shown` kinds. Of a long run of code it prices one group of cells in
+ * `stride`, the same ones every time, and each stands for those after it. */
+void kkz_price_cells(cell_map *map, estimator *meter, size_t stride, uint32_t *costs,
+                     buffer *links);
 
 uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run);
 

@@ -12,6 +12,10 @@ enum {
     PIECE_COST = 3 * 8,
     NOISE_LINK_SHARE = 128, /* noise is stored unless one byte in this many is repeated */
     SPANNING_SHARE = 2,
+    /* A run of code with this many cells is priced on a sample, which shows few of the repeated
+     * addresses. So its conversion may seem to lose a share. */
+    FAVOURED_MIN = 8,
+    FAVOUR_SHARE = 64,
     SHARED_HANDICAP = 20, /* for the short matches with other channels, which are not tracked */
     CODE_LINK_SHARE = 4,  /* conversion cuts a match only at its addresses */
 };
@@ -76,16 +80,28 @@ static void restore_unmarked(chooser *c, size_t first)
 }
 
 /* Unmarks the runs that cost more by `costs`, and returns whether there were any. */
-static bool drop_losing_runs(cell_map *map, const uint32_t *costs)
+static bool drop_losing_runs(cell_map *map, const uint32_t *costs, kkz_filter id)
 {
     bool dropped = false;
     for (cell_run run = {0, 0}; kkz_next_marked(map, &run);) {
-        if (kkz_cost_of_run(costs, run) + PIECE_COST < kkz_cost_of_run(map->costs, run))
+        const uint64_t before = kkz_cost_of_run(map->costs, run);
+        const bool favoured =
+            kkz_filter_row(id)->code->machine && run.end - run.first >= FAVOURED_MIN;
+        if (kkz_cost_of_run(costs, run) + PIECE_COST <
+            before + (favoured ? before / FAVOUR_SHARE : 0))
             continue;
         memset(map->marks + run.first, 0, run.end - run.first);
         dropped = true;
     }
     return dropped;
+}
+
+static void price_marked(chooser *c, uint32_t *costs)
+{
+    cell_map *const map = c->map;
+    for (size_t cell = 0; cell < map->count; cell++)
+        map->shown[cell] = map->marks[cell] ? CELL_CODE : CELL_SKIPPED;
+    kkz_price_cells(map, &c->meter, c->job->effort->code_stride, costs, NULL);
 }
 
 /* Each run is weighed alone, since one block may hold both programs and object files, which lose.
@@ -96,17 +112,17 @@ static void choose_code(chooser *c, kkz_filter id)
     c->converted = KKZ_FILTER_NONE;
     if (!kkz_mark_code(map, id))
         return;
+    if (!c->job->effort->channels)
+        price_marked(c, map->costs);
     const size_t first = convert_marked(c, id);
-    for (size_t cell = 0; cell < map->count; cell++)
-        map->marks[cell] = map->marks[cell] ? CELL_CODE : CELL_SKIPPED;
-    kkz_estimate_cells(&c->meter, map->novel, map->marks, map->spare, NULL);
-    if (drop_losing_runs(map, map->spare)) {
+    price_marked(c, map->spare);
+    if (drop_losing_runs(map, map->spare, id)) {
         for (size_t i = 0; i < ITEM_COUNT(cell_link, map->links); i++) {
             const cell_link link = ITEMS(cell_link, map->links)[i];
             if (map->marks[link.from] && !map->marks[link.to] && map->kinds[link.to] == CELL_CODE)
                 map->spare[link.from] += (uint32_t)(kkz_link_worth(map, link) / CODE_LINK_SHARE);
         }
-        drop_losing_runs(map, map->spare);
+        drop_losing_runs(map, map->spare, id);
         restore_unmarked(c, first);
     }
     for (size_t cell = 0; cell < map->count; cell++) {
@@ -281,22 +297,30 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
 {
     cell_map *const map = c->map;
     const bool channeled = asked == KKZ_FILTER_AUTO && map->novel.size >= CHANNELED_MIN;
-    if (map->novel.size < CHANNELED_MIN && !memchr(map->kinds, CELL_NOISE, map->count) &&
-        !memchr(map->kinds, CELL_CODE, map->count))
+    const bool noisy = memchr(map->kinds, CELL_NOISE, map->count);
+    if (map->novel.size < CHANNELED_MIN && !noisy && !memchr(map->kinds, CELL_CODE, map->count))
         return;
-    kkz_estimate_cells(&c->meter, map->novel, map->kinds, map->costs, &map->links);
+    const level *const effort = c->job->effort;
+    for (size_t cell = 0; cell < map->count; cell++)
+        map->shown[cell] =
+            effort->channels || map->kinds[cell] == CELL_NOISE ? map->kinds[cell] : CELL_SKIPPED;
+    if (effort->channels || noisy)
+        kkz_price_cells(map, &c->meter, effort->code_stride, map->costs, &map->links);
     store_noise(c);
     proposals list = {.of_cells = kkz_allocate(map->space.allocator, map->count)};
     c->meter.space.failed |= !list.of_cells || map->links.failed;
     for (const kkz_filter *id = kkz_picking_order();
          *id != KKZ_FILTER_NONE && !c->meter.space.failed; id++) {
         const channel_filter *const kind = kkz_filter_row(*id)->channel;
-        if (!kind && asked == KKZ_FILTER_AUTO)
-            choose_code(c, *id);
-        else if (channeled && kind->follows && kind->follows == c->converted)
+        if (!kind) {
+            if (asked == KKZ_FILTER_AUTO &&
+                (effort->channels || kkz_filter_row(*id)->code->machine))
+                choose_code(c, *id);
+        } else if (channeled && kind->follows && kind->follows == c->converted) {
             weigh_channel(c, *id, kind->fallback);
-        else if (channeled && !kind->follows)
+        } else if (channeled && !kind->follows && effort->channels) {
             choose_channels(c, *id, &list);
+        }
     }
     uint64_t bits = 0;
     for (size_t cell = 0; cell < map->count; cell++)

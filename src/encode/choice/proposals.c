@@ -81,9 +81,9 @@ size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setti
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
                          stream bytes, filtered *out)
 {
-    if (bytes.size < 3 * (size_t)LOCAL_SAMPLE)
+    if (bytes.size < LOCAL_SAMPLE)
         return kkz_try_filter(meter, kind, setting, bytes, out);
-    const stream sample = sample_of(bytes, LOCAL_SAMPLE, 1);
+    const stream sample = sample_of(bytes, min_size(bytes.size / 4, LOCAL_SAMPLE), 1);
     const size_t after = kkz_try_filter(meter, kind, setting, sample, out);
     const size_t before = kkz_estimate(meter, sample).size + PART_COST;
     kkz_free_filtered(out);

@@ -95,10 +95,10 @@ bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[T
         const size_t covered = covered_since(own, &saved);
         if (covered == 0)
             continue;
-        if (!stands && covered * COVERED_SHARE >= *size)
+        if (!stands && !text_filter_at(i)->harmless && covered * COVERED_SHARE >= *size)
             weigh(c, verdict, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
                   (stream){text, *size});
-        if (verdict->gains) {
+        if (verdict->gains || text_filter_at(i)->harmless) {
             c->before.size = 0;
             kkz_buffer_append(&c->before, text, *size);
             step = (stream){c->before.data, c->before.size};

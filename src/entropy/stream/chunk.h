@@ -144,7 +144,7 @@ ALWAYS_INLINE uint32_t length_class(uint32_t length)
 }
 
 /* Appends the phrases to `out` as chunks; `out->failed` tells of any lack of memory. Contexts slow
- * the decoder, so they must save a byte for every `gain_min` symbols. */
+ * the decoder, so they must save a byte for every `gain_min` symbols; 0 allows none. */
 void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out);
 
 /* The same for at most CHUNK_LITERALS_MAX bytes that are all literals. */

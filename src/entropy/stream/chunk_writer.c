@@ -6,6 +6,7 @@
 enum {
     PART_COPIES = 1 << 11, /* smaller parts follow the data closer, and take longer to weigh */
     PART_LITERALS = 1 << 13,
+    HASTY_SCALE = 2,        /* of parts, at the levels that have no contexts */
     CHUNK_COPIES = 1 << 16, /* larger chunks save tables, but leave the decoder's cache */
     CHUNK_COST = 24 * 8 * BIT,
     PACKED_MIN = 256,
@@ -121,7 +122,7 @@ static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
 /* The estimate knows nothing of the runs that libzstd finds, and that a split may break. */
 static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *before, stream *parts)
 {
-    const size_t gain = whole.size / w->gain_min;
+    const size_t gain = whole.size / max_u32(w->gain_min, 1);
     context_map map = {0};
     if (whole.size >= CONTEXTS_MIN && w->split.data)
         map = kkz_choose_contexts(whole, before, gain, ITEMS(context_space, w->split));
@@ -146,7 +147,8 @@ static void finish_chunk(chunk_writer *w, size_t size, chunk_mode mode, buffer *
     for (size_t i = 0; i < SPLIT_STREAMS; i++)
         total += whole[SPLIT_FIRST + i].size;
     w->split.size = 0;
-    if (total >= CONTEXTS_MIN && kkz_buffer_room(&w->split, sizeof(context_space) + total))
+    if (total >= CONTEXTS_MIN && w->gain_min > 0 &&
+        kkz_buffer_room(&w->split, sizeof(context_space) + total))
         w->split.size = sizeof(context_space);
     memcpy(streams, whole, SPLIT_FIRST * sizeof *streams);
     size_t count = SPLIT_FIRST;
@@ -209,11 +211,12 @@ static void write_chunk(chunk_writer *w, const chunk *whole, buffer *out)
 }
 
 /* The `first` part has no cost if it is also the last. */
-static void take_part(phrase_span *rest, phrase_state *state, chunk *part, bool first)
+static void take_part(phrase_span *rest, phrase_state *state, chunk *part, bool first, size_t scale)
 {
     *part = (chunk){.span = *rest};
     size_t count = 0;
-    while (count < rest->count && part->copies < PART_COPIES && part->literals < PART_LITERALS) {
+    while (count < rest->count && part->copies < scale * PART_COPIES &&
+           part->literals < scale * PART_LITERALS) {
         const phrase next = rest->phrases[count++];
         part->size += next.length;
         part->copies += next.distance != 0;
@@ -271,11 +274,12 @@ void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out)
 {
     chunk_writer writer = open_writer(out->allocator, gain_min);
     phrase_state state = FIRST_PHRASE_STATE;
+    const size_t scale = gain_min > 0 ? 1 : HASTY_SCALE;
     chunk whole;
     chunk part;
-    take_part(&span, &state, &whole, true);
+    take_part(&span, &state, &whole, true, scale);
     while (span.count > 0 && !out->failed) {
-        take_part(&span, &state, &part, false);
+        take_part(&span, &state, &part, false, scale);
         if (!absorb(&whole, &part)) {
             write_chunk(&writer, &whole, out);
             whole = part;

@@ -211,7 +211,7 @@ static void choose_lifted(planner *p, const series_choice *choices, size_t size,
     plan->saved = saved / BIT / 8 * scale;
 }
 
-/* Series with the same coarsest context are a group, as are all times. */
+/* Series that share their second context are a group, as are all times. */
 static void find_values(planner *p)
 {
     field_plan *const plan = p->plan;
