@@ -116,6 +116,8 @@ typedef struct {
     uint64_t reference_size;
     uint64_t reference_hash;
     bool unwrapped;
+    bool inflated;
+    bool unused;
     reader reference; /* its text; only the size is known until it is checked */
     table prefix;
     /* Section 12. */
@@ -166,6 +168,8 @@ void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t s
 void plain_read_preface(reader *payload, uint64_t size, bool has_tables, block_layout *layout);
 void plain_read_prefix(reader *payload, block_layout *layout);
 
+/* The text comes to at most `size` bytes. */
+reader plain_inflate_reference(decoder *d, uint64_t size);
 /* Returns the prefix, with `room` bytes after it. */
 reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room);
 

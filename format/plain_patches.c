@@ -6,7 +6,9 @@
 static void read_fields(reader *payload, uint64_t flags, block_layout *layout)
 {
     decoder *const d = payload->d;
-    require(d, flags <= 1 || (flags < 8 && flags & 2) || flags / 2 == 4);
+    const uint64_t form = flags & (2 + 4 + 16 + 32);
+    require(d, form == 0 || form == 2 || form == 2 + 4 || form == 2 + 16 || form == 2 + 32);
+    require(d, d->version > 2 || flags <= 9);
     layout->has_diffs = flags & 1;
     if (flags & 8) {
         const uint64_t most = least(256 * layout->original_size, 1 << 30);
@@ -22,7 +24,14 @@ static void read_fields(reader *payload, uint64_t flags, block_layout *layout)
     layout->reference_size = plain_integer(payload, 5);
     layout->reference_hash = plain_integer(payload, 8);
     layout->unwrapped = flags & 4;
-    layout->reference.size = layout->unwrapped ? plain_integer(payload, 5) : layout->reference_size;
+    layout->inflated = flags & 16;
+    layout->unused = flags & 32;
+    layout->reference.size = flags & (4 + 16) ? plain_integer(payload, 5)
+                             : layout->unused ? 0
+                                              : layout->reference_size;
+    require(d, !layout->inflated || (layout->reference_size <= 1 << 30 &&
+                                     layout->reference.size > layout->reference_size &&
+                                     layout->reference.size <= layout->reference_size + (1 << 30)));
     require(d, layout->reference_size >= 1 && layout->reference_size <= UINT64_C(1) << 38);
 }
 
@@ -43,7 +52,7 @@ void plain_read_preface(reader *payload, uint64_t size, bool has_tables, block_l
     require(d,
             plain_integer(payload, 4) == (plain_hash(preface.bytes, preface.size, 0) & UINT32_MAX));
     const uint64_t flags = plain_integer(&preface, 1);
-    if (flags > 15)
+    if (flags > 63)
         plain_stop(d, PLAIN_UNSUPPORTED);
     require(d, flags == 0 || has_tables);
     read_fields(&preface, flags, layout);
@@ -98,7 +107,10 @@ reader plain_open_reference(decoder *d, block_layout *layout, uint64_t room)
             layout->reference_hash != plain_hash(d->reference, d->reference_size, 0))
             plain_stop(d, PLAIN_WRONG_REFERENCE);
         const reader text =
-            layout->unwrapped ? unwrap(d) : (reader){d, d->reference, d->reference_size, 0};
+            layout->unwrapped ? unwrap(d)
+            : layout->inflated
+                ? plain_inflate_reference(d, layout->reference.size)
+                : (reader){d, d->reference, layout->unused ? 0 : d->reference_size, 0};
         require(d, text.size == layout->reference.size);
         layout->reference = text;
     }

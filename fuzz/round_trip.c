@@ -1,6 +1,7 @@
 /* Any input, under any settings, against any reference and in any pieces, gives one archive, which
- * gives it back. */
+ * both decoders give back. */
 #include "fuzz.h"
+#include "plain.h"
 #include "support/deflated.h"
 
 /* Now and then the input grows by copies of itself, to reach what only longer inputs do. */
@@ -18,10 +19,8 @@ static void grow(blob *input, blob *choices)
 static void deflate_parts(blob *input, blob *choices, kkz_options *options)
 {
     const uint32_t parts = choose(choices, 2) * (1 + choose(choices, 3));
-    if (parts > 0) {
-        options->reference = NULL;
+    if (parts > 0)
         options->filter = choose(choices, 2) ? KKZ_FILTER_ALL : KKZ_FILTER_DEFLATE;
-    }
     for (uint32_t part = 0; part < parts && input->size > 0; part++) {
         deflate_maker how = {.wrap = (wrapping)choose(choices, WRAP_NONE)};
         how.level = (int)choose(choices, 10);
@@ -52,8 +51,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const size_t piece = 1 + choose(&choices, 1 << 12);
     const uint32_t threads = 1 + choose(&choices, 3);
     const uint32_t reference_size = choose(&choices, 2) * choose(&choices, 1 << 12);
-    const kkz_source reference =
-        kkz_buffer_source(choices.bytes, reference_size < choices.size ? reference_size : 0);
+    blob old = blob_of(choices.bytes, reference_size < choices.size ? reference_size : 0);
+    if (old.size > 0)
+        deflate_parts(&old, &choices, &options);
+    const kkz_source reference = kkz_buffer_source(old.bytes, old.size);
     const uint32_t edits = choose(&choices, 3) ? 0 : choose(&choices, 256);
     options.reference = &reference;
     blob input = edits ? next_release(choices, edits) : blob_of(choices.bytes, choices.size);
@@ -69,6 +70,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     options.algorithm = KKZ_KKP2B;
     REQUIRE(encode_blob(input, piece, &options, &again) == KKZ_OK && blob_equal(again, archive));
     REQUIRE(decode_blob(archive, piece, &options, &output) == KKZ_OK && blob_equal(output, input));
+    uint8_t *const plain = malloc(input.size + 1);
+    size_t written;
+    REQUIRE(plain_decode(archive.bytes, archive.size, old.bytes, old.size, plain, input.size,
+                         &written) == PLAIN_OK &&
+            written == input.size);
+    free(plain);
+    blob_free(&old);
     blob_free(&choices);
     blob_free(&input);
     blob_free(&archive);

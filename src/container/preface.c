@@ -1,16 +1,24 @@
 #include "container/preface.h"
 
 #include "base/checksum.h"
+#include "far/inflated.h"
 
 enum {
     HAS_DIFFS = 1,
     PATCH = 2,
     UNWRAPPED = 4,
     UNPACKED = 8,
-    FLAGS_END = 16,
+    INFLATED = 16,
+    UNUSED = 32,
+    FLAGS_END = 64,
     SIZE_BYTES = 5,
     HASH_BYTES = 8,
 };
+
+static const uint8_t form_flags[] = {[REFERENCE_AS_IT_IS] = PATCH,
+                                     [REFERENCE_UNWRAPPED] = PATCH | UNWRAPPED,
+                                     [REFERENCE_INFLATED] = PATCH | INFLATED,
+                                     [REFERENCE_UNUSED] = PATCH | UNUSED};
 
 static uint8_t *put_integer(uint8_t *to, uint64_t value, size_t width)
 {
@@ -29,9 +37,9 @@ void kkz_put_preface(const reference_id *reference, bool has_diffs, block_header
 {
     uint8_t bytes[OWN_PREFACE_MAX];
     uint8_t *next = bytes + 1;
-    bytes[0] =
-        (uint8_t)((has_diffs ? HAS_DIFFS : 0) | (reference->size ? PATCH : 0) |
-                  (reference->unwrapped ? UNWRAPPED : 0) | (header->unpacked.size ? UNPACKED : 0));
+    bytes[0] = (uint8_t)((has_diffs ? HAS_DIFFS : 0) |
+                         (reference->size ? form_flags[reference->form] : 0) |
+                         (header->unpacked.size ? UNPACKED : 0));
     if (bytes[0] & UNPACKED) {
         next = put_varint(put_varint(next, header->unpacked.size), header->unpacked.middle);
         next = put_varint(next, header->unpacked.recipe);
@@ -39,7 +47,8 @@ void kkz_put_preface(const reference_id *reference, bool has_diffs, block_header
     if (bytes[0] & PATCH) {
         next = put_integer(put_integer(next, reference->size, SIZE_BYTES), reference->hash,
                            HASH_BYTES);
-        next = put_integer(next, reference->text_size, reference->unwrapped ? SIZE_BYTES : 0);
+        next = put_integer(next, reference->text_size,
+                           bytes[0] & (UNWRAPPED | INFLATED) ? SIZE_BYTES : 0);
     }
     for (kkz_filter id = 0; id < FILTERS_END; id++)
         if (header->filters & filter_bit(id) && id != KKZ_FILTER_DEFLATE)
@@ -90,26 +99,36 @@ bool kkz_unpacked_sizes_are_possible(const block_header *header)
            (sizes.size == 0) == (sizes.recipe == 0);
 }
 
+static void take_reference(reference_id *id, uint32_t flags, byte_reader *in)
+{
+    id->form = REFERENCE_UNUSED;
+    while (id->form != REFERENCE_AS_IT_IS && form_flags[id->form] != flags)
+        id->form--;
+    id->size = take_integer(in, SIZE_BYTES);
+    id->hash = take_integer(in, HASH_BYTES);
+    id->text_size = flags & (UNWRAPPED | INFLATED) ? take_integer(in, SIZE_BYTES)
+                    : flags & UNUSED               ? 0
+                                                   : id->size;
+    in->failed |= form_flags[id->form] != flags || id->size == 0 || id->size > KKZ_REFERENCE_MAX ||
+                  (flags & INFLATED &&
+                   (id->size > INFLATED_MAX || id->text_size - id->size - 1 >= INFLATED_MAX));
+}
+
 static void take_fields(block_tables *tables, block_header *header, uint32_t flags, byte_reader *in)
 {
-    const uint32_t kind = flags & ~(uint32_t)HAS_DIFFS;
-    reference_id *const id = &tables->reference;
+    const uint32_t of_reference = flags & ~(uint32_t)(HAS_DIFFS | UNPACKED);
     in->failed |= (flags != 0 && !header->has_tables) ||
-                  (kind != 0 && kind != UNPACKED && (kind | UNWRAPPED) != (PATCH | UNWRAPPED));
+                  (header->version < 3 && flags > (UNPACKED | HAS_DIFFS));
     tables->has_diffs = flags & HAS_DIFFS;
-    if (kind == UNPACKED) {
+    if (flags & UNPACKED) {
         header->unpacked.size = (uint32_t)take_size(in, UINT32_MAX);
         header->unpacked.middle = (uint32_t)take_size(in, UINT32_MAX);
         header->unpacked.recipe = (uint32_t)take_size(in, UINT32_MAX);
         in->failed |= header->unpacked.size == 0 || !kkz_unpacked_sizes_are_possible(header);
         header->unpacked = in->failed ? (unpacked_sizes){0} : header->unpacked;
-    } else if (kind & PATCH) {
-        id->size = take_integer(in, SIZE_BYTES);
-        id->hash = take_integer(in, HASH_BYTES);
-        id->unwrapped = flags & UNWRAPPED;
-        id->text_size = id->unwrapped ? take_integer(in, SIZE_BYTES) : id->size;
-        in->failed |= id->size == 0 || id->size > KKZ_REFERENCE_MAX;
     }
+    if (of_reference)
+        take_reference(&tables->reference, of_reference, in);
 }
 
 #define BAD_PREFACE damage("has an impossible preface")

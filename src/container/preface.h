@@ -1,5 +1,5 @@
 /* The preface of a block's payload tells of its diffs, and of its reference if it is part of a
- * patch, or its unpacked sizes if it holds deflate. From format 3 it also lists the block's
+ * patch, and its unpacked sizes if it holds deflate. From format 3 it also lists the block's
  * filters, and has a checksum of its own, so that a later release's filter is never taken for
  * damage. */
 #ifndef KKZ_CONTAINER_PREFACE_H
@@ -9,7 +9,7 @@
 
 enum {
     PREFACE_MAX = 127,
-    OWN_PREFACE_MAX = 24 + FILTERS_END, /* that this release writes */
+    OWN_PREFACE_MAX = 38 + FILTERS_END, /* that this release writes */
 };
 
 static inline bool holds_deflate(const block_header *header)

@@ -40,6 +40,15 @@ static inline uint64_t text_position(const block_tables *tables, const block_hea
     return tables->reference.text_size + header->history;
 }
 
+/* Of a text whose pieces are all far copies. */
+static inline size_t uncopied_size(const block_tables *tables)
+{
+    size_t size = tables->text_size;
+    for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces); i++)
+        size -= ITEMS(piece, tables->pieces)[i].length;
+    return size;
+}
+
 void kkz_tables_free(block_tables *tables);
 
 /* The most that the tables of `size` unpacked bytes take while they are written or read. */

@@ -75,9 +75,11 @@ uint64_t kkz_open_block_memory(const block_reader *block, uint32_t workers)
                                                         tables->prefix.capacity
                                                   : 0;
     return header->payload_size + kkz_tables_memory(4 * rows) + workspace + prefixed +
-           kkz_reference_memory(&tables->reference) +
+           kkz_reference_memory(&tables->reference) + repacking_memory(header, workers) +
            coder_memory(header,
-                        (size_t)min_u64(max_u64(block->parts.novel.size, workspace), INT32_MAX),
+                        (size_t)min_u64(max_u64(max_u64(block->parts.novel.size, workspace),
+                                                header->unpacked.recipe),
+                                        INT32_MAX),
                         workers);
 }
 
@@ -241,7 +243,7 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
         tables->text_size < 2 * MIB || tables->reference.size > 0 ? 1 : min_u32(part.workers, 2);
     stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
     return all_diffs_taken(&r.text.diffs) &&
-           (tables->reference.size == 0 ||
+           (tables->reference.size == 0 || tables->reference.form == REFERENCE_UNUSED ||
             tables->reference.text_size == reference->id.text_size) &&
            r.size == unpacked_size(&block->header);
 }

@@ -148,9 +148,11 @@ static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t origin
 /* The most that a block of this size takes for being part of a patch. */
 static uint64_t patch_need(const read_queue *queue, const block_header *header)
 {
-    const reference_id id = {.size = queue->work->reference.size, .unwrapped = true};
+    const reference_id id = {.size = queue->work->reference.size, .form = REFERENCE_UNWRAPPED};
     const uint64_t prefix = min_u64(id.size + id.size / 2 + 1, PREFIX_MAX);
-    return id.size == 0 ? 0 : prefix + header->original_size + kkz_reference_memory(&id) + MIB;
+    return id.size == 0 ? 0
+                        : prefix + header->original_size +
+                              max_u64(kkz_reference_memory(&id), queue->reference_need) + MIB;
 }
 
 /* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
@@ -290,10 +292,10 @@ void kkz_read_queue_add(read_queue *queue, block_reader *block)
         kkz_consult_machine(queue->work);
     /* The blocks before are handed out before the reader of their reference changes or fails. */
     const reference_id *const id = &block->tables.reference;
-    if (id->size > 0 &&
-        (id->size != queue->reference.id.size || id->hash != queue->reference.id.hash ||
-         id->unwrapped != queue->reference.id.unwrapped))
+    if (id->size > 0 && (id->size != queue->reference.id.size ||
+                         id->hash != queue->reference.id.hash || !suits(&queue->reference.id, id)))
         kkz_read_queue_drain(queue);
+    queue->reference_need = max_u64(queue->reference_need, kkz_reference_memory(id));
     if (!queue->oldest)
         cut_window(queue, header->history, &queue->spare);
     const fault found = make_room(queue, header, memory) == KKZ_OK

@@ -28,7 +28,8 @@ typedef struct {
     uint64_t known_need;   /* the memory for the whole archive, if its index has told */
     text_window window;    /* the texts that have been handed out */
     reference_reader reference;
-    buffer spare; /* a text's buffer whose pages are ready */
+    uint64_t reference_need; /* the most that reading it has taken for any block */
+    buffer spare;            /* a text's buffer whose pages are ready */
     warmer first_pages;
     buffer space;
     hasher *content;

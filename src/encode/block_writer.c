@@ -53,13 +53,21 @@ static bool has_sizes_in_limits(const block_writer *block, uint64_t payload_size
                (uint64_t)header.original_size * STEPS_PER_BYTE;
 }
 
-bool kkz_may_pass_limits(const block_writer *block, size_t novel_size)
+static bool may_pass_limits(const block_writer *block, size_t novel_size)
 {
     const size_t rows =
         ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
     const uint64_t bytes = (uint64_t)novel_size + block->diffs.size + block->recipe.size;
     return !has_sizes_in_limits(block, bytes + bytes / 8 + rows * ROW_BYTES_MAX +
                                            block->tables.prefix.size + OWN_PREFACE_MAX);
+}
+
+bool kkz_may_be_stored(const block_writer *block, size_t novel_size)
+{
+    const block_header *const header = &block->header;
+    return header->compact || may_pass_limits(block, novel_size) ||
+           (uint64_t)header->unpacked.size + header->unpacked.recipe >
+               header->original_size + header->original_size / UNGUARDED_SHARE;
 }
 
 /* Opens the payload as a reader would. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
@@ -195,11 +203,13 @@ static bool filter_novel(block_writer *block, buffer *stored, channel_writer *ch
 /* The block's original becomes its text, and all of it is novel. */
 static kkz_status leave_packed(block_writer *block)
 {
+    const reference_id named = block->tables.reference;
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->recipe);
     kkz_buffer_free(&block->diffs);
     kkz_buffer_free(&block->novel);
     block->tables = empty_tables(block->novel.allocator, block->original.size);
+    block->tables.reference = named;
     block->header.unpacked = (unpacked_sizes){0};
     block->header.filters = block->header.workspace = block->header.preface_size = 0;
     block->header.method = METHOD_STORED;
@@ -267,6 +277,17 @@ static kkz_status try_packed(block_writer *block)
     other.original = (buffer){0};
     kkz_block_writer_free(&other);
     return status;
+}
+
+bool kkz_block_lacks_memory(const block_writer *block)
+{
+    const block_tables *const tables = &block->tables;
+    bool failed = block->novel.failed || block->diffs.failed || block->recipe.failed ||
+                  block->original.failed || tables->pieces.failed || tables->prefix.failed;
+    for (size_t i = 0; i < TEXT_FILTERS; i++)
+        for (size_t list = 0; list < SIDE_LISTS; list++)
+            failed |= tables->side.of[i].lists[list].failed;
+    return failed;
 }
 
 kkz_status kkz_write_block(block_writer *block)

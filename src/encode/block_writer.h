@@ -11,6 +11,8 @@ enum {
     UNGUARDED_SHARE = 16
 };
 
+#define BEYOND_LIMITS "a block would pass the format's limits; use --filter=none or smaller blocks"
+
 typedef struct {
     stage part;
     search_job coding;   /* but for its text */
@@ -32,9 +34,12 @@ typedef struct {
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
                                  uint32_t workers);
 
-/* Whether a block with so many novel bytes could pass a reader's limit, if nothing in it shrinks.
- * It must then come with its original. */
-bool kkz_may_pass_limits(const block_writer *block, size_t novel_size);
+/* Whether a block with so many novel bytes must come with its original: if it is small, has grown
+ * by unpacking, or could pass a reader's limit. */
+bool kkz_may_be_stored(const block_writer *block, size_t novel_size);
+
+/* Whether any of its buffers failed to grow. */
+bool kkz_block_lacks_memory(const block_writer *block);
 
 /* Frees all but the payload. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED; and with KKZ_CORRUPT
  * rather than make a block that a reader would refuse. */

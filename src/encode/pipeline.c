@@ -1,5 +1,7 @@
 #include "encode/pipeline.h"
 
+#include "encode/choice/patch.h"
+
 /* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
 {
@@ -77,14 +79,36 @@ static void recall_original(pipeline *p, const chain_side_data *side)
     kkz_text_restore(side, current_text(&p->copies), &p->blocks.original);
 }
 
-/* A block takes its original along if it may have to be stored instead: if it is small, is near a
- * limit of the format, or has grown by unpacking. */
-static bool may_be_stored(const block_writer *block, size_t novel)
+/* A worker is to write the block. */
+static void prepare_block(pipeline *p, block_writer *block)
 {
-    const block_header *const header = &block->header;
-    return header->compact || kkz_may_pass_limits(block, novel) ||
-           (uint64_t)header->unpacked.size + header->unpacked.recipe >
-               header->original_size + header->original_size / UNGUARDED_SHARE;
+    if (kkz_may_be_stored(block, kkz_copies_give(&p->copies, COPIES_USUAL, block))) {
+        recall_original(p, &block->tables.side);
+        block->original = buffer_take(&p->blocks.original);
+        if (block->recipe.size > 0) /* its original may be coded instead */
+            block->coding.size = max_size(block->coding.size, block->original.size);
+    }
+    kkz_buffer_free(&p->blocks.original);
+    kkz_buffer_free(&p->copies.far.copies);
+    if (kkz_write_queue_admit(&p->queue, block, held_memory(p, p->copies.window.capacity)))
+        kkz_copies_gather(&p->copies, block);
+    else
+        fail_memory_limit(p);
+}
+
+/* The ways to write a block of a patch all need the window, so they are tried here and now. */
+static void write_patch_block(pipeline *p, block_writer *block)
+{
+    const uint64_t most = max_u64(unpacked_size(&block->header), block->header.original_size);
+    block->coding.size =
+        (size_t)min_u64(most + min_u64(p->sizes.reference, PREFIX_MAX), p->sizes.block_size);
+    if (kkz_write_queue_admit(&p->queue, block,
+                              held_memory(p, p->copies.window.capacity) +
+                                  kkz_patching_memory(&p->sizes, block->coding.size)))
+        kkz_write_patch_block(&p->copies,
+                              (stream){p->blocks.original.data, p->blocks.original.size}, block);
+    else
+        fail_memory_limit(p);
 }
 
 /* Each stage gives the block its share, and the queue takes it. */
@@ -93,19 +117,11 @@ static void end_block(pipeline *p, bool last)
     block_writer block = kkz_empty_block(p->work, &p->sizes, kkz_splitter_header(&p->blocks, last));
     kkz_deflate_end_block(&p->deflate, &block);
     kkz_text_end_block(&p->text, &block.tables);
-    kkz_copies_end_block(&p->copies, &block);
-    if (may_be_stored(&block, novel_size(&p->copies))) {
-        recall_original(p, &block.tables.side);
-        block.original = buffer_take(&p->blocks.original);
-        if (block.recipe.size > 0) /* its original may be coded instead */
-            block.coding.size = max_size(block.coding.size, block.original.size);
-    }
-    kkz_splitter_next_block(&p->blocks);
-
-    if (kkz_write_queue_admit(&p->queue, &block, held_memory(p, p->copies.window.capacity)))
-        kkz_copies_gather(&p->copies, &block);
+    if (p->sizes.reference > 0 && block.header.original_size > 0)
+        write_patch_block(p, &block);
     else
-        fail_memory_limit(p);
+        prepare_block(p, &block);
+    kkz_splitter_next_block(&p->blocks);
     if (last)
         kkz_copies_end_frame(&p->copies);
     kkz_write_queue_add(&p->queue, &block);
@@ -198,6 +214,11 @@ kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, vo
         fail_memory_limit(p);
     else if (p->sizes.reference > 0 && grow_window(p, p->sizes.reference))
         kkz_copies_load_reference(&p->copies);
+    if (p->copies.reference.size > 0 &&
+        p->sizes.unpacks) { /* it has seldom grown by all that it might */
+        p->sizes.reference = p->copies.reference.text_size + 1;
+        kkz_buffer_shrink(&p->copies.window, p->copies.window.size);
+    }
     if (work->status == KKZ_OK)
         start_frame(p);
     return work->status;

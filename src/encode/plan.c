@@ -4,6 +4,8 @@
 #include "encode/choice/text.h"
 #include "far/align.h"
 #include "far/anchors.h"
+#include "far/inflated.h"
+#include "far/lines.h"
 #include "filter/deflate/unpacker.h"
 #include "kkz_lz77.h"
 
@@ -28,12 +30,13 @@ plan kkz_plan(context *work)
     const uint64_t wanted =
         options->block_size ? options->block_size : sizes.effort->block_mib * MIB;
     sizes.block_size = (size_t)min_u64(wanted, sizes.window);
-    sizes.reference = work->reference.size + (work->reference.size > 0);
-    /* A reference is not unpacked, and the text must be like it. */
+    /* The text must be like the reference's, and a large one is not inflated. */
+    const uint64_t reference = work->reference.size;
     const kkz_filter choice = options->filter;
     sizes.unpacks =
-        sizes.reference == 0 && (choice == KKZ_FILTER_DEFLATE || choice == KKZ_FILTER_ALL ||
-                                 (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+        reference <= INFLATED_MAX && (choice == KKZ_FILTER_DEFLATE || choice == KKZ_FILTER_ALL ||
+                                      (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+    sizes.reference = reference + (reference > 0) + (sizes.unpacks ? inflated_bound(reference) : 0);
     sizes.weighs_unpacking = choice != KKZ_FILTER_DEFLATE;
     work->options.filter = choice == KKZ_FILTER_ALL ? KKZ_FILTER_AUTO : choice;
     sizes.step = STEP_MIN;
@@ -71,7 +74,7 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity)
         kkz_anchors_memory(sizes->reference + sizes->window, capacity, sizes->step);
     return capacity + min_u64(2 * capacity, 2 * sizes->step) + anchors + rows +
            kkz_text_chooser_memory((size_t)min_u64(capacity, sizes->step)) +
-           kkz_seeds_memory(sizes->reference) +
+           kkz_seeds_memory(sizes->reference) + kkz_lines_memory(sizes->reference) +
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));
 }
 
@@ -87,6 +90,14 @@ uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers
                               : 0);
 }
 
+/* The best payload so far, and the original and the recipe that each way is given a copy of. */
+uint64_t kkz_patching_memory(const plan *sizes, uint64_t size)
+{
+    return sizes->reference == 0
+               ? 0
+               : 3 * size + (sizes->unpacks ? kkz_inflating_memory(sizes->reference) : 0);
+}
+
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed)
 {
     const uint64_t unpacking = kkz_unpacking_memory(sizes, size, packed);
@@ -99,6 +110,7 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size,
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
     return kkz_reading_memory(sizes, capacity) + unpacking +
+           kkz_patching_memory(sizes, coding.size) +
            max_u64(kkz_block_writer_memory(&coding, work->options.filter,
                                            min_u64(size, sizes->window), 1),
                    kkz_growth_memory(sizes->allocator, capacity));

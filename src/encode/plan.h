@@ -37,6 +37,9 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity);
 /* What the deflate filter holds for `size` bytes of input, with `workers` as for its unpacker. */
 uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers);
 
+/* What a patch holds besides, while it tries the ways to write a block that sorts `size` bytes. */
+uint64_t kkz_patching_memory(const plan *sizes, uint64_t size);
+
 /* The least room for arrays with which any input of `size` bytes compresses; or, unless it may be
  * `packed`, any that holds no deflate. */
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed);

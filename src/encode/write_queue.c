@@ -41,8 +41,7 @@ static void retire(write_queue *queue)
     write_job *const job = queue->oldest;
     kkz_pool_wait(&queue->work->threads, &job->running);
     if (job->status == KKZ_CORRUPT)
-        kkz_fail(queue->work, KKZ_OUTPUT_LIMIT,
-                 "a block would pass the format's limits; use --filter=none or smaller blocks");
+        kkz_fail(queue->work, KKZ_OUTPUT_LIMIT, BEYOND_LIMITS);
     if (kkz_check(queue->work, job->status) == KKZ_OK)
         emit_block(queue, &job->block);
     queue->text_replaced = job->block.text_replaced;
@@ -68,11 +67,11 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed)
     return kkz_fits(queue->work, needed);
 }
 
-/* The last block has no other to overlap with, and one that may be stored decides what the next
- * finds in the window. */
+/* The last block has no other to overlap with. One that may be stored, or is part of a patch,
+ * decides what the next finds in the window. */
 static bool is_awaited(const block_writer *block)
 {
-    return block->header.last || block->original.size > 0;
+    return block->header.last || block->original.size > 0 || block->part.work->reference.size > 0;
 }
 
 static uint64_t memory_of(const block_writer *block)
@@ -110,14 +109,12 @@ static void run(void *user, size_t index, uint32_t worker)
     (void)index;
     (void)worker;
     write_job *const job = user;
-    job->status = kkz_write_block(&job->block);
+    job->status = job->block.payload.size > 0 ? KKZ_OK : kkz_write_block(&job->block);
 }
 
 void kkz_write_queue_add(write_queue *queue, block_writer *block)
 {
-    const bool failed = queue->work->status != KKZ_OK || block->novel.failed ||
-                        block->diffs.failed || block->recipe.failed || block->original.failed ||
-                        block->tables.pieces.failed || block->tables.prefix.failed;
+    const bool failed = queue->work->status != KKZ_OK || kkz_block_lacks_memory(block);
     write_job *const job = failed ? NULL : kkz_allocate(queue->work->allocator, sizeof *job);
     if (!job) {
         kkz_block_writer_free(block);

@@ -36,7 +36,8 @@ bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed);
  * form. False if it cannot fit. The caller may then gather its novel bytes, and add it. */
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held);
 
-/* Takes over the block's buffers. Waits for it if it is the last, or may be stored. */
+/* Takes over the block's buffers, and writes its payload unless it has one. Waits for it if it is
+ * the last, or may be stored. */
 void kkz_write_queue_add(write_queue *queue, block_writer *block);
 
 /* Writes the blocks that are ready. */

@@ -14,14 +14,21 @@ typedef struct {
     size_t stride;
 } seed_index;
 
+typedef enum {
+    ALIGN_LOOSELY, /* for programs: long copies, through addresses that have moved */
+    /* For tables and logs in which every record changes: also short copies, each from close to
+     * where the last one ended, and diffs that come round with the records. */
+    ALIGN_RECORDS,
+} alignment_style;
+
 uint64_t kkz_seeds_memory(uint64_t size);
 
 /* False if memory ran out. */
 bool kkz_index_seeds(seed_index *seeds, stream reference);
 
 /* Rewrites the copies of the block text[history..end), adding none once there are `rows_max`.
- * Returns the bytes in them; their `failed` tells of any lack of memory. */
-size_t kkz_align(const uint8_t *text, size_t history, size_t end, const seed_index *seeds,
-                 size_t rows_max, buffer *copies);
+ * Their `failed` tells of any lack of memory. */
+void kkz_align(const uint8_t *text, size_t history, size_t end, const seed_index *seeds,
+               alignment_style style, size_t rows_max, buffer *copies);
 
 #endif

@@ -22,7 +22,7 @@ void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t w
                   uint32_t near_factor);
 void kkz_far_free(far_finder *finder);
 
-/* Starts a block at `history`, and with 0 a window too. The caller has taken the last `copies`. */
+/* Starts a block at `history`, and with 0 a window too. The caller has emptied `copies`. */
 void kkz_far_start_block(far_finder *finder, size_t history);
 
 /* Enters the first `size` bytes of the text as a reference. False if memory ran out. */

@@ -1,6 +1,7 @@
 #include "far/reference.h"
 
 #include "base/checksum.h"
+#include "far/inflated.h"
 
 #include <inttypes.h>
 
@@ -24,7 +25,11 @@ static uint64_t starts_size(uint64_t size)
 
 uint64_t kkz_reference_memory(const reference_id *id)
 {
-    return id->size ? PORTION + PAGE_TEXT_MAX + (id->unwrapped ? starts_size(id->size) : 0) : 0;
+    const uint64_t own = id->form == REFERENCE_UNWRAPPED ? starts_size(id->size)
+                         : id->form == REFERENCE_INFLATED
+                             ? id->text_size + kkz_inflating_memory(id->size)
+                             : 0;
+    return id->size ? PORTION + PAGE_TEXT_MAX + own : 0;
 }
 
 bool kkz_reference_is_fasta(context *work)
@@ -63,7 +68,7 @@ static void add_portion(reference_reader *r, size_t size, line_state *state, buf
 {
     for (size_t done = 0; done < size; done += REFERENCE_PAGE) {
         stream page = {r->page.data + done, min_size(size - done, REFERENCE_PAGE)};
-        if (r->id.unwrapped) {
+        if (r->id.form == REFERENCE_UNWRAPPED) {
             kkz_buffer_append(&r->starts, &(uint64_t){r->id.text_size * LINE_STATES + *state},
                               sizeof(uint64_t));
             page = unwrap(page, state, r->page.data + PORTION);
@@ -81,7 +86,10 @@ kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *
     const buffer empty = {.allocator = work->allocator};
     kkz_reference_close(reader);
     *reader = (reference_reader){
-        .work = work, .id = {.size = size, .unwrapped = unwrapped}, .starts = empty, .page = empty};
+        .work = work,
+        .id = {.size = size, .form = unwrapped ? REFERENCE_UNWRAPPED : REFERENCE_AS_IT_IS},
+        .starts = empty,
+        .page = empty};
     hasher *const hash = kkz_hasher_create();
     if (!hash || !kkz_buffer_reserve(&reader->page, PORTION + PAGE_TEXT_MAX) ||
         (unwrapped && !kkz_buffer_reserve(&reader->starts, starts_size(size))))
@@ -103,7 +111,8 @@ kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *
 bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id)
 {
     if (reader->work->reference.size == 0 ||
-        (reader->id.size == 0 && kkz_reference_open(reader, id->unwrapped, NULL) != KKZ_OK))
+        (reader->id.size == 0 &&
+         kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL) != KKZ_OK))
         return false;
     size_t agreeing = 0;
     for (size_t i = 0; i < sizeof id->hash; i++)
@@ -112,12 +121,32 @@ bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id)
            (reader->id.hash != id->hash || reader->id.size != id->size);
 }
 
+/* Only the right reference is worth inflating. */
+static void open_inflated(reference_reader *reader, const reference_id *id)
+{
+    context *const work = reader->work;
+    buffer text = {.allocator = work->allocator};
+    kkz_reference_close(reader);
+    reader->id = (reference_id){0};
+    if (!kkz_buffer_reserve(&text, id->text_size))
+        kkz_check(work, KKZ_OUT_OF_MEMORY);
+    else if (kkz_reference_open(reader, false, &text) == KKZ_OK && reader->id.hash == id->hash)
+        kkz_append_inflated(work, &text, (size_t)id->text_size);
+    kkz_reference_close(reader);
+    reader->page = text;
+    reader->id.form = REFERENCE_INFLATED;
+    reader->id.text_size = text.size;
+}
+
 kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id)
 {
     context *const work = reader->work;
     const bool sized = work->reference.size == id->size;
-    if (sized && (reader->id.size == 0 || reader->id.unwrapped != id->unwrapped))
-        kkz_reference_open(reader, id->unwrapped, NULL);
+    const bool open = reader->id.size > 0 && suits(&reader->id, id);
+    if (sized && !open && id->form == REFERENCE_INFLATED)
+        open_inflated(reader, id);
+    else if (sized && !open)
+        kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL);
     if (sized && reader->id.hash == id->hash)
         return work->status;
     return kkz_fail(work, KKZ_WRONG_REFERENCE,
@@ -147,10 +176,14 @@ void kkz_reference_read(reference_reader *reader, uint64_t position, uint8_t *to
 {
     context *const work = reader->work;
     const bool inside = work->status == KKZ_OK && position + size <= reader->id.text_size;
-    if (inside && !reader->id.unwrapped &&
+    if (inside && reader->id.form == REFERENCE_INFLATED) {
+        memcpy(to, reader->page.data + position, size);
+        return;
+    }
+    if (inside && reader->id.form == REFERENCE_AS_IT_IS &&
         kkz_source_read(work, &work->reference, position, to, size) == KKZ_OK)
         return;
-    while (inside && reader->id.unwrapped && size > 0 &&
+    while (inside && reader->id.form == REFERENCE_UNWRAPPED && size > 0 &&
            (position - reader->text_start < reader->text.size || turn_page(reader, position))) {
         const size_t offset = (size_t)(position - reader->text_start);
         const size_t count = min_size(size, reader->text.size - offset);

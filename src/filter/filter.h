@@ -92,6 +92,9 @@ typedef struct {
 /* By a sample of at most SNIFF_SIZE bytes. */
 bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
 
+/* By a few samples from all over. */
+bool kkz_is_mostly_text(stream bytes);
+
 enum {
     SNIFF_SIZE = CELL_SIZE,
     PROPOSALS_MAX = 4,

@@ -25,3 +25,14 @@ bool kkz_looks_like_text(const uint8_t *bytes, size_t size)
     }
     return signs * STEP * SIGN_SHARE_MIN > size && controls * SIGNS_PER_CONTROL < signs;
 }
+
+bool kkz_is_mostly_text(stream bytes)
+{
+    const size_t sniffs = 16;
+    size_t count = 0;
+    for (size_t i = 0; i < sniffs && bytes.size > 0; i++) {
+        const size_t first = bytes.size / sniffs * i;
+        count += kkz_looks_like_text(bytes.bytes + first, min_size(bytes.size - first, SNIFF_SIZE));
+    }
+    return 2 * count > sniffs;
+}

@@ -91,7 +91,7 @@ typedef enum kkz_filter {
     KKZ_FILTER_COLUMNS = 6, /* CSV, TSV, SAM, VCF and FASTQ */
     KKZ_FILTER_WORDS = 7,   /* prose, source code, markup and logs */
     KKZ_FILTER_NUMBERS = 8, /* samples and records of a fixed size */
-    KKZ_FILTER_DEFLATE = 9, /* the streams in gzip, zip, zlib and PNG data; never in a patch */
+    KKZ_FILTER_DEFLATE = 9, /* the streams in gzip, zip, zlib and PNG data, and in a reference */
     KKZ_FILTER_ALL = 10,    /* as AUTO, but with DEFLATE at any level */
     KKZ_FILTER_FIELDS = 11, /* the numbers, addresses and times in logs, dumps and JSON */
     KKZ_FILTER_HEX = 12,

@@ -10,6 +10,7 @@ import cases
 import chart
 import choices
 import compressors
+import data_patches
 import factorizers
 import messages
 import patches
@@ -19,7 +20,8 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "large", "measure", "factorizers", "cases", "huge"]
+SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "factorizers", "cases",
+          "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -88,7 +90,7 @@ def main(scratch):
         messages.compare(title, drawn, scratch)
     for name, files in sets.items() if "drawn" in suites else ():
         compressors.compare(name, files, scratch, names)
-    if {"everyday", "zipped", "patches"} & set(suites):
+    if {"everyday", "zipped", "patches", "data-patches"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
     if "everyday" in suites:
         compressors.compare("Everyday files", everyday, scratch, names)
@@ -96,7 +98,12 @@ def main(scratch):
         zipped.compare(asked.corpus / "zipped", everyday, scratch)
     if "patches" in suites:
         patches.compare(asked.corpus / "pairs", scratch)
-    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches"}:
+    if "data-patches" in suites:
+        for name, files in sets.items():
+            data_patches.compare(name, files, scratch)
+        data_patches.packed_releases(asked.corpus / "packed-pairs", scratch)
+        data_patches.scaling(scratch)
+    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches", "data-patches"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

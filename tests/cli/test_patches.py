@@ -1,7 +1,9 @@
 """--patch-from."""
+import gzip
 import json
 import os
 import random
+import re
 import unittest
 from pathlib import Path
 
@@ -83,3 +85,14 @@ class Patches(Case):
                 old.write(part)
                 new.write(changed)
         self.shell("kkz -1 --window=1G --block-size=1G --patch-from=old -c new | kkz -d --patch-from=old | cmp - new")
+
+    def test_a_patch_is_applied_within_the_memory_that_a_refusal_names(self):
+        text = sample("text", 3 << 20)
+        for old, new, level in [(gzip.compress(text), gzip.compress(b"a line\n" + text), "-7"),
+                                (text, text + sample("noise", 2 << 20), "-6")]:
+            Path("old").write_bytes(old)
+            patch = self.kkz(level, "--patch-from=old", input=new)
+            self.assertLess(len(patch), len(new) - len(old) + 2000)
+            refusal = self.fails(1, "needs .* memory", "-d", "-M1M", "--patch-from=old", input=patch).stderr
+            for limit in (re.search(rb"-M (\w+)", refusal)[1].decode(), json.loads(self.kkz("-l", "--json", input=patch))["memory"]):
+                self.assertTrue(self.kkz("-d", f"-M{limit}", "--patch-from=old", input=patch) == new)

@@ -114,7 +114,8 @@ Test(forged, a_later_filter_or_flag_is_unsupported_and_damage_to_its_name_is_not
 {
     recipe r;
     EXPECT_IN(3, KKZ_UNSUPPORTED, "filter 200", r.listed = LITERAL("\0\2\3\xC8"));
-    EXPECT_IN(3, KKZ_UNSUPPORTED, "a flag", r.listed = LITERAL("\x10\2\3"));
+    EXPECT_IN(3, KKZ_UNSUPPORTED, "a flag", r.listed = LITERAL("\x40\2\3"));
+    EXPECT_IN(3, KKZ_CORRUPT, "a form of no reference", r.listed = LITERAL("\x10\2\3"));
     EXPECT_IN(3, KKZ_CORRUPT, "a flipped flag", r.preface_flip = 0x10);
     EXPECT_IN(3, KKZ_CORRUPT, "streams of a filter that is not listed", r.listed = LITERAL("\0\3"));
     EXPECT_IN(3, KKZ_CORRUPT, "a preface that is too short", r.listed.size = 0, r.filters = 4);

@@ -52,18 +52,14 @@ Test(deflate, zlib_at_every_level_and_strategy_costs_little_more_than_its_text)
     blob_free(&text);
 }
 
-Test(deflate, is_on_from_level_7_and_never_in_a_patch)
+Test(deflate, is_on_from_level_7)
 {
     blob text = make_sample(SAMPLE_TEXT, 30000, 1);
-    const kkz_source reference = blob_source(&text);
     const deflate_maker how = {.level = 6};
     for (uint32_t level = KKZ_LEVEL_MIN; level <= KKZ_LEVEL_MAX; level++)
         cr_expect_eq(is_unpacked(deflated(text, how), options_for(level, 0, 0)), level >= 7);
     kkz_options options = options_for(7, 0, 0);
     options.filter = KKZ_FILTER_NONE;
-    cr_expect_not(is_unpacked(deflated(text, how), options));
-    options = unpacking(0, 0);
-    options.reference = &reference;
     cr_expect_not(is_unpacked(deflated(text, how), options));
     blob_free(&text);
 }
@@ -175,6 +171,12 @@ Test(deflate, the_frozen_png_still_opens)
     cr_assert_eq(decode_blob(archive, SIZE_MAX, NULL, &png), KKZ_OK);
     assert_decodes_to(archive, png, 2);
     cr_assert(memcmp(png.bytes, "\x89PNG", 4) == 0 && archive.size < png.size * 95 / 100);
+    for (size_t at = 0; at < archive.size; at += at < 400 ? 1 : 37) {
+        archive.bytes[at] ^= (uint8_t)(1 << at % 8);
+        cr_assert_neq(verdict_on(archive, png, 1), KKZ_OK, "a flip in byte %zu", at);
+        archive.bytes[at] ^= (uint8_t)(1 << at % 8);
+        cr_assert_eq(verdict_on((blob){archive.bytes, at, 0}, png, 1), KKZ_TRUNCATED);
+    }
     blob_free(&png);
     blob_free(&archive);
 }

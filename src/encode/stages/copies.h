@@ -6,6 +6,7 @@
 #include "encode/plan.h"
 #include "far/align.h"
 #include "far/finder.h"
+#include "far/lines.h"
 
 /* Begins as zeros but for the first two fields and the window's allocator. */
 typedef struct {
@@ -14,10 +15,12 @@ typedef struct {
     buffer window; /* the reference's text, and then the window's */
     reference_id reference;
     seed_index seeds;
+    line_index lines; /* if the reference is mostly text */
     far_finder far;
 } copy_stage;
 
-/* Reads the reference into the window, which has room for it. Failures go to the context. */
+/* Reads the reference into the window, which has room for all that the plan allows. Failures go to
+ * the context. */
 void kkz_copies_load_reference(copy_stage *s);
 
 /* The end of a frame frees all but the reference, which serves the next frame too. */
@@ -40,12 +43,24 @@ static inline size_t novel_size(const copy_stage *s)
     return current_text(s).size - s->far.copied;
 }
 
-/* Gives the block its far copies, their diffs and its prefix. It has its side data and its recipe
- * already, which limit the room for those. */
-void kkz_copies_end_block(copy_stage *s, block_writer *block);
+/* Which far copies a block gets. All but the first are for patches. */
+typedef enum {
+    COPIES_USUAL,
+    COPIES_OF_RECORDS,
+    COPIES_OF_LINES,
+    COPIES_LONG, /* and exact, so that the parser has nearly all the choice */
+} copy_style;
+
+/* Gives the block its far copies and their diffs, and returns the count of its novel bytes. It has
+ * its side data already, which limits the room for those. */
+size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *block);
 
 /* Copies the block's prefix and novel bytes out of the window, so that a worker can compress them
  * while the window moves on. */
 void kkz_copies_gather(const copy_stage *s, block_writer *block);
+
+/* Puts other bytes, and no more, in the place of the block's text, and forgets its copies. The next
+ * block must then start a window. */
+void kkz_copies_replace_text(copy_stage *s, stream text);
 
 #endif

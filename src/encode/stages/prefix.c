@@ -7,9 +7,6 @@
 enum {
     PREFIX_FREE = 1 << 20, /* a dictionary of this size serves whole, however small the input */
     PREFIX_PER_NOVEL = 12, /* more finds a few more matches, and takes longer both ways */
-    /* Beyond this, a text that is mostly novel gains more from the filters, which a prefix rules
-     * out. */
-    UNRELATED_MIN = 1 << 18,
 };
 
 static int rising(const void *a, const void *b)
@@ -19,11 +16,12 @@ static int rising(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
-static void list_cells(const block_tables *tables, uint64_t position, buffer *cells)
+/* With no copy to go by, the text is taken to be like what lies at its own place. */
+static void list_cells(const block_tables *tables, const block_header *header, buffer *cells)
 {
+    const uint64_t position = text_position(tables, header);
     const piece *const rows = ITEMS(piece, tables->pieces);
     const size_t count = ITEM_COUNT(piece, tables->pieces);
-    kkz_buffer_append(cells, &(uint64_t){0}, count == 0 ? sizeof(uint64_t) : 0);
     for (size_t i = 0; i < count; i++) {
         const size_t ends[] = {rows[i].start, (size_t)rows[i].start + rows[i].length};
         const size_t neighbours[] = {i ? (size_t)rows[i - 1].start + rows[i - 1].length : 0,
@@ -35,6 +33,9 @@ static void list_cells(const block_tables *tables, uint64_t position, buffer *ce
                 kkz_buffer_append(cells, &(uint64_t){source / PREFIX_CELL}, sizeof(uint64_t));
         }
     }
+    const uint64_t middle =
+        min_u64(header->offset + tables->text_size / 2, tables->reference.text_size - 1);
+    kkz_buffer_append(cells, &(uint64_t){middle / PREFIX_CELL}, cells->size ? 0 : sizeof(uint64_t));
     if (cells->size > 0)
         qsort(cells->data, ITEM_COUNT(uint64_t, *cells), sizeof(uint64_t), rising);
 }
@@ -66,13 +67,12 @@ static bool cover(block_tables *tables, const buffer *cells, uint64_t radius, si
 void kkz_choose_prefix(block_tables *tables, const block_header *header, size_t novel_size,
                        size_t room)
 {
-    if (novel_size == 0 || tables->reference.text_size == 0 ||
-        novel_size > max_size(UNRELATED_MIN, tables->text_size / 2))
+    if (novel_size == 0 || tables->reference.text_size == 0)
         return;
     const uint64_t wanted = max_u64(PREFIX_FREE, (uint64_t)novel_size * PREFIX_PER_NOVEL);
     const size_t budget = (size_t)min_u64(wanted, min_size(room, PREFIX_MAX));
     buffer cells = {.allocator = tables->prefix.allocator};
-    list_cells(tables, text_position(tables, header), &cells);
+    list_cells(tables, header, &cells);
     uint64_t radius = 0;
     for (uint64_t step = PREFIX_MAX / PREFIX_CELL; step > 0; step /= 2)
         radius += cover(tables, &cells, radius + step, budget) ? step : 0;

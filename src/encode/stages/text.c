@@ -4,9 +4,10 @@
 void kkz_text_start(text_stage *s, context *work, const reference_id *reference)
 {
     const kkz_filter choice = work->options.filter;
-    *s = (text_stage){.filters = reference->size == 0   ? filter_bit(choice)
-                                 : reference->unwrapped ? filter_bit(KKZ_FILTER_FASTA)
-                                                        : 0,
+    *s = (text_stage){.filters = reference->size == 0 ? filter_bit(choice)
+                                 : reference->form == REFERENCE_UNWRAPPED
+                                     ? filter_bit(KKZ_FILTER_FASTA)
+                                     : 0,
                       .forced = choice != KKZ_FILTER_AUTO,
                       .weighs = choice == KKZ_FILTER_AUTO && reference->size == 0,
                       .chooser = kkz_text_chooser(work),

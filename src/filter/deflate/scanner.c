@@ -124,7 +124,7 @@ static void read_segment(scanner *s, stream in, wrapper header, bool ended, size
     deflate_reader *const reader = &s->reader;
     bool ends;
     if (!s->inside)
-        s->chunk_left = header.zlib && s->credit >= s->limits.packed_max
+        s->chunk_left = header.zlib && s->limits.joins && s->credit >= s->limits.packed_max
                             ? kkz_chunk_left(in, header.end, header.end - header.start)
                             : NO_CHUNK;
     reader->in = kkz_join_chunks(rest, s->chunk_left, s->limits.packed_max, &s->joined, &ends);

@@ -19,6 +19,7 @@ typedef struct {
     size_t text_max;   /* of a segment */
     size_t packed_max; /* of a segment, and of a header */
     uint32_t credit_per_byte;
+    bool joins;  /* the chunks of a PNG, which are not joined in a reference */
     bool forced; /* keeps segments that are not likely to gain */
 } segment_limits;
 

@@ -40,7 +40,7 @@ struct unpacker {
 static segment_limits limits_for(size_t block_size)
 {
     const size_t text_max = min_size(block_size / 4, SEGMENT_TEXT_MAX);
-    return (segment_limits){text_max, min_size(text_max, PACKED_MAX), 0, false};
+    return (segment_limits){.text_max = text_max, .packed_max = min_size(text_max, PACKED_MAX)};
 }
 
 uint64_t kkz_unpacked_max(uint64_t size)
@@ -77,6 +77,7 @@ unpacker *kkz_unpacker_create(context *work, size_t block_size, size_t step, ana
     if (!u)
         return NULL;
     limits.forced = work->options.filter == KKZ_FILTER_DEFLATE;
+    limits.joins = work->reference.size == 0;
     u->work = work;
     u->budget = budget;
     u->step = step;
