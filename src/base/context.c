@@ -159,7 +159,7 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_OBJECTS);
     check_range(work, "block_size", given->block_size, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX);
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
-    check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_PRUNED);
+    check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_ESTIMATE);
     check_range(work, "mapped_text", work->options.mapped_text, 1, 1);
     const kkz_source *const reference = work->options.reference;
     if (reference && (!reference->read || reference->size > KKZ_REFERENCE_MAX))

@@ -55,6 +55,8 @@ typedef struct {
     bool profile;
     uint64_t parts; /* 0 for the default */
     const char *plot;
+    double estimate; /* the half-width in percent, or 0 for the exact count */
+    uint64_t seed;
 } settings;
 
 static inline bool prints_report(operation task)

@@ -76,7 +76,8 @@ typedef enum kkz_algorithm {
     /* Sorts only what long repeats leave, at 13 bytes for each such byte. Its phrases have the same
      * lengths, but may have other sources. It gives way to AUTO's form where it cannot gain, and
      * where the whole suffix array is needed or given. */
-    KKZ_PRUNED = 7
+    KKZ_PRUNED = 7,
+    KKZ_ESTIMATE = 8 /* only for kkz_estimate_z, where it samples even what is cheap to count */
 } kkz_algorithm;
 
 /* Filters make some kind of data cheaper to code. Naming one forces it on for the whole input, and

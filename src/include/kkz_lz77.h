@@ -77,6 +77,44 @@ typedef struct kkz_measures {
 KKZ_API kkz_status kkz_measure(const kkz_text *text, kkz_measure_set set, kkz_measures *measures,
                                kkz_phrase_fn phrase, void *user, const kkz_options *options);
 
+/* ---- An estimate of z, for a text of any size ---- */
+
+/* Passes the whole text to `write`, in any pieces, and stops if that returns other than 0. A result
+ * other than 0 fails the work with KKZ_IO. */
+typedef int (*kkz_feed_fn)(void *user, kkz_write_fn write, void *write_user);
+
+/* Leave unused fields zero. */
+typedef struct kkz_z_request {
+    /* Is called for each pass, and must give the same text each time: else the work fails with
+     * KKZ_IO. It may be NULL if there are `bytes`. */
+    kkz_feed_fn feed;
+    void *user;
+    /* The text, if it is in memory or mapped. A collection can then be counted exactly. */
+    const void *bytes;
+    size_t size;
+    double percent; /* the half-width of the interval to aim at, up to 100; 0 for 2 */
+    uint64_t seed;  /* another one gives another sample */
+    /* Gets the phrases that begin in each of so many equal parts of the text, or in each byte of a
+     * text that is shorter. Part i begins at floor(n * i / parts). They add up to z. */
+    uint64_t *profile;
+    size_t parts;
+} kkz_z_request;
+
+typedef struct kkz_z_estimate {
+    /* As for KKZ_MEASURE_Z. n and sigma are exact, and so is z unless `algorithm` is KKZ_ESTIMATE.
+     * Then `seconds_sort` is for the first pass, and `seconds_factorize` for the others. */
+    kkz_measures measures;
+    uint64_t z_low; /* a 95% interval; both are z if that is exact */
+    uint64_t z_high;
+    uint32_t passes;   /* over the text */
+    uint32_t too_wide; /* 1 if the interval is wider than was asked for */
+} kkz_z_estimate;
+
+/* Needs a `memory_limit` of under 256 MiB, the same for any text, and does not count `bytes`. The
+ * result depends only on the text and the request. Progress counts the bytes of every pass. */
+KKZ_API kkz_status kkz_estimate_z(const kkz_z_request *request, kkz_z_estimate *result,
+                                  const kkz_options *options);
+
 /* ---- Arrays ---- */
 
 /* Each is NULL or has room for `size` entries of kkz_index_size(size) bytes, and is filled in text

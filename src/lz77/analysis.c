@@ -33,7 +33,7 @@ const char *kkz_algorithm_name(kkz_algorithm algorithm)
     static const char *const names[] = {
         [KKZ_AUTO] = "auto",   [KKZ_KKP3] = "kkp3",     [KKZ_KKP3N] = "kkp3n",
         [KKZ_KKP3B] = "kkp3b", [KKZ_KKP2S] = "kkp2s",   [KKZ_KKP2N] = "kkp2n",
-        [KKZ_KKP2B] = "kkp2b", [KKZ_PRUNED] = "pruned",
+        [KKZ_KKP2B] = "kkp2b", [KKZ_PRUNED] = "pruned", [KKZ_ESTIMATE] = "estimate",
     };
     return (size_t)algorithm < COUNT_OF(names) ? names[algorithm] : NULL;
 }
@@ -72,6 +72,8 @@ static kkz_status check_text(context *work, const kkz_text *text)
 {
     if (!text || (!text->bytes && text->size > 0))
         return kkz_check(work, KKZ_BAD_ARGUMENT);
+    if (work->options.algorithm == KKZ_ESTIMATE)
+        return kkz_fail(work, KKZ_BAD_ARGUMENT, "the algorithm estimate is for kkz_estimate_z");
     const kkz_source *const file = text->suffix_array_file;
     if (file && (text->suffix_array || !file->read))
         return kkz_check(work, KKZ_BAD_ARGUMENT);
@@ -133,7 +135,8 @@ static void try_pruning(context *work, analysis *job, const repeats_found *found
     if (!pays || found->pruned_size >= INT32_MAX || !kkz_fits(work, own))
         return;
     kkz_analyse_pruned((stage){work, count_workers(work, own, n), job->progress}, job, found,
-                       has_choice ? n / BYTES_PER_WORK + WORK_MIN : UINT64_MAX, 0);
+                       has_choice || job->only_pruned ? n / BYTES_PER_WORK + WORK_MIN : UINT64_MAX,
+                       0);
     job->progress = 0;
 }
 
@@ -167,7 +170,7 @@ static void analyse_text(context *work, analysis *job)
     if (sorting &&
         (may_prune(work, job) || (job->workers > 1 && n >= LOOKED_AT_MIN && !job->streamed)))
         look_for_repeats(work, job, &needed);
-    if (work->status != KKZ_OK || (n > 0 && job->settled == n))
+    if (work->status != KKZ_OK || job->only_pruned || (n > 0 && job->settled == n))
         return;
     job->seconds_before += job->measures.seconds_sort + job->measures.seconds_factorize;
     job->split_sort = job->split_sort && job->workers > 1;

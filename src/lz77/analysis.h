@@ -19,6 +19,7 @@ typedef struct {
     kkz_phrase_fn phrase;
     void *user;
     bool any_sources; /* will do for the phrases */
+    bool only_pruned; /* else it leaves `settled` short of the end */
     bool all_measures;
     kkz_arrays arrays;
 

@@ -11,6 +11,7 @@ import chart
 import choices
 import compressors
 import data_patches
+import estimates
 import factorizers
 import messages
 import patches
@@ -20,8 +21,8 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
-SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "factorizers", "cases",
-          "huge"]
+SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
+          "estimate-speed", "factorizers", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -90,7 +91,7 @@ def main(scratch):
         messages.compare(title, drawn, scratch)
     for name, files in sets.items() if "drawn" in suites else ():
         compressors.compare(name, files, scratch, names)
-    if {"everyday", "zipped", "patches", "data-patches"} & set(suites):
+    if {"everyday", "zipped", "patches", "data-patches", "estimates"} & set(suites):
         shell(f"'{HERE}/make-everyday' '{asked.corpus}' >&2")
     if "everyday" in suites:
         compressors.compare("Everyday files", everyday, scratch, names)
@@ -109,6 +110,12 @@ def main(scratch):
         compressors.compare("Large files", paths, scratch, names, GROUPS)
     if "measure" in suites:
         factorizers.whole_processes(paths, scratch)
+    if "estimates" in suites:
+        estimates.accuracy("Estimates", [*paths, *everyday, *(path for files in sets.values() for path in files)])
+        estimates.words(scratch)
+    if "estimate-speed" in suites:
+        estimates.large_tar(scratch)
+        estimates.huge(paths, scratch)
     if "factorizers" in suites:
         factorizers.speeds(paths, scratch, runs=2)
         factorizers.memory(paths[0], scratch)

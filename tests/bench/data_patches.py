@@ -66,7 +66,7 @@ def packed_releases(folder: Path, scratch: Path) -> None:
         packed = measure(old, new, scratch, 7)[0]
         plain = measure(gzip.decompress(old), gzip.decompress(new), scratch, 7)[0]
         rows.append([name, f"{len(new):,}", f"{packed:,}", f"{plain:,}", f"{packed / plain:.3f}"])
-    table("Patches of packed releases, at level 7", ["", "Bytes", "Between the .tgz files", "Between their tars", "Over that"], rows)
+    table("Patches of packed releases, at level 7", ["", "Bytes", "Between them", "Between their tars", "Over that"], rows)
 
 
 def scaling(scratch: Path) -> None:

@@ -138,7 +138,7 @@ class Memory(Case):
 
     def test_other_advice_is_given_only_if_it_works(self):
         self.assertNotIn(b"--", self.fails(1, "needs", "-M1M", "data").stderr)
-        self.assertNotIn(b"--", self.fails(1, "needs", "--measure", "-M1M", "data").stderr)
+        self.assertNotIn(b"--algorithm", self.fails(1, "needs", "--measure", "-M1M", "data").stderr)
         Path("data").write_bytes(sample("text", 4 << 20))
         for arguments in ("-1 -M40M data", "--measure --algorithm=kkp3 -M60M data"):
             advice = self.fails(1, ", or use --", *arguments.split()).stderr.decode().split("use")[1]

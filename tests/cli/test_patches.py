@@ -94,5 +94,6 @@ class Patches(Case):
             patch = self.kkz(level, "--patch-from=old", input=new)
             self.assertLess(len(patch), len(new) - len(old) + 2000)
             refusal = self.fails(1, "needs .* memory", "-d", "-M1M", "--patch-from=old", input=patch).stderr
-            for limit in (re.search(rb"-M (\w+)", refusal)[1].decode(), json.loads(self.kkz("-l", "--json", input=patch))["memory"]):
+            listed = json.loads(self.kkz("-l", "--json", input=patch))["memory"]
+            for limit in (re.search(rb"-M (\w+)", refusal)[1].decode(), listed):
                 self.assertTrue(self.kkz("-d", f"-M{limit}", "--patch-from=old", input=patch) == new)

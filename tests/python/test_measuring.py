@@ -76,3 +76,21 @@ class Measuring(Case):
         self.assertEqual(kkz.measure(numpy.ma.array([1, 2, 3], mask=[0, 1, 1])).sigma, 2)
         self.assertEqual(kkz.measure(numpy.zeros(0)).n, 0)
         self.assertRaises(ValueError, kkz.measure, numpy.arange(300))
+
+
+class Estimating(Case):
+    def test_agrees_with_the_command_for_a_path_and_for_bytes(self):
+        found = json.loads(self.kkz("--measure", "--estimate=5", "--algorithm=estimate", "--seed=3", "--json", "-q", "data"))
+        for series in (Path("data"), self.data):
+            result = kkz.estimate(series, 5, seed=3, always_sample=True)
+            self.assertEqual([getattr(result, key) for key in ("z", "z_low", "z_high", "algorithm")],
+                             [found[key] for key in ("z", "z_low", "z_high", "algorithm")])
+
+    def test_is_exact_where_that_is_cheap(self):
+        Path("empty").touch()
+        for series in (Path("data"), Path("empty"), [1.5, 2, 1.5, 2]):
+            result = kkz.estimate(series)
+            self.assertEqual((result.z_low, result.z_high, result.too_wide), (kkz.measure(series).z, result.z, False))
+        self.assertRaises(ValueError, kkz.estimate, b"a", 0)
+        self.assertRaises(FileNotFoundError, kkz.estimate, Path("gone"))
+        self.assertRaises(kkz.MemoryLimitError, kkz.estimate, b"a", memory_limit=1 << 20)

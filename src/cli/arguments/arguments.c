@@ -11,7 +11,8 @@
 #include <unistd.h>
 
 enum {
-    ENVIRONMENT_SIZE = 512
+    ENVIRONMENT_SIZE = 512,
+    ESTIMATE_PERCENT = 2,
 };
 
 typedef struct {
@@ -114,6 +115,9 @@ static bool act(parser *p, const option *given, const char *value)
         return set_number(p, given, value);
     case SET_MEMORY:
         return set_memory(p, given, value);
+    case SET_ESTIMATE:
+        p->asked->estimate = ESTIMATE_PERCENT;
+        return !value || parse_percent(given->name, value, &p->asked->estimate);
     case SET_RANGE:
         p->asked->ranged = true;
         return parse_range(value, &p->asked->range_start, &p->asked->range_length);
@@ -258,6 +262,13 @@ static const char *find_conflict(const settings *asked)
         {asked->json && task != LIST && task != MEASURE, "--json goes with -l or --measure"},
         {(asked->profile || asked->plot) && task != MEASURE,
          "--profile and --plot go with --measure"},
+        {asked->estimate > 0 && task != MEASURE, "--estimate goes with --measure"},
+        {asked->estimate > 0 && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
+         "--estimate gives only z; leave out --measure=all and --suffix-array"},
+        {asked->estimate > 0 && form != KKZ_AUTO && form != KKZ_ESTIMATE,
+         "with --estimate, --algorithm takes auto or estimate"},
+        {asked->estimate <= 0 && (asked->seed || form == KKZ_ESTIMATE),
+         "--seed and --algorithm=estimate go with --measure --estimate"},
         {asked->fasta && !exact,
          "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
         {asked->reference && task > RECOVER,

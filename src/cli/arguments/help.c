@@ -15,7 +15,7 @@ void print_help(void)
           "Usage: kkz [OPTION]... [FILE]...   With no FILE, or -, reads standard input.\n"
           "\n"
           "  -z compress   -d decompress   -t test   -l list   --recover a damaged archive\n"
-          "  --measure[=all]   --factorize   --unfactorize\n"
+          "  --measure[=all]  --estimate[=PERCENT] --seed=N  --factorize  --unfactorize\n"
           "\n"
           "  -1 ... -9    --fast ... --best (6)     -c, -o FILE  to standard output, FILE\n"
           "  -T N         threads (0: all cores)    -f           overwrite\n"

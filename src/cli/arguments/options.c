@@ -14,8 +14,8 @@ static const char *const filters[] = {
     "auto", "none",   "utf16", "fasta",  "x86", "arm64", "columns", "words",   "numbers", "deflate",
     "all",  "fields", "hex",   "base64", "tar", "jumps", "unwind",  "objects", NULL};
 static const char *const layouts[] = {"text", "u32", "u40", "u64", "vbyte", NULL};
-static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b", "kkp2s",
-                                         "kkp2n", "kkp2b", "pruned", NULL};
+static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b",    "kkp2s",
+                                         "kkp2n", "kkp2b", "pruned", "estimate", NULL};
 static const char *const checks[] = {"none", "crc32", "crc64", "sha256", NULL};
 
 /* clang-format off */
@@ -56,6 +56,8 @@ static const option own[] = {
     {"fasta",        0,   NO_VALUE,       SET_FLAG,    .argument = AT(fasta)},
     {"unpack",       0,   NO_VALUE,       SET_FLAG,    .argument = AT(unpack)},
     {"profile",      0,   OPTIONAL_VALUE, SET_PROFILE, .high = PARTS_MAX},
+    {"estimate",     0,   OPTIONAL_VALUE, SET_ESTIMATE, .argument = 0},
+    {"seed",         0,   NEEDS_VALUE,    SET_SIZE,    .argument = AT(seed), 0, UINT64_MAX},
     {"plot",         0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(plot)},
     {"json",         0,   NO_VALUE,       SET_FLAG,    .argument = AT(json)},
     {"progress",     0,   NO_VALUE,       SET_FLAG,    .argument = AT(progress)},

@@ -18,6 +18,7 @@ typedef enum {
     SET_WINDOW_LOG,
     SET_RANGE,
     SET_PROFILE,
+    SET_ESTIMATE,
     IGNORE,
     REFUSE, /* with `advice` */
 } option_action;

@@ -68,6 +68,17 @@ bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *si
     return true;
 }
 
+bool parse_percent(const char *name, const char *text, double *percent)
+{
+    char *end;
+    *percent = strtod(text, &end);
+    if (end == text + strspn(text, "0123456789.") && strcmp(end, *end ? "%" : "") == 0 &&
+        *percent >= 0.1 && *percent <= 100)
+        return true;
+    complain(NULL, "--%s takes a percentage from 0.1 to 100, not '%s'", name, text);
+    return false;
+}
+
 bool parse_range(const char *text, uint64_t *start, uint64_t *length)
 {
     char first[32];

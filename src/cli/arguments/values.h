@@ -11,6 +11,9 @@ bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high,
 /* A size, a percentage of what the process may have, or "max", which gives 0. */
 bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *size);
 
+/* A number from 0.1 to 100, which may end in %. */
+bool parse_percent(const char *name, const char *text, double *percent);
+
 /* START:LENGTH, where a length that is left out is UINT64_MAX. */
 bool parse_range(const char *text, uint64_t *start, uint64_t *length);
 

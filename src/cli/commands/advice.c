@@ -54,6 +54,7 @@ exit_status complain_of_memory(const job *task, kkz_status status)
                             ? "; set -M to what is really free"
                             : "");
     const remedy other = kind == COMPRESS ? smaller_blocks(task) : leaner_algorithm(task);
+    const bool estimable = kind == MEASURE && task->asked->estimate <= 0;
     remedy more = {""};
     if (needed <= kkz_default_memory_limit() && task->need_may_grow)
         more = (remedy){"raise -M"};
@@ -61,8 +62,9 @@ exit_status complain_of_memory(const job *task, kkz_status status)
         snprintf(more.text, sizeof more.text, "allow it with -M %s", memory_size(needed).text);
     else if (!*other.text)
         more = (remedy){"that is more than this process can have"};
-    return complain(name, "needs %s%" PRIu64 " MiB of memory, but the limit is %s; %s%s%s",
+    return complain(name, "needs %s%" PRIu64 " MiB of memory, but the limit is %s%s; %s%s%s",
                     task->need_may_grow ? "at least " : "", ((needed - 1) >> 20) + 1,
-                    readable_size(limit).text, more.text, *more.text && *other.text ? ", or " : "",
-                    other.text);
+                    readable_size(limit).text,
+                    estimable ? " (--estimate takes under 256 MiB for any size)" : "", more.text,
+                    *more.text && *other.text ? ", or " : "", other.text);
 }

@@ -1,4 +1,5 @@
 /* --measure: a row of a table or a JSON object for each file, and its profile if that is wanted. */
+#include "cli/commands/estimate.h"
 #include "cli/commands/whole_text.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/plot.h"
@@ -47,6 +48,27 @@ static void print_row(const job *task, const kkz_measures *m)
     print(&reports, "\n");
 }
 
+/* A tilde marks what is not exact. */
+static void print_estimated_row(const job *task, const kkz_z_estimate *e)
+{
+    static bool headed;
+    const kkz_measures *const m = &e->measures;
+    const char *const mark = m->algorithm == KKZ_ESTIMATE ? "~" : "";
+    char cells[3][64];
+    if (!headed || task->asked->profile)
+        print(&reports, "%13s %5s %12s %8s %25s file\n", "n", "sigma", "z", "n/z",
+              "95% interval of z");
+    headed = true;
+    snprintf(cells[0], sizeof cells[0], "%s%" PRIu64, mark, m->z);
+    snprintf(cells[1], sizeof cells[1], "%s%s", m->z ? mark : "",
+             m->z ? short_number((double)m->n / (double)m->z, 7).text : "-");
+    snprintf(cells[2], sizeof cells[2], "%" PRIu64 " to %" PRIu64, e->z_low, e->z_high);
+    print(&reports, "%13" PRIu64 " %5" PRIu32 " %12s %8s %25s ", m->n, m->sigma, cells[0], cells[1],
+          *mark ? cells[2] : "exact");
+    print_escaped(&reports, task->in->name, FOR_TERMINAL);
+    print(&reports, "\n");
+}
+
 static void begin_object(const job *task, const kkz_measures *m)
 {
     print(&reports, "{\"file\": \"");
@@ -65,23 +87,36 @@ static void begin_object(const job *task, const kkz_measures *m)
               m->h0, m->r, m->delta, m->lz76);
 }
 
-static void print_report(const job *task, const kkz_measures *measures, const profile *bars)
+/* The interval counts only with --estimate. */
+static exit_status report(const job *task, const kkz_z_estimate *result, const profiles *both)
 {
     const settings *const asked = task->asked;
     progress_end(true);
-    (asked->json ? begin_object : print_row)(task, measures);
+    if (asked->json)
+        begin_object(task, &result->measures);
+    else if (asked->estimate > 0)
+        print_estimated_row(task, result);
+    else
+        print_row(task, &result->measures);
+    if (asked->json && asked->estimate > 0)
+        print(&reports, ", \"z_low\": %" PRIu64 ", \"z_high\": %" PRIu64, result->z_low,
+              result->z_high);
     if (asked->profile)
-        (asked->json ? print_profile_json : print_profile_bars)(bars);
+        (asked->json ? print_profile_json : print_profile_bars)(&both->bars);
     if (asked->json)
         print(&reports, "}\n");
-}
-
-static exit_status write_plot(const job *task, const profile *plot, uint64_t z)
-{
+    if (!asked->plot)
+        return EXIT_OK;
     printer picture = {.write = output_write, .user = task->out};
     print_flush(&reports);
-    print_profile_svg(&picture, plot, task->in->name, z);
+    print_profile_svg(&picture, &both->plot, task->in->name, result->measures.z);
     return print_flush(&picture) ? EXIT_OK : EXIT_TROUBLE;
+}
+
+static bool open_profiles(const settings *asked, uint64_t n, profiles *both)
+{
+    return profile_open(&both->bars, n, asked->parts ? asked->parts : BAR_PARTS) &&
+           profile_open(&both->plot, n, asked->parts ? asked->parts : PLOT_PARTS);
 }
 
 static int count_phrase(void *user, uint64_t position, uint64_t length)
@@ -93,30 +128,55 @@ static int count_phrase(void *user, uint64_t position, uint64_t length)
 static exit_status measure_text(job *task, const whole_text *loaded, profiles *both)
 {
     const settings *const asked = task->asked;
-    const uint64_t n = loaded->text.size;
-    kkz_measures measures = {0};
-    if (!profile_open(&both->bars, n, asked->parts ? asked->parts : BAR_PARTS) ||
-        !profile_open(&both->plot, n, asked->parts ? asked->parts : PLOT_PARTS))
+    kkz_z_estimate result = {0};
+    if (!open_profiles(asked, loaded->text.size, both))
         return complain_of_errno(task->in->name, "measure", ENOMEM);
     const kkz_status status = kkz_measure(
         &loaded->text, asked->measures == KKZ_MEASURE_ALL ? KKZ_MEASURE_ALL : KKZ_MEASURE_LENGTHS,
-        &measures, asked->profile || asked->plot ? count_phrase : NULL, both, &task->library);
-    const exit_status result = conclude_text(task, loaded, status);
-    if (result != EXIT_OK)
-        return result;
-    print_report(task, &measures, &both->bars);
-    return asked->plot ? write_plot(task, &both->plot, measures.z) : EXIT_OK;
+        &result.measures, asked->profile || asked->plot ? count_phrase : NULL, both,
+        &task->library);
+    const exit_status outcome = conclude_text(task, loaded, status);
+    return outcome == EXIT_OK ? report(task, &result, both) : outcome;
+}
+
+static exit_status measure_exactly(job *task, profiles *both)
+{
+    whole_text loaded;
+    exit_status outcome = load_text(task, &loaded);
+    if (outcome == EXIT_OK)
+        outcome = measure_text(task, &loaded, both);
+    free_text(&loaded);
+    return outcome;
+}
+
+/* The library fills the plot's parts, and each bar is some of those. */
+static exit_status estimate(job *task, profiles *both)
+{
+    const settings *const asked = task->asked;
+    kkz_z_estimate result = {0};
+    if (!open_profiles(asked, UINT64_MAX, both))
+        return complain_of_errno(task->in->name, "measure", ENOMEM);
+    const kkz_z_request request = {.profile = both->plot.phrases,
+                                   .parts = asked->profile || asked->plot ? both->plot.parts : 0};
+    exit_status outcome = estimate_input(task, request, &result);
+    if (outcome != EXIT_OK)
+        return outcome;
+    profile_regroup(&both->plot, &both->bars, &result.measures);
+    outcome = report(task, &result, both);
+    print_flush(&reports);
+    if (result.too_wide && !asked->quiet)
+        complain(task->in->name,
+                 "the interval is wider than %g%% each way: the sample cannot narrow it further",
+                 asked->estimate);
+    return outcome;
 }
 
 exit_status measure(job *task)
 {
-    whole_text loaded;
     profiles both = {0};
-    exit_status result = load_text(task, &loaded);
-    if (result == EXIT_OK)
-        result = measure_text(task, &loaded, &both);
+    const exit_status outcome =
+        (task->asked->estimate > 0 ? estimate : measure_exactly)(task, &both);
     free(both.bars.phrases);
     free(both.plot.phrases);
-    free_text(&loaded);
-    return result;
+    return outcome;
 }

@@ -1,10 +1,8 @@
 #include "cli/commands/whole_text.h"
 
+#include "cli/commands/content.h"
 #include "cli/files/descriptors.h"
-#include "cli/files/foreign.h"
-#include "cli/files/sequence.h"
 #include "cli/files/signals.h"
-#include "cli/files/unpack.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 #include "cli/system.h"
@@ -13,18 +11,12 @@
 #include <string.h>
 #include <unistd.h>
 
-enum {
-    PORTION = 1 << 17
-};
-
 typedef struct {
     job *task;
     whole_text *loaded;
-    sequence_reader sequence;
     uint64_t expected;
     int scratch; /* takes the text in place of the memory, unless it is -1 */
     uint64_t size;
-    exit_status result;
 } loader;
 
 /* Whether the memory may follow what is left to sort, and not the text's size. */
@@ -72,15 +64,12 @@ static bool reserve(whole_text *loaded, uint64_t capacity)
     return true;
 }
 
-static exit_status add_text(loader *l, const uint8_t *bytes, size_t size)
+static exit_status add_text(void *user, const uint8_t *bytes, size_t size)
 {
+    loader *const l = user;
     whole_text *const loaded = l->loaded;
     const char *const name = l->task->in->name;
     l->size += size;
-    if (*l->sequence.fault) {
-        complain(name, "not sequence: %s", l->sequence.fault);
-        return EXIT_BAD_DATA;
-    }
     if (l->scratch >= 0)
         return write_all(l->scratch, bytes, size)
                    ? EXIT_OK
@@ -97,40 +86,6 @@ static exit_status add_text(loader *l, const uint8_t *bytes, size_t size)
     return EXIT_OK;
 }
 
-static int take_content(void *user, const void *data, size_t size)
-{
-    static uint8_t residues[PORTION + KEYWORD_SIZE];
-    loader *const l = user;
-    for (size_t done = 0, count; done < size && l->result == EXIT_OK; done += count) {
-        const uint8_t *const bytes = (const uint8_t *)data + done;
-        count = size - done < PORTION ? size - done : PORTION;
-        l->result = l->task->asked->fasta
-                        ? add_text(l, residues, read_sequence(&l->sequence, bytes, count, residues))
-                        : add_text(l, bytes, count);
-    }
-    return l->result != EXIT_OK;
-}
-
-static exit_status read_content(loader *l, const packing *format)
-{
-    job *const task = l->task;
-    kkz_options options = task->library;
-    kkz_status status = KKZ_OK;
-    uint8_t last[2 * KEYWORD_SIZE];
-    options.progress = NULL;
-    task->need_may_grow = format != NULL;
-    if (format)
-        status = unpack(format, task->in, take_content, l, &options);
-    else
-        input_feed(task->in, take_content, l);
-    if (l->result == EXIT_OK)
-        l->result = conclude(task, status);
-    task->need_may_grow = false;
-    if (l->result == EXIT_OK && task->asked->fasta)
-        return add_text(l, last, end_sequence(&l->sequence, last));
-    return l->result;
-}
-
 static int keep_last_words(void *user, const void *data, size_t size)
 {
     whole_text *const loaded = user;
@@ -140,7 +95,7 @@ static int keep_last_words(void *user, const void *data, size_t size)
     return 0;
 }
 
-static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
+exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
 {
     printer words = {.write = keep_last_words, .user = loaded};
     if (size == 0)
@@ -148,8 +103,9 @@ static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t st
     errno = ENOMEM;
     void *const mapping =
         start + size <= PTRDIFF_MAX ? map_file(file, (size_t)(start + size)) : NULL;
-    if (!mapping)
-        return complain_of_errno(task->in->name, "map it", errno);
+    if (!mapping) /* an estimate can do without */
+        return task->asked->estimate > 0 ? EXIT_OK
+                                         : complain_of_errno(task->in->name, "map it", errno);
     loaded->mapping = mapping;
     loaded->mapping_size = (size_t)(start + size);
     loaded->text.bytes = (const uint8_t *)mapping + start;
@@ -181,7 +137,7 @@ static exit_status read_text(job *task, whole_text *loaded, const packing *forma
         return complain_of_errno(in->name, "make a file in $TMPDIR or /var/tmp", errno);
     exit_status result = mapped ? EXIT_OK : check_memory(task, l.expected);
     if (result == EXIT_OK)
-        result = read_content(&l, format);
+        result = read_content(task, format, add_text, &l);
     reserve(loaded, (uint64_t)loaded->text.size + 1);
     loaded->text.bytes = loaded->bytes;
     if (mapped && result == EXIT_OK)
@@ -191,35 +147,14 @@ static exit_status read_text(job *task, whole_text *loaded, const packing *forma
     return result;
 }
 
-/* Refuses, or warns of, what is compressed and will not be unpacked. */
-static exit_status check_packing(const job *task, const packing *format)
-{
-    const settings *const asked = task->asked;
-    const foreign_format *const other = format ? NULL : find_foreign_format(task->in);
-    const bool unpacking = asked->fasta || asked->unpack;
-    char rest[40];
-    snprintf(rest, sizeof rest, " | kkz --%s%s", asked->task == MEASURE ? "measure" : "factorize",
-             asked->fasta ? " --fasta" : "");
-    if (other && unpacking)
-        return complain_of_format(task->in, other, "cannot be unpacked", rest);
-    if (other && !asked->quiet)
-        complain_of_format(task->in, other, "taken as it is", rest);
-    if (format && !unpacking && !asked->quiet)
-        complain(task->in->name,
-                 "taken as it is: it is in the %s format; use --unpack for its content",
-                 packing_name(format));
-    return EXIT_OK;
-}
-
 exit_status load_text(job *task, whole_text *loaded)
 {
     const char *const suffix_array = task->asked->suffix_array;
     *loaded = (whole_text){.suffix_array = {.descriptor = -1}};
-    if (!input_peek(task->in))
-        return EXIT_TROUBLE;
-    const packing *const format = find_packing(task->in);
-    if (check_packing(task, format) != EXIT_OK)
-        return EXIT_BAD_DATA;
+    const packing *format;
+    const exit_status found = find_content(task, &format);
+    if (found != EXIT_OK)
+        return found;
     if (suffix_array) {
         if (!input_open(&loaded->suffix_array, suffix_array, false) ||
             !input_as_source(&loaded->suffix_array, &loaded->source))
@@ -229,8 +164,7 @@ exit_status load_text(job *task, whole_text *loaded)
         loaded->text.suffix_array_file = &loaded->source;
         progress_begin(task->asked, task->in->name, input_size(task->in));
     }
-    const exit_status result =
-        read_text(task, loaded, task->asked->fasta || task->asked->unpack ? format : NULL);
+    const exit_status result = read_text(task, loaded, format);
     progress_set_total(loaded->text.size);
     return result;
 }

@@ -20,6 +20,9 @@ typedef struct {
 exit_status load_text(job *task, whole_text *loaded);
 void free_text(whole_text *loaded);
 
+/* Makes the text that part of an open file, without reading it. */
+exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size);
+
 /* As conclude, but blames the suffix array for its own faults, and fails if a mapped file has
  * changed. */
 exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status status);

@@ -9,7 +9,7 @@ _kkz() {
         option=
     fi
     case $option in
-    --algorithm) choices='auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned' ;;
+    --algorithm) choices='auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate' ;;
     --filter) choices='auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects' ;;
     --phrases) choices='text u32 u40 u64 vbyte' ;;
     --measure) choices=all ;;
@@ -18,7 +18,7 @@ _kkz() {
         --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
         --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
         --output-limit --block-size --window --algorithm --filter --patch-from --verify --range --phrases
-        --suffix-array --fasta --unpack --profile --plot --json --progress --no-progress'
+        --suffix-array --fasta --unpack --estimate --seed --profile --plot --json --progress --no-progress'
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }
 

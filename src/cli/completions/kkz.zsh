@@ -30,7 +30,7 @@ _arguments -s -S \
     '--output-limit=[the most that decoding may produce]:size:' \
     '--block-size=[novel bytes sorted at once]:size:' \
     '--window=[reach of a far copy]:size:' \
-    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned)' \
+    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate)' \
     '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects)' \
     '--patch-from=[the earlier version that a patch is against]:file:_files' \
     '--verify[decode what was written]' \
@@ -40,6 +40,8 @@ _arguments -s -S \
     '--fasta[measure the residues only]' \
     '--unpack[measure the content of a compressed file]' \
     '--profile=-[n/z along the file]::parts:' \
+    '--estimate=-[estimate z, in fixed memory]::percent:' \
+    '--seed=[draw another sample for the estimate]:number:' \
     '--plot=[draw the profile as SVG]:file:_files' \
     '--json[print JSON]' \
     '--progress[show progress]' \

@@ -154,6 +154,14 @@ bool input_as_source(input *in, kkz_source *source)
     return true;
 }
 
+bool input_rewind(input *in)
+{
+    in->read = in->head_size = 0;
+    in->ended = false;
+    return (lseek(in->descriptor, (off_t)in->start, SEEK_SET) >= 0 || fail(in, "seek")) &&
+           input_peek(in);
+}
+
 bool input_is_unwritten(const input *in)
 {
     struct stat now;

@@ -43,6 +43,9 @@ bool input_feed(input *in, kkz_write_fn take, void *user);
 /* For reading at any offset. What cannot seek is first copied to an unlinked file. */
 bool input_as_source(input *in, kkz_source *source);
 
+/* Goes back to the start of what has been made a source, and peeks. */
+bool input_rewind(input *in);
+
 /* An unlinked file in $TMPDIR or /var/tmp, or -1 with the cause in errno. Prints nothing. */
 int open_scratch_file(void);
 

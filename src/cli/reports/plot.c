@@ -141,15 +141,15 @@ static void print_axes(printer *to, uint64_t n, scale s)
 }
 
 /* A long name loses its start, at a whole character. */
-static void print_title(printer *to, const char *name, uint64_t n, uint64_t z)
+static void print_title(printer *to, const char *name, uint64_t n, uint64_t z, bool estimated)
 {
     const char *shown = name + (strlen(name) > NAME_SIZE_MAX ? strlen(name) - NAME_SIZE_MAX : 0);
     while (shown > name && (uint8_t)*shown >> 6 == 2)
         shown++;
     print(to, "<text x=\"20\" y=\"26\" font-size=\"16\">%s", shown > name ? "&#8230;" : "");
     print_escaped(to, shown, FOR_XML);
-    print(to, "</text>\n<text x=\"20\" y=\"48\" font-size=\"16\">n = %" PRIu64 ", z = %" PRIu64, n,
-          z);
+    print(to, "</text>\n<text x=\"20\" y=\"48\" font-size=\"16\">n = %" PRIu64 ", %sz = %" PRIu64,
+          n, estimated ? "estimated " : "", z);
     if (z)
         print(to, ", n/z = %.2f", (double)n / (double)z);
     print(to, "</text>\n");
@@ -164,7 +164,7 @@ void print_profile_svg(printer *to, const profile *counts, const char *name, uin
           "font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n"
           "<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
           WIDTH, HEIGHT, WIDTH, HEIGHT);
-    print_title(to, name, counts->n, z);
+    print_title(to, name, counts->n, z, counts->estimated);
     print_axes(to, counts->n, s);
     print(to, "<path fill=\"#2b6cb0\" d=\"M%d %d", LEFT, BOTTOM);
     for (size_t part = 0; part < counts->parts; part++)

@@ -32,6 +32,21 @@ int profile_add(void *user, uint64_t position, uint64_t length)
     return 0;
 }
 
+void profile_regroup(profile *fine, profile *coarse, const kkz_measures *measures)
+{
+    profile *const both[] = {fine, coarse};
+    for (size_t i = 0; i < COUNT_OF(both); i++) {
+        both[i]->n = measures->n;
+        both[i]->parts = both[i]->parts < measures->n ? both[i]->parts : (size_t)measures->n;
+        both[i]->estimated = measures->algorithm == KKZ_ESTIMATE;
+    }
+    for (size_t part = 0; part < fine->parts; part++) {
+        while (part_start(fine, part) >= part_start(coarse, coarse->part + 1))
+            coarse->part++;
+        coarse->phrases[coarse->part] += fine->phrases[part];
+    }
+}
+
 double part_novelty(const profile *counts, size_t part)
 {
     return (double)counts->phrases[part] /
@@ -49,7 +64,8 @@ double greatest_novelty(const profile *counts)
 void print_profile_bars(const profile *counts)
 {
     const double greatest = greatest_novelty(counts);
-    print(&reports, "\n%12s %10s %10s  %s\n", "from", "z", "n/z", "novelty (z/n)");
+    print(&reports, "\n%12s %10s %10s  %s\n", "from", "z", "n/z",
+          counts->estimated ? "novelty (z/n), all estimated" : "novelty (z/n)");
     for (size_t part = 0; part < counts->parts; part++) {
         const double novelty = part_novelty(counts, part);
         print(&reports, "%12s %10" PRIu64, readable_size(part_start(counts, part)).text,

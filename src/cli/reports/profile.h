@@ -9,6 +9,7 @@ typedef struct {
     uint64_t n;
     size_t parts; /* at most n */
     uint64_t *phrases;
+    bool estimated;
     /* While counting. */
     uint64_t position;
     size_t part;
@@ -19,6 +20,10 @@ bool profile_open(profile *counts, uint64_t n, uint64_t parts);
 
 /* A kkz_phrase_fn. */
 int profile_add(void *user, uint64_t position, uint64_t length);
+
+/* For two profiles that were opened before n was known, of which the library has filled the `fine`
+ * one. Each of its parts lies within one of the other's. */
+void profile_regroup(profile *fine, profile *coarse, const kkz_measures *measures);
 
 /* `part` may be `parts`, for the end. */
 uint64_t part_start(const profile *counts, size_t part);

@@ -33,6 +33,7 @@ static struct {
     int drawn; /* columns on the screen */
     operation task;
     bool verbose;
+    bool by_reading; /* the work keeps pace with it */
     /* The current file; `name` is NULL between files. */
     const char *name;
     tally file;
@@ -58,8 +59,8 @@ static double now(void)
 static double estimate_done(void)
 {
     const bool exact = meter.task == MEASURE || meter.task == FACTORIZE;
-    if (!exact && meter.task != COMPRESS)
-        return (double)(meter.task == UNFACTORIZE ? meter.file.read : meter.done);
+    if (meter.by_reading || (!exact && meter.task != COMPRESS))
+        return (double)(meter.by_reading ? meter.file.read : meter.done);
     const double waiting = (double)meter.file.read - (double)meter.done;
     const double sorted = (now() - meter.reported) * SORT_BYTES_PER_SECOND;
     const double guess =
@@ -182,6 +183,7 @@ void progress_begin(const settings *asked, const char *name, uint64_t total)
 {
     pthread_mutex_lock(&meter.lock);
     meter.task = asked->task;
+    meter.by_reading = asked->task == UNFACTORIZE || asked->estimate > 0;
     meter.verbose = asked->verbose && !asked->quiet && (asked->file_count > 1 || asked->recursive);
     meter.name = name;
     meter.total = total;

@@ -1,6 +1,9 @@
 /* The functions that take a whole buffer. */
 #include "python/extension/module.h"
 
+#include <errno.h>
+#include <unistd.h>
+
 PyObject *compress(PyObject *module, PyObject *arguments)
 {
     (void)module;
@@ -83,6 +86,50 @@ PyObject *measure(PyObject *module, PyObject *arguments)
                          (unsigned long long)m.z, kkz_algorithm_name(m.algorithm), m.seconds_sort,
                          m.seconds_factorize, m.h0, (unsigned long long)m.r, m.delta,
                          (unsigned long long)m.lz76);
+}
+
+static int feed_file(void *user, kkz_write_fn write, void *write_user)
+{
+    uint8_t bytes[1 << 15];
+    for (off_t done = 0;;) {
+        const ssize_t count = pread(*(const int *)user, bytes, sizeof bytes, done);
+        if (count == 0 || (count < 0 && errno != EINTR))
+            return count < 0;
+        if (count > 0 && write(write_user, bytes, (size_t)count) != 0)
+            return 1;
+        done += count > 0 ? count : 0;
+    }
+}
+
+/* With a descriptor, the passes read that, and leave a mapping of it untouched. */
+PyObject *estimate(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    job *work;
+    Py_buffer data;
+    int file;
+    int sampled;
+    unsigned long long seed;
+    kkz_z_request request = {.user = &file};
+    kkz_z_estimate e = {0};
+    if (!PyArg_ParseTuple(arguments, "O&y*idKp", to_job, &work, &data, &file, &request.percent,
+                          &seed, &sampled))
+        return NULL;
+    request.feed = file >= 0 ? feed_file : NULL;
+    request.bytes = data.buf;
+    request.size = (size_t)data.len;
+    request.seed = seed;
+    work->options.algorithm = sampled ? KKZ_ESTIMATE : KKZ_AUTO;
+    const bool done =
+        begin_call(work) && end_call(work, kkz_estimate_z(&request, &e, &work->options));
+    PyBuffer_Release(&data);
+    if (!done)
+        return NULL;
+    const kkz_measures m = e.measures;
+    return Py_BuildValue("(KIKsdd)(KKI)", (unsigned long long)m.n, (unsigned int)m.sigma,
+                         (unsigned long long)m.z, kkz_algorithm_name(m.algorithm), m.seconds_sort,
+                         m.seconds_factorize, (unsigned long long)e.z_low,
+                         (unsigned long long)e.z_high, (unsigned int)e.too_wide);
 }
 
 PyObject *factorize(PyObject *module, PyObject *arguments)

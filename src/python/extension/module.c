@@ -5,6 +5,7 @@ static PyMethodDef functions[] = {
     {"original_size", original_size, METH_VARARGS, NULL},
     {"decompress", decompress, METH_VARARGS, NULL},
     {"measure", measure, METH_VARARGS, NULL},
+    {"estimate", estimate, METH_VARARGS, NULL},
     {"factorize", factorize, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

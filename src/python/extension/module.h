@@ -63,6 +63,7 @@ PyObject *compress(PyObject *module, PyObject *arguments);
 PyObject *original_size(PyObject *module, PyObject *arguments);
 PyObject *decompress(PyObject *module, PyObject *arguments);
 PyObject *measure(PyObject *module, PyObject *arguments);
+PyObject *estimate(PyObject *module, PyObject *arguments);
 PyObject *factorize(PyObject *module, PyObject *arguments);
 
 #endif

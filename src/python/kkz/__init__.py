@@ -4,10 +4,10 @@ from ._errors import (CorruptError, ForeignError, KKZError, MemoryLimitError, Ou
                       UnsupportedError, WrongReferenceError)
 from ._file import KKZFile, open
 from ._kkz import version as __version__
-from ._measures import AllMeasures, Measures, factorize, measure
+from ._measures import AllMeasures, Estimate, Measures, estimate, factorize, measure
 
 __all__ = [
-    "AllMeasures", "CorruptError", "ForeignError", "KKZError", "KKZFile", "Measures", "MemoryLimitError",
+    "AllMeasures", "CorruptError", "Estimate", "ForeignError", "KKZError", "KKZFile", "Measures", "MemoryLimitError",
     "OutputLimitError", "TruncatedError", "UnsupportedError", "WrongReferenceError", "__version__", "compress",
-    "decompress", "factorize", "measure", "open",
+    "decompress", "estimate", "factorize", "measure", "open",
 ]

@@ -4,12 +4,13 @@ from __future__ import annotations
 import math
 import mmap
 import os
+import stat
 import struct
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
 from . import _kkz
-from ._jobs import interruptibly, make_job
+from ._jobs import interruptibly, make_job, whole_number
 from ._symbols import Series, symbols_of
 
 
@@ -36,6 +37,14 @@ class AllMeasures(Measures):
     lz76_normalized: float | None
 
 
+@dataclass(frozen=True)
+class Estimate(Measures):
+    """Those of `--measure --estimate`. z is exact unless `algorithm` is "estimate"."""
+    z_low: int
+    z_high: int
+    too_wide: bool  # the interval is wider than was asked for
+
+
 @overload
 def measure(series: Series, all: Literal[True], *, threads: int | None = None, memory_limit: int | None = None) -> AllMeasures:
     ...
@@ -57,6 +66,36 @@ def measure(series: Series, all: bool = False, *, threads: int | None = None, me
     if not all:
         return Measures(*basic)
     return AllMeasures(*basic, h0, r, delta, lz76, lz76 * math.log(n) / (n * math.log(max(sigma, 2))) if n else None)
+
+
+def mapping_of(file: int) -> bytes | mmap.mmap:
+    """It serves only an exact count, so an estimate can do without."""
+    try:
+        return mmap.mmap(file, 0, access=mmap.ACCESS_READ)
+    except (OSError, OverflowError):
+        return b""
+
+
+def estimate(series: Series, percent: float = 2, *, seed: int = 0, always_sample: bool = False, threads: int | None = None,
+             memory_limit: int | None = None) -> Estimate:
+    """Estimates z of what `measure` takes, in 256 MiB, with a 95% interval that aims at `percent` each way."""
+    if not 0.1 <= percent <= 100:
+        raise ValueError(f"percent must be from 0.1 to 100, not {percent}")
+    seed = whole_number("seed", seed, 0)
+    job = make_job(threads=threads, memory_limit=memory_limit)
+    status = os.stat(series) if isinstance(series, os.PathLike) else None
+    size = status.st_size if status and stat.S_ISREG(status.st_mode) else 0
+    text = b"" if size else symbols_of(series).text
+
+    def run() -> tuple[tuple[int, int, int, str, float, float], tuple[int, int, int]]:
+        if not size or not isinstance(series, os.PathLike):
+            return _kkz.estimate(job, text, -1, percent, seed, always_sample)
+        with open(series, "rb") as source:
+            return _kkz.estimate(job, mapping_of(source.fileno()), source.fileno(), percent, seed, always_sample)
+
+    (n, sigma, z, algorithm, picking, counting), (low, high, too_wide) = interruptibly(job, size or len(text), run)
+    file = os.fsdecode(series) if isinstance(series, os.PathLike) else None
+    return Estimate(file, n, sigma, z, n / z if z else None, algorithm, picking, counting, low, high, bool(too_wide))
 
 
 def factorize(series: Series, *, threads: int | None = None, memory_limit: int | None = None) -> list[tuple[Any, int]]:
