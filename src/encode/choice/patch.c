@@ -252,7 +252,7 @@ static void use_reference(patcher *p)
                        tried / 8 * 9 > best.novel && best.sizes[0] < SIZE_MAX;
     const bool by_parser = !lines_suffice && !noise && (p->stage->lines.table.data || !few_novel) &&
                            tried > size / (size <= SOON_SORTED_MAX ? TINY_SHARE : SMALL_SHARE);
-    if (noise || best.sizes[0] <= best.sizes[1])
+    if (noise || (best.sizes[0] <= best.sizes[1] && tried < SIZE_MAX))
         write_way(p, &best.block, false, few_novel);
     if (best.sizes[1] / 8 * 7 < best.sizes[0] && best.novel > 0 && !noise &&
         (!by_parser || best.novel <= size / 2))
