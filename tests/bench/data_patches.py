@@ -82,6 +82,7 @@ def scaling(scratch: Path) -> None:
 
     rows = []
     for make in (shifted, widened):
-        small, large = (measure(*make(count), scratch)[1] for count in (160000, 1600000))
-        rows.append([make.__name__, f"{small:.2f}", f"{large:.2f}", f"{large / small:.1f}"])
-    table("Patches of ten times the size", ["", "Seconds for 2 MB", "For 20 MB", "Times as long"], rows)
+        small, large = (measure(*make(count), scratch) for count in (160000, 1600000))
+        rows.append([make.__name__, *(f"{size:,}; {seconds:.2f}" for size, seconds in (small, large)),
+                     f"{large[1] / small[1]:.1f}"])
+    table("Patches of ten times the size", ["", "Bytes and seconds for 2 MB", "For 20 MB", "Times as long"], rows)

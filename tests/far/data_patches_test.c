@@ -62,7 +62,7 @@ static blob events(uint64_t shift)
 {
     blob all = {0};
     uint64_t state = 1;
-    for (uint64_t i = 0; i < 60000; i++) {
+    for (uint64_t i = 0; i < 500000; i++) {
         blob_add_integer(&all, draw(&state, UINT32_MAX), 4);
         blob_add_integer(&all, draw(&state, UINT32_MAX), 4);
         blob_add_integer(&all, 1700000000 + 60 * i + shift, 4);

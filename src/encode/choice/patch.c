@@ -149,20 +149,34 @@ static void write_in_earnest(patcher *p, block_writer *block)
     kkz_block_writer_free(block);
 }
 
-/* Only a text that has hardly a copy from the reference can be told so at a glance: by whether its
- * estimate falls when the prefix goes before it. */
+/* Whether copies of that style take a share of the text from before the block. */
+static bool finds_copies(const patcher *p, copy_style style)
+{
+    block_writer block = with_copies(p, style);
+    size_t copied = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, block.tables.pieces); i++) {
+        const piece copy = ITEMS(piece, block.tables.pieces)[i];
+        copied += source_of(copy.type, copy.key, p->stage->far.history + copy.start) <
+                          p->stage->far.history
+                      ? copy.length
+                      : 0;
+    }
+    const bool found = copied > block.tables.text_size / TINY_SHARE;
+    kkz_block_writer_free(&block);
+    return found;
+}
+
+/* The estimator cannot follow short copies from far away, so it is asked only where no style finds
+ * any: whether the text's estimate falls when the prefix goes before it. */
 static bool is_unrelated(const patcher *p)
 {
+    if (p->bare->recipe.size > 0 || current_text(p->stage).size < HEAD_MIN ||
+        finds_copies(p, COPIES_LONG) || finds_copies(p, COPIES_OF_LINES) ||
+        finds_copies(p, COPIES_OF_RECORDS) || finds_copies(p, COPIES_USUAL))
+        return false;
     block_writer block = with_copies(p, COPIES_LONG);
     const block_tables *const tables = &block.tables;
-    bool copied = p->bare->recipe.size > 0 || tables->text_size < HEAD_MIN;
-    for (size_t i = 0; i < ITEM_COUNT(piece, p->stage->far.copies); i++) {
-        const piece copy = ITEMS(piece, p->stage->far.copies)[i];
-        copied |= source_of(copy.type, copy.key, p->stage->far.history + copy.start) <
-                  p->stage->far.history;
-    }
-    if (!copied)
-        gather(p, true, &block);
+    gather(p, true, &block);
     bool unrelated = block.novel.data && !kkz_block_lacks_memory(&block) &&
                      tables->prefix_size >= tables->reference.text_size;
     if (unrelated) {
@@ -179,15 +193,20 @@ static bool is_unrelated(const patcher *p)
     return unrelated;
 }
 
-/* One that leaves as many novel bytes as its `rival` in no fewer rows is not tried. */
+/* It is not tried if it is no better than its `rival`, or if it has hardly a copy and is not the
+ * last resort. */
 static way try_way(const patcher *p, copy_style style, const way *rival)
 {
     way tried = {.block = with_copies(p, style), .sizes = {SIZE_MAX, SIZE_MAX}};
     tried.novel = uncopied_size(&tried.block.tables);
-    if (tried.novel == rival->novel && tried.novel > HEAD_MIN &&
+    if (rival->sizes[0] < SIZE_MAX && tried.novel == rival->novel && tried.novel > HEAD_MIN &&
         tried.block.tables.pieces.size >= rival->block.tables.pieces.size)
         return tried;
-    for (size_t prefixed = 0; prefixed < 2; prefixed++) {
+    if (tried.novel > tried.block.tables.text_size / 16 * 15 &&
+        (style == COPIES_OF_LINES ||
+         (rival->sizes[0] < SIZE_MAX && rival->novel < tried.novel / 2)))
+        return tried;
+    for (size_t prefixed = 0; prefixed < 1U + (tried.novel > 0); prefixed++) {
         block_writer block = twin_of(p, &tried.block);
         gather(p, prefixed, &block);
         tried.sizes[prefixed] = try_quickly(p, &block);
@@ -220,7 +239,7 @@ static way find_best_way(const patcher *p, bool *lines_suffice)
     *lines_suffice = false;
     if (p->stage->lines.table.data) {
         best = try_way(p, COPIES_OF_LINES, &best);
-        *lines_suffice = best.novel <= trial_size(&best) / 4;
+        *lines_suffice = trial_size(&best) < SIZE_MAX && best.novel <= trial_size(&best) / 4;
         moved = best.novel <= size / FEW_NOVEL_SHARE &&
                 ITEM_COUNT(piece, best.block.tables.pieces) > size / MOVED_LENGTH_MAX;
     }
