@@ -1,6 +1,7 @@
 #include "encode/pipeline.h"
 
 #include "encode/choice/patch.h"
+#include "encode/stages/step.h"
 
 /* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
@@ -64,9 +65,7 @@ static uint32_t grant_analysers(void *user, uint32_t wanted)
 
 static block_load load_of(const pipeline *p)
 {
-    return (block_load){novel_size(&p->copies),
-                        ITEM_COUNT(piece, p->copies.far.copies) +
-                            kkz_count_side_rows(&p->text.side),
+    return (block_load){novel_size(&p->copies), row_count(&p->text, &p->copies),
                         recipe_size(&p->deflate)};
 }
 
@@ -142,16 +141,6 @@ static void place_group(pipeline *p, const group *g)
     check_memory(p, !p->blocks.original.failed);
 }
 
-/* A step's way through the last two stages. Only the later steps of a long group can find the
- * block's rows used up, and they pass as they are. */
-static bool add_step(pipeline *p, stream step)
-{
-    const size_t first = p->copies.window.size;
-    const bool room = load_of(p).rows < ROWS_ENOUGH;
-    return kkz_text_filter(&p->text, step, room, &p->copies.window) &&
-           (!room || kkz_copies_search(&p->copies, first));
-}
-
 /* The stages, in order: unpack deflate, cut blocks, filter the text, and find far copies. Where
  * `place_group` ends a block, `kkz_write_block` goes on with it. */
 static void run_stages(pipeline *p, stream input)
@@ -161,7 +150,7 @@ static void run_stages(pipeline *p, stream input)
         place_group(p, &g);
         for (stream step; (step = take_front(&g.unpacked, p->sizes.step)).size > 0 &&
                           grow_window(p, step.size);) {
-            check_memory(p, add_step(p, step));
+            check_memory(p, add_step(&p->text, &p->copies, step));
             kkz_write_queue_poll(&p->queue);
             kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
         }

@@ -47,30 +47,27 @@ static phrase_span parse_stretch(parser *p, const stripe *s, size_t start, size_
     return (phrase_span){s->text, start, p->path.phrases, p->path.count};
 }
 
-/* Parses the next stretch as often as the level asks. The adaptive model could not forget a trial,
- * so it parses once. */
-static phrase_span parse_in_passes(parser *p, const stripe *s)
+/* The first stretch is priced by a trial on its own start. The adaptive model could not forget a
+ * trial, so it does without. */
+static phrase_span parse_next(parser *p, const stripe *s)
 {
     const size_t start = p->path.position;
     const path_state state = p->path.state;
-    const bool warm_up = start == s->start && !s->effort->learned_prices;
-    const uint32_t passes = s->effort->passes + (uint32_t)warm_up;
-    phrase_span span = parse_stretch(p, s, start, warm_up ? WARM_UP_BYTES : STRETCH, state);
-    for (uint32_t pass = 1; pass < passes && !s->effort->learned_prices; pass++) {
+    if (start == s->start && !s->effort->learned_prices) {
+        const phrase_span span = parse_stretch(p, s, start, WARM_UP_BYTES, state);
         phrase_state counted = p->counted;
         p->trial = p->counts;
         kkz_count_phrases(&p->trial, &counted, span);
         kkz_price_streams(&p->path.table, &p->trial, s->effort->nice);
-        span = parse_stretch(p, s, start, STRETCH, state);
     }
-    return span;
+    return parse_stretch(p, s, start, STRETCH, state);
 }
 
 static kkz_status parse(parser *p, stripe *s)
 {
     reprice(p, s);
     while (p->path.position < s->end) {
-        const phrase_span span = parse_in_passes(p, s);
+        const phrase_span span = parse_next(p, s);
         if (s->effort->learned_prices)
             kkz_learn(&p->learning, span);
         else

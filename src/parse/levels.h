@@ -21,7 +21,6 @@ typedef struct {
     uint8_t spacing_log; /* lazy: one suffix in 2^spacing_log is sorted */
     bool channels;       /* channel filters are tried, which takes as long as a lazy parse */
     uint8_t code_stride; /* a filter of machine code is weighed on one part in this many */
-    uint8_t passes;      /* parses of each stretch, each priced by the one before */
     uint8_t dense;       /* a match is tried at every length up to this, and then only whole */
     uint16_t nice;       /* a match this long is taken at once */
     uint16_t

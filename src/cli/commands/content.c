@@ -74,7 +74,6 @@ exit_status read_content(job *task, const packing *format, text_fn take, void *u
     kkz_status status = KKZ_OK;
     uint8_t last[2 * KEYWORD_SIZE];
     options.progress = NULL;
-    options.algorithm = KKZ_AUTO;
     task->need_may_grow = format != NULL;
     if (format)
         status = unpack(format, task->in, take_content, &r, &options);

@@ -60,7 +60,7 @@ exit_status estimate_input(job *task, kkz_z_request request, kkz_z_estimate *res
         return outcome != EXIT_OK ? outcome : EXIT_TROUBLE;
     f.size = source.size;
     if (!f.format && !asked->fasta && may_map(source.size))
-        map_text(task, &mapped, task->in->descriptor, task->in->start, source.size);
+        try_mapping(task, &mapped, task->in->descriptor, task->in->start, source.size);
     request = (kkz_z_request){feed,
                               &f,
                               mapped.text.bytes,

@@ -95,17 +95,16 @@ static int keep_last_words(void *user, const void *data, size_t size)
     return 0;
 }
 
-exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
+bool try_mapping(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
 {
     printer words = {.write = keep_last_words, .user = loaded};
     if (size == 0)
-        return EXIT_OK;
+        return true;
     errno = ENOMEM;
     void *const mapping =
         start + size <= PTRDIFF_MAX ? map_file(file, (size_t)(start + size)) : NULL;
-    if (!mapping) /* an estimate can do without */
-        return task->asked->estimate > 0 ? EXIT_OK
-                                         : complain_of_errno(task->in->name, "map it", errno);
+    if (!mapping)
+        return false;
     loaded->mapping = mapping;
     loaded->mapping_size = (size_t)(start + size);
     loaded->text.bytes = (const uint8_t *)mapping + start;
@@ -116,7 +115,14 @@ exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, ui
     print(&words, ": shrank or became unreadable while it was read\n");
     print_flush(&words);
     catch_mapping_faults(loaded->last_words);
-    return EXIT_OK;
+    return true;
+}
+
+static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
+{
+    return try_mapping(task, loaded, file, start, size)
+               ? EXIT_OK
+               : complain_of_errno(task->in->name, "map it", errno);
 }
 
 /* A file that is too large to sort is mapped, or its residues are, as pruning may leave little. */

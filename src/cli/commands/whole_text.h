@@ -20,8 +20,9 @@ typedef struct {
 exit_status load_text(job *task, whole_text *loaded);
 void free_text(whole_text *loaded);
 
-/* Makes the text that part of an open file, without reading it. */
-exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size);
+/* Makes the text that part of an open file, without reading it. Prints nothing, and leaves
+ * the cause of a failure in errno. */
+bool try_mapping(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size);
 
 /* As conclude, but blames the suffix array for its own faults, and fails if a mapped file has
  * changed. */

@@ -1,7 +1,7 @@
 #include "encode/choice/patch.h"
 
 #include "encode/stages/prefix.h"
-#include "encode/stages/text.h"
+#include "encode/stages/step.h"
 
 enum {
     TRIAL_LEVEL = 2,     /* the fastest that has all the filters */
@@ -300,13 +300,8 @@ static void give_own_text(const patcher *p, stream bytes, block_writer *block)
     text_stage text;
     kkz_text_start(&text, work, &copies.reference);
     bool sound = kkz_copies_start_frame(&copies) && kkz_buffer_reserve(&copies.window, bytes.size);
-    while (sound && bytes.size > 0 && !is_stopped(work)) {
-        const size_t first = copies.window.size;
-        const bool room =
-            ITEM_COUNT(piece, copies.far.copies) + kkz_count_side_rows(&text.side) < ROWS_ENOUGH;
-        sound = kkz_text_filter(&text, take_front(&bytes, sizes.step), room, &copies.window) &&
-                (!room || kkz_copies_search(&copies, first));
-    }
+    while (sound && bytes.size > 0 && !is_stopped(work))
+        sound = add_step(&text, &copies, take_front(&bytes, sizes.step));
     kkz_text_end_block(&text, &block->tables);
     if (kkz_check(work, !sound       ? KKZ_OUT_OF_MEMORY
                         : bytes.size ? KKZ_CANCELLED

@@ -112,14 +112,15 @@ static void extend_copies(const copy_stage *s, copy_style style, size_t rows, bl
 size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *block)
 {
     block_tables *const tables = &block->tables;
-    const size_t rows = style == COPIES_USUAL ? ROWS_ENOUGH : 2 * ROWS_ENOUGH;
+    const size_t most = style == COPIES_USUAL ? ROWS_ENOUGH : 2 * ROWS_ENOUGH;
+    const size_t rows = most - min_size(most, kkz_count_side_rows(&tables->side));
     if (style == COPIES_OF_LINES && s->lines.table.data)
-        kkz_copy_lines(s->window.data, s->far.history, s->window.size, &s->lines,
-                       rows - min_size(rows, kkz_count_side_rows(&tables->side)), &tables->pieces);
+        kkz_copy_lines(s->window.data, s->far.history, s->window.size, &s->lines, rows,
+                       &tables->pieces);
     else
         list_exact(s, style, &tables->pieces);
     if ((style == COPIES_USUAL || style == COPIES_OF_RECORDS) && !tables->pieces.failed)
-        extend_copies(s, style, rows - min_size(rows, kkz_count_side_rows(&tables->side)), block);
+        extend_copies(s, style, rows, block);
     block->header.history = s->far.history - s->far.reference;
     tables->text_size = current_text(s).size;
     tables->has_diffs = block->diffs.size > 0;
