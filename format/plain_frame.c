@@ -11,6 +11,7 @@ typedef struct {
     uint64_t capacity;
     uint64_t written;
     uint8_t *window; /* grows as needed */
+    bool in_series;
 } state;
 
 typedef struct {
@@ -216,11 +217,16 @@ static void decode_compact(state *s, reader header, uint64_t flags)
     restore(s, payload, &b);
 }
 
-static void skip_frame(reader *archive, uint64_t size)
+static void skip_frame(state *s, uint64_t kind, uint64_t size)
 {
-    plain_part(archive, size);
-    require(archive->d, plain_integer(archive, 8) == size);
-    require(archive->d, memcmp(plain_part(archive, 4).bytes, "\xE9kks", 4) == 0);
+    decoder *const d = &s->d;
+    if (kind >= 0x21 && kind <= 0x25) {
+        require(d, kind == 0x21 ? !s->in_series : s->in_series && size >= 8);
+        s->in_series = kind != 0x23 && kind != 0x25;
+    }
+    plain_part(&s->archive, size);
+    require(d, plain_integer(&s->archive, 8) == size);
+    require(d, memcmp(plain_part(&s->archive, 4).bytes, "\xE9kks", 4) == 0);
 }
 
 static void decode_blocks(state *s, frame *f, bool empty)
@@ -241,7 +247,7 @@ static void decode_frame(state *s)
     if ((version == 2 && kind / 16 == 1) || (version == 3 && kind / 64 == 1))
         decode_compact(s, header, kind % (version == 2 ? 16 : 64));
     else if ((version == 2 && kind == 0x20) || (version == 3 && kind / 16 == 2))
-        skip_frame(&s->archive, plain_integer(&header, 6));
+        skip_frame(s, kind, plain_integer(&header, 6));
     else if (((version == 2 || version == 3) && kind == 0) || (version == 1 && kind <= 1))
         decode_blocks(s, &(frame){.start = start, .window_size = plain_integer(&header, 6)},
                       kind == 1);
@@ -260,6 +266,7 @@ static void decode_archive(state *s)
         while (s->archive.used < s->archive.size && s->archive.bytes[s->archive.used] == 0)
             s->archive.used++;
     } while (s->archive.used < s->archive.size);
+    require(&s->d, !s->in_series);
 }
 
 plain_verdict plain_decode(const uint8_t *archive, size_t size, const uint8_t *reference,

@@ -98,4 +98,18 @@ static inline size_t take_size(byte_reader *reader, size_t limit)
     return 0;
 }
 
+/* A varint of at most ten bytes, modulo 2^64. */
+static inline uint64_t take_wide(byte_reader *reader)
+{
+    uint64_t value = 0;
+    for (uint32_t shift = 0; shift < 7 * VARINT_MAX; shift += 7) {
+        const uint8_t byte = take_byte(reader);
+        value |= (uint64_t)(byte & 0x7F) << shift;
+        if (byte < 0x80)
+            return value;
+    }
+    reader->failed = true;
+    return 0;
+}
+
 #endif

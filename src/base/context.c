@@ -29,6 +29,8 @@ const char *kkz_status_text(kkz_status status)
         [KKZ_TRUNCATED] = "truncated",
         [KKZ_CORRUPT] = "damaged",
         [KKZ_WRONG_REFERENCE] = "needs its own reference",
+        [KKZ_BAD_TAR] = "holds no sound tar",
+        [KKZ_NO_MEMBER] = "has no such member",
     };
     return (size_t)status < COUNT_OF(texts) ? texts[status] : "unknown status";
 }
@@ -161,6 +163,9 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
     check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_ESTIMATE);
     check_range(work, "mapped_text", work->options.mapped_text, 1, 1);
+    check_range(work, "parity", work->options.parity, 1, KKZ_PARITY_MAX);
+    check_range(work, "seekable", work->options.seekable, 1, 1);
+    check_range(work, "decoding", work->options.decoding, 1, KKZ_CHECK_EXTRAS);
     const kkz_source *const reference = work->options.reference;
     if (reference && (!reference->read || reference->size > KKZ_REFERENCE_MAX))
         kkz_fail(work, KKZ_BAD_ARGUMENT, "the reference has no read function, or is over 256 GiB");
@@ -182,6 +187,7 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
     kkz_options *const own = &work->options;
     own->level = own->level ? own->level : KKZ_LEVEL_DEFAULT;
     own->window = own->window            ? own->window
+                  : own->seekable        ? KKZ_WINDOW_SEEKABLE
                   : work->reference.size ? KKZ_WINDOW_OF_PATCH
                                          : KKZ_WINDOW_DEFAULT;
     kkz_assume_memory(work, SMALL_WORK_MEMORY);

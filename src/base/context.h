@@ -88,6 +88,21 @@ kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
 kkz_status kkz_fail_memory_limit(context *work, uint64_t bytes); /* as for kkz_fits */
 kkz_status kkz_check(context *work, kkz_status status);
 
+/* Takes over the result of a public function that was given the same options, and so has filled in
+ * their error already. */
+static inline kkz_status adopt_status(context *work, kkz_status status)
+{
+    return work->status = work->status == KKZ_OK ? status : work->status;
+}
+
+/* The options, whole, for such a function. */
+static inline kkz_options inner_options(const context *work)
+{
+    kkz_options options = work->options;
+    options.struct_size = sizeof options;
+    return options;
+}
+
 /* The bytes must lie inside the source. Records its failure, and belongs to the calling thread. */
 kkz_status kkz_source_read(context *work, const kkz_source *source, uint64_t offset, void *data,
                            size_t size);

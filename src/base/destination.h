@@ -25,8 +25,7 @@ static inline kkz_options stream_options(context *work, const kkz_options *optio
 {
     kkz_context_init(work, options);
     kkz_check(work, valid ? KKZ_OK : KKZ_BAD_ARGUMENT);
-    work->options.struct_size = sizeof work->options;
-    return work->options;
+    return inner_options(work);
 }
 
 /* Writing to memory fails only for want of room. */

@@ -10,6 +10,7 @@
 #include "cli/system.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -34,7 +35,7 @@ static exit_status process_all(const settings *asked)
 
 int main(int count, char **arguments)
 {
-    settings asked;
+    static settings asked;
     if (!plug_standard_descriptors() || !parse_arguments(&asked, count, arguments))
         return EXIT_TROUBLE;
     tune_allocator();
@@ -46,6 +47,7 @@ int main(int count, char **arguments)
         print(&reports, "kkz %s\n", kkz_version());
     else
         result = process_all(&asked);
+    free(asked.members);
     if (!print_flush(&reports) || (prints_report(asked.task) && close(STDOUT_FILENO) != 0))
         result = worse(result, complain_of_errno("(standard output)", "write",
                                                  reports.failure ? reports.failure : errno));

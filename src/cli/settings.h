@@ -15,6 +15,8 @@ typedef enum {
     TEST,
     LIST,
     RECOVER,
+    REPAIR,
+    MEMBERS,
     MEASURE,
     FACTORIZE,
     UNFACTORIZE,
@@ -46,6 +48,8 @@ typedef struct {
     bool ranged;
     uint64_t range_start;
     uint64_t range_length;
+    const char **members; /* those to take out of a tar */
+    size_t member_count;
     /* The exact factorization. */
     kkz_measure_set measures;
     kkz_layout layout;
@@ -61,12 +65,18 @@ typedef struct {
 
 static inline bool prints_report(operation task)
 {
-    return task == LIST || task == MEASURE || task == HELP || task == VERSION;
+    return task == LIST || task == MEMBERS || task == MEASURE || task == HELP || task == VERSION;
 }
 
 static inline bool reads_archives(operation task)
 {
-    return task == DECOMPRESS || task == TEST || task == LIST || task == RECOVER;
+    return task >= DECOMPRESS && task <= MEMBERS;
+}
+
+/* Whether -d is to give less than the whole original. */
+static inline bool takes_part(const settings *asked)
+{
+    return asked->ranged || asked->member_count > 0;
 }
 
 #endif

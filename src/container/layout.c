@@ -5,8 +5,7 @@
 #include <inttypes.h>
 
 enum {
-    EMPTY_FLAG = 1, /* format 1's only one */
-    KIND_SKIPPED = 0x20,
+    EMPTY_FLAG = 1,       /* format 1's only one */
     SKIPPED_KINDS = 16,   /* from format 3 */
     HOLDS_DEFLATE = 0x80, /* in the byte of filters, or of the preface's size */
     BLOCK_LAST = 1,
@@ -148,6 +147,9 @@ fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
         (version < 3 || kind - KIND_SKIPPED >= SKIPPED_KINDS))
         return (fault){KKZ_UNSUPPORTED, "unknown flags", kind};
     header->kind = kind == 0 ? FRAME_BLOCKS : version == 1 ? FRAME_EMPTY : FRAME_SKIPPED;
+    header->skipped_kind = header->kind == FRAME_SKIPPED ? kind : 0;
+    if (is_extra(header->skipped_kind) && header->size < BODY_HASH_SIZE)
+        return damage("has an impossible size");
     if (header->kind != FRAME_SKIPPED &&
         (header->size < KKZ_WINDOW_MIN || header->size > KKZ_WINDOW_MAX))
         return damage("has an impossible window size");
@@ -258,6 +260,25 @@ bool kkz_take_compact_tail(const uint8_t *payload, size_t size, uint64_t *conten
     const uint8_t *tail = payload + size;
     *content_hash = take(&tail, 8) ^ kkz_hash(payload, size, 1);
     return take(&tail, 2) == size && *tail == COMPACT_END;
+}
+
+fault kkz_follow_series(bool *open, uint32_t kind)
+{
+    const bool was_open = *open;
+    if (kind == KIND_OPENING) {
+        *open = true;
+        return was_open ? SERIES_CUT_OFF : NO_FAULT;
+    }
+    if (!is_extra(kind))
+        return NO_FAULT;
+    *open = was_open && !(kind & KIND_CLOSES);
+    return was_open ? NO_FAULT : damage("belongs to an archive whose start is missing");
+}
+
+void kkz_put_skipped_header(uint8_t *to, uint32_t kind, uint64_t size)
+{
+    put(start_frame_header(to, kind), size, 6);
+    seal(to, FRAME_HEADER_SIZE);
 }
 
 void kkz_put_skipped_tail(uint8_t *to, uint64_t size)

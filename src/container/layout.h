@@ -67,6 +67,8 @@ static inline fault damage(const char *text)
 
 #define OUT_OF_PLACE damage("is out of place: a block is missing, repeated, moved or foreign")
 
+#define CUT_OFF ((fault){KKZ_TRUNCATED, "is cut off", 0})
+
 /* Of the "bytes" that follow a frame. */
 #define NO_FRAME damage("are no kkz frame")
 
@@ -143,11 +145,38 @@ typedef enum {
     FRAME_SKIPPED,
 } frame_kind;
 
+/* The kinds of skippable frame. An archive with extras, which are parity and tables of members, is
+ * a series: it has an opening frame, and its last extra closes it. So no cut leaves a whole one. */
+enum {
+    KIND_SKIPPED = 0x20,
+    KIND_OPENING = 0x21,
+    KIND_PARITY = 0x22,
+    KIND_MEMBERS = 0x24,
+    KIND_CLOSES = 1,    /* added to either of the last two */
+    BODY_HASH_SIZE = 8, /* an extra ends with the hash of the rest of its body */
+};
+
+static inline bool is_kind(uint32_t kind, uint32_t extra)
+{
+    return kind == extra || kind == extra + KIND_CLOSES;
+}
+
+static inline bool is_extra(uint32_t kind)
+{
+    return is_kind(kind, KIND_PARITY) || is_kind(kind, KIND_MEMBERS);
+}
+
+#define SERIES_CUT_OFF ((fault){KKZ_TRUNCATED, "is missing: the archive should go on", 0})
+
+/* Follows a skippable frame's kind, and whether a series is `open`. */
+fault kkz_follow_series(bool *open, uint32_t kind);
+
 typedef struct {
     uint32_t version;
     frame_kind kind;
-    uint64_t size;      /* of the window, or of what is skipped */
-    block_header block; /* of a compact frame, which may have no original bytes */
+    uint32_t skipped_kind; /* or 0 */
+    uint64_t size;         /* of the window, or of what is skipped */
+    block_header block;    /* of a compact frame, which may have no original bytes */
 } frame_header;
 
 void kkz_put_frame_header(uint8_t *to, uint64_t window);
@@ -170,6 +199,7 @@ bool kkz_is_block_header(const uint8_t *from, size_t size);
 void kkz_put_compact_tail(uint8_t *payload, size_t size, uint64_t content_hash);
 bool kkz_take_compact_tail(const uint8_t *payload, size_t size, uint64_t *content_hash);
 
+void kkz_put_skipped_header(uint8_t *to, uint32_t kind, uint64_t size);
 void kkz_put_skipped_tail(uint8_t *to, uint64_t size);
 
 void kkz_apply_mask(uint8_t *bytes, size_t size, uint8_t mask);

@@ -15,6 +15,7 @@ typedef enum {
     AT_BLOCK_HEADER,
     AT_PAYLOAD,
     AT_SKIPPED,
+    AT_SKIPPED_TAIL,
     AT_TRAILER,
 } expectation;
 
@@ -29,6 +30,9 @@ struct kkz_decoder {
     trailer end;
     uint64_t history;  /* that the next block has, unless it starts a window */
     uint64_t skipping; /* the bytes of a skippable frame that are yet to come */
+    bool checks_body;  /* of that frame, by */
+    hasher *body;
+    bool in_series;
     uint64_t produced;
     bool finished;
 };
@@ -39,6 +43,7 @@ static const char *part_name(expectation part)
                                         [AT_BLOCK_HEADER] = "block",
                                         [AT_PAYLOAD] = "block",
                                         [AT_SKIPPED] = "skippable frame",
+                                        [AT_SKIPPED_TAIL] = "end of the skippable frame",
                                         [AT_TRAILER] = "trailer"};
     return names[part];
 }
@@ -81,6 +86,22 @@ static void expect_trailer(kkz_decoder *d)
     expect(d, AT_TRAILER);
 }
 
+static void start_skipping(kkz_decoder *d, const frame_header *header)
+{
+    uint8_t tail[SKIPPED_TAIL_SIZE];
+    kkz_read_queue_report(&d->queue, kkz_follow_series(&d->in_series, header->skipped_kind),
+                          "frame", d->position - FRAME_HEADER_SIZE);
+    d->checks_body = is_extra(header->skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
+    if (d->checks_body && !d->body && !(d->body = kkz_hasher_create()))
+        refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
+    else if (d->checks_body)
+        kkz_hasher_start(d->body, 0);
+    kkz_put_skipped_tail(tail, header->size);
+    kkz_buffer_append(&d->end.bytes, tail, sizeof tail);
+    d->skipping = header->size - (d->checks_body ? BODY_HASH_SIZE : 0);
+    expect(d, AT_SKIPPED);
+}
+
 static void start_frame(kkz_decoder *d, const frame_header *header)
 {
     d->queue.window_limit = header->size;
@@ -91,11 +112,7 @@ static void start_frame(kkz_decoder *d, const frame_header *header)
         d->block.archive_offset = d->position - FRAME_HEADER_SIZE;
         expect(d, AT_PAYLOAD);
     } else if (header->kind == FRAME_SKIPPED) {
-        uint8_t tail[SKIPPED_TAIL_SIZE];
-        kkz_put_skipped_tail(tail, header->size);
-        kkz_buffer_append(&d->end.bytes, tail, sizeof tail);
-        d->skipping = header->size;
-        expect(d, AT_SKIPPED);
+        start_skipping(d, header);
     } else if (header->kind == FRAME_EMPTY) {
         expect_trailer(d);
     } else {
@@ -207,12 +224,19 @@ static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
 
 static size_t take_skipped(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    (void)data;
     const size_t count = (size_t)min_u64(d->skipping, size);
     d->position += count;
     d->skipping -= count;
-    if (d->skipping == 0)
-        expect(d, AT_TRAILER);
+    if (d->checks_body)
+        kkz_hasher_add(d->body, data, count);
+    if (d->skipping > 0)
+        return count;
+    if (d->checks_body) {
+        uint8_t hash[BODY_HASH_SIZE];
+        store64(hash, kkz_hasher_result(d->body));
+        kkz_buffer_prepend(&d->end.bytes, hash, sizeof hash);
+    }
+    expect(d, AT_SKIPPED_TAIL);
     return count;
 }
 
@@ -221,7 +245,8 @@ static size_t take_trailer(kkz_decoder *d, const uint8_t *data, size_t size)
     const uint8_t *const right = d->end.bytes.data + d->gathered;
     const size_t count = gather(d, NULL, d->end.bytes.size, data, size);
     if (memcmp(data, right, count) != 0)
-        refuse(d, damage("does not match the blocks before it"));
+        refuse(d, damage(d->expected == AT_TRAILER ? "does not match the blocks before it"
+                                                   : "does not match that frame"));
     else if (d->gathered == d->end.bytes.size)
         expect(d, AT_FRAME_HEADER);
     return count;
@@ -265,7 +290,7 @@ size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size)
     static size_t (*const takers[])(kkz_decoder *, const uint8_t *, size_t) = {
         [AT_FRAME_HEADER] = take_frame_header, [AT_BLOCK_HEADER] = take_block_header,
         [AT_PAYLOAD] = take_payload,           [AT_SKIPPED] = take_skipped,
-        [AT_TRAILER] = take_trailer,
+        [AT_SKIPPED_TAIL] = take_trailer,      [AT_TRAILER] = take_trailer,
     };
     return takers[decoder->expected](decoder, data, size);
 }
@@ -300,7 +325,9 @@ kkz_status kkz_decoder_finish(kkz_decoder *decoder)
     if (decoder->position == 0)
         return kkz_fail(&decoder->work, KKZ_TRUNCATED, "truncated: the archive is empty");
     if (!is_between_frames(decoder))
-        refuse(decoder, (fault){KKZ_TRUNCATED, "is cut off", 0});
+        refuse(decoder, CUT_OFF);
+    else if (decoder->in_series)
+        kkz_report(&decoder->work, SERIES_CUT_OFF, "frame", decoder->position);
     return decoder->work.status;
 }
 
@@ -324,7 +351,7 @@ kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *use
     queue->user = user;
     decoder->expected = AT_FRAME_HEADER;
     decoder->position = decoder->produced = decoder->gathered = 0;
-    decoder->finished = false;
+    decoder->finished = decoder->in_series = false;
     return KKZ_OK;
 }
 
@@ -338,5 +365,6 @@ void kkz_decoder_destroy(kkz_decoder *decoder)
     kkz_read_queue_free(&decoder->queue);
     kkz_buffer_free(&decoder->block.payload);
     kkz_buffer_free(&decoder->end.bytes);
+    kkz_hasher_destroy(decoder->body);
     kkz_context_free(&decoder->work, sizeof *decoder);
 }

@@ -51,6 +51,7 @@ static located_fault add_frame(context *work, const kkz_source *archive, const f
                                 .blocks =
                                     compact ? header.block.original_size > 0 : place->sums.blocks,
                                 .version = header.version,
+                                .skipped_kind = header.skipped_kind,
                                 .has_digest = !compact,
                                 .compact = compact};
     if (compact)
@@ -85,6 +86,30 @@ static located_fault read_trailers(context *work, const kkz_source *archive, fra
     return result;
 }
 
+/* A series that lacks its start or its end may lack blocks too, and then later offsets are wrong.
+ */
+static void check_series(frame_list *list, uint64_t archive_size)
+{
+    const listed_frame *const frames = ITEMS(listed_frame, list->frames);
+    const size_t count = ITEM_COUNT(listed_frame, list->frames);
+    located_fault broken = {NO_FAULT, "frame", archive_size};
+    bool open = false;
+    for (size_t i = 0; i < count && broken.found.status == KKZ_OK; i++) {
+        broken.found = kkz_follow_series(&open, frames[i].skipped_kind);
+        if (broken.found.status == KKZ_OK)
+            continue;
+        broken.offset = frames[i].start;
+        list->frames.size = broken.found.status == KKZ_TRUNCATED ? i * sizeof *frames : 0;
+    }
+    if (broken.found.status == KKZ_OK && open && list->stop.found.status == KKZ_OK)
+        broken.found = SERIES_CUT_OFF;
+    if (broken.found.status == KKZ_OK)
+        return;
+    list->stop = broken;
+    list->stops_in_trailer = false;
+    list->damage = list->damage.found.status == KKZ_OK ? broken : list->damage;
+}
+
 /* The walk meets the damage as a decoder would, and so names it better. */
 void kkz_find_frames(context *work, const kkz_source *archive, frame_list *list)
 {
@@ -98,6 +123,7 @@ void kkz_find_frames(context *work, const kkz_source *archive, frame_list *list)
         if (list->damage.found.status == KKZ_OK)
             list->damage = backwards;
     }
+    check_series(list, archive->size);
     kkz_check(work, list->frames.failed || list->entries.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
 }
 

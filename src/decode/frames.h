@@ -15,11 +15,12 @@ typedef enum {
 
 typedef struct {
     uint64_t start;
-    uint64_t window;
+    uint64_t window; /* or the size of a skippable frame's body */
     uint64_t digest; /* from its trailer, if `has_digest` */
     size_t entries;  /* the offset of its first entry among the list's */
     uint32_t blocks;
     uint32_t version;
+    uint32_t skipped_kind; /* or 0 */
     frame_origin origin;
     bool has_digest;
     bool compact;

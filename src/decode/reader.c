@@ -2,6 +2,8 @@
  * another. Most texts are their block's original bytes; other blocks keep those beside. When memory
  * is short, the window that was used longest ago goes first, and then the current one's originals.
  */
+#include "decode/reader.h"
+
 #include "decode/seeker.h"
 
 /* What is kept besides the current window's texts, if the caller has set no limit. */
@@ -24,6 +26,7 @@ typedef struct {
     cached_block *cache;
     buffer windows; /* of cached_window, the current one last */
     uint64_t fixed; /* the part of the queue's `cached` that cannot be given back */
+    bool trims;     /* to USUAL_CACHE */
     /* The current read. */
     uint64_t offset;
     uint8_t *to;
@@ -89,8 +92,7 @@ static bool shed(void *user)
 
 static void trim(block_cache *c)
 {
-    while (!c->blocks.work->options.memory_limit &&
-           c->blocks.queue.cached - c->fixed > USUAL_CACHE && shed(c))
+    while (c->trims && c->blocks.queue.cached - c->fixed > USUAL_CACHE && shed(c))
         continue;
 }
 
@@ -242,6 +244,7 @@ static kkz_status open_cache(block_cache *c, context *work, const kkz_source *ar
 {
     read_queue *const queue = &c->blocks.queue;
     c->windows.allocator = work->allocator;
+    c->trims = !work->options.memory_limit;
     if (kkz_seeker_open(&c->blocks, work, archive) != KKZ_OK)
         return work->status;
     /* Its size would be too small, and a caller who reads that much would see no failure. */
@@ -274,6 +277,15 @@ kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,
     if (reader)
         *reader = made;
     return status;
+}
+
+void kkz_reader_share_memory(kkz_reader *reader, uint64_t held)
+{
+    block_cache *const c = &reader->held;
+    c->trims = true;
+    c->fixed += held;
+    c->blocks.queue.cached += held;
+    c->blocks.queue.known_need += held;
 }
 
 uint64_t kkz_reader_size(const kkz_reader *reader)

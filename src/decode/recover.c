@@ -6,6 +6,7 @@
  * or is padding. Whatever cannot be accounted for so is a loss of unknown size, as it may be what
  * is left of whole frames. */
 #include "container/source.h"
+#include "decode/parity/mend.h"
 #include "decode/salvage.h"
 
 enum {
@@ -34,8 +35,9 @@ typedef struct {
     salvage out;
     found_frame frame;
     uint64_t understood;
-    uint64_t zeros;  /* that follow `understood`, if they may be padding */
-    bool may_pad;    /* an intact trailer ends at `understood` */
+    uint64_t zeros; /* that follow `understood`, if they may be padding */
+    bool may_pad;   /* an intact trailer ends at `understood` */
+    bool in_series;
     bool recognized; /* some part of an archive was found */
     buffer bytes;
 } recovery;
@@ -324,6 +326,8 @@ static uint64_t take_frame_header(recovery *r)
     open_frame(r, start, header.version);
     r->out.queue.window_limit = header.kind == FRAME_SKIPPED ? KKZ_WINDOW_MAX : header.size;
     r->understood += FRAME_HEADER_SIZE;
+    if (kkz_follow_series(&r->in_series, header.skipped_kind).status != KKZ_OK)
+        kkz_salvage_lose_unknown(&r->out);
     if (header.kind == FRAME_EMPTY)
         expect_trailer(r);
     if (header.kind == FRAME_SKIPPED && ends_skipped_frame(r, r->understood, header.size))
@@ -343,14 +347,15 @@ static void refuse_unrecognized(recovery *r)
         kkz_check(&r->work, KKZ_FOREIGN);
 }
 
-static void recover(recovery *r)
+static void recover(recovery *r, uint64_t held)
 {
+    r->out.queue.cached = held;
     r->bytes.allocator = r->frame.end.bytes.allocator = r->frame.seen.allocator = r->work.allocator;
     for (uint64_t at = 0; at < r->archive->size && r->work.status == KKZ_OK;)
         at = at == r->understood && !r->frame.open ? take_frame_header(r) : search(r, at);
     if (!r->recognized)
         refuse_unrecognized(r);
-    if (r->frame.open || r->understood < r->archive->size)
+    if (r->frame.open || r->in_series || r->understood < r->archive->size)
         kkz_salvage_lose_unknown(&r->out);
     kkz_salvage_finish(&r->out);
 }
@@ -358,12 +363,16 @@ static void recover(recovery *r)
 kkz_status kkz_recover(const kkz_source *archive, kkz_write_fn write, kkz_lost_fn lost, void *user,
                        const kkz_options *options)
 {
-    recovery r = {.archive = archive, .out = {.write = write, .lost = lost, .user = user}};
+    mended_archive mended = {0};
+    recovery r = {.archive = &mended.view.source,
+                  .out = {.write = write, .lost = lost, .user = user}};
     kkz_context_init(&r.work, options);
     if (!is_source(archive) || !write)
         kkz_check(&r.work, KKZ_BAD_ARGUMENT);
-    else if (kkz_salvage_init(&r.out, &r.work) == KKZ_OK)
-        recover(&r);
+    else if (kkz_mend(&mended, &r.work, archive, UINT64_MAX) == KKZ_OK &&
+             kkz_salvage_init(&r.out, &r.work) == KKZ_OK)
+        recover(&r, overlay_memory(&mended.view));
+    kkz_overlay_free(&mended.view);
     kkz_read_queue_free(&r.out.queue);
     kkz_buffer_free(&r.bytes);
     kkz_buffer_free(&r.frame.end.bytes);

@@ -11,8 +11,6 @@ typedef struct {
     buffer bytes;
 } walker;
 
-#define CUT_OFF ((fault){KKZ_TRUNCATED, "is cut off", 0})
-
 static uint64_t bytes_left(const walker *w)
 {
     return w->archive->size - w->at;
@@ -138,6 +136,7 @@ static bool walk_frame(walker *w)
                           .window = header.size,
                           .entries = w->list->entries.size,
                           .version = header.version,
+                          .skipped_kind = header.skipped_kind,
                           .compact = header.kind == FRAME_COMPACT};
     kkz_trailer_start(&w->end, header.version);
     w->at += frame.compact ? 0 : FRAME_HEADER_SIZE;

@@ -1,9 +1,10 @@
-/* The streaming encoder's public functions, over the pipeline. */
+/* The streaming encoder's public functions, over the pipeline and the extras. */
 #include "encode/pipeline.h"
 
 struct kkz_encoder {
     context work;
     pipeline stages;
+    extras added;
     bool flushed; /* a frame has been written, so an empty one is needless */
 };
 
@@ -13,6 +14,36 @@ static kkz_status end_frame(kkz_encoder *e)
         kkz_pipeline_finish(&e->stages);
     e->stages.ended = true;
     return e->work.status;
+}
+
+static void start_frame(kkz_encoder *e)
+{
+    e->stages.earlier = e->added.received;
+    kkz_pipeline_restart(&e->stages, kkz_extras_write, &e->added);
+}
+
+static kkz_status make_whole(kkz_encoder *e)
+{
+    end_frame(e);
+    kkz_extras_close(&e->added);
+    return e->work.status;
+}
+
+static void write_input(kkz_encoder *e, stream input)
+{
+    const uint64_t most = e->stages.sizes.extras.frame_input;
+    while (input.size > 0 && e->work.status == KKZ_OK) {
+        if (e->stages.received == most) {
+            if (end_frame(e) != KKZ_OK)
+                return;
+            kkz_extras_go_on(&e->added);
+            start_frame(e);
+        }
+        const stream part =
+            take_front(&input, (size_t)min_u64(most - e->stages.received, input.size));
+        kkz_extras_see_input(&e->added, part);
+        kkz_pipeline_write(&e->stages, part);
+    }
 }
 
 static bool is_open(kkz_encoder *e)
@@ -27,8 +58,11 @@ kkz_status kkz_encoder_create(kkz_encoder **encoder, kkz_write_fn write, void *u
     context *work;
     kkz_status status = kkz_context_create(&work, sizeof **encoder, options, encoder && write);
     kkz_encoder *made = (kkz_encoder *)work;
-    if (made)
-        status = kkz_pipeline_start(&made->stages, work, write, user);
+    if (made) {
+        if (kkz_pipeline_start(&made->stages, work, kkz_extras_write, &made->added) == KKZ_OK)
+            kkz_extras_start(&made->added, work, &made->stages.sizes.extras, write, user);
+        status = work->status;
+    }
     if (status != KKZ_OK) {
         kkz_encoder_destroy(made);
         made = NULL;
@@ -44,7 +78,7 @@ kkz_status kkz_encoder_write(kkz_encoder *encoder, const void *data, size_t size
         return KKZ_BAD_ARGUMENT;
     if (!is_open(encoder) || (!data && size > 0))
         return kkz_check(&encoder->work, KKZ_BAD_ARGUMENT);
-    kkz_pipeline_write(&encoder->stages, (stream){data, size});
+    write_input(encoder, (stream){data, size});
     return encoder->work.status;
 }
 
@@ -52,12 +86,11 @@ kkz_status kkz_encoder_flush(kkz_encoder *encoder)
 {
     if (!encoder)
         return KKZ_BAD_ARGUMENT;
-    pipeline *const stages = &encoder->stages;
-    if (!is_open(encoder) || (stages->received == 0 && encoder->flushed) ||
-        end_frame(encoder) != KKZ_OK)
+    if (!is_open(encoder) || (encoder->stages.received == 0 && encoder->flushed) ||
+        make_whole(encoder) != KKZ_OK)
         return encoder->work.status;
     encoder->flushed = true;
-    kkz_pipeline_restart(stages, stages->queue.write, stages->queue.user);
+    start_frame(encoder);
     return encoder->work.status;
 }
 
@@ -65,7 +98,7 @@ kkz_status kkz_encoder_finish(kkz_encoder *encoder)
 {
     if (!encoder)
         return KKZ_BAD_ARGUMENT;
-    return is_open(encoder) ? end_frame(encoder) : encoder->work.status;
+    return is_open(encoder) ? make_whole(encoder) : encoder->work.status;
 }
 
 kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *user)
@@ -76,7 +109,8 @@ kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *use
     kkz_write_queue_drain(&encoder->stages.queue);
     kkz_context_resume(&encoder->work);
     encoder->flushed = false;
-    kkz_pipeline_restart(&encoder->stages, write, user);
+    kkz_extras_start(&encoder->added, &encoder->work, &encoder->stages.sizes.extras, write, user);
+    start_frame(encoder);
     return encoder->work.status;
 }
 
@@ -88,5 +122,6 @@ void kkz_encoder_destroy(kkz_encoder *encoder)
     if (!kkz_survive_fork(&encoder->work))
         return;
     kkz_pipeline_free(&encoder->stages);
+    kkz_extras_free(&encoder->added);
     kkz_context_free(&encoder->work, sizeof *encoder);
 }

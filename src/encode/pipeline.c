@@ -6,15 +6,17 @@
 /* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
 {
+    const uint64_t hint = p->work->options.size_hint;
     return kkz_reading_memory(&p->sizes, capacity) +
-           kkz_unpacking_memory(&p->sizes, max_u64(p->received, p->work->options.size_hint),
-                                p->analysers);
+           kkz_unpacking_memory(&p->sizes, max_u64(p->received, hint), p->analysers) +
+           kkz_memory_of_extras(&p->sizes, max_u64(p->earlier + p->received, hint));
 }
 
 static uint64_t input_bound(const pipeline *p)
 {
     const uint64_t hint = p->work->options.size_hint;
-    return p->received <= hint || p->ended ? max_u64(p->received, hint) : UINT64_MAX;
+    const uint64_t size = p->received + (has_extras(&p->sizes.extras) ? p->earlier : 0);
+    return size <= hint || p->ended ? max_u64(size, hint) : UINT64_MAX;
 }
 
 static void fail_memory_limit(pipeline *p)

@@ -13,6 +13,7 @@
 typedef struct {
     context *work;
     plan sizes;
+    uint64_t earlier;   /* input in the frames before this one, as its owner counts it */
     uint64_t received;  /* input so far, and */
     bool ended;         /* whether that is all */
     uint32_t analysers; /* threads of the deflate stage that memory is set aside for */

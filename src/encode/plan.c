@@ -16,12 +16,35 @@ enum {
     TABLES_OVERHEAD = 64,
 };
 
+/* Only rows for lower case save nothing by themselves, and they take under an eighth. Every block
+ * but the last of its window holds half a block's size or more, or enough rows to outweigh it; but
+ * with deflate, that is once it is unpacked. */
+static uint64_t frame_bound(const plan *sizes, uint64_t size)
+{
+    const uint64_t blocks =
+        size / min_size(sizes->block_size / 4, ROWS_ENOUGH) + 1 +
+        (sizes->unpacks
+             ? size / max_size(sizes->block_size / 16 / UNPACKED_GROWTH_MAX, PACKED_MIN / 2) + 1
+             : 0);
+    return size + size / 8 + (sizes->unpacks ? size / UNGUARDED_SHARE * 2 : 0) + FRAME_HEADER_SIZE +
+           FOOTER_MAX +
+           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD + OWN_PREFACE_MAX);
+}
+
+static uint64_t frames_bound(const plan *sizes, uint64_t size)
+{
+    const extras_plan *const cut = &sizes->extras;
+    return size / cut->frame_input * cut->frame_bound + frame_bound(sizes, size % cut->frame_input);
+}
+
 plan kkz_plan(context *work)
 {
     const kkz_options *const options = &work->options;
     const kkz_algorithm form = options->algorithm;
     if (form != KKZ_AUTO && form != KKZ_KKP3 && form != KKZ_KKP2B)
         kkz_fail(work, KKZ_BAD_ARGUMENT, "compression takes the algorithm auto, kkp3 or kkp2b");
+    if (options->parity && !kkz_has_isal())
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "parity needs ISA-L, and this kkz was built without it");
     if (work->status != KKZ_OK)
         return (plan){0};
     plan sizes = {.effort = kkz_level(options->level),
@@ -42,6 +65,8 @@ plan kkz_plan(context *work)
     sizes.step = STEP_MIN;
     while (sizes.step < STEP_MAX && sizes.step * 2 * STEPS_PER_BLOCK <= sizes.block_size)
         sizes.step *= 2;
+    const uint64_t frame_input = kkz_frame_input(sizes.window);
+    sizes.extras = kkz_plan_extras(options, frame_input, frame_bound(&sizes, frame_input));
     return sizes;
 }
 
@@ -98,9 +123,16 @@ uint64_t kkz_patching_memory(const plan *sizes, uint64_t size)
                : 3 * size + (sizes->unpacks ? kkz_inflating_memory(sizes->reference) : 0);
 }
 
+uint64_t kkz_memory_of_extras(const plan *sizes, uint64_t size)
+{
+    size = min_u64(size, 2 * KKZ_WINDOW_MAX); /* more takes no more */
+    return kkz_extras_memory(&sizes->extras, sizes->allocator, size, frames_bound(sizes, size));
+}
+
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed)
 {
-    const uint64_t unpacking = kkz_unpacking_memory(sizes, size, packed);
+    const uint64_t others =
+        kkz_unpacking_memory(sizes, size, packed) + kkz_memory_of_extras(sizes, size);
     size = packed && sizes->unpacks ? kkz_unpacked_max(size) : size;
     const search_job coding = {.effort = sizes->effort,
                                .form = work->options.algorithm == KKZ_KKP3 ? KKZ_KKP3 : KKZ_KKP2B,
@@ -109,8 +141,7 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size,
                                                        sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
-    return kkz_reading_memory(sizes, capacity) + unpacking +
-           kkz_patching_memory(sizes, coding.size) +
+    return kkz_reading_memory(sizes, capacity) + others + kkz_patching_memory(sizes, coding.size) +
            max_u64(kkz_block_writer_memory(&coding, work->options.filter,
                                            min_u64(size, sizes->window), 1),
                    kkz_growth_memory(sizes->allocator, capacity));
@@ -127,23 +158,15 @@ kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64
     return work.status;
 }
 
-/* Only rows for lower case save nothing by themselves, and they take under an eighth. Every block
- * but the last of its window holds half a block's size or more, or enough rows to outweigh it; but
- * with deflate, that is once it is unpacked. */
 size_t kkz_compress_bound(size_t size, const kkz_options *options)
 {
     context work;
     kkz_context_init(&work, options);
     const plan sizes = kkz_plan(&work);
     kkz_context_destroy(&work);
-    if (!sizes.effort || size > SIZE_MAX / (sizes.unpacks ? 16 : 2))
+    if (!sizes.effort || size > SIZE_MAX / (has_extras(&sizes.extras) ? 128
+                                            : sizes.unpacks           ? 16
+                                                                      : 2))
         return 0;
-    const size_t blocks =
-        size / min_size(sizes.block_size / 4, ROWS_ENOUGH) + 1 +
-        (sizes.unpacks
-             ? size / max_size(sizes.block_size / 16 / UNPACKED_GROWTH_MAX, PACKED_MIN / 2) + 1
-             : 0);
-    return size + size / 8 + (sizes.unpacks ? size / UNGUARDED_SHARE * 2 : 0) + FRAME_HEADER_SIZE +
-           FOOTER_MAX +
-           blocks * (BLOCK_HEADER_MAX + INDEX_ENTRY_SIZE + TABLES_OVERHEAD + OWN_PREFACE_MAX);
+    return (size_t)kkz_bound_with_extras(&sizes.extras, size, frames_bound(&sizes, size));
 }

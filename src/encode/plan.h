@@ -3,6 +3,7 @@
 #define KKZ_ENCODE_PLAN_H
 
 #include "encode/block_writer.h"
+#include "encode/extras/extras.h"
 
 typedef struct {
     const level *effort;
@@ -13,6 +14,7 @@ typedef struct {
     bool weighs_unpacking; /* which was not asked for by name */
     bool unpacks;          /* deflate */
     size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */
+    extras_plan extras;
 } plan;
 
 /* A block ends once it has this many rows, which leaves room for a step's and the regions'. */
@@ -39,6 +41,9 @@ uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers
 
 /* What a patch holds besides, while it tries the ways to write a block that sorts `size` bytes. */
 uint64_t kkz_patching_memory(const plan *sizes, uint64_t size);
+
+/* What the parity and the table of members hold for `size` bytes of input. */
+uint64_t kkz_memory_of_extras(const plan *sizes, uint64_t size);
 
 /* The least room for arrays with which any input of `size` bytes compresses; or, unless it may be
  * `packed`, any that holds no deflate. */

@@ -8,6 +8,7 @@ enum {
     MATCH_MIN = 7, /* with the tiny table: nearly pure Huffman coding, which still catches runs */
     MATCH_TABLE_LOG = 6,
     WINDOW_LOG = 17,
+    STRINGS_LEVEL = 12,
     WINDOW_MAX = 1 << 23, /* what a reader accepts */
     SINGLE_SEGMENT = 0x20,
 };
@@ -35,16 +36,20 @@ static bool start_frame(bundle_writer *writer, size_t total)
         return false;
     static const struct {
         ZSTD_cParameter name;
-        int value;
+        int values[2]; /* without strings, and with them */
     } parameters[] = {
-        {ZSTD_c_compressionLevel, 1},   {ZSTD_c_strategy, ZSTD_fast},
-        {ZSTD_c_minMatch, MATCH_MIN},   {ZSTD_c_hashLog, MATCH_TABLE_LOG},
-        {ZSTD_c_windowLog, WINDOW_LOG}, {ZSTD_c_contentSizeFlag, 0},
+        {ZSTD_c_compressionLevel, {1, STRINGS_LEVEL}},
+        {ZSTD_c_strategy, {ZSTD_fast, 0}},
+        {ZSTD_c_minMatch, {MATCH_MIN, 0}},
+        {ZSTD_c_hashLog, {MATCH_TABLE_LOG, 0}},
+        {ZSTD_c_windowLog, {WINDOW_LOG, 0}},
+        {ZSTD_c_contentSizeFlag, {0, 0}},
     };
     if (ZSTD_isError(ZSTD_CCtx_reset(zstd, ZSTD_reset_session_only)))
         return false;
     for (size_t i = 0; i < COUNT_OF(parameters); i++)
-        if (ZSTD_isError(ZSTD_CCtx_setParameter(zstd, parameters[i].name, parameters[i].value)))
+        if (ZSTD_isError(ZSTD_CCtx_setParameter(zstd, parameters[i].name,
+                                                parameters[i].values[writer->has_strings])))
             return false;
     return !ZSTD_isError(ZSTD_CCtx_setPledgedSrcSize(zstd, total));
 }

@@ -19,6 +19,7 @@ typedef struct {
     uint8_t *next[BUNDLE_STREAMS_MAX];
     bit_writer bits;
     size_t count;
+    bool has_strings; /* so libzstd is to search for matches */
     buffer space;
     void *zstd;
 } bundle_writer;

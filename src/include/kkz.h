@@ -44,6 +44,9 @@ extern "C" {
 #define KKZ_WINDOW_OF_PATCH                                                                        \
     (UINT64_C(7) << 25) /* the default with a reference: it applies in 256 MiB */
 #define KKZ_WINDOW_MAX (UINT64_C(1) << 36)
+#define KKZ_WINDOW_SEEKABLE (UINT64_C(1) << 24) /* the default with `seekable` */
+#define KKZ_PARITY_USUAL 5
+#define KKZ_PARITY_MAX 100
 #define KKZ_REFERENCE_MAX (UINT64_C(1) << 38)
 
 /* Later releases may add values: treat any but KKZ_OK as a failure. */
@@ -59,8 +62,10 @@ typedef enum kkz_status {
     KKZ_UNSUPPORTED = 8,   /* the archive needs a later release */
     KKZ_TRUNCATED = 9,     /* the input ends early */
     KKZ_CORRUPT = 10,      /* the input is damaged */
-    KKZ_WRONG_REFERENCE =
-        11 /* the archive is a patch, and `reference` is not its own, or is NULL */
+    /* The archive is a patch, and `reference` is not its own, or is NULL. */
+    KKZ_WRONG_REFERENCE = 11,
+    KKZ_BAD_TAR = 12,  /* the archive is sound, but what it holds is no tar, or a damaged one */
+    KKZ_NO_MEMBER = 13 /* the tar lacks a member that was asked for */
 } kkz_status;
 
 /* The forms of the KKP algorithm. All find the same phrases. Compression takes AUTO, KKP3 or
@@ -136,6 +141,11 @@ typedef struct kkz_source {
  * result other than 0 fails the work with KKZ_CANCELLED. */
 typedef int (*kkz_progress_fn)(void *user, uint64_t done);
 
+/* Flags for the decoder, the puller and kkz_decompress. */
+enum {
+    KKZ_CHECK_EXTRAS = 1 /* damage to parity or a table of members is a failure too */
+};
+
 /* Start from KKZ_OPTIONS_INIT. Zero means the default in every other field.
  * Later releases only append fields, and tell the versions apart by `struct_size`. */
 typedef struct kkz_options {
@@ -161,12 +171,18 @@ typedef struct kkz_options {
      * it meets a patch, and then reads only what it needs, so its bytes must outlive the decoder.
      * An empty one counts as none. */
     const kkz_source *reference;
+    /* Changes the archive: adds this percentage of parity, for kkz_repair. A library that was built
+     * without ISA-L refuses it with KKZ_BAD_ARGUMENT. */
+    uint32_t parity;
+    /* 1 changes the archive: the default window is small, and a tar gets a table of its members. */
+    uint32_t seekable;
+    uint64_t decoding; /* a sum of the flags above */
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL, 0, NULL                                                                          \
+            NULL, 0, NULL, 0, 0, 0                                                                 \
     }
 
 /* Static strings; never NULL. */
@@ -316,12 +332,79 @@ KKZ_API void kkz_reader_destroy(kkz_reader *reader); /* takes NULL */
 #define KKZ_LENGTH_UNKNOWN UINT64_MAX
 typedef int (*kkz_lost_fn)(void *user, uint64_t start, uint64_t length);
 
-/* Writes every block that still verifies at its offset, and zeros for the rest. Succeeds even if
- * bytes were lost: `lost` tells, and is told nothing only if the output is whole. A frame or block
- * from a later release is a loss, or KKZ_UNSUPPORTED if there is nothing else. KKZ_FOREIGN means
- * that no part of an archive was found. */
+/* Repairs what any parity can. Then writes every block that verifies at its offset, and zeros for
+ * the rest. Succeeds even if bytes were lost: `lost` tells, and is told nothing only if the output
+ * is whole. A frame or block from a later release is a loss, or KKZ_UNSUPPORTED if there is nothing
+ * else. KKZ_FOREIGN means that no part of an archive was found. */
 KKZ_API kkz_status kkz_recover(const kkz_source *archive, kkz_write_fn write, kkz_lost_fn lost,
                                void *user, const kkz_options *options);
+
+/* ---- Parity, and the members of a tar ---- */
+
+typedef struct kkz_extras_info {
+    uint64_t parity_size;    /* the bytes that parity takes, or 0 */
+    uint64_t covered_size;   /* the other bytes that it covers */
+    uint32_t parity_percent; /* as it was asked for; of joined archives, the lowest */
+    uint32_t has_table;      /* 1 if there is a table of members */
+    uint64_t members;        /* in that table */
+} kkz_extras_info;
+
+/* Reads little more than the indexes, and fails as kkz_list does. */
+KKZ_API kkz_status kkz_list_extras(const kkz_source *archive, kkz_extras_info *info,
+                                   const kkz_options *options);
+
+/* Writes the archive as it was made, bit for bit, and sets `*repaired` to the size of the stretches
+ * that it had to rebuild; `repaired` may be NULL. Nothing is written until the result has been
+ * decoded; or, for a patch without its reference, checked by the hashes in its parity. Fails with
+ * KKZ_CORRUPT if the archive is beyond repair or has no parity, and otherwise as the decoder does.
+ * It holds what it rebuilds, and the parity of up to 1 GiB of archive, or of one larger window.
+ *
+ * With a NULL `write` it only tells whether repair would succeed. It then decodes only if some
+ * bytes have no parity, and looks no further than the last 64 MiB for a first trace of any. */
+KKZ_API kkz_status kkz_repair(const kkz_source *archive, kkz_write_fn write, void *user,
+                              uint64_t *repaired, const kkz_options *options);
+
+typedef enum kkz_member_type {
+    KKZ_MEMBER_FILE = 0, /* sparse or not */
+    KKZ_MEMBER_HARD_LINK = 1,
+    KKZ_MEMBER_SYMBOLIC_LINK = 2,
+    KKZ_MEMBER_CHARACTER_DEVICE = 3,
+    KKZ_MEMBER_BLOCK_DEVICE = 4,
+    KKZ_MEMBER_FOLDER = 5,
+    KKZ_MEMBER_FIFO = 6,
+    KKZ_MEMBER_OTHER = 7
+} kkz_member_type;
+
+/* Later releases may append fields. */
+typedef struct kkz_member {
+    const char *name; /* any bytes but 0: do not trust it as a path, or print it as it is */
+    const char *link; /* likewise; empty unless it is a link */
+    uint64_t size;    /* of the file, with any holes */
+    int64_t mtime;    /* seconds since 1970 */
+    uint64_t offset;  /* in the tar, of its first header */
+    uint64_t extent;  /* the bytes that its headers and data take there */
+    uint32_t mode;    /* the 12 bits of permission */
+    kkz_member_type type;
+} kkz_member;
+
+typedef int (*kkz_member_fn)(void *user, const kkz_member *member);
+
+/* The lower-case name, such as "hard_link"; NULL for a value that is no type. */
+KKZ_API const char *kkz_member_type_name(kkz_member_type type);
+
+/* Tells of each member in order, up to the tar's first end mark. Without a sound table it decodes
+ * the whole archive, and tells of the members before any damage. It holds the list in memory. Fails
+ * with KKZ_BAD_TAR, or as kkz_read_range does. */
+KKZ_API kkz_status kkz_list_members(const kkz_source *archive, kkz_member_fn each_member,
+                                    void *user, const kkz_options *options);
+
+/* Writes a tar of the members that have one of the `count` names, or lie in a folder that has. A
+ * hard link whose target is not among them takes that target's place. Fails as kkz_list_members
+ * does; or, before it writes anything, with KKZ_NO_MEMBER. If `found` is not NULL, each of its
+ * `count` bytes then tells whether that name was. */
+KKZ_API kkz_status kkz_extract_members(const kkz_source *archive, const char *const *names,
+                                       size_t count, uint8_t *found, kkz_write_fn write, void *user,
+                                       const kkz_options *options);
 
 #ifdef __cplusplus
 }

@@ -13,6 +13,7 @@ import compressors
 import data_patches
 import estimates
 import factorizers
+import keeping
 import messages
 import patches
 import sizes
@@ -22,7 +23,7 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
-          "estimate-speed", "factorizers", "cases", "huge"]
+          "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -104,7 +105,11 @@ def main(scratch):
             data_patches.compare(name, files, scratch)
         data_patches.packed_releases(asked.corpus / "packed-pairs", scratch)
         data_patches.scaling(scratch)
-    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches", "data-patches"}:
+    if "parity" in suites:
+        keeping.parity(scratch)
+    if "members" in suites:
+        keeping.members(scratch)
+    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches", "data-patches", "parity", "members"}:
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

@@ -63,6 +63,19 @@ ssize_t read(int fd, void *buf, size_t nbytes)
     return fails("read", EIO) ? -1 : syscall(SYS_read, fd, buf, nbytes);
 }
 
+/* KKZ_BAD_SECTOR=N makes the 512 bytes from offset N of any file unreadable at an offset. */
+ssize_t pread(int fd, void *buf, size_t nbytes, off_t offset)
+{
+    ssize_t (*real)(int, void *, size_t, off_t);
+    const char *const sector = getenv("KKZ_BAD_SECTOR");
+    const off_t bad = sector ? strtol(sector, NULL, 10) : 0;
+    *(void **)&real = dlsym(RTLD_NEXT, "pread64");
+    if (!sector || offset >= bad + 512 || offset + (off_t)nbytes <= bad)
+        return real(fd, buf, nbytes, offset);
+    errno = EIO;
+    return -1;
+}
+
 int fsync(int fd)
 {
     note("fsync\n");

@@ -1,5 +1,6 @@
 #include "cli/arguments/arguments.h"
 
+#include "cli/arguments/conflicts.h"
 #include "cli/arguments/options.h"
 #include "cli/arguments/values.h"
 #include "cli/files/descriptors.h"
@@ -100,6 +101,18 @@ static bool set_memory(parser *p, const option *given, const char *value)
     return true;
 }
 
+static bool add_member(settings *asked, const char *name)
+{
+    const char **const more = realloc(asked->members, (asked->member_count + 1) * sizeof *more);
+    if (more) {
+        asked->members = more;
+        more[asked->member_count++] = name;
+    }
+    if (!more || !*name)
+        complain(NULL, more ? "--member cannot be empty" : "out of memory");
+    return more && *name;
+}
+
 static bool act(parser *p, const option *given, const char *value)
 {
     uint32_t unused;
@@ -118,6 +131,14 @@ static bool act(parser *p, const option *given, const char *value)
     case SET_ESTIMATE:
         p->asked->estimate = ESTIMATE_PERCENT;
         return !value || parse_percent(given->name, value, &p->asked->estimate);
+    case SET_PARITY:
+        p->asked->library.parity = (uint32_t)given->argument;
+        return !value || parse_whole_percent(given->name, value, &p->asked->library.parity);
+    case SET_SEEKABLE:
+        p->asked->library.seekable = (uint32_t)given->argument;
+        return true;
+    case ADD_MEMBER:
+        return add_member(p->asked, value ? value : "");
     case SET_RANGE:
         p->asked->ranged = true;
         return parse_range(value, &p->asked->range_start, &p->asked->range_length);
@@ -248,54 +269,6 @@ static bool parse_environment(parser *p)
     return parsed;
 }
 
-static const char *find_conflict(const settings *asked)
-{
-    const operation task = asked->task;
-    const bool several = asked->file_count > 1 || asked->recursive;
-    const bool exact = task == MEASURE || task == FACTORIZE;
-    const kkz_algorithm form = asked->library.algorithm;
-    const struct {
-        bool found;
-        const char *text;
-    } conflicts[] = {
-        {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
-        {asked->json && task != LIST && task != MEASURE, "--json goes with -l or --measure"},
-        {(asked->profile || asked->plot) && task != MEASURE,
-         "--profile and --plot go with --measure"},
-        {asked->estimate > 0 && task != MEASURE, "--estimate goes with --measure"},
-        {asked->estimate > 0 && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
-         "--estimate gives only z; leave out --measure=all and --suffix-array"},
-        {asked->estimate > 0 && form != KKZ_AUTO && form != KKZ_ESTIMATE,
-         "with --estimate, --algorithm takes auto or estimate"},
-        {asked->estimate <= 0 && (asked->seed || form == KKZ_ESTIMATE),
-         "--seed and --algorithm=estimate go with --measure --estimate"},
-        {asked->fasta && !exact,
-         "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
-        {asked->reference && task > RECOVER,
-         "--patch-from goes with compressing, -d, -t, -l or --recover"},
-        {asked->unpack && !exact, "--unpack goes with --measure or --factorize"},
-        {form == KKZ_PRUNED && exact && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
-         "--measure=all and --suffix-array need the whole suffix array; leave out "
-         "--algorithm=pruned"},
-        {asked->suffix_array && !exact, "--suffix-array goes with --measure or --factorize"},
-        {asked->output && (task == LIST || task == MEASURE),
-         "-o does not go with -l or --measure; use >"},
-        {several && (asked->plot || asked->suffix_array),
-         "--plot and --suffix-array take one input"},
-        {several && task == FACTORIZE,
-         "--factorize takes one input, as a phrase file holds one text"},
-        {several && asked->output && asked->remove,
-         "--rm is refused with several inputs and one -o"},
-        {task == COMPRESS && form != KKZ_AUTO && form != KKZ_KKP3 && form != KKZ_KKP2B,
-         "to compress, --algorithm takes auto, kkp3 or kkp2b"},
-        {strchr(asked->suffix, '/') != NULL, "--suffix cannot hold a '/'"},
-    };
-    for (size_t i = 0; i < COUNT_OF(conflicts) && task < HELP; i++)
-        if (conflicts[i].found)
-            return conflicts[i].text;
-    return NULL;
-}
-
 /* The limits are looked up once, rather than by the library for every file. */
 static void fill_in(const parser *p)
 {
@@ -304,10 +277,11 @@ static void fill_in(const parser *p)
         asked->output = NULL;
         asked->to_stdout = true;
     }
-    if (asked->ranged && !p->task_name)
+    if (takes_part(asked) && !p->task_name)
         asked->task = DECOMPRESS;
     asked->remove =
-        asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !asked->ranged;
+        asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !takes_part(asked);
+    asked->library.decoding = asked->task == TEST ? KKZ_CHECK_EXTRAS : 0;
     if (!p->pass_through_chosen)
         asked->pass_through = asked->force;
     if (!p->progress_chosen)

@@ -19,6 +19,9 @@ typedef enum {
     SET_RANGE,
     SET_PROFILE,
     SET_ESTIMATE,
+    SET_PARITY,
+    SET_SEEKABLE,
+    ADD_MEMBER,
     IGNORE,
     REFUSE, /* with `advice` */
 } option_action;

@@ -79,6 +79,17 @@ bool parse_percent(const char *name, const char *text, double *percent)
     return false;
 }
 
+bool parse_whole_percent(const char *name, const char *text, uint32_t *percent)
+{
+    const size_t digits = strspn(text, "0123456789");
+    *percent = digits <= 3 ? (uint32_t)strtoul(text, NULL, 10) : 0;
+    if (strcmp(text + digits, text[digits] ? "%" : "") == 0 && digits > 0 && *percent >= 1 &&
+        *percent <= 100)
+        return true;
+    complain(NULL, "--%s takes a whole percentage from 1 to 100, not '%s'", name, text);
+    return false;
+}
+
 bool parse_range(const char *text, uint64_t *start, uint64_t *length)
 {
     char first[32];

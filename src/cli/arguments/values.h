@@ -14,6 +14,9 @@ bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *si
 /* A number from 0.1 to 100, which may end in %. */
 bool parse_percent(const char *name, const char *text, double *percent);
 
+/* A whole number from 1 to 100, likewise. */
+bool parse_whole_percent(const char *name, const char *text, uint32_t *percent);
+
 /* START:LENGTH, where a length that is left out is UINT64_MAX. */
 bool parse_range(const char *text, uint64_t *start, uint64_t *length);
 

@@ -8,6 +8,20 @@ enum {
     RECOVERABLE_MIN = 8 /* of a shorter input, nothing can be saved */
 };
 
+/* A pipe has been used up by now. This reads all of an archive that has parity, so it follows the
+ * message of the damage. */
+static void advise_repair(const job *task)
+{
+    kkz_source archive;
+    kkz_options options = task->library;
+    options.progress = NULL;
+    options.error = NULL;
+    if (input_size(task->in) > 0 && input_as_source(task->in, &archive) &&
+        kkz_repair(&archive, NULL, NULL, NULL, &options) == KKZ_OK)
+        complain(task->in->name, "its parity can repair this: kkz --repair %s -o FIXED",
+                 task->in->path ? quoted(task->in->path).text : "FILE");
+}
+
 exit_status conclude(const job *task, kkz_status status)
 {
     if (task->in->failed || (task->out && task->out->failed))
@@ -28,5 +42,10 @@ exit_status conclude(const job *task, kkz_status status)
     const operation kind = task->asked->task;
     const bool recoverable =
         reads_archives(kind) && kind != RECOVER && task->in->head_size >= RECOVERABLE_MIN;
-    return complain_of_status(task->in->name, status, &task->error, recoverable);
+    const exit_status result =
+        complain_of_status(task->in->name, status, &task->error, recoverable);
+    if (recoverable && kind != REPAIR &&
+        (status == KKZ_FOREIGN || status == KKZ_TRUNCATED || status == KKZ_CORRUPT))
+        advise_repair(task);
+    return result;
 }

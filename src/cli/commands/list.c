@@ -109,19 +109,42 @@ static void begin_object(const job *task, const kkz_archive_info *info, uint64_t
           info->memory);
 }
 
+static void print_extras(const kkz_extras_info *extras, uint64_t size, bool json)
+{
+    if (extras->parity_size && json)
+        print(&reports,
+              ", \"parity\": {\"percent\": %" PRIu32 ", \"size\": %" PRIu64
+              ", \"covered_size\": %" PRIu64 "}",
+              extras->parity_percent, extras->parity_size, extras->covered_size);
+    else if (extras->parity_size)
+        print(&reports,
+              "%7sparity: %" PRIu32 "%%, in %" PRIu64 " bytes; it covers %" PRIu64
+              " of the other %" PRIu64 "\n",
+              "", extras->parity_percent, extras->parity_size, extras->covered_size,
+              size - extras->parity_size);
+    if (extras->has_table && json)
+        print(&reports, ", \"members\": %" PRIu64, extras->members);
+    else if (extras->has_table)
+        print(&reports, "%7smembers: %" PRIu64 ", in a table\n", "", extras->members);
+}
+
 exit_status list(job *task)
 {
     const settings *const asked = task->asked;
     kkz_source archive;
     kkz_archive_info info;
+    kkz_extras_info extras;
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
     bool patch = false;
     kkz_status status = kkz_list(&archive, &info, note_patch, &patch, &task->library);
+    if (status == KKZ_OK)
+        status = kkz_list_extras(&archive, &extras, &task->library);
     if (status != KKZ_OK)
         return conclude(task, status);
     progress_end(true);
     (asked->json ? begin_object : print_row)(task, &info, archive.size);
+    print_extras(&extras, archive.size, asked->json);
     if (patch) {
         print(&reports, "%s", asked->json ? ", \"references\": [" : "");
         status = kkz_list(&archive, &info, print_reference, &(reference_list){.json = asked->json},

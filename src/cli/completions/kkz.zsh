@@ -8,6 +8,11 @@ _arguments -s -S \
     {-t,--test}'[check archives]' \
     {-l,--list}'[list archives]' \
     '--recover[save what is left of a damaged archive]' \
+    '--repair[rebuild a damaged archive from its parity]' \
+    '--parity=-[add parity]::percent:' \
+    '--seekable[suit random reads, and keep a table of the members of a tar]' \
+    '--members[list the members of a tar]' \
+    '*--member=[write a tar of just this member]:name:' \
     '--measure=-[print the phrase count z and n/z]::set:(all)' \
     '--factorize[print the LZ77 phrases]' \
     '--unfactorize[turn phrases back into text]' \

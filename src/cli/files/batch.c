@@ -46,7 +46,7 @@ static bool has_archive_name(const settings *asked, const char *path)
 static bool names_output(const settings *asked)
 {
     const operation task = asked->task;
-    return !asked->to_stdout && !asked->output && !asked->ranged &&
+    return !asked->to_stdout && !asked->output && !takes_part(asked) &&
            (task <= DECOMPRESS || task == RECOVER);
 }
 
@@ -103,14 +103,16 @@ static bool is_reference(const batch *run, const struct stat *status)
 static bool suits_output(const batch *run, const output *out)
 {
     const settings *const asked = run->asked;
-    const bool binary =
-        asked->task == COMPRESS || (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
+    const bool binary = asked->task == COMPRESS || asked->task == REPAIR ||
+                        asked->member_count > 0 ||
+                        (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
     if (is_reference(run, &out->before) && !S_ISCHR(out->before.st_mode))
         complain(
             out->name,
             "is the reference, which a patch cannot do without; choose another output with -o");
     else if (binary && !asked->force && isatty(out->descriptor))
-        complain(NULL, "will not write compressed data to a terminal without -f; see kkz --help");
+        complain(NULL, "will not write %s to a terminal without -f; see kkz --help",
+                 asked->member_count ? "a tar" : "compressed data");
     else if (asked->remove && out->path && !output_is_file(out))
         complain(out->name,
                  "is not a regular file, so it cannot be checked for --rm; leave out --rm");
@@ -135,7 +137,7 @@ static exit_status refuse_foreign(const settings *asked, input *in)
 static bool open_output(batch *run, job *task, output *own, char *name)
 {
     const settings *const asked = run->asked;
-    if (asked->task == TEST || asked->task == LIST || (asked->task == MEASURE && !asked->plot))
+    if (asked->task == TEST || (prints_report(asked->task) && !asked->plot))
         return true;
     if (run->sharing) {
         task->out = &run->shared;
@@ -156,7 +158,7 @@ static bool open_output(batch *run, job *task, output *own, char *name)
         return false;
     }
     out->sparse = asked->task != COMPRESS && !asked->no_sparse;
-    out->same_content = asked->task <= DECOMPRESS || asked->task == RECOVER;
+    out->same_content = asked->task <= REPAIR && asked->member_count == 0;
     run->sharing = shared;
     task->out = out;
     return true;
@@ -165,8 +167,10 @@ static bool open_output(batch *run, job *task, output *own, char *name)
 static exit_status run_job(job *task)
 {
     static exit_status (*const operations[])(job *) = {
-        [COMPRESS] = compress,   [DECOMPRESS] = decompress,   [TEST] = decompress,
-        [LIST] = list,           [RECOVER] = recover,         [MEASURE] = measure,
+        [COMPRESS] = compress,   [DECOMPRESS] = decompress,
+        [TEST] = decompress,     [LIST] = list,
+        [RECOVER] = recover,     [MEASURE] = measure,
+        [REPAIR] = repair,       [MEMBERS] = list_members,
         [FACTORIZE] = factorize, [UNFACTORIZE] = unfactorize,
     };
     const bool writes_terminal = task->out && isatty(task->out->descriptor);
@@ -175,6 +179,8 @@ static exit_status run_job(job *task)
     progress_begin(task->asked, task->in->name, input_size(task->in));
     if (writes_terminal)
         progress_end(false);
+    if (task->asked->member_count > 0)
+        return extract_members(task);
     return task->asked->ranged ? read_range(task) : operations[task->asked->task](task);
 }
 
@@ -232,7 +238,7 @@ bool start_files(batch *run)
 
 bool suits_operation(const settings *asked, const char *path)
 {
-    return asked->task > RECOVER || has_archive_name(asked, path) == reads_archives(asked->task);
+    return asked->task > MEMBERS || has_archive_name(asked, path) == reads_archives(asked->task);
 }
 
 exit_status process_file(batch *run, const char *path, bool found)

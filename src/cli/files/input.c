@@ -14,7 +14,8 @@
 #include <unistd.h>
 
 enum {
-    FEED_SIZE = 1 << 17
+    FEED_SIZE = 1 << 17,
+    SECTOR_SIZE = 512,
 };
 
 static bool fail(input *in, const char *action)
@@ -100,10 +101,26 @@ bool input_feed(input *in, kkz_write_fn take, void *user)
     }
 }
 
+static bool read_around_bad_sectors(int descriptor, uint64_t offset, uint8_t *bytes, size_t size)
+{
+    for (size_t done = 0, count; done < size; done += count) {
+        count = SECTOR_SIZE - (size_t)((offset + done) % SECTOR_SIZE);
+        count = count < size - done ? count : size - done;
+        if (read_at(descriptor, offset + done, bytes + done, count))
+            continue;
+        if (errno != EIO)
+            return false;
+        memset(bytes + done, 0, count);
+    }
+    return true;
+}
+
 static int read_source(void *user, uint64_t offset, void *data, size_t size)
 {
     input *const in = user;
-    if (read_at(in->descriptor, in->start + offset, data, size))
+    if (read_at(in->descriptor, in->start + offset, data, size) ||
+        (in->forgiving && errno == EIO &&
+         read_around_bad_sectors(in->descriptor, in->start + offset, data, size)))
         return 0;
     fail(in, "read");
     return 1;

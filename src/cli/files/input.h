@@ -19,6 +19,7 @@ typedef struct {
     uint64_t read;
     uint8_t head[HEAD_SIZE]; /* its first bytes, once peeked at */
     size_t head_size;
+    bool forgiving; /* as a source: a sector that cannot be read gives zeros */
     bool ended;
     bool failed;
 } input;

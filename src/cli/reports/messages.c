@@ -47,6 +47,7 @@ exit_status complain_of_status(const char *name, kkz_status status, const kkz_er
     const bool damaged = status == KKZ_TRUNCATED || status == KKZ_CORRUPT;
     complain(name, "%s%s", error->message,
              damaged && recoverable ? "; kkz --recover saves what is left" : "");
-    return damaged || status == KKZ_FOREIGN || status == KKZ_UNSUPPORTED ? EXIT_BAD_DATA
-                                                                         : EXIT_TROUBLE;
+    return damaged || status == KKZ_FOREIGN || status == KKZ_UNSUPPORTED || status == KKZ_BAD_TAR
+               ? EXIT_BAD_DATA
+               : EXIT_TROUBLE;
 }

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 static int write_standard(void *user, const void *data, size_t size)
@@ -24,6 +25,17 @@ void print(printer *to, const char *format, ...)
     const int length = vsnprintf(to->bytes + to->held, PRINTED_MAX, format, arguments);
     va_end(arguments);
     to->held += length < 0 ? 0 : length < PRINTED_MAX ? (size_t)length : PRINTED_MAX - 1;
+}
+
+void print_bytes(printer *to, const char *bytes, size_t size)
+{
+    for (size_t count; size > 0; size -= count, bytes += count) {
+        if (to->held > PRINTED_MAX)
+            print_flush(to);
+        count = size < PRINTED_MAX ? size : PRINTED_MAX;
+        memcpy(to->bytes + to->held, bytes, count);
+        to->held += count;
+    }
 }
 
 bool print_flush(printer *to)

@@ -26,6 +26,8 @@ extern printer remarks;
 
 void print(printer *to, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+void print_bytes(printer *to, const char *bytes, size_t size);
+
 /* False if any write has failed. */
 bool print_flush(printer *to);
 

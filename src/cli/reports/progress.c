@@ -259,7 +259,7 @@ static void print_tally(tally sums)
 void progress_end(bool succeeded)
 {
     progress_hide();
-    if (succeeded && meter.name && meter.task != LIST && meter.task != MEASURE) {
+    if (succeeded && meter.name && !prints_report(meter.task)) {
         meter.files++;
         meter.all.read += meter.file.read;
         meter.all.written += meter.file.written;

@@ -33,25 +33,73 @@ static bool is_unsafe(uint32_t character)
            character == 0xFFFF;
 }
 
+static const char tar_letters[] = "abtnvfr"; /* for the controls from \a on */
+
+static void print_escape(printer *to, uint8_t byte, medium kind)
+{
+    if (kind != FOR_TAR)
+        print(to, "\\x%02x", byte);
+    else if (byte >= '\a' && byte <= '\r')
+        print(to, "\\%c", tar_letters[byte - '\a']);
+    else
+        print(to, "\\%03o", byte);
+}
+
+static size_t plain_length(const uint8_t *text)
+{
+    size_t length = 0;
+    while (text[length] > '\'' && text[length] <= '~' && text[length] != '\\' &&
+           text[length] != '<' && text[length] != '>')
+        length++;
+    return length;
+}
+
 void print_escaped(printer *to, const char *text, medium kind)
 {
     for (const uint8_t *next = (const uint8_t *)text; *next;) {
         uint32_t character;
-        const size_t length = decode(next, &character);
+        const size_t plain = plain_length(next);
+        const size_t decoded = decode(next, &character);
+        const size_t length = plain ? plain : decoded;
         const bool unsafe = length == 0 || is_unsafe(character);
         if (unsafe && kind != FOR_JSON) {
-            print(to, "\\x%02x", *next++);
+            print_escape(to, *next++, kind);
             continue;
         }
         if (unsafe)
             print(to, "\\u%04" PRIx32, length ? character : 0xFFFD);
-        else if (kind == FOR_JSON && strchr("\"\\", *next))
+        else if ((kind == FOR_JSON && strchr("\"\\", *next)) || (kind == FOR_TAR && *next == '\\'))
             print(to, "\\%c", *next);
         else if (kind == FOR_XML && strchr("<>&\"'", *next))
             print(to, "&#%d;", *next);
         else
-            print(to, "%.*s", (int)length, (const char *)next);
+            print_bytes(to, (const char *)next, length);
         next += length ? length : 1;
+    }
+}
+
+bool is_utf8(const char *text)
+{
+    uint32_t character;
+    size_t length = 1;
+    while (*text && (length = decode((const uint8_t *)text, &character)) > 0)
+        text += length;
+    return length > 0;
+}
+
+void unescape_tar_name(char *text)
+{
+    for (const char *next = text; (*text = *next++) != '\0'; text++) {
+        if (*text != '\\' || !*next)
+            continue;
+        const char *const letter = strchr(tar_letters, *next);
+        if (letter || *next == '\\') {
+            *text = (char)(letter ? '\a' + (letter - tar_letters) : '\\');
+            next++;
+        } else if (strspn(next, "01234567") >= 3 && *next <= '3' && strncmp(next, "000", 3) != 0) {
+            *text = (char)((next[0] - '0') << 6 | (next[1] - '0') << 3 | (next[2] - '0'));
+            next += 3;
+        }
     }
 }
 

@@ -8,11 +8,17 @@
 
 typedef enum {
     FOR_TERMINAL, /* control characters and bytes that are not UTF-8 become \xNN */
+    FOR_TAR,      /* the same bytes, and the backslash, are escaped as tar -t does it */
     FOR_JSON,     /* inside a string; bytes that are not UTF-8 become U+FFFD */
     FOR_XML,      /* as for a terminal, and markup becomes entities */
 } medium;
 
 void print_escaped(printer *to, const char *text, medium kind);
+
+bool is_utf8(const char *text);
+
+/* Undoes FOR_TAR in place. Any other backslash stays. */
+void unescape_tar_name(char *text);
 
 /* Returned by value, for use among printf's arguments. */
 typedef struct {

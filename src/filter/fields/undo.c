@@ -16,19 +16,6 @@ typedef struct {
     bit_reader bits;
 } field_reader;
 
-static uint64_t take_wide(byte_reader *in)
-{
-    uint64_t value = 0;
-    for (uint32_t shift = 0; shift < 64; shift += 7) {
-        const uint8_t byte = take_byte(in);
-        value |= (uint64_t)(byte & 0x7F) << shift;
-        if (byte < 0x80)
-            return value;
-    }
-    in->failed = true;
-    return 0;
-}
-
 static void take_marker(byte_reader *in, size_t series, marker *m)
 {
     *m = (marker){.series = (uint16_t)take_size(in, series - 1)};

@@ -25,12 +25,15 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     unsigned int threads;
     unsigned long long sizes[4];
     int mapped;
+    unsigned int parity;
+    int seekable;
     job *const work = (job *)PyType_GenericAlloc(type, 0);
     if (!work)
         return NULL;
     kkz_options *const options = &work->options;
-    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*", &level, &threads, to_filter, &options->filter,
-                          &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped, &work->reference)) {
+    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*Ip", &level, &threads, to_filter, &options->filter,
+                          &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped, &work->reference,
+                          &parity, &seekable)) {
         Py_DECREF(work);
         return NULL;
     }
@@ -43,6 +46,8 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     options->memory_limit = sizes[2];
     options->output_limit = sizes[3];
     options->mapped_text = mapped != 0;
+    options->parity = parity;
+    options->seekable = seekable != 0;
     options->reference = &work->source;
     options->error = &work->error;
     options->progress = is_cancelled;
@@ -118,6 +123,28 @@ bool end_call(job *work, kkz_status status)
     Py_XDECREF(error);
     Py_XDECREF(errors);
     return false;
+}
+
+int fetch_bytes(job *work, PyObject *fetch, const uint64_t *offset, void *data, size_t size,
+                size_t *count)
+{
+    PyEval_RestoreThread(work->released);
+    PyObject *const bytes =
+        PyErr_CheckSignals() != 0 ? NULL
+        : offset ? PyObject_CallFunction(fetch, "nK", (Py_ssize_t)size, (unsigned long long)*offset)
+                 : PyObject_CallFunction(fetch, "n", (Py_ssize_t)size);
+    Py_buffer view;
+    bool fetched = bytes && PyObject_GetBuffer(bytes, &view, PyBUF_SIMPLE) == 0;
+    if (fetched) {
+        *count = (size_t)view.len;
+        fetched = offset ? *count == size : *count <= size;
+        if (fetched)
+            memcpy(data, view.buf, *count);
+        PyBuffer_Release(&view);
+    }
+    Py_XDECREF(bytes);
+    work->released = PyEval_SaveThread();
+    return !fetched;
 }
 
 int add_to_pile(void *user, const void *data, size_t size)

@@ -43,6 +43,11 @@ int to_job(PyObject *object, void *result);
 bool begin_call(job *work);
 bool end_call(job *work, kkz_status status);
 
+/* From inside such a call: calls `fetch(size)`, which returns at most that many bytes; or with an
+ * offset `fetch(size, offset)`, which returns just so many. Not 0 on failure. */
+int fetch_bytes(job *work, PyObject *fetch, const uint64_t *offset, void *data, size_t size,
+                size_t *count);
+
 /* Gives back an object of one of the module's types. */
 void free_object(PyObject *object);
 
@@ -62,6 +67,9 @@ PyObject *end_with_pile(job *work, kkz_status status, pile *out);
 PyObject *compress(PyObject *module, PyObject *arguments);
 PyObject *original_size(PyObject *module, PyObject *arguments);
 PyObject *decompress(PyObject *module, PyObject *arguments);
+PyObject *repair(PyObject *module, PyObject *arguments);
+PyObject *list_members(PyObject *module, PyObject *arguments);
+PyObject *extract_members(PyObject *module, PyObject *arguments);
 PyObject *measure(PyObject *module, PyObject *arguments);
 PyObject *estimate(PyObject *module, PyObject *arguments);
 PyObject *factorize(PyObject *module, PyObject *arguments);

@@ -10,39 +10,17 @@ typedef struct {
     kkz_reader *reader;
 } reading;
 
-/* Calls `fetch(size)`, or `fetch(size, offset)` for a reader. It returns at most that many bytes.
- */
-static int fetch_bytes(reading *self, const uint64_t *offset, void *data, size_t size,
-                       size_t *count)
-{
-    PyEval_RestoreThread(self->work->released);
-    PyObject *const bytes = PyErr_CheckSignals() != 0 ? NULL
-                            : offset ? PyObject_CallFunction(self->fetch, "nK", (Py_ssize_t)size,
-                                                             (unsigned long long)*offset)
-                                     : PyObject_CallFunction(self->fetch, "n", (Py_ssize_t)size);
-    Py_buffer view;
-    bool fetched = bytes && PyObject_GetBuffer(bytes, &view, PyBUF_SIMPLE) == 0;
-    if (fetched) {
-        *count = (size_t)view.len;
-        fetched = offset ? *count == size : *count <= size;
-        if (fetched)
-            memcpy(data, view.buf, *count);
-        PyBuffer_Release(&view);
-    }
-    Py_XDECREF(bytes);
-    self->work->released = PyEval_SaveThread();
-    return !fetched;
-}
-
 static int pull(void *user, void *data, size_t size, size_t *count)
 {
-    return fetch_bytes(user, NULL, data, size, count) ? KKZ_PULL_AGAIN : 0;
+    const reading *const self = user;
+    return fetch_bytes(self->work, self->fetch, NULL, data, size, count) ? KKZ_PULL_AGAIN : 0;
 }
 
 static int read_at(void *user, uint64_t offset, void *data, size_t size)
 {
     size_t count;
-    return fetch_bytes(user, &offset, data, size, &count);
+    const reading *const self = user;
+    return fetch_bytes(self->work, self->fetch, &offset, data, size, &count);
 }
 
 static bool begin_reading(reading *self, PyObject *fetch)

@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 def compress(data: ReadableBuffer, *, level: int | None = None, threads: int | None = None, patch_from: Reference = None,
              filter: str = "auto", window: int | None = None, block_size: int | None = None,
-             memory_limit: int | None = None) -> bytes:
+             memory_limit: int | None = None, parity: int = 0, seekable: bool = False) -> bytes:
     """Returns an archive of `data`; or, with `patch_from`, a patch against those bytes or that file.
 
     The other keywords are the command's options of the same names, with sizes in bytes."""
     view, reference = bytes_of(data), load_reference(patch_from)
     job = make_job(level=level, threads=threads, patch_from=reference, filter=filter, window=window,
-                   block_size=block_size, memory_limit=memory_limit)
+                   block_size=block_size, memory_limit=memory_limit, parity=parity, seekable=seekable)
     return interruptibly(job, len(view) + len(reference), lambda: _kkz.compress(job, view))
 
 

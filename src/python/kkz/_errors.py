@@ -34,11 +34,19 @@ class MemoryLimitError(KKZError, MemoryError):
     memory_needed = 0
 
 
+class BadTarError(KKZError):
+    """What the archive holds is no tar, or a damaged one."""
+
+
+class MissingMemberError(KKZError, LookupError):
+    """The tar lacks a member that was asked for."""
+
+
 def error_for(status: int, message: str, memory_needed: int) -> Exception:
     """`status` is a kkz_status."""
     kinds: dict[int, type[Exception]] = {
         1: ValueError, 2: MemoryError, 3: MemoryLimitError, 4: OutputLimitError, 5: OSError, 7: ForeignError,
-        8: UnsupportedError, 9: TruncatedError, 10: CorruptError, 11: WrongReferenceError}
+        8: UnsupportedError, 9: TruncatedError, 10: CorruptError, 11: WrongReferenceError, 12: BadTarError}
     error = kinds.get(status, KKZError)(message)
     if isinstance(error, MemoryLimitError):
         error.memory_needed = memory_needed

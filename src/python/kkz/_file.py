@@ -37,17 +37,19 @@ class KKZFile(io.BufferedIOBase):
 
     def __init__(self, filename: File, mode: str = "r", *, level: int | None = None, threads: int | None = None,
                  patch_from: Reference = None, filter: str = "auto", window: int | None = None,
-                 block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None) -> None:
+                 block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None,
+                 parity: int = 0, seekable: bool = False) -> None:
         self._lock = threading.RLock()
         if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
             raise ValueError(f"invalid mode: {mode!r}")
         reading = mode[0] == "r"
-        if reading and (level, filter, window, block_size) != (None, "auto", None, None):
-            raise ValueError("level, filter, window and block_size are for writing")
+        if reading and (level, filter, window, block_size, parity, seekable) != (None, "auto", None, None, 0, False):
+            raise ValueError("level, filter, window, block_size, parity and seekable are for writing")
         self.mode = "rb" if reading else "wb"
         reference = load_reference(patch_from)
         job = make_job(level=level, threads=threads, patch_from=reference, filter=filter, window=window,
-                       block_size=block_size, memory_limit=memory_limit, output_limit=output_limit)
+                       block_size=block_size, memory_limit=memory_limit, output_limit=output_limit, parity=parity,
+                       seekable=seekable)
         # Bad options must not cost a file its contents.
         writer = None if reading else Archive(job, len(reference))
         if isinstance(filename, (str, bytes, os.PathLike)):
@@ -181,7 +183,7 @@ class KKZFile(io.BufferedIOBase):
 @overload
 def open(filename: File, mode: BinaryMode = "rb", *, level: int | None = None, threads: int | None = None,
          patch_from: Reference = None, filter: str = "auto", window: int | None = None, block_size: int | None = None,
-         memory_limit: int | None = None, output_limit: int | None = None) -> KKZFile:
+         memory_limit: int | None = None, output_limit: int | None = None, parity: int = 0, seekable: bool = False) -> KKZFile:
     ...
 
 
@@ -189,14 +191,16 @@ def open(filename: File, mode: BinaryMode = "rb", *, level: int | None = None, t
 def open(filename: File, mode: TextMode, *, level: int | None = None, threads: int | None = None,
          patch_from: Reference = None, filter: str = "auto", window: int | None = None, block_size: int | None = None,
          memory_limit: int | None = None, output_limit: int | None = None, encoding: str | None = None,
-         errors: str | None = None, newline: str | None = None) -> io.TextIOWrapper:
+         errors: str | None = None, newline: str | None = None, parity: int = 0,
+         seekable: bool = False) -> io.TextIOWrapper:
     ...
 
 
 def open(filename: File, mode: str = "rb", *, level: int | None = None, threads: int | None = None,
          patch_from: Reference = None, filter: str = "auto", window: int | None = None, block_size: int | None = None,
          memory_limit: int | None = None, output_limit: int | None = None, encoding: str | None = None,
-         errors: str | None = None, newline: str | None = None) -> KKZFile | io.TextIOWrapper:
+         errors: str | None = None, newline: str | None = None, parity: int = 0,
+         seekable: bool = False) -> KKZFile | io.TextIOWrapper:
     """Opens an archive as a KKZFile; or, with "t" in the mode, as text."""
     text = "t" in mode
     if text and "b" in mode:
@@ -206,7 +210,8 @@ def open(filename: File, mode: str = "rb", *, level: int | None = None, threads:
     if text:
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)  # refuses bad ones before the file is touched
     file = KKZFile(filename, mode.replace("t", "", 1), level=level, threads=threads, patch_from=patch_from, filter=filter,
-                   window=window, block_size=block_size, memory_limit=memory_limit, output_limit=output_limit)
+                   window=window, block_size=block_size, memory_limit=memory_limit, output_limit=output_limit, parity=parity,
+                   seekable=seekable)
     if not text:
         return file
     wrapper = io.TextIOWrapper(cast(IO[bytes], file), encoding, errors, newline)

@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 
 QUICK_SIZE = 1 << 18  # less takes a fraction of a second
 MAPPED_MIN = 1 << 30
+USUAL_PARITY = 5
 
 
 def bytes_of(data: ReadableBuffer) -> memoryview:
@@ -48,11 +49,11 @@ def whole_number(name: str, value: int | None, low: int = 1, high: int = (1 << 6
 
 def make_job(*, level: int | None = None, threads: int | None = None, filter: str = "auto", window: int | None = None,
              block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None,
-             patch_from: Reference = None, mapped: bool = False) -> Job:
+             patch_from: Reference = None, mapped: bool = False, parity: int = 0, seekable: bool = False) -> Job:
     return Job(whole_number("level", level, 1, 9), whole_number("threads", threads, 0, 1024), filter,
                whole_number("window", window), whole_number("block_size", block_size),
                whole_number("memory_limit", memory_limit), whole_number("output_limit", output_limit), mapped,
-               load_reference(patch_from))
+               load_reference(patch_from), USUAL_PARITY if parity is True else whole_number("parity", parity, 0, 100), seekable)
 
 
 def interruptibly(job: Job, size: int, call: Callable[[], Result]) -> Result:

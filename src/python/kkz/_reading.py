@@ -6,6 +6,7 @@ from typing import IO, TYPE_CHECKING
 
 from ._errors import CorruptError, ForeignError, OutputLimitError, TruncatedError, UnsupportedError
 from ._kkz import Job, Puller, Reader
+from ._streams import read_at
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -69,13 +70,7 @@ class Original(io.RawIOBase):
         return whole.getvalue()
 
     def _fetch(self, size: int, offset: int) -> bytes:
-        self._file.seek(self._start + offset)
-        data = self._file.read(size)
-        while len(data) < size and (more := self._file.read(size - len(data))):
-            data += more
-        if len(data) < size:
-            raise TruncatedError("truncated: the archive shrank while it was read")
-        return data
+        return read_at(self._file, self._start + offset, size)
 
     def _open_index(self) -> None:
         place = self._file.tell()

@@ -1,8 +1,6 @@
 """The raw stream under a KKZFile that is written."""
 from __future__ import annotations
 
-import errno
-import io
 from collections.abc import Callable
 from typing import IO, TYPE_CHECKING
 
@@ -10,6 +8,7 @@ from ._errors import KKZError
 from ._jobs import QUICK_SIZE, bytes_of, interruptibly
 from ._kkz import Encoder, Job
 from ._process import signals_held
+from ._streams import write_all
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -41,12 +40,7 @@ class Archive:
         encoder: Encoder = self._encoder
         with signals_held():
             self._encoder = None
-            data = interruptibly(self._job, size, lambda: step(encoder))
-            while data:
-                count = file.write(data)
-                if count is None and isinstance(file, io.RawIOBase):
-                    raise BlockingIOError(errno.EAGAIN, "the file takes no more bytes now")
-                data = data[count:] if isinstance(file, io.RawIOBase) else b""
+            write_all(file, interruptibly(self._job, size, lambda: step(encoder)))
             self._encoder = encoder
 
     def _pass_on(self, encoder: Encoder) -> bytes:

@@ -1,0 +1,67 @@
+#include "cli/arguments/conflicts.h"
+
+#include <string.h>
+
+static bool can_add_parity(void)
+{
+    kkz_options options = KKZ_OPTIONS_INIT;
+    options.parity = KKZ_PARITY_USUAL;
+    return kkz_compress_bound(0, &options) > 0;
+}
+
+const char *find_conflict(const settings *asked)
+{
+    const operation task = asked->task;
+    const bool several = asked->file_count > 1 || asked->recursive;
+    const bool exact = task == MEASURE || task == FACTORIZE;
+    const kkz_algorithm form = asked->library.algorithm;
+    const struct {
+        bool found;
+        const char *text;
+    } conflicts[] = {
+        {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
+        {asked->member_count > 0 && task != DECOMPRESS, "--member goes with -d"},
+        {asked->member_count > 0 && asked->ranged, "--member and --range cannot go together"},
+        {several && asked->member_count > 0, "--member takes one archive"},
+        {several && task == REPAIR, "--repair takes one archive"},
+        {task == REPAIR && !asked->output && !asked->to_stdout && asked->file_count == 1 &&
+             strcmp(asked->files[0], "-") != 0,
+         "--repair never changes its input; name the repaired archive with -o"},
+        {asked->library.parity && task == COMPRESS && !can_add_parity(),
+         "--parity needs ISA-L, and this kkz was built without it"},
+        {asked->json && !prints_report(task), "--json goes with -l, --members or --measure"},
+        {(asked->profile || asked->plot) && task != MEASURE,
+         "--profile and --plot go with --measure"},
+        {asked->estimate > 0 && task != MEASURE, "--estimate goes with --measure"},
+        {asked->estimate > 0 && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
+         "--estimate gives only z; leave out --measure=all and --suffix-array"},
+        {asked->estimate > 0 && form != KKZ_AUTO && form != KKZ_ESTIMATE,
+         "with --estimate, --algorithm takes auto or estimate"},
+        {asked->estimate <= 0 && (asked->seed || form == KKZ_ESTIMATE),
+         "--seed and --algorithm=estimate go with --measure --estimate"},
+        {asked->fasta && !exact,
+         "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
+        {asked->reference && task > MEMBERS,
+         "--patch-from goes with compressing, or with reading an archive"},
+        {asked->unpack && !exact, "--unpack goes with --measure or --factorize"},
+        {form == KKZ_PRUNED && exact && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
+         "--measure=all and --suffix-array need the whole suffix array; leave out "
+         "--algorithm=pruned"},
+        {asked->suffix_array && !exact, "--suffix-array goes with --measure or --factorize"},
+        {asked->output && prints_report(task),
+         "-o does not go with -l, --members or --measure; use >"},
+        {several && (asked->plot || asked->suffix_array),
+         "--plot and --suffix-array take one input"},
+        {several && task == FACTORIZE,
+         "--factorize takes one input, as a phrase file holds one text"},
+        {several && asked->output && asked->remove,
+         "--rm is refused with several inputs and one -o"},
+        {task == COMPRESS && form != KKZ_AUTO && form != KKZ_KKP3 && form != KKZ_KKP2B,
+         "to compress, --algorithm takes auto, kkp3 or kkp2b"},
+        {strchr(asked->suffix, '/') != NULL, "--suffix cannot hold a '/'"},
+    };
+    for (size_t i = 0; i < COUNT_OF(conflicts) && task < HELP; i++)
+        if (conflicts[i].found)
+            return conflicts[i].text;
+    return NULL;
+}

@@ -1,0 +1,93 @@
+#include "container/members/tar_format.h"
+
+#include <stdio.h>
+
+static bool append_digit(int64_t *value, int64_t base, int64_t digit)
+{
+    return !__builtin_mul_overflow(*value, base, value) &&
+           !__builtin_add_overflow(*value, digit, value);
+}
+
+bool kkz_tar_number(const uint8_t *field, size_t size, int64_t *value)
+{
+    size_t at = 0;
+    *value = field[0] == 0xFF ? -1 : 0;
+    if (field[0] == 0x80 || field[0] == 0xFF) {
+        while (++at < size)
+            if (!append_digit(value, 256, field[at]))
+                return false;
+        return true;
+    }
+    while (at < size && (field[at] == ' ' || (at == 0 && field[at] == 0)))
+        at++;
+    for (; at < size && field[at] >= '0' && field[at] <= '7'; at++)
+        *value = *value * 8 + (field[at] - '0');
+    return at == size || field[at] == 0 || field[at] == ' ';
+}
+
+/* Also counts the bytes above 127, which some old programs took as negative. */
+static int64_t sum_of(const uint8_t *header, int64_t *high)
+{
+    uint32_t sum = 0;
+    uint32_t count = 0;
+    for (size_t i = 0; i < RECORD_SIZE; i++) {
+        sum += header[i];
+        count += header[i] >> 7;
+    }
+    for (size_t i = SUM_AT; i < SUM_AT + SHORT_NUMBER; i++)
+        sum = sum - header[i] + ' ';
+    *high = count;
+    return sum;
+}
+
+bool kkz_is_tar_header(const uint8_t *header)
+{
+    int64_t stated;
+    int64_t high;
+    const int64_t sum = sum_of(header, &high);
+    return header[SUM_AT] < 0x80 && kkz_tar_number(header + SUM_AT, SHORT_NUMBER, &stated) &&
+           (stated == sum || stated == sum - 256 * high);
+}
+
+void kkz_seal_tar_header(uint8_t *header)
+{
+    int64_t high;
+    snprintf((char *)header + SUM_AT, SHORT_NUMBER, "%06o",
+             (unsigned)sum_of(header, &high) & 0777777);
+    header[SUM_AT + SHORT_NUMBER - 1] = ' ';
+}
+
+bool kkz_take_pax_record(stream *records, pax_record *record)
+{
+    const uint8_t *const bytes = records->bytes;
+    const uint8_t *const space = records->size ? memchr(bytes, ' ', records->size) : NULL;
+    int64_t size;
+    if (!space || !kkz_pax_number((stream){bytes, (size_t)(space - bytes)}, &size) ||
+        size <= space + 1 - bytes || (uint64_t)size > records->size || bytes[size - 1] != '\n')
+        return false;
+    const uint8_t *const end = bytes + size - 1;
+    const uint8_t *const equals = memchr(space, '=', (size_t)(end - space));
+    if (!equals)
+        return false;
+    *record = (pax_record){take_front(records, (size_t)size),
+                           {space + 1, (size_t)(equals - space - 1)},
+                           {equals + 1, (size_t)(end - equals - 1)}};
+    return true;
+}
+
+bool kkz_pax_number(stream text, int64_t *value)
+{
+    const bool negative = text.size > 0 && text.bytes[0] == '-';
+    size_t at = negative;
+    *value = 0;
+    for (; at < text.size && text.bytes[at] >= '0' && text.bytes[at] <= '9'; at++)
+        if (!append_digit(value, 10, text.bytes[at] - '0'))
+            return false;
+    if (at == negative || (at < text.size && text.bytes[at] != '.'))
+        return false;
+    bool fraction = false;
+    while (++at < text.size)
+        fraction |= text.bytes[at] != '0';
+    *value = negative ? -*value - fraction : *value;
+    return true;
+}

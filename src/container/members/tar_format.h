@@ -1,0 +1,81 @@
+/* The fields of a tar's headers, and the records of pax, as GNU tar reads them. */
+#ifndef KKZ_CONTAINER_MEMBERS_TAR_FORMAT_H
+#define KKZ_CONTAINER_MEMBERS_TAR_FORMAT_H
+
+#include "base/bytes.h"
+
+enum {
+    RECORD_SIZE = 512,
+    NAME_AT = 0,
+    NAME_SIZE = 100, /* of the link too */
+    MODE_AT = 100,
+    SHORT_NUMBER = 8,
+    SIZE_AT = 124,
+    LONG_NUMBER = 12,
+    MTIME_AT = 136,
+    SUM_AT = 148,
+    TYPE_AT = 156,
+    LINK_AT = 157,
+    MAGIC_AT = 257,
+    PREFIX_AT = 345,
+    PREFIX_SIZE = 155,
+    MAP_GOES_ON_AT = 482, /* in the header of an old GNU sparse file */
+    REAL_SIZE_AT = 483,
+    MAP_RECORD_GOES_ON_AT = 504, /* in a further record of its map */
+};
+
+/* The types of the headers that come before a member's own, and say more of it. */
+enum {
+    TYPE_LONG_NAME = 'L',
+    TYPE_LONG_LINK = 'K',
+    TYPE_PAX = 'x',
+    TYPE_SOLARIS_PAX = 'X',
+    TYPE_GLOBAL_PAX = 'g', /* says it of all later members */
+};
+
+static inline bool is_extension(uint8_t type)
+{
+    return type != 0 && strchr("LKxXg", type) != NULL;
+}
+
+/* Only POSIX's headers have a prefix: GNU's keep other fields there. */
+static inline bool has_prefix(const uint8_t *header)
+{
+    return memcmp(header + MAGIC_AT, "ustar", sizeof "ustar") == 0;
+}
+
+static inline uint64_t whole_records(uint64_t size)
+{
+    return (size + RECORD_SIZE - 1) / RECORD_SIZE * RECORD_SIZE;
+}
+
+/* Up to its first zero. */
+static inline stream string_in(const uint8_t *bytes, size_t size)
+{
+    return (stream){bytes, size ? strnlen((const char *)bytes, size) : 0};
+}
+
+static inline bool is_word(stream text, const char *word)
+{
+    return text.size == strlen(word) && memcmp(text.bytes, word, text.size) == 0;
+}
+
+/* In octal, or in GNU's base 256. False if it is neither. */
+bool kkz_tar_number(const uint8_t *field, size_t size, int64_t *value);
+
+bool kkz_is_tar_header(const uint8_t *header);
+void kkz_seal_tar_header(uint8_t *header);
+
+typedef struct {
+    stream whole;
+    stream key;
+    stream value;
+} pax_record;
+
+/* Takes the first of the records. False at their end, and if that one is malformed. */
+bool kkz_take_pax_record(stream *records, pax_record *record);
+
+/* Rounds a fraction down. */
+bool kkz_pax_number(stream text, int64_t *value);
+
+#endif

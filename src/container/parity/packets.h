@@ -1,0 +1,102 @@
+/* A parity frame covers a section: the bytes just before it. Its body is a series of packets. Each
+ * has one cell of parity, the checks of some cells of its column, and all that describes the
+ * section, so that any one packet is enough to find and rebuild the others. */
+#ifndef KKZ_CONTAINER_PARITY_PACKETS_H
+#define KKZ_CONTAINER_PARITY_PACKETS_H
+
+#include "container/layout.h"
+#include "container/parity/code.h"
+
+enum {
+    CELL_MIN = 64,
+    CELL_MAX = 4096, /* a sector, so that a bad one costs one cell */
+    PACKET_HEADER_SIZE = 46,
+    PACKET_HASH_SIZE = 8,
+    PACKET_MAX = PACKET_HEADER_SIZE + UINT8_MAX * CHECK_SIZE + CELL_MAX + PACKET_HASH_SIZE,
+};
+
+typedef struct {
+    uint64_t size;
+    uint64_t start; /* what its encoder had written before it */
+    uint64_t hash;
+    uint32_t cell_size;
+    uint32_t columns;
+    uint32_t packets;
+    uint32_t checks;  /* in each packet */
+    uint32_t percent; /* only to be shown */
+    bool closes;      /* the series */
+} section;
+
+static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
+{
+    return value / divisor + (value % divisor > 0);
+}
+
+static inline uint64_t data_cells(const section *s)
+{
+    return divide_up(s->size, s->cell_size);
+}
+
+/* Otherwise two cells of a column would have the same factors. */
+static inline bool may_be_columns(uint64_t count)
+{
+    return count % 3 != 0 && count % 5 != 0 && count % 17 != 0;
+}
+
+/* The most cells of parity that a column has. */
+static inline size_t sums_per_column(const section *s)
+{
+    return (size_t)divide_up(s->packets, s->columns);
+}
+
+/* The first packet whose cell is in the column. Its others follow at steps of `columns`. */
+static inline uint32_t first_packet(const section *s, uint32_t column)
+{
+    return (uint32_t)(((uint64_t)column + s->columns - data_cells(s) % s->columns) % s->columns);
+}
+
+static inline size_t packet_size(const section *s)
+{
+    return PACKET_HEADER_SIZE + s->checks * CHECK_SIZE + s->cell_size + PACKET_HASH_SIZE;
+}
+
+/* From the start of the frame. */
+static inline uint64_t packet_place(const section *s, uint32_t number)
+{
+    return FRAME_HEADER_SIZE + (uint64_t)number * packet_size(s);
+}
+
+static inline uint64_t parity_frame_size(const section *s)
+{
+    return packet_place(s, s->packets) + BODY_HASH_SIZE + SKIPPED_TAIL_SIZE;
+}
+
+static inline const uint8_t *packet_cell(const section *s, const uint8_t *packet)
+{
+    return packet + PACKET_HEADER_SIZE + s->checks * CHECK_SIZE;
+}
+
+/* The cell whose check is the `which`th of a packet. */
+uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which);
+
+/* `checks` has one for each cell of data. */
+void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32_t *checks,
+                    const uint8_t *cell);
+
+/* Whether the bytes are that very packet of the section. */
+bool kkz_is_packet(const uint8_t *from, const section *s, uint32_t number);
+
+/* What comes before the packets, and after them. */
+void kkz_put_parity_header(uint8_t *to, const section *s);
+void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash);
+
+typedef struct {
+    section shape;
+    uint64_t frame; /* its offset in the archive; the frame may pass the archive's end */
+} found_section;
+
+/* Finds the last sound packet that starts in [low, high), and whose frame ends by `end`. */
+bool kkz_find_section(context *work, const kkz_source *archive, uint64_t low, uint64_t high,
+                      uint64_t end, found_section *found);
+
+#endif

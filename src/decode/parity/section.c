@@ -1,0 +1,281 @@
+/* The sound packets give the checks, and the checks tell the lost cells of data. A cell whose check
+ * is lost is taken as it is; the section's hash has the last word. Each byte is read in order, a
+ * few times over, and only the sums are held. */
+#include "decode/parity/section.h"
+
+#include "base/checksum.h"
+
+enum {
+    PORTION = 1 << 16, /* whole cells of the sizes that kkz writes */
+    END_SIZE = BODY_HASH_SIZE + SKIPPED_TAIL_SIZE,
+};
+
+typedef enum {
+    CELL_UNCHECKED,
+    CELL_CHECKED, /* its check is known, and it matches as far as it has been read */
+    CELL_LOST,
+} cell_state;
+
+typedef struct {
+    context *work;
+    overlay *view;
+    section s;
+    uint64_t start;
+    uint64_t frame;
+    uint64_t cells; /* of data */
+    hasher *hash;
+    buffer portion;
+    buffer sums; /* and after them, room for the cells of one column */
+    buffer checks;
+    buffer states;
+    galois_field field;
+} mender;
+
+static bool is_going(const mender *m)
+{
+    return kkz_check(m->work, is_stopped(m->work) ? KKZ_CANCELLED : KKZ_OK) == KKZ_OK;
+}
+
+static const uint8_t *load(mender *m, uint64_t offset, size_t size)
+{
+    kkz_source_read(m->work, &m->view->source, offset, m->portion.data, size);
+    return m->portion.data;
+}
+
+static uint64_t hash_of(mender *m, uint64_t offset, uint64_t size)
+{
+    kkz_hasher_start(m->hash, 0);
+    for (size_t count; size > 0 && kkz_advance(m->work, 0) && is_going(m);
+         size -= count, offset += count) {
+        count = (size_t)min_u64(size, PORTION);
+        kkz_hasher_add(m->hash, load(m, offset, count), count);
+    }
+    return kkz_hasher_result(m->hash);
+}
+
+static bool has_right_data(mender *m)
+{
+    return hash_of(m, m->start, m->s.size) == m->s.hash && is_going(m);
+}
+
+static bool has_packet(mender *m, uint32_t number)
+{
+    const uint64_t offset = m->frame + packet_place(&m->s, number);
+    return offset + packet_size(&m->s) <= m->view->damaged.size &&
+           kkz_is_packet(load(m, offset, packet_size(&m->s)), &m->s, number) && is_going(m);
+}
+
+static bool has_all_packets(mender *m)
+{
+    for (uint32_t i = 0; i < m->s.packets; i++)
+        if (!has_packet(m, i))
+            return false;
+    return true;
+}
+
+static size_t column_size(const mender *m)
+{
+    return sums_per_column(&m->s) * m->s.cell_size;
+}
+
+static uint8_t *sums_of(const mender *m, uint64_t cell)
+{
+    return m->sums.data + (size_t)(cell % m->s.columns) * column_size(m);
+}
+
+static bool reserve_zeros(buffer *bytes, uint64_t size)
+{
+    if (!kkz_buffer_reserve(bytes, size))
+        return false;
+    memset(bytes->data, 0, (size_t)size);
+    return true;
+}
+
+static bool fits(mender *m, uint64_t more)
+{
+    const uint64_t needed = overlay_memory(m->view) + more;
+    if (!kkz_fits(m->work, needed))
+        kkz_fail_memory_limit(m->work, needed);
+    return is_going(m);
+}
+
+/* All that a section can rebuild is about as large as its frame; a buffer that grows may take twice
+ * that. */
+static bool start_sums(mender *m)
+{
+    const uint64_t sums = ((uint64_t)m->s.columns + 1) * column_size(m);
+    const uint64_t count = m->cells + m->s.packets;
+    if (!fits(m,
+              sums + count * (CHECK_SIZE + 1) + 2 * parity_frame_size(&m->s) + m->view->bytes.size))
+        return false;
+    kkz_galois_init(&m->field);
+    const bool reserved = reserve_zeros(&m->sums, sums) && reserve_zeros(&m->states, count) &&
+                          reserve_zeros(&m->checks, m->cells * CHECK_SIZE);
+    return kkz_check(m->work, reserved ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK;
+}
+
+static void add_cell(mender *m, uint64_t number, const uint8_t *cell)
+{
+    kkz_add_cell(&m->field, cell, m->s.cell_size, number, sums_of(m, number),
+                 sums_per_column(&m->s));
+}
+
+static void read_packets(mender *m)
+{
+    const uint8_t *const packet = m->portion.data;
+    for (uint32_t i = 0; i < m->s.packets && is_going(m); i++) {
+        if (!has_packet(m, i)) {
+            m->states.data[m->cells + i] = CELL_LOST;
+            continue;
+        }
+        add_cell(m, m->cells + i, packet_cell(&m->s, packet));
+        for (uint32_t which = 0; which < m->s.checks; which++) {
+            const uint64_t cell = kkz_checked_cell(&m->s, i, which);
+            ITEMS(uint32_t, m->checks)
+            [cell] = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
+            m->states.data[cell] = CELL_CHECKED;
+        }
+    }
+}
+
+static void read_data(mender *m)
+{
+    const size_t size = m->s.cell_size;
+    const size_t most = PORTION / size * size;
+    for (uint64_t number = 0; number < m->cells && is_going(m);) {
+        const size_t count = (size_t)min_u64(m->s.size - number * size, most);
+        const uint8_t *const bytes = load(m, m->start + number * size, count);
+        memset(m->portion.data + count, 0, most - count);
+        for (size_t at = 0; at < count; at += size, number++) {
+            uint32_t *const check = &ITEMS(uint32_t, m->checks)[number];
+            const uint32_t found = short_check(bytes + at, size);
+            if (m->states.data[number] == CELL_CHECKED && found != *check) {
+                m->states.data[number] = CELL_LOST;
+                continue;
+            }
+            *check = found;
+            add_cell(m, number, bytes + at);
+        }
+    }
+}
+
+/* Lists the column's lost cells, in order. */
+static size_t find_lost(const mender *m, uint32_t column, uint64_t *numbers)
+{
+    size_t count = 0;
+    for (uint64_t cell = column; cell < m->cells + m->s.packets; cell += m->s.columns)
+        if (m->states.data[cell] == CELL_LOST)
+            numbers[count++] = cell;
+    return count;
+}
+
+/* The lost cells take the place of the sums, and those of data join the overlay. */
+static bool solve_column(mender *m, uint32_t column)
+{
+    const size_t size = m->s.cell_size;
+    uint64_t numbers[COLUMN_MAX];
+    uint8_t *const cells = m->sums.data + m->s.columns * column_size(m);
+    const size_t count = find_lost(m, column, numbers);
+    if (count > divide_up(m->s.packets - first_packet(&m->s, column), m->s.columns))
+        return false;
+    kkz_solve_column(&m->field, numbers, count, sums_of(m, column), size, cells);
+    memcpy(sums_of(m, column), cells, count * size);
+    bool sound = true;
+    for (size_t i = 0; i < count && numbers[i] < m->cells; i++) {
+        const uint64_t offset = numbers[i] * size;
+        if (short_check(cells + i * size, size) == ITEMS(uint32_t, m->checks)[numbers[i]])
+            kkz_overlay_add(m->view, m->start + offset, cells + i * size,
+                            (size_t)min_u64(size, m->s.size - offset));
+        else
+            sound = false;
+    }
+    return sound;
+}
+
+static void rebuild_packets(mender *m, uint32_t column)
+{
+    uint64_t numbers[COLUMN_MAX];
+    const size_t count = find_lost(m, column, numbers);
+    for (size_t i = 0; i < count; i++) {
+        if (numbers[i] < m->cells)
+            continue;
+        const uint32_t number = (uint32_t)(numbers[i] - m->cells);
+        kkz_put_packet(m->portion.data, &m->s, number, ITEMS(uint32_t, m->checks),
+                       sums_of(m, column) + i * m->s.cell_size);
+        kkz_overlay_add(m->view, m->frame + packet_place(&m->s, number), m->portion.data,
+                        packet_size(&m->s));
+    }
+}
+
+static void replace(mender *m, uint64_t offset, const uint8_t *right, size_t size)
+{
+    if (offset + size > m->view->damaged.size || memcmp(load(m, offset, size), right, size) != 0)
+        kkz_overlay_add(m->view, offset, right, size);
+}
+
+static void rebuild_header(mender *m)
+{
+    uint8_t header[FRAME_HEADER_SIZE];
+    kkz_put_parity_header(header, &m->s);
+    replace(m, m->frame, header, sizeof header);
+}
+
+static void rebuild_end(mender *m)
+{
+    uint8_t end[END_SIZE];
+    const uint64_t place = packet_place(&m->s, m->s.packets);
+    kkz_overlay_show(m->view);
+    kkz_put_parity_end(end, &m->s,
+                       hash_of(m, m->frame + FRAME_HEADER_SIZE, place - FRAME_HEADER_SIZE));
+    replace(m, m->frame + place, end, sizeof end);
+    kkz_overlay_show(m->view);
+}
+
+static bool rebuild_cells(mender *m)
+{
+    if (!start_sums(m))
+        return false;
+    read_packets(m);
+    read_data(m);
+    bool solved = true;
+    for (uint32_t column = 0; column < m->s.columns && is_going(m); column++)
+        solved &= solve_column(m, column);
+    kkz_overlay_show(m->view);
+    if (!solved || !has_right_data(m))
+        return false;
+    for (uint32_t column = 0; column < m->s.columns; column++)
+        rebuild_packets(m, column);
+    return true;
+}
+
+bool kkz_mend_section(overlay *view, const found_section *found)
+{
+    context *const work = view->work;
+    const buffer empty = {.allocator = work->allocator};
+    mender m = {.work = work,
+                .view = view,
+                .s = found->shape,
+                .start = found->frame - found->shape.size,
+                .frame = found->frame,
+                .cells = data_cells(&found->shape),
+                .hash = kkz_hasher_create(),
+                .portion = empty,
+                .sums = empty,
+                .checks = empty,
+                .states = empty};
+    if (!m.hash || !reserve_zeros(&m.portion, PORTION))
+        kkz_check(work, KKZ_OUT_OF_MEMORY);
+    const bool whole =
+        is_going(&m) && ((has_all_packets(&m) && has_right_data(&m)) || rebuild_cells(&m));
+    if (whole) {
+        rebuild_header(&m);
+        rebuild_end(&m);
+        view->source.size = max_u64(view->source.size, m.frame + parity_frame_size(&m.s));
+    }
+    kkz_hasher_destroy(m.hash);
+    kkz_buffer_free(&m.portion);
+    kkz_buffer_free(&m.sums);
+    kkz_buffer_free(&m.checks);
+    kkz_buffer_free(&m.states);
+    return whole && is_going(&m);
+}

@@ -1,0 +1,97 @@
+/* Repair, and the members of a tar. Each function takes a job, `fetch(size, offset)` and the size
+ * of the archive, and then a function that is given the results. */
+#include "python/extension/module.h"
+
+typedef struct {
+    job *work;
+    PyObject *fetch;
+    PyObject *take;
+    unsigned long long size;
+} channel;
+
+static int read_archive(void *user, uint64_t offset, void *data, size_t size)
+{
+    const channel *const c = user;
+    size_t count;
+    return fetch_bytes(c->work, c->fetch, &offset, data, size, &count);
+}
+
+/* Ends a callback that took the GIL back. */
+static int leave_callback(job *work, PyObject *result)
+{
+    Py_XDECREF(result);
+    work->released = PyEval_SaveThread();
+    return !result;
+}
+
+static int give_bytes(void *user, const void *data, size_t size)
+{
+    const channel *const c = user;
+    PyEval_RestoreThread(c->work->released);
+    return leave_callback(c->work, PyObject_CallFunction(c->take, "y#", data, (Py_ssize_t)size));
+}
+
+static int give_member(void *user, const kkz_member *m)
+{
+    const channel *const c = user;
+    PyEval_RestoreThread(c->work->released);
+    return leave_callback(
+        c->work, PyObject_CallFunction(
+                     c->take, "yysKILKK", m->name, m->link, kkz_member_type_name(m->type),
+                     (unsigned long long)m->size, (unsigned int)m->mode, (long long)m->mtime,
+                     (unsigned long long)m->offset, (unsigned long long)m->extent));
+}
+
+PyObject *repair(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    channel c;
+    if (!PyArg_ParseTuple(arguments, "O&OKO", to_job, &c.work, &c.fetch, &c.size, &c.take) ||
+        !begin_call(c.work))
+        return NULL;
+    const kkz_source archive = {read_archive, &c, c.size};
+    return end_call(c.work, kkz_repair(&archive, give_bytes, &c, NULL, &c.work->options))
+               ? Py_NewRef(Py_None)
+               : NULL;
+}
+
+PyObject *list_members(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    channel c;
+    if (!PyArg_ParseTuple(arguments, "O&OKO", to_job, &c.work, &c.fetch, &c.size, &c.take) ||
+        !begin_call(c.work))
+        return NULL;
+    const kkz_source archive = {read_archive, &c, c.size};
+    return end_call(c.work, kkz_list_members(&archive, give_member, &c, &c.work->options))
+               ? Py_NewRef(Py_None)
+               : NULL;
+}
+
+/* Also takes a tuple of names, as bytes. Returns a byte for each, which is 0 if it is missing. */
+PyObject *extract_members(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    channel c;
+    PyObject *wanted;
+    if (!PyArg_ParseTuple(arguments, "O&OKOO!", to_job, &c.work, &c.fetch, &c.size, &c.take,
+                          &PyTuple_Type, &wanted))
+        return NULL;
+    const Py_ssize_t count = PyTuple_Size(wanted);
+    const char **const names = calloc((size_t)count + 1, sizeof *names);
+    uint8_t *const found = calloc((size_t)count + 1, 1);
+    bool sound = (names && found) || PyErr_NoMemory();
+    for (Py_ssize_t i = 0; names && sound && i < count; i++)
+        sound = PyBytes_AsStringAndSize(PyTuple_GetItem(wanted, i), (char **)&names[i], NULL) == 0;
+    sound = sound && begin_call(c.work);
+    if (sound) {
+        const kkz_source archive = {read_archive, &c, c.size};
+        const kkz_status status = kkz_extract_members(&archive, names, (size_t)count, found,
+                                                      give_bytes, &c, &c.work->options);
+        sound = end_call(c.work, status == KKZ_NO_MEMBER ? KKZ_OK : status);
+    }
+    PyObject *const result = sound ? PyBytes_FromStringAndSize((const char *)found, count) : NULL;
+    free(names);
+    free(found);
+    return result;
+}

@@ -1,0 +1,138 @@
+"""Repair from parity, and the members of a tar."""
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, TYPE_CHECKING, NamedTuple, TypeAlias, cast, overload
+
+from . import _kkz
+from ._errors import MissingMemberError
+from ._jobs import Reference, bytes_of, make_job
+from ._streams import read_at, write_all
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+Source: TypeAlias = "ReadableBuffer | str | os.PathLike[str] | IO[bytes]"
+Output: TypeAlias = "str | os.PathLike[str] | IO[bytes]"
+Take: TypeAlias = Callable[[bytes], object]
+
+
+class Member(NamedTuple):
+    """Names are decoded as os.fsdecode does, and are not safe to use as paths or to print."""
+    name: str
+    link: str
+    type: str
+    size: int
+    mode: int
+    mtime: int
+    offset: int
+    extent: int
+
+
+@contextlib.contextmanager
+def opened(archive: Source) -> Iterator[tuple[Callable[[int, int], bytes], int]]:
+    """Gives a function that reads the archive at any offset, and its size. A pipe is copied first."""
+    with contextlib.ExitStack() as stack:
+        if isinstance(archive, (str, os.PathLike)):
+            archive = stack.enter_context(open(archive, "rb"))
+        if not hasattr(archive, "readinto") and not hasattr(archive, "fileno"):
+            view = bytes_of(cast("ReadableBuffer", archive))
+            yield lambda size, offset: bytes(view[offset:offset + size]), len(view)
+            return
+        file = cast(IO[bytes], archive)
+        if not file.seekable():
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(file, copy)
+            file = copy
+            file.seek(0)
+        start = file.tell()
+        file.seek(0, io.SEEK_END)
+        yield lambda size, offset: read_at(file, start + offset, size), file.tell() - start
+
+
+def deliver(output: Output | None, produce: Callable[[Take], None]) -> bytes | None:
+    """A path must be new, and is removed again if `produce` fails."""
+    if output is None:
+        whole = io.BytesIO()
+        produce(whole.write)
+        return whole.getvalue()
+    if not isinstance(output, (str, os.PathLike)):
+        given: IO[bytes] = output
+        produce(lambda data: write_all(given, data))
+        return None
+    file = open(output, "xb")
+    try:
+        with file:
+            produce(file.write)
+    except BaseException:
+        os.remove(output)
+        raise
+    return None
+
+
+@overload
+def repair(archive: Source, output: None = None, *, threads: int | None = None, patch_from: Reference = None,
+           memory_limit: int | None = None, output_limit: int | None = None) -> bytes:
+    ...
+
+
+@overload
+def repair(archive: Source, output: Output, *, threads: int | None = None, patch_from: Reference = None,
+           memory_limit: int | None = None, output_limit: int | None = None) -> None:
+    ...
+
+
+def repair(archive: Source, output: Output | None = None, *, threads: int | None = None, patch_from: Reference = None,
+           memory_limit: int | None = None, output_limit: int | None = None) -> bytes | None:
+    """Rebuilds an archive from its parity, bit for bit; or raises CorruptError.
+
+    `archive` is its bytes, a path or a file. The result is returned, or goes to `output`: a new path, or a file."""
+    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit)
+    with opened(archive) as (fetch, size):
+        return deliver(output, lambda take: _kkz.repair(job, fetch, size, take))
+
+
+def members(archive: Source, *, threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
+            output_limit: int | None = None) -> list[Member]:
+    """Lists the tar that an archive holds: at once if it was made with `seekable=True`, else by decoding it."""
+    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit)
+    found: list[Member] = []
+    with opened(archive) as (fetch, size):
+        _kkz.list_members(job, fetch, size,
+                          lambda name, link, *rest: found.append(Member(os.fsdecode(name), os.fsdecode(link), *rest)))
+    return found
+
+
+@overload
+def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: None = None, *,
+                    threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
+                    output_limit: int | None = None) -> bytes:
+    ...
+
+
+@overload
+def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: Output, *,
+                    threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
+                    output_limit: int | None = None) -> None:
+    ...
+
+
+def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: Output | None = None, *,
+                    threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
+                    output_limit: int | None = None) -> bytes | None:
+    """Makes a tar of just those members, and all below any folder among them. The rest is as for `repair`."""
+    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit)
+    wanted = tuple(map(os.fsencode, [names] if isinstance(names, (str, bytes, os.PathLike)) else names))
+
+    def produce(take: Take) -> None:
+        found = _kkz.extract_members(job, fetch, size, take, wanted)
+        if missing := [repr(os.fsdecode(name)) for name, exists in zip(wanted, found) if not exists]:
+            raise MissingMemberError(f"the tar has no member {', '.join(missing)}")
+
+    with opened(archive) as (fetch, size):
+        return deliver(output, produce)

@@ -1,0 +1,204 @@
+/* Repair, over seeded sizes, percentages and damage. */
+#include "encode/extras/parity.h"
+#include "support/checks.h"
+
+#include <string.h>
+
+static void need_isal(void)
+{
+    if (!kkz_has_isal())
+        cr_skip_test("needs ISA-L");
+}
+
+static blob with_parity(size_t size, uint32_t percent, uint64_t seed)
+{
+    kkz_options options = options_for(1, 0, 0);
+    blob original = make_sample(SAMPLE_NOISE, size, seed);
+    options.parity = percent;
+    const blob archive = compressed(original, &options);
+    cr_assert_leq(archive.size, kkz_compress_bound(size, &options));
+    assert_decodes_to(archive, original, 1);
+    blob_free(&original);
+    return archive;
+}
+
+/* Frees `damaged`. Success must give the archive itself, and failure nothing. */
+static bool repairs(blob damaged, blob archive)
+{
+    const kkz_options options = options_for(0, 0, 0);
+    const kkz_source source = blob_source(&damaged);
+    blob fixed = {0};
+    const kkz_status status = kkz_repair(&source, blob_write, &fixed, NULL, &options);
+    cr_assert(status == KKZ_OK ? blob_equal(fixed, archive)
+                               : status == KKZ_CORRUPT && fixed.size == 0);
+    cr_assert_eq(kkz_repair(&source, NULL, NULL, NULL, &options), status);
+    blob_free(&fixed);
+    blob_free(&damaged);
+    return status == KKZ_OK;
+}
+
+static blob with_burst(blob archive, size_t start, size_t size)
+{
+    const blob damaged = blob_of(archive.bytes, archive.size);
+    memset(damaged.bytes + start, 0, size);
+    return damaged;
+}
+
+Test(repair, survives_a_burst_of_four_percent_anywhere_scattered_sectors_and_a_cut_tail)
+{
+    need_isal();
+    uint64_t state = 1;
+    for (uint64_t round = 0; round < 24; round++) {
+        blob archive = with_parity((20000 + draw(&state, 20000)) << round % 8, 5, round);
+        const size_t burst = archive.size / 25;
+        const size_t starts[] = {0, archive.size / 2, archive.size - burst,
+                                 draw(&state, archive.size - burst),
+                                 archive.size - 2 * burst - draw(&state, burst / 2)};
+        for (size_t i = 0; i < COUNT(starts); i++)
+            cr_assert(repairs(with_burst(archive, starts[i], burst), archive), "%zu of %zu",
+                      starts[i], archive.size);
+        blob spotted = blob_of(archive.bytes, archive.size);
+        for (size_t i = 0; i <= archive.size / 500000; i++)
+            memset(spotted.bytes + draw(&state, archive.size / 512) * 512, 0xFF, 512);
+        cr_assert(repairs(spotted, archive));
+        cr_assert(repairs(blob_of(archive.bytes, archive.size - archive.size / 50), archive));
+        blob_free(&archive);
+    }
+}
+
+Test(repair, every_percentage_survives_a_burst_of_four_fifths_of_it)
+{
+    need_isal();
+    uint64_t state = 2;
+    for (uint32_t percent = 1; percent <= KKZ_PARITY_MAX; percent += 1 + percent / 4) {
+        const size_t size = 100000 + draw(&state, 3000000 / percent);
+        blob archive = with_parity(size, percent, percent);
+        const size_t burst = size * percent / 125;
+        cr_assert(repairs(with_burst(archive, draw(&state, size - burst), burst), archive),
+                  "%u%% of %zu", percent, size);
+        blob_free(&archive);
+    }
+}
+
+Test(repair, mends_any_one_byte_of_a_tiny_archive)
+{
+    need_isal();
+    for (size_t size = 0; size < 600; size = size * 4 + 9) {
+        blob archive = with_parity(size, 5, size);
+        for (size_t at = 0; at < archive.size; at++) {
+            blob damaged = blob_of(archive.bytes, archive.size);
+            damaged.bytes[at] ^= (uint8_t)(1 << at % 8);
+            cr_assert(repairs(damaged, archive), "%zu of %zu", at, archive.size);
+        }
+        blob_free(&archive);
+    }
+}
+
+/* Zeros, noise, a stretch from elsewhere or from another archive, a cut, or bytes taken out. */
+static void spoil(blob *archive, blob other, uint64_t *state)
+{
+    const size_t size = 1 + draw(state, archive->size / (1 + draw(state, 60)) + 1) % archive->size;
+    const size_t at = draw(state, archive->size - size + 1);
+    const size_t kind = draw(state, 6);
+    uint8_t *const bytes = archive->bytes + at;
+    for (size_t i = 0; kind < 2 && i < size; i++)
+        bytes[i] = (uint8_t)(kind * draw(state, 256));
+    if (kind == 2)
+        memmove(bytes, archive->bytes + draw(state, archive->size - size + 1), size);
+    if (kind == 3 && size < archive->size / 8)
+        memcpy(bytes, other.bytes + at, size);
+    if (kind == 4)
+        memmove(bytes, bytes + size, archive->size - at - size);
+    archive->size -= kind >= 4 && size < archive->size ? size : 0;
+}
+
+Test(repair, is_never_wrong)
+{
+    need_isal();
+    uint64_t state = 3;
+    size_t repaired = 0;
+    const size_t rounds = 1500;
+    blob archive = with_parity(60000, 10, 1);
+    blob other = with_parity(60000, 10, 2);
+    for (size_t round = 0; round < rounds; round++) {
+        blob damaged = blob_of(archive.bytes, archive.size);
+        for (size_t count = 1 + draw(&state, 4); count > 0; count--)
+            spoil(&damaged, other, &state);
+        repaired += repairs(damaged, archive);
+    }
+    cr_assert(repaired > rounds / 5 && repaired < rounds * 4 / 5, "%zu", repaired);
+    blob_free(&archive);
+    blob_free(&other);
+}
+
+/* A series of three sections, as the encoder makes of gigabytes: two whose columns are joined at
+ * their end, and a short one. `ends` gets where each one's parity ends. */
+static blob make_sections(size_t *ends)
+{
+    static const size_t sizes[] = {3000000, 1100000, 30000};
+    static parity_writer writer;
+    const kkz_options options = options_for(1, 0, 0);
+    context work;
+    uint8_t opening[FRAME_HEADER_SIZE + SKIPPED_TAIL_SIZE];
+    kkz_put_skipped_header(opening, KIND_OPENING, 0);
+    kkz_put_skipped_tail(opening + FRAME_HEADER_SIZE, 0);
+    blob archive = blob_of(opening, sizeof opening);
+    kkz_context_init(&work, &options);
+    kkz_parity_start(&writer, &work, (parity_plan){5, 200000, 12000000});
+    kkz_parity_add(&writer, (stream){opening, sizeof opening});
+    for (size_t i = 0; i < COUNT(sizes); i++) {
+        blob original = make_sample(SAMPLE_NOISE, sizes[i], i);
+        blob frame = compressed(original, &options);
+        for (stream rest = {frame.bytes, frame.size}; rest.size > 0;)
+            kkz_parity_add(&writer, take_front(&rest, 7001));
+        blob_add(&archive, frame.bytes, frame.size);
+        kkz_parity_finish(&writer, i + 1 == COUNT(sizes), blob_write, &archive);
+        ends[i] = archive.size;
+        blob_free(&original);
+        blob_free(&frame);
+    }
+    cr_assert_eq(work.status, KKZ_OK);
+    kkz_parity_free(&writer);
+    kkz_context_destroy(&work);
+    return archive;
+}
+
+Test(repair, takes_each_section_apart_and_sees_one_that_is_missing)
+{
+    size_t ends[3];
+    blob archive = make_sections(ends);
+    blob damaged = with_burst(archive, 100000, 120000);
+    memset(damaged.bytes + ends[0] - 20000, 0, 60000);
+    memset(damaged.bytes + ends[1], 0, 9000);
+    cr_assert(!repairs(blob_of(archive.bytes, ends[1]), archive));
+    cr_assert(!repairs(with_burst(archive, ends[0], ends[1] - ends[0]), archive));
+    cr_assert(!repairs(with_burst(archive, ends[1], ends[2] - ends[1]), archive));
+    cr_assert(!repairs(with_burst(archive, 0, ends[0]), archive));
+    cr_assert(repairs(damaged, archive));
+    blob_free(&archive);
+}
+
+Test(repair, a_flush_leaves_a_whole_archive_with_its_parity)
+{
+    need_isal();
+    kkz_options options = options_for(1, 0, 0);
+    kkz_encoder *encoder;
+    blob archive = {0};
+    blob original = make_sample(SAMPLE_TEXT, 90000, 1);
+    options.parity = 10;
+    options.seekable = 1;
+    cr_assert_eq(kkz_encoder_create(&encoder, blob_write, &archive, &options), KKZ_OK);
+    kkz_encoder_write(encoder, original.bytes, 50000);
+    cr_assert_eq(kkz_encoder_reset(encoder, blob_write, &archive), KKZ_OK);
+    for (size_t done = 0; done < original.size; done += 30000) {
+        kkz_encoder_write(encoder, original.bytes + done, 30000);
+        cr_assert_eq(kkz_encoder_flush(encoder), KKZ_OK);
+        assert_decodes_to(archive, (blob){original.bytes, done + 30000, 0}, 1);
+        cr_assert(repairs(with_burst(archive, archive.size / 3, 300), archive));
+    }
+    const size_t flushed = archive.size;
+    cr_assert(kkz_encoder_finish(encoder) == KKZ_OK && archive.size == flushed);
+    kkz_encoder_destroy(encoder);
+    blob_free(&archive);
+    blob_free(&original);
+}
