@@ -357,7 +357,7 @@ KKZ_API kkz_status kkz_list_extras(const kkz_source *archive, kkz_extras_info *i
  * that it had to rebuild; `repaired` may be NULL. Nothing is written until the result has been
  * decoded; or, for a patch without its reference, checked by the hashes in its parity. Fails with
  * KKZ_CORRUPT if the archive is beyond repair or has no parity, and otherwise as the decoder does.
- * It holds what it rebuilds, and the parity of up to 1 GiB of archive, or of one larger window.
+ * It holds what it rebuilds, and the parity of one section, which covers up to about 1 GiB.
  *
  * With a NULL `write` it only tells whether repair would succeed. It then decodes only if some
  * bytes have no parity, and looks no further than the last 64 MiB for a first trace of any. */

@@ -31,15 +31,16 @@ def parity(scratch: Path) -> None:
     """Noise is stored, so its archive is as large as itself and takes little time beside the parity."""
     noise, plain, guarded, bad, fixed = (scratch / name for name in "noise plain.kkz guarded.kkz bad.kkz fixed.kkz".split())
     noise.write_bytes(random.Random(1).randbytes(GUARDED_SIZE))
-    without = best(f"kkz -1c '{noise}'", plain, runs=9)
-    whole = best(f"kkz -1c --parity '{noise}'", guarded, runs=9)
+    without = best(f"kkz -1c '{noise}'", plain, runs=15, patience=9)
+    whole = best(f"kkz -1c --parity '{noise}'", guarded, runs=15, patience=9)
     peer = best(f"""sh -c 'rm -f "$0".*par2; par2 create -qq -r5 "$0"' '{plain}'""", patience=30)
     size = plain.stat().st_size
     peer_size = sum(path.stat().st_size for path in scratch.glob("plain.kkz*.par2"))
-    table("Parity of 5% for an archive of 50 MB", ["", "Larger by", "Seconds", "MiB"], [
-        ["`kkz -1`", "", f"{without.seconds:.3f}", without.memory // MIB],
-        ["`kkz -1 --parity`", f"{guarded.stat().st_size / size - 1:.2%}", f"{whole.seconds:.3f}", whole.memory // MIB],
-        ["`par2 create -r5`", f"{peer_size / size:.2%}", f"{peer.seconds:.3f}", peer.memory // MIB]])
+    table("Parity of 5% for an archive of 50 MB", ["", "Larger by", "Seconds", "For the parity", "MiB"], [
+        ["`kkz -1`", "", f"{without.seconds:.2f}", "", without.memory // MIB],
+        ["`kkz -1 --parity`", f"{guarded.stat().st_size / size - 1:.2%}", f"{whole.seconds:.2f}",
+         f"{whole.seconds - without.seconds:.2f}", whole.memory // MIB],
+        ["`par2 create -r5`", f"{peer_size / size:.2%}", *[f"{peer.seconds:.2f}"] * 2, peer.memory // MIB]])
     archive, rows = guarded.read_bytes(), []
     for name, damaged in damaged_copies(archive):
         bad.write_bytes(damaged)

@@ -1,5 +1,6 @@
 /* A failure at every allocation, thread start, write and progress call in turn. Each run ends in
  * the right error or the right bytes, and gives back all that it took. */
+#include "container/parity/code.h"
 #include "kkz_lz77.h"
 #include "support/checks.h"
 #include "support/deflated.h"
@@ -111,6 +112,19 @@ static kkz_status recover(blob input, const kkz_options *options, blob *output)
     return kkz_recover(&source, write_output, NULL, output, options);
 }
 
+static kkz_status repair(blob input, const kkz_options *options, blob *output)
+{
+    const kkz_source source = blob_source(&input);
+    return kkz_repair(&source, write_output, output, NULL, options);
+}
+
+static kkz_status extract(blob input, const kkz_options *options, blob *output)
+{
+    static const char *const names[] = {"project/holes", "project/docs/chapter-6.txt"};
+    const kkz_source source = blob_source(&input);
+    return kkz_extract_members(&source, names, COUNT(names), NULL, write_output, output, options);
+}
+
 static kkz_status factorize(blob input, const kkz_options *options, blob *output)
 {
     const kkz_text text = {.bytes = input.bytes, .size = input.size};
@@ -219,6 +233,29 @@ Test(faults, never_spoil_deflate)
     blob_free(&input);
     blob_free(&inner);
     blob_free(&text);
+}
+
+Test(faults, never_spoil_parity_or_members)
+{
+    kkz_options options = options_for(1, 0, 0);
+    blob archive = read_whole_file(TESTS_FOLDER "/frozen", "v3-members.kkz");
+    blob guarded = read_whole_file(TESTS_FOLDER "/frozen", "v3-parity.kkz");
+    blob tar;
+    cr_assert_eq(decode_blob(archive, SIZE_MAX, &options, &tar), KKZ_OK);
+    blob plain = compressed(tar, &options);
+    guarded.bytes[0] = 0;
+    guarded.size -= 2000;
+    fail_each(repair, guarded, options);
+    fail_each(recover, guarded, options);
+    fail_each(extract, archive, options);
+    fail_each(extract, plain, options);
+    options.seekable = 1;
+    options.parity = kkz_has_isal() ? KKZ_PARITY_USUAL : 0;
+    fail_each(encode, tar, options);
+    blob_free(&archive);
+    blob_free(&guarded);
+    blob_free(&tar);
+    blob_free(&plain);
 }
 
 Test(faults, never_spoil_factorizing)

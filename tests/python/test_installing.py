@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import sys
+import tempfile
 import zipfile
 from pathlib import Path
 
@@ -14,9 +15,9 @@ MANUAL = (ROOT / "docs/python.md").read_text()
 class Installing(Case):
     def run_examples(self, python):
         examples = re.findall(r"```python\n(.*?)```", MANUAL, re.S)
-        self.assertEqual(len(examples), 2)
+        self.assertEqual(len(examples), 3)
         for example in examples:
-            self.succeeds(python, "-I", "-c", example)
+            self.succeeds(os.path.abspath(python), "-I", "-c", example, cwd=tempfile.mkdtemp(dir="."))
 
     def test_the_git_url_and_the_wheel_install_and_run_the_manuals_examples(self):
         shutil.copytree(ROOT, "clone", ignore=shutil.ignore_patterns("build*", ".git"))

@@ -277,5 +277,5 @@ bool kkz_mend_section(overlay *view, const found_section *found)
     kkz_buffer_free(&m.sums);
     kkz_buffer_free(&m.checks);
     kkz_buffer_free(&m.states);
-    return whole && is_going(&m);
+    return is_going(&m) && whole;
 }
