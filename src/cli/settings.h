@@ -73,6 +73,12 @@ static inline bool reads_archives(operation task)
     return task >= DECOMPRESS && task <= MEMBERS;
 }
 
+/* Whether it is to make archives of what other compressors' files hold. */
+static inline bool converts(const settings *asked)
+{
+    return asked->task == COMPRESS && asked->unpack;
+}
+
 /* Whether -d is to give less than the whole original. */
 static inline bool takes_part(const settings *asked)
 {

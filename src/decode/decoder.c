@@ -17,6 +17,7 @@ typedef enum {
     AT_SKIPPED,
     AT_SKIPPED_TAIL,
     AT_TRAILER,
+    AT_IGNORED, /* the rest of the input */
 } expectation;
 
 struct kkz_decoder {
@@ -44,7 +45,8 @@ static const char *part_name(expectation part)
                                         [AT_PAYLOAD] = "block",
                                         [AT_SKIPPED] = "skippable frame",
                                         [AT_SKIPPED_TAIL] = "end of the skippable frame",
-                                        [AT_TRAILER] = "trailer"};
+                                        [AT_TRAILER] = "trailer",
+                                        [AT_IGNORED] = "bytes"};
     return names[part];
 }
 
@@ -63,6 +65,12 @@ static void expect(kkz_decoder *d, expectation part)
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
 }
 
+static void end_frame(kkz_decoder *d)
+{
+    const bool ends = d->work.options.decoding & KKZ_ONE_ARCHIVE && !d->in_series;
+    expect(d, ends ? AT_IGNORED : AT_FRAME_HEADER);
+}
+
 static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *data, size_t size)
 {
     const size_t count = min_size(wanted - d->gathered, size);
@@ -76,8 +84,11 @@ static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *
 static void refuse_foreign(kkz_decoder *d)
 {
     const uint64_t start = d->position - d->gathered;
-    kkz_read_queue_report(&d->queue, start > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0}, "bytes",
-                          start);
+    if (start > 0 && !d->in_series && d->work.options.decoding & KKZ_IGNORE_TRAILING)
+        expect(d, AT_IGNORED);
+    else
+        kkz_read_queue_report(&d->queue, start > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0},
+                              "bytes", start);
 }
 
 static void expect_trailer(kkz_decoder *d)
@@ -178,10 +189,12 @@ static void submit_block(kkz_decoder *d, buffer payload)
         kkz_read_queue_add(&d->queue, &block);
     else
         kkz_block_reader_free(&block);
-    if (d->block.header.last && !d->block.header.compact)
+    if (d->block.header.compact)
+        end_frame(d);
+    else if (d->block.header.last)
         expect_trailer(d);
     else
-        expect(d, d->block.header.last ? AT_FRAME_HEADER : AT_BLOCK_HEADER);
+        expect(d, AT_BLOCK_HEADER);
 }
 
 /* The start of a payload is let in whatever the limit, so that a lie is told from a true need. */
@@ -248,7 +261,7 @@ static size_t take_trailer(kkz_decoder *d, const uint8_t *data, size_t size)
         refuse(d, damage(d->expected == AT_TRAILER ? "does not match the blocks before it"
                                                    : "does not match that frame"));
     else if (d->gathered == d->end.bytes.size)
-        expect(d, AT_FRAME_HEADER);
+        end_frame(d);
     return count;
 }
 
@@ -292,12 +305,17 @@ size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size)
         [AT_PAYLOAD] = take_payload,           [AT_SKIPPED] = take_skipped,
         [AT_SKIPPED_TAIL] = take_trailer,      [AT_TRAILER] = take_trailer,
     };
-    return takers[decoder->expected](decoder, data, size);
+    return kkz_decoder_ignores(decoder) ? size : takers[decoder->expected](decoder, data, size);
+}
+
+bool kkz_decoder_ignores(const kkz_decoder *decoder)
+{
+    return decoder->expected == AT_IGNORED;
 }
 
 static bool is_between_frames(const kkz_decoder *d)
 {
-    return d->expected == AT_FRAME_HEADER && d->gathered == 0;
+    return kkz_decoder_ignores(d) || (d->expected == AT_FRAME_HEADER && d->gathered == 0);
 }
 
 /* Input that stops at a frame's end may have been flushed, and its reader be waiting for it. */

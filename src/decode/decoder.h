@@ -17,4 +17,7 @@ read_queue *kkz_decoder_queue(kkz_decoder *decoder);
  * queue. Returns how many. */
 size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size);
 
+/* Whether its flags have made it pass over all further input. */
+bool kkz_decoder_ignores(const kkz_decoder *decoder);
+
 #endif

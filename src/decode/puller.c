@@ -64,6 +64,9 @@ static void drop_block(kkz_puller *p)
 static void decode_more(kkz_puller *p)
 {
     drop_block(p);
+    p->ended = kkz_decoder_ignores(p->decoder);
+    if (p->ended)
+        return;
     if (p->input.size > 0) {
         const size_t taken = kkz_decoder_step(p->decoder, p->input.bytes, p->input.size);
         p->input = (stream){p->input.bytes + taken, p->input.size - taken};
@@ -136,6 +139,11 @@ kkz_status kkz_puller_read(kkz_puller *puller, void *data, size_t size, size_t *
         }
     }
     return work->status;
+}
+
+size_t kkz_puller_unused(const kkz_puller *puller)
+{
+    return puller && puller->ended ? puller->input.size : 0;
 }
 
 void kkz_puller_destroy(kkz_puller *puller)

@@ -28,7 +28,7 @@ extern "C" {
 #define KKZ_API
 #endif
 
-#define KKZ_VERSION "1.1.0"
+#define KKZ_VERSION "1.2.0"
 
 /* The first four bytes of every archive. */
 #define KKZ_MAGIC "\x89KKZ"
@@ -143,7 +143,11 @@ typedef int (*kkz_progress_fn)(void *user, uint64_t done);
 
 /* Flags for the decoder, the puller and kkz_decompress. */
 enum {
-    KKZ_CHECK_EXTRAS = 1 /* damage to parity or a table of members is a failure too */
+    KKZ_CHECK_EXTRAS = 1, /* damage to parity or a table of members is a failure too */
+    /* Bytes after an archive that do not begin another end the input, and are no failure. So a
+     * later archive whose first bytes are damaged is lost without a word. */
+    KKZ_IGNORE_TRAILING = 2,
+    KKZ_ONE_ARCHIVE = 4 /* the input ends where an encoder first finished or flushed */
 };
 
 /* Start from KKZ_OPTIONS_INIT. Zero means the default in every other field.
@@ -271,6 +275,9 @@ KKZ_API kkz_status kkz_puller_create(kkz_puller **puller, kkz_pull_fn pull, void
 /* Puts up to `size` more bytes of the original in `data`, and sets `*count`. As with read(2) there
  * may be fewer, and 0 means the end: only then is the archive known to be whole. */
 KKZ_API kkz_status kkz_puller_read(kkz_puller *puller, void *data, size_t size, size_t *count);
+
+/* With KKZ_ONE_ARCHIVE, at the end: how many of the last bytes that were pulled lie after it. */
+KKZ_API size_t kkz_puller_unused(const kkz_puller *puller);
 KKZ_API void kkz_puller_destroy(kkz_puller *puller);
 
 /* ---- Random access ----

@@ -1,4 +1,4 @@
-"""Has CMake build the extension, with the library from the same tree linked in."""
+"""Has CMake build the extension, with the library from the same tree linked in. A source distribution carries that tree."""
 import importlib.util
 import os
 import re
@@ -10,8 +10,25 @@ from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.sdist import sdist
 
-ROOT = Path(__file__).resolve().parent.parent.parent
+HERE = Path(__file__).resolve().parent
+CARRIED = "libkkz"
+ROOT = HERE / CARRIED if (HERE / CARRIED).is_dir() else HERE.parent.parent
+
+
+class CarryTheLibrary(sdist):
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, files)
+        sources = [path for path in (ROOT / "src").rglob("*.[ch]") if path.relative_to(ROOT).parts[1] not in ("cli", "python")]
+        for path in [*sources, *ROOT.glob("src/python/extension/*.[ch]"), ROOT / "CMakeLists.txt",
+                     ROOT / "src/python/CMakeLists.txt", ROOT / "src/package/probes.cmake"]:
+            copy = Path(base_dir, CARRIED, path.relative_to(ROOT))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+        licence = Path(base_dir, "LICENSE")  # a link in the checkout
+        licence.unlink(missing_ok=True)
+        shutil.copyfile(HERE / "LICENSE", licence)
 
 
 class BuildWithCMake(build_ext):
@@ -31,5 +48,5 @@ if not importlib.util.find_spec("wheel"):
 
 setup(version=re.findall(r'#define KKZ_VERSION "(.*)"', (ROOT / "src/include/kkz.h").read_text())[0],
       ext_modules=[Extension("kkz._kkz", [], py_limited_api=True)],
-      cmdclass={"build_ext": BuildWithCMake},
+      cmdclass={"build_ext": BuildWithCMake, "sdist": CarryTheLibrary},
       options={"bdist_wheel": {"py_limited_api": "cp311"}})

@@ -9,7 +9,8 @@ from pathlib import Path
 from harness import ROOT, Case, archive_of, sample
 
 LONG = "src/" + "deep" * 20 + "/" + "name" * 24
-ODD = [b"src/odd/new\nline", b"src/odd/back\\slash", b"src/odd/\x1b[2Jclear", b"src/odd/latin\xe9", "src/odd/\u00e9t\u00e9".encode()]
+ODD = [b"src/odd/new\nline", b"src/odd/back\\slash", b"src/odd/\x1b[2Jclear", b"src/odd/latin\xe9",
+       "src/odd/\u00e9t\u00e9".encode()]
 FORMATS = ["--format=gnu -S", "--format=oldgnu -S", "--format=pax -S", "--format=pax -S --sparse-version=0.0",
            "--format=pax -S --sparse-version=0.1", "--format=ustar"]
 UTF8 = {**os.environ, "LC_ALL": "C.UTF-8"}

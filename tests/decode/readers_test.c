@@ -260,3 +260,32 @@ Test(reuse, gives_what_a_new_encoder_and_decoder_would)
     check_reuse(&options, old);
     blob_free(&old);
 }
+
+Test(decoding_flags, end_the_input_at_one_archive_or_at_bytes_that_begin_none)
+{
+    kkz_options options = options_for(1, 0, 0);
+    options.seekable = 1;
+    blob archive = compressed(LITERAL("abc"), &options);
+    blob input = blob_of(archive.bytes, archive.size);
+    blob_add(&input, archive.bytes, archive.size);
+    blob_add_text(&input, "junk");
+    blob_add(&input, archive.bytes, archive.size);
+    const blob results[] = {
+        [KKZ_IGNORE_TRAILING] = LITERAL("abcabc"), [KKZ_ONE_ARCHIVE] = LITERAL("abc")};
+    for (size_t flag = KKZ_IGNORE_TRAILING; flag <= KKZ_ONE_ARCHIVE; flag *= 2) {
+        blob pushed;
+        blob pulled;
+        options.decoding = flag;
+        cr_assert(decode_blob(input, 7, &options, &pushed) == KKZ_OK &&
+                  blob_equal(pushed, results[flag]));
+        cr_assert(pull_blob(input, 7, 2, &options, &pulled) == KKZ_OK &&
+                  blob_equal(pulled, results[flag]));
+        blob_free(&pushed);
+        blob_free(&pulled);
+        cr_assert_eq(decode_blob((blob){input.bytes, archive.size - 1, 0}, 7, &options, &pushed),
+                     KKZ_TRUNCATED);
+        blob_free(&pushed);
+    }
+    blob_free(&archive);
+    blob_free(&input);
+}

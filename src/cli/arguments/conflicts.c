@@ -43,7 +43,8 @@ const char *find_conflict(const settings *asked)
          "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
         {asked->reference && task > MEMBERS,
          "--patch-from goes with compressing, or with reading an archive"},
-        {asked->unpack && !exact, "--unpack goes with --measure or --factorize"},
+        {asked->unpack && !exact && task != COMPRESS,
+         "--unpack goes with compressing, --measure or --factorize"},
         {form == KKZ_PRUNED && exact && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
          "--measure=all and --suffix-array need the whole suffix array; leave out "
          "--algorithm=pruned"},

@@ -13,7 +13,6 @@ void print_help(void)
           "  kkz --measure *.fa --fasta    prints the exact LZ77 phrase count z, and n/z\n"
           "\n"
           "Usage: kkz [OPTION]... [FILE]...   With no FILE, or -, reads standard input.\n"
-          "\n"
           "  -z compress   -d decompress   -t test   -l list   --members of a tar\n"
           "  --repair with parity   --recover what is left   --factorize   --unfactorize\n"
           "  --measure[=all]   --estimate[=PERCENT]   --seed=N   --profile[=N]   --fasta\n"

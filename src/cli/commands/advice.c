@@ -16,7 +16,8 @@ static remedy smaller_blocks(const job *task)
 {
     remedy result = {""};
     kkz_options options = task->library;
-    const uint64_t size = input_size(task->in) ? input_size(task->in) : UINT64_MAX;
+    const uint64_t size =
+        input_size(task->in) && !converts(task->asked) ? input_size(task->in) : UINT64_MAX;
     const uint64_t window = options.window ? options.window : KKZ_WINDOW_DEFAULT;
     options.error = NULL;
     for (uint64_t block = BLOCK_SIZE_ADVISED_MAX, needed;

@@ -1,14 +1,14 @@
 /* Compression, and --verify. A file is verified by reading it back once the encoder's memory is
  * free. What cannot be read back is decoded as it is written. */
 #include "cli/commands/conclusion.h"
+#include "cli/commands/convert.h"
 #include "cli/files/descriptors.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>
 
 enum {
-    VERIFY_PORTION = 1 << 16,
-    VERIFIED_SHARES = 2, /* of the memory: the decoder never needs more than the encoder */
+    VERIFY_PORTION = 1 << 16
 };
 
 typedef struct {
@@ -45,7 +45,8 @@ static exit_status finish_verifying(verifier *check)
 {
     if (kkz_decoder_finish(check->decoder) != KKZ_OK)
         return fail_verifying(check);
-    if (check->decoded != check->task->in->read)
+    if (check->decoded !=
+        (converts(check->task->asked) ? check->task->text_size : check->task->in->read))
         return complain(check->task->out->name, "cannot be verified: it decodes to the wrong size");
     return EXIT_OK;
 }
@@ -81,22 +82,24 @@ static int write_encoder(void *user, const void *data, size_t size)
     return kkz_encoder_write(user, data, size) != KKZ_OK;
 }
 
-static exit_status encode(job *task, verifier *check)
+static exit_status encode(job *task, const packing *format, verifier *check)
 {
     const uint8_t *const early = take_early_archive(task->early, task->in);
     if (early)
         return write_archive(check, early, task->early->archive_size) ? EXIT_TROUBLE : EXIT_OK;
     kkz_encoder *encoder;
-    task->library.size_hint = input_size(task->in);
+    exit_status fed = EXIT_OK;
+    task->library.size_hint = format ? 0 : input_size(task->in);
     kkz_status status = kkz_encoder_create(&encoder, write_archive, check, &task->library);
-    if (status == KKZ_OK)
+    if (status == KKZ_OK && format)
+        fed = feed_content(task, format, encoder);
+    else if (status == KKZ_OK)
         input_feed(task->in, write_encoder, encoder);
-    if (status == KKZ_OK && !task->in->failed)
+    if (status == KKZ_OK && fed == EXIT_OK && !task->in->failed)
         status = kkz_encoder_finish(encoder);
     kkz_encoder_destroy(encoder);
-    if (check->decoder)
-        task->error.memory_needed *= VERIFIED_SHARES;
-    return conclude(task, status);
+    task->error.memory_needed <<= task->halvings;
+    return fed == EXIT_OK ? conclude(task, status) : fed;
 }
 
 exit_status compress(job *task)
@@ -104,12 +107,16 @@ exit_status compress(job *task)
     const bool verify = task->asked->verify || task->asked->remove;
     const uint64_t start = task->out->size;
     verifier check = {.task = task};
+    const packing *format = NULL;
+    exit_status result = converts(task->asked) ? start_converting(task, &format) : EXIT_OK;
+    if (result != EXIT_OK)
+        return result;
     if (verify && !output_is_file(task->out)) {
-        task->library.memory_limit = (task->library.memory_limit - 1) / VERIFIED_SHARES + 1;
+        share_memory(task); /* the decoder never needs more than the encoder */
         if (start_verifying(&check, task->library.memory_limit) != KKZ_OK)
             return fail_verifying(&check);
     }
-    exit_status result = encode(task, &check);
+    result = encode(task, format, &check);
     if (verify && result == EXIT_OK)
         result = check.decoder ? finish_verifying(&check) : read_back(&check, start);
     kkz_decoder_destroy(check.decoder);

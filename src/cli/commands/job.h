@@ -14,9 +14,17 @@ typedef struct {
     kkz_options library;
     kkz_error error;
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */
-    uint64_t text_size; /* of what is measured or factorized, once that is known */
+    uint64_t text_size; /* of what is compressed, measured or factorized, once that is known */
+    uint32_t halvings;  /* of the memory limit, for work that runs beside the library */
     bool keep_output;   /* although the job failed */
 } job;
+
+/* Leaves half of the memory to such work. */
+static inline void share_memory(job *task)
+{
+    task->library.memory_limit = (task->library.memory_limit - 1) / 2 + 1;
+    task->halvings++;
+}
 
 exit_status compress(job *task);
 exit_status decompress(job *task);

@@ -43,7 +43,7 @@ _arguments -s -S \
     '--phrases=[layout of a phrase file]:phrases:(text u32 u40 u64 vbyte)' \
     '--suffix-array=[stream a ready suffix array]:file:_files' \
     '--fasta[measure the residues only]' \
-    '--unpack[measure the content of a compressed file]' \
+    '--unpack[convert or measure the content of a compressed file]' \
     '--profile=-[n/z along the file]::parts:' \
     '--estimate=-[estimate z, in fixed memory]::percent:' \
     '--seed=[draw another sample for the estimate]:number:' \

@@ -38,7 +38,8 @@ static uint32_t thread_count(const settings *asked)
 
 bool works_ahead(const settings *asked)
 {
-    return asked->task == COMPRESS && !asked->reference && thread_count(asked) > 1;
+    return asked->task == COMPRESS && !asked->reference && !asked->unpack &&
+           thread_count(asked) > 1;
 }
 
 static bool is_small(const struct stat *status)

@@ -3,75 +3,15 @@
 #include "cli/commands/job.h"
 #include "cli/files/descriptors.h"
 #include "cli/files/foreign.h"
+#include "cli/files/names.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/plot.h"
 #include "cli/reports/progress.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-#define USUAL_SUFFIX ".kkz"
-#define TAR_SUFFIX ".tkkz"
-
-/* The length of what comes before the suffix, or 0 if the name does not end so or is nothing more.
- */
-static size_t stem_length(const char *path, const char *suffix)
-{
-    const size_t length = strlen(path);
-    const size_t stem = length - strlen(suffix);
-    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/'
-               ? stem
-               : 0;
-}
-
-static size_t archive_stem(const settings *asked, const char *path, const char **ending)
-{
-    const char *const suffixes[] = {asked->suffix, USUAL_SUFFIX, TAR_SUFFIX};
-    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
-        *ending = strcmp(suffixes[i], TAR_SUFFIX) == 0 ? ".tar" : "";
-        if (stem_length(path, suffixes[i]))
-            return stem_length(path, suffixes[i]);
-    }
-    return 0;
-}
-
-static bool has_archive_name(const settings *asked, const char *path)
-{
-    const char *ending;
-    return archive_stem(asked, path, &ending) > 0;
-}
-
-/* Whether the output's name follows from the input's. */
-static bool names_output(const settings *asked)
-{
-    const operation task = asked->task;
-    return !asked->to_stdout && !asked->output && !takes_part(asked) &&
-           (task <= DECOMPRESS || task == RECOVER);
-}
-
-static bool name_output(const settings *asked, const char *path, char *name)
-{
-    const char *ending;
-    size_t stem = archive_stem(asked, path, &ending);
-    if (asked->task == COMPRESS && stem > 0 && !asked->force) {
-        complain(
-            path,
-            "already has the suffix of an archive; use -d to open it, or -f to compress it again");
-        return false;
-    }
-    if (asked->task == COMPRESS) {
-        stem = strlen(path);
-        ending = asked->suffix;
-    } else if (stem == 0) {
-        complain(path, "does not end in %s; name the output with -o, or use -c", asked->suffix);
-        return false;
-    }
-    if (snprintf(name, PATH_MAX, "%.*s%s", (int)stem, path, ending) < PATH_MAX)
-        return true;
-    complain_of_errno(path, "name the output", ENAMETOOLONG);
-    return false;
-}
 
 /* Before opening, which would wait on a FIFO. */
 static const char *objection_to(const settings *asked, const char *path)
@@ -145,7 +85,8 @@ static bool open_output(batch *run, job *task, output *own, char *name)
     }
     const char *path = asked->plot ? asked->plot : asked->output;
     if (task->in->path && names_output(asked)) {
-        if (!name_output(asked, task->in->path, name))
+        if (!name_output(asked, task->in->path, name) ||
+            !may_replace(&run->converted, name, task->in->name))
             return false;
         path = name;
     }
@@ -213,7 +154,8 @@ static exit_status process_input(batch *run, input *in, bool *usable)
         const bool remove = run->asked->remove && in->path;
         if (!*usable)
             output_discard(&own);
-        else if (!output_commit(&own, remove || run->asked->synchronous))
+        else if (!output_commit(&own, remove || run->asked->synchronous) ||
+                 (converts(run->asked) && own.path == name && !note_made(&run->converted, name)))
             result = EXIT_TROUBLE;
         else if (remove)
             result = remove_source(in);
@@ -234,11 +176,6 @@ bool start_files(batch *run)
         return input_as_source(in, &run->reference_source);
     complain(in->name, "is a directory, and a reference is one file; use a tar of it");
     return false;
-}
-
-bool suits_operation(const settings *asked, const char *path)
-{
-    return asked->task > MEMBERS || has_archive_name(asked, path) == reads_archives(asked->task);
 }
 
 exit_status process_file(batch *run, const char *path, bool found)
@@ -269,6 +206,7 @@ exit_status process_file(batch *run, const char *path, bool found)
 
 exit_status finish_files(batch *run)
 {
+    free(run->converted.files);
     if (run->reference.name)
         input_close(&run->reference);
     if (!run->sharing)

@@ -3,6 +3,7 @@
 #define KKZ_CLI_FILES_BATCH_H
 
 #include "cli/files/ahead.h"
+#include "cli/files/made.h"
 #include "cli/files/output.h"
 
 typedef struct {
@@ -11,15 +12,13 @@ typedef struct {
     input reference; /* of a patch; its name is NULL if there is none */
     kkz_source reference_source;
     const early_archive *early; /* of the next input, or NULL */
+    made_files converted;
     bool sharing;
     bool spoiled; /* an input of the shared output failed */
 } batch;
 
 /* Opens the reference, if there is one. */
 bool start_files(batch *run);
-
-/* Whether -r takes a file of this name. */
-bool suits_operation(const settings *asked, const char *path);
 
 /* `found` says that -r found the path, rather than the user naming it. */
 exit_status process_file(batch *run, const char *path, bool found);

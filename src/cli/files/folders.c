@@ -2,6 +2,7 @@
  */
 #include "cli/files/folders.h"
 
+#include "cli/files/names.h"
 #include "cli/reports/messages.h"
 
 #include <dirent.h>

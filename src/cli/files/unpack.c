@@ -15,6 +15,7 @@
 enum {
     PORTION = 1 << 17,
     GZIP_WINDOW = 16 + MAX_WBITS,
+    ZSTD_WINDOW_LOG_LEAST = 10,
     ZSTD_WINDOW_LOG_MOST = sizeof(size_t) > 4 ? 31 : 30,
 };
 
@@ -24,7 +25,8 @@ typedef struct {
     void *user;
     const kkz_options *options;
     kkz_status status;
-    const char *reason; /* for KKZ_UNSUPPORTED or KKZ_CORRUPT; ends a sentence about the data */
+    const char *reason;  /* for KKZ_UNSUPPORTED or KKZ_CORRUPT; ends a sentence about the data */
+    int zstd_window_log; /* the most that is allowed */
     bool begun;
     bool in_member;
     const uint8_t *next;
@@ -108,12 +110,11 @@ static kkz_status step_lzma(unpacker *u)
                : KKZ_OUT_OF_MEMORY;
 }
 
-/* A window takes pages only as the content fills it, and the content is bounded already. */
 static kkz_status step_zstd(unpacker *u)
 {
     if (!u->zstd &&
         (!(u->zstd = ZSTD_createDCtx()) ||
-         ZSTD_isError(ZSTD_DCtx_setParameter(u->zstd, ZSTD_d_windowLogMax, ZSTD_WINDOW_LOG_MOST))))
+         ZSTD_isError(ZSTD_DCtx_setParameter(u->zstd, ZSTD_d_windowLogMax, u->zstd_window_log))))
         return KKZ_OUT_OF_MEMORY;
     ZSTD_inBuffer in = {u->next, u->left, 0};
     ZSTD_outBuffer out = {u->out, PORTION, 0};
@@ -128,8 +129,11 @@ static kkz_status step_zstd(unpacker *u)
         return KKZ_OUT_OF_MEMORY;
     case ZSTD_error_dictionary_wrong:
         return refuse(u, KKZ_UNSUPPORTED, "needs a dictionary; unpack it with zstd -dc -D");
-    case ZSTD_error_frameParameter_unsupported:
     case ZSTD_error_frameParameter_windowTooLarge:
+    case ZSTD_error_frameParameter_unsupported:
+        if (ZSTD_getErrorCode(result) == ZSTD_error_frameParameter_windowTooLarge &&
+            u->zstd_window_log < ZSTD_WINDOW_LOG_MOST)
+            return KKZ_MEMORY_LIMIT;
         return refuse(u, KKZ_UNSUPPORTED, "has options that this libzstd lacks");
     default: /* a frame need not name its dictionary, and a patch never does */
         return refuse(u, KKZ_CORRUPT, "is damaged, or needs a dictionary or zstd's --patch-from");
@@ -174,6 +178,11 @@ const char *packing_name(const packing *format)
     return format->name;
 }
 
+bool has_large_window(const packing *format)
+{
+    return format->step != step_gzip;
+}
+
 static int write_decoder(void *user, const void *data, size_t size)
 {
     return kkz_decoder_write(user, data, size) != KKZ_OK;
@@ -191,12 +200,16 @@ kkz_status unpack_kkz(input *in, kkz_write_fn write, void *user, const kkz_optio
     return status;
 }
 
-kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *user,
-                  const kkz_options *options)
+static kkz_status run_unpacker(const packing *format, input *in, kkz_write_fn write, void *user,
+                               const kkz_options *options, int zstd_window_log)
 {
     if (!format->step)
         return unpack_kkz(in, write, user, options);
-    unpacker u = {.format = format, .write = write, .user = user, .options = options};
+    unpacker u = {.format = format,
+                  .write = write,
+                  .user = user,
+                  .options = options,
+                  .zstd_window_log = zstd_window_log};
     if (input_feed(in, take_packed, &u) && u.in_member)
         u.status = KKZ_TRUNCATED;
     if (u.reason)
@@ -211,4 +224,20 @@ kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *us
     lzma_end(&u.xz);
     ZSTD_freeDCtx(u.zstd);
     return u.status;
+}
+
+/* A window takes pages only as the content fills it, and this content is bounded already. */
+kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *user,
+                  const kkz_options *options)
+{
+    return run_unpacker(format, in, write, user, options, ZSTD_WINDOW_LOG_MOST);
+}
+
+kkz_status unpack_within_limit(const packing *format, input *in, kkz_write_fn write, void *user,
+                               const kkz_options *options)
+{
+    int log = ZSTD_WINDOW_LOG_MOST;
+    while (log > ZSTD_WINDOW_LOG_LEAST && options->memory_limit >> log == 0)
+        log--;
+    return run_unpacker(format, in, write, user, options, log);
 }

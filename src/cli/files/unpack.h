@@ -10,10 +10,17 @@ typedef struct packing packing;
 const packing *find_packing(const input *in);
 const char *packing_name(const packing *format);
 
+/* Whether unpacking may take much memory. */
+bool has_large_window(const packing *format);
+
 /* Passes all the content to `write`. Fails as a kkz_decoder does, and fills in the options' error.
  * A failure to read leaves `in->failed`. */
 kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *user,
                   const kkz_options *options);
+
+/* The same for content of any size, so that zstd's window too must fit the memory limit. */
+kkz_status unpack_within_limit(const packing *format, input *in, kkz_write_fn write, void *user,
+                               const kkz_options *options);
 kkz_status unpack_kkz(input *in, kkz_write_fn write, void *user, const kkz_options *options);
 
 #endif

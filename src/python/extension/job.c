@@ -27,13 +27,15 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     int mapped;
     unsigned int parity;
     int seekable;
+    int ignores_trailing;
+    int one_archive;
     job *const work = (job *)PyType_GenericAlloc(type, 0);
     if (!work)
         return NULL;
     kkz_options *const options = &work->options;
-    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*Ip", &level, &threads, to_filter, &options->filter,
-                          &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped, &work->reference,
-                          &parity, &seekable)) {
+    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*Ippp", &level, &threads, to_filter,
+                          &options->filter, &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped,
+                          &work->reference, &parity, &seekable, &ignores_trailing, &one_archive)) {
         Py_DECREF(work);
         return NULL;
     }
@@ -48,6 +50,8 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     options->mapped_text = mapped != 0;
     options->parity = parity;
     options->seekable = seekable != 0;
+    options->decoding =
+        (ignores_trailing ? KKZ_IGNORE_TRAILING : 0U) | (one_archive ? KKZ_ONE_ARCHIVE : 0U);
     options->reference = &work->source;
     options->error = &work->error;
     options->progress = is_cancelled;

@@ -102,7 +102,14 @@ static PyObject *size_of_original(PyObject *self, PyObject *unused)
     return PyLong_FromUnsignedLongLong(kkz_reader_size(((reading *)self)->reader));
 }
 
+static PyObject *count_unused(PyObject *self, PyObject *unused)
+{
+    (void)unused;
+    return PyLong_FromSize_t(kkz_puller_unused(((reading *)self)->puller));
+}
+
 static PyMethodDef puller_methods[] = {{"readinto", read_into, METH_VARARGS, NULL},
+                                       {"unused", count_unused, METH_NOARGS, NULL},
                                        {NULL, NULL, 0, NULL}};
 
 static PyMethodDef reader_methods[] = {{"readinto", read_into, METH_VARARGS, NULL},

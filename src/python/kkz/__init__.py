@@ -4,6 +4,9 @@ from ._errors import (BadTarError, CorruptError, ForeignError, KKZError, MemoryL
                       TruncatedError, UnsupportedError, WrongReferenceError)
 from ._extras import Member, extract_members, members, repair
 from ._file import KKZFile, open
+from ._incremental import KKZCompressor, KKZDecompressor
+from ._keywords import (CHECK_CRC32, CHECK_CRC64, CHECK_NONE, CHECK_SHA256, FORMAT_AUTO, FORMAT_XZ, PRESET_DEFAULT,
+                        PRESET_EXTREME)
 from ._kkz import version as __version__
 from ._measures import AllMeasures, Estimate, Measures, estimate, factorize, measure
 
@@ -11,4 +14,6 @@ __all__ = [
     "AllMeasures", "BadTarError", "CorruptError", "Estimate", "ForeignError", "KKZError", "KKZFile", "Measures", "Member",
     "MemoryLimitError", "MissingMemberError", "OutputLimitError", "TruncatedError", "UnsupportedError", "WrongReferenceError",
     "__version__", "compress", "decompress", "estimate", "extract_members", "factorize", "measure", "members", "open", "repair",
+    "KKZCompressor", "KKZDecompressor", "CHECK_CRC32", "CHECK_CRC64", "CHECK_NONE", "CHECK_SHA256", "FORMAT_AUTO", "FORMAT_XZ",
+    "PRESET_DEFAULT", "PRESET_EXTREME",
 ]

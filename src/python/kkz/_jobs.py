@@ -49,11 +49,13 @@ def whole_number(name: str, value: int | None, low: int = 1, high: int = (1 << 6
 
 def make_job(*, level: int | None = None, threads: int | None = None, filter: str = "auto", window: int | None = None,
              block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None,
-             patch_from: Reference = None, mapped: bool = False, parity: int = 0, seekable: bool = False) -> Job:
+             patch_from: Reference = None, mapped: bool = False, parity: int = 0, seekable: bool = False,
+             ignore_trailing: bool = False, one_archive: bool = False) -> Job:
     return Job(whole_number("level", level, 1, 9), whole_number("threads", threads, 0, 1024), filter,
                whole_number("window", window), whole_number("block_size", block_size),
                whole_number("memory_limit", memory_limit), whole_number("output_limit", output_limit), mapped,
-               load_reference(patch_from), USUAL_PARITY if parity is True else whole_number("parity", parity, 0, 100), seekable)
+               load_reference(patch_from), USUAL_PARITY if parity is True else whole_number("parity", parity, 0, 100), seekable,
+               ignore_trailing, one_archive)
 
 
 def interruptibly(job: Job, size: int, call: Callable[[], Result]) -> Result:

@@ -17,7 +17,10 @@ READ_MAX = 1 << 24  # Ctrl-C is answered between reads
 
 class Original(io.RawIOBase):
     """Reads an archive from its start, and from the first seek on through its index. If it has none that can be read,
-    a seek reads on or starts again. After a read has failed, the next starts afresh where the file can seek."""
+    a seek reads on or starts again. After a read has failed, the next starts afresh where the file can seek.
+
+    A buffered file drops what it has gathered when a read under it fails. So the cut of an archive first looks like its end,
+    and the file's owner calls `raise_if_cut` once it has handed out the bytes before."""
 
     def __init__(self, file: IO[bytes], job: Job, output_limit: int | None) -> None:
         self._file = file
@@ -28,6 +31,7 @@ class Original(io.RawIOBase):
         self._indexed = self.seekable()  # as far as is known
         self._position = 0
         self._failed = False  # the puller has, and fails for good
+        self._cut: TruncatedError | None = None
 
     def readable(self) -> bool:
         return True
@@ -42,7 +46,19 @@ class Original(io.RawIOBase):
     def tell(self) -> int:
         return self._position
 
+    def raise_if_cut(self) -> None:
+        cut, self._cut = self._cut, None
+        if cut:
+            raise cut
+
     def readinto(self, room: WriteableBuffer) -> int:
+        try:
+            return 0 if self._cut else self._read(room)
+        except TruncatedError as cut:
+            self._cut = TruncatedError(*cut.args)  # its traceback would hold the caller's buffer
+            return 0
+
+    def _read(self, room: WriteableBuffer) -> int:
         if self._failed:
             self._move_to(self._position, io.SEEK_SET)
         with memoryview(room).cast("B")[:READ_MAX] as view:
@@ -63,9 +79,10 @@ class Original(io.RawIOBase):
             raise
 
     def readall(self) -> bytes:
+        self.raise_if_cut()
         whole = io.BytesIO()
         room = memoryview(bytearray(PORTION))
-        while count := self.readinto(room):
+        while count := self._read(room):
             whole.write(room[:count])
         return whole.getvalue()
 
@@ -91,7 +108,7 @@ class Original(io.RawIOBase):
             self._file.seek(self._start)
             self._source, self._position, self._failed = Puller(self._job), 0, False
         room = memoryview(bytearray(PORTION))
-        while self._position != target and self.readinto(room[:None if target is None else target - self._position]):
+        while self._position != target and self._read(room[:None if target is None else target - self._position]):
             pass
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
