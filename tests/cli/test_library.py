@@ -3,12 +3,14 @@ import graphlib
 import os
 import re
 import shutil
+import unittest
 from pathlib import Path
 
-from harness import BUILD, ROOT, Case, archive_of
+from harness import BUILD, PROBED, ROOT, Case, archive_of
 
 EXAMPLES = ROOT / "docs/examples"
 FIRST_RELEASE = "5945f2c"
+builds_anew = unittest.skipUnless(PROBED, "it makes a build of its own, which the usual one has tested")
 PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from 4\n"
 
 
@@ -116,12 +118,13 @@ class Packages(Case):
         self.build_with_cmake("find_package(kkz 1 REQUIRED)", ["kkz", "kkz_static"],
                               f"-DCMAKE_PREFIX_PATH={os.getcwd()}/prefix")
 
+    @builds_anew
     def test_fetch_content_builds_the_source_archive(self):
         self.succeeds("cpack", "--config", BUILD / "CPackSourceConfig.cmake", "-B", ".")
         source = next(Path.cwd().glob("kkz-*.tar.gz"))
         self.assertNotRegex(self.succeeds("tar", "-tf", source), rb"/build/|/\.git/")
         self.build_with_cmake(f'include(FetchContent)\nFetchContent_Declare(kkz URL "{source}")\n'
-                              "FetchContent_MakeAvailable(kkz)", ["kkz"], "-Wno-dev", "-DCMAKE_BUILD_TYPE=Debug")
+                              "FetchContent_MakeAvailable(kkz)", ["kkz"], "-Wno-dev", "-DCMAKE_BUILD_TYPE=None")
 
     def test_the_deb_names_its_dependencies_and_round_trips(self):
         if not shutil.which("dpkg-shlibdeps"):
@@ -135,8 +138,9 @@ class Packages(Case):
 
 
 class Starting(Case):
+    @builds_anew
     def test_any_number_of_first_commands_may_start_at_once(self):
         shutil.copytree(ROOT, "clone", ignore=shutil.ignore_patterns("build*", ".git"))
         result = self.attempt("bash", "-eo", "pipefail", "-c", "cd clone; ./dev run -c README.md | ./dev run -d | "
-                              "./dev run -1 | ./dev run -d | cmp - README.md")
+                              "./dev run -1 | ./dev run -d | cmp - README.md", env={**os.environ, "CMAKE_BUILD_TYPE": "None"})
         self.assertEqual((result.returncode, result.stderr.count(b"dev: building")), (0, 1), result.stderr)

@@ -25,7 +25,7 @@ class Installing(Case):
         shutil.copytree(ROOT, "clone", symlinks=True, ignore=shutil.ignore_patterns("build*", ".git"))
         commands = [line for block in re.findall(r"```sh\n(.*?)```", MANUAL, re.S) for line in block.splitlines()
                     if not line.startswith("sudo")]
-        environment = {**os.environ, "HOME": os.getcwd(), "CMAKE_BUILD_TYPE": "Debug", "PIP_NO_INDEX": "1",
+        environment = {**os.environ, "HOME": os.getcwd(), "CMAKE_BUILD_TYPE": "None", "PIP_NO_INDEX": "1",
                        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
         self.shell("\n".join(["exec 2>&1; cd clone; git init -q; git add .",
                               "git -c user.name=kkz -c user.email=authors@kkz.invalid commit -qm all", *commands,
