@@ -175,12 +175,12 @@ typedef struct kkz_options {
      * it meets a patch, and then reads only what it needs, so its bytes must outlive the decoder.
      * An empty one counts as none. */
     const kkz_source *reference;
+    uint64_t decoding; /* a sum of the flags above */
     /* Changes the archive: adds this percentage of parity, for kkz_repair. A library that was built
      * without ISA-L refuses it with KKZ_BAD_ARGUMENT. */
     uint32_t parity;
     /* 1 changes the archive: the default window is small, and a tar gets a table of its members. */
     uint32_t seekable;
-    uint64_t decoding; /* a sum of the flags above */
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \

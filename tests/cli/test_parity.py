@@ -88,7 +88,12 @@ class AnyBuild(Repairing):
         for sector in 0, 20480, len(archive) // 512 * 512 - 512:
             failing = {**with_fault(""), "KKZ_BAD_SECTOR": str(sector)}
             self.assert_repairs(archive, archive, env=failing)
-        self.fails(1, "cannot read", "--recover", "-c", "bad.kkz", env=failing)
+            self.assertTrue(self.kkz("--recover", "-c", "bad.kkz", env=failing) == sample("noise", 130000))
+        self.fails(1, "(?s)cannot read.*its parity can repair this", "-t", "bad.kkz", env=with_fault("read:2"))
+
+    def test_a_frame_that_cannot_be_read_is_a_loss_and_no_padding(self):
+        Path("two.kkz").write_bytes(self.archive.ljust(512 * 400, b"\0") + archive_of(b"second"))
+        self.fails(3, "lost", "--recover", "-c", "two.kkz", env={**with_fault(""), "KKZ_BAD_SECTOR": str(512 * 400)})
 
     @unittest.skipIf(HAS_ISAL, "this build has ISA-L")
     def test_without_isal_the_option_is_refused_by_name(self):
@@ -162,6 +167,7 @@ class Parity(Repairing):
         archive = self.archive + self.guarded + bytes(700) + archive_of(self.data, "--parity=20") + bytes(100)
         self.assert_repairs(zeroed(zeroed(archive, len(self.archive), 9000), len(archive) - 9000, 8000), archive)
         self.assert_beyond_repair(zeroed(archive, 500, 9))
+        self.assertIn(b"without parity: %d bytes" % (len(self.archive) + 800), self.kkz("-l", input=archive))
 
     def test_a_patch_is_repaired_with_its_reference_or_without(self):
         patch = self.kkz("--parity", "--patch-from=data", input=self.data + sample("noise", 90000))

@@ -16,7 +16,7 @@ static void advise_repair(const job *task)
     kkz_options options = task->library;
     options.progress = NULL;
     options.error = NULL;
-    if (input_size(task->in) > 0 && input_as_source(task->in, &archive) &&
+    if (input_size(task->in) > 0 && input_as_damaged_source(task->in, &archive) &&
         kkz_repair(&archive, NULL, NULL, NULL, &options) == KKZ_OK)
         complain(task->in->name, "its parity can repair this: kkz --repair %s -o FIXED",
                  task->in->path ? quoted(task->in->path).text : "FILE");
@@ -24,6 +24,9 @@ static void advise_repair(const job *task)
 
 exit_status conclude(const job *task, kkz_status status)
 {
+    const operation kind = task->asked->task;
+    if (task->in->unreadable && (kind == DECOMPRESS || kind == TEST))
+        advise_repair(task);
     if (task->in->failed || (task->out && task->out->failed))
         return EXIT_TROUBLE;
     if (status == KKZ_IO && task->reference && task->reference->failed)
@@ -39,7 +42,6 @@ exit_status conclude(const job *task, kkz_status status)
         status == KKZ_FOREIGN ? find_foreign_format(task->in) : NULL;
     if (format)
         return complain_of_format(task->in, format, "not a kkz archive", "");
-    const operation kind = task->asked->task;
     const bool recoverable =
         reads_archives(kind) && kind != RECOVER && task->in->head_size >= RECOVERABLE_MIN;
     const exit_status result =

@@ -71,7 +71,7 @@ static int list_lost(void *user, uint64_t start, uint64_t length)
 exit_status recover(job *task)
 {
     kkz_source archive;
-    if (!input_peek(task->in) || !input_as_source(task->in, &archive))
+    if (!input_as_damaged_source(task->in, &archive))
         return EXIT_TROUBLE;
     const exit_status result = conclude_decoding(
         task, kkz_recover(&archive, write_original, list_lost, task, &task->library));

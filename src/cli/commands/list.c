@@ -117,11 +117,11 @@ static void print_extras(const kkz_extras_info *extras, uint64_t size, bool json
               ", \"covered_size\": %" PRIu64 "}",
               extras->parity_percent, extras->parity_size, extras->covered_size);
     else if (extras->parity_size)
-        print(&reports,
-              "%7sparity: %" PRIu32 "%%, in %" PRIu64 " bytes; it covers %" PRIu64
-              " of the other %" PRIu64 "\n",
-              "", extras->parity_percent, extras->parity_size, extras->covered_size,
-              size - extras->parity_size);
+        print(&reports, "%7sparity: %" PRIu32 "%%, in %" PRIu64 " bytes\n", "",
+              extras->parity_percent, extras->parity_size);
+    const uint64_t bare = size - extras->parity_size - extras->covered_size;
+    if (extras->parity_size && !json && bare > 0 && bare < size)
+        print(&reports, "%7swithout parity: %" PRIu64 " bytes\n", "", bare);
     if (extras->has_table && json)
         print(&reports, ", \"members\": %" PRIu64, extras->members);
     else if (extras->has_table)

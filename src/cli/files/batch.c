@@ -77,7 +77,8 @@ static exit_status refuse_foreign(const settings *asked, input *in)
 static bool open_output(batch *run, job *task, output *own, char *name)
 {
     const settings *const asked = run->asked;
-    if (asked->task == TEST || (prints_report(asked->task) && !asked->plot))
+    if (asked->task == TEST || asked->task == LIST || asked->task == MEMBERS ||
+        (asked->task == MEASURE && !asked->plot))
         return true;
     if (run->sharing) {
         task->out = &run->shared;
@@ -108,11 +109,11 @@ static bool open_output(batch *run, job *task, output *own, char *name)
 static exit_status run_job(job *task)
 {
     static exit_status (*const operations[])(job *) = {
-        [COMPRESS] = compress,   [DECOMPRESS] = decompress,
-        [TEST] = decompress,     [LIST] = list,
-        [RECOVER] = recover,     [MEASURE] = measure,
-        [REPAIR] = repair,       [MEMBERS] = list_members,
-        [FACTORIZE] = factorize, [UNFACTORIZE] = unfactorize,
+        [COMPRESS] = compress,    [DECOMPRESS] = decompress,
+        [TEST] = decompress,      [LIST] = list,
+        [RECOVER] = recover,      [REPAIR] = repair,
+        [MEMBERS] = list_members, [MEASURE] = measure,
+        [FACTORIZE] = factorize,  [UNFACTORIZE] = unfactorize,
     };
     const bool writes_terminal = task->out && isatty(task->out->descriptor);
     task->library.error = &task->error;

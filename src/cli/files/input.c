@@ -20,6 +20,7 @@ enum {
 
 static bool fail(input *in, const char *action)
 {
+    in->unreadable = errno == EIO;
     complain_of_errno(in->name, action, errno);
     in->failed = true;
     return false;
@@ -101,6 +102,7 @@ bool input_feed(input *in, kkz_write_fn take, void *user)
     }
 }
 
+/* Zeros in their place could pass for padding. */
 static bool read_around_bad_sectors(int descriptor, uint64_t offset, uint8_t *bytes, size_t size)
 {
     for (size_t done = 0, count; done < size; done += count) {
@@ -110,7 +112,7 @@ static bool read_around_bad_sectors(int descriptor, uint64_t offset, uint8_t *by
             continue;
         if (errno != EIO)
             return false;
-        memset(bytes + done, 0, count);
+        memset(bytes + done, UINT8_MAX, count);
     }
     return true;
 }
@@ -169,6 +171,15 @@ bool input_as_source(input *in, kkz_source *source)
         progress_add_read(source->size);
     progress_set_total(source->size);
     return true;
+}
+
+bool input_as_damaged_source(input *in, kkz_source *source)
+{
+    in->forgiving = true;
+    if (!input_as_source(in, source))
+        return false;
+    in->head_size = source->size < HEAD_SIZE ? (size_t)source->size : HEAD_SIZE;
+    return read_source(in, 0, in->head, in->head_size) == 0;
 }
 
 bool input_rewind(input *in)

@@ -19,9 +19,10 @@ typedef struct {
     uint64_t read;
     uint8_t head[HEAD_SIZE]; /* its first bytes, once peeked at */
     size_t head_size;
-    bool forgiving; /* as a source: a sector that cannot be read gives zeros */
+    bool forgiving; /* as a source: a sector that cannot be read is damage, and no failure */
     bool ended;
     bool failed;
+    bool unreadable; /* it has failed as a bad sector does */
 } input;
 
 /* "-" is standard input. With `plain`, follows no link and waits for no writer. */
@@ -43,6 +44,9 @@ bool input_feed(input *in, kkz_write_fn take, void *user);
 
 /* For reading at any offset. What cannot seek is first copied to an unlinked file. */
 bool input_as_source(input *in, kkz_source *source);
+
+/* The same, but `forgiving`; and peeks, as the first sector may be a bad one. */
+bool input_as_damaged_source(input *in, kkz_source *source);
 
 /* Goes back to the start of what has been made a source, and peeks. */
 bool input_rewind(input *in);

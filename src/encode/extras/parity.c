@@ -107,7 +107,7 @@ static void add_to_sums(parity_writer *w, stream bytes)
         const stream part = take_front(&bytes, size - w->filled);
         if (part.size < size)
             memcpy(w->cell + w->filled, part.bytes, part.size);
-        w->filled = (w->filled + part.size) % size;
+        w->filled = w->filled + part.size < size ? w->filled + part.size : 0;
         if (w->filled == 0)
             add_cell(w, part.size < size ? w->cell : part.bytes);
     }
