@@ -164,9 +164,11 @@ size_t kkz_compress_bound(size_t size, const kkz_options *options)
     kkz_context_init(&work, options);
     const plan sizes = kkz_plan(&work);
     kkz_context_destroy(&work);
-    if (!sizes.effort || size > SIZE_MAX / (has_extras(&sizes.extras) ? 128
-                                            : sizes.unpacks           ? 16
-                                                                      : 2))
+    if (!sizes.effort || size > SIZE_MAX / (sizes.unpacks ? 16 : 2))
         return 0;
-    return (size_t)kkz_bound_with_extras(&sizes.extras, size, frames_bound(&sizes, size));
+    const uint64_t input = size;
+    if (has_extras(&sizes.extras) && input > UINT64_MAX / 128)
+        return 0;
+    const uint64_t bound = kkz_bound_with_extras(&sizes.extras, input, frames_bound(&sizes, input));
+    return (size_t)bound == bound ? (size_t)bound : 0;
 }

@@ -53,7 +53,7 @@ set(CPACK_PACKAGE_DESCRIPTION "The kkz command, its library and the library's he
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION utils)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdivsufsort-dev, libzstd-dev, libxxhash-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdivsufsort-dev, libzstd-dev, libxxhash-dev, libisal-dev")
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_PACKAGE_FILE_NAME kkz-${PROJECT_VERSION})
 set(CPACK_SOURCE_IGNORE_FILES "^${PROJECT_SOURCE_DIR}/(build[^/]*|[.]git)(/|$)" /__pycache__/

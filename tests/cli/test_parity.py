@@ -124,6 +124,11 @@ class Parity(Repairing):
         self.assertEqual(self.kkz("--range=1600000:9", input=self.guarded), self.original[1600000:1600009])
         self.kkz("-t", input=self.guarded)
 
+    def test_verifying_covers_the_parity(self):
+        Path("tiny").write_bytes(b"tiny")
+        self.fails(1, "cannot be verified: .*end of the skippable", "--parity", "--rm", "tiny", env=with_fault("garble:6"))
+        self.assert_files("data", "tiny")
+
     def test_the_percentage_is_checked(self):
         for value in "0", "101", "2.5", "", "5x", "-1":
             self.fails(1, "--parity takes a whole percentage", f"--parity={value}", "data")

@@ -31,6 +31,7 @@ static kkz_status start_verifying(verifier *check, uint64_t memory)
     options.threads = check->task->library.threads;
     options.memory_limit = memory;
     options.error = &check->error;
+    options.decoding = KKZ_CHECK_EXTRAS;
     options.reference = check->task->library.reference;
     return kkz_decoder_create(&check->decoder, count_decoded, check, &options);
 }

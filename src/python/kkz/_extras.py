@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import mmap
 import os
 import shutil
 import tempfile
@@ -40,12 +41,12 @@ def opened(archive: Source) -> Iterator[tuple[Callable[[int, int], bytes], int]]
     with contextlib.ExitStack() as stack:
         if isinstance(archive, (str, os.PathLike)):
             archive = stack.enter_context(open(archive, "rb"))
-        if not hasattr(archive, "readinto") and not hasattr(archive, "fileno"):
+        if isinstance(archive, mmap.mmap) or not hasattr(archive, "read"):
             view = bytes_of(cast("ReadableBuffer", archive))
             yield lambda size, offset: bytes(view[offset:offset + size]), len(view)
             return
         file = cast(IO[bytes], archive)
-        if not file.seekable():
+        if not (hasattr(file, "seekable") and file.seekable()):
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(file, copy)
             file = copy
