@@ -112,4 +112,15 @@ static inline uint64_t take_wide(byte_reader *reader)
     return 0;
 }
 
+/* A difference wraps, and the small ones of either sign become small numbers. */
+static inline uint64_t fold_sign(uint64_t difference)
+{
+    return difference << 1 ^ (0 - (difference >> 63));
+}
+
+static inline uint64_t unfold_sign(uint64_t folded)
+{
+    return folded >> 1 ^ (0 - (folded & 1));
+}
+
 #endif

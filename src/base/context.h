@@ -88,6 +88,15 @@ kkz_status kkz_fail(context *work, kkz_status status, const char *format, ...)
 kkz_status kkz_fail_memory_limit(context *work, uint64_t bytes); /* as for kkz_fits */
 kkz_status kkz_check(context *work, kkz_status status);
 
+/* As kkz_fits, but records the failure. */
+static inline bool require_memory(context *work, uint64_t bytes)
+{
+    const bool fits = kkz_fits(work, bytes);
+    if (!fits)
+        kkz_fail_memory_limit(work, bytes);
+    return fits;
+}
+
 /* Takes over the result of a public function that was given the same options, and so has filled in
  * their error already. */
 static inline kkz_status adopt_status(context *work, kkz_status status)

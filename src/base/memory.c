@@ -152,6 +152,14 @@ uint64_t kkz_growth_memory(const kkz_allocator *allocator, uint64_t capacity)
     return can_remap(allocator, capacity) ? MAPPED_MIN : capacity;
 }
 
+bool kkz_buffer_reserve_zeros(buffer *bytes, uint64_t capacity)
+{
+    if (!kkz_buffer_reserve(bytes, capacity))
+        return false;
+    memset(bytes->data, 0, (size_t)capacity);
+    return true;
+}
+
 uint8_t *kkz_buffer_room(buffer *bytes, size_t extra)
 {
     if (!bytes->data || extra > bytes->capacity - bytes->size) {

@@ -34,6 +34,9 @@ typedef struct {
 /* Grows to exactly `capacity` unless it is already that large. Keeps the first `size` bytes. */
 bool kkz_buffer_reserve(buffer *bytes, uint64_t capacity);
 
+/* The same, and makes those bytes zeros. */
+bool kkz_buffer_reserve_zeros(buffer *bytes, uint64_t capacity);
+
 /* Gives back the room beyond `capacity`, where that takes no copying. */
 void kkz_buffer_shrink(buffer *bytes, size_t capacity);
 

@@ -82,8 +82,8 @@ fault kkz_source_frame(context *work, const kkz_source *archive, uint64_t end, f
     const uint64_t size = trailer_size(&frame->sums);
     if (size > end)
         return damage("lists impossible blocks");
-    if (!kkz_fits(work, size))
-        return (fault){kkz_fail_memory_limit(work, size), NULL, 0};
+    if (!require_memory(work, size))
+        return (fault){work->status, NULL, 0};
     frame->trailer = end - size;
     const fault found = kkz_source_load(work, archive, frame->trailer, size, index);
     if (found.status != KKZ_OK)

@@ -32,10 +32,8 @@ static bool read_preface(lister *l, uint64_t start, block_header *header)
 static uint64_t read_reference(lister *l, const block_header *header, kkz_block_info *listed)
 {
     block_reader block = {.header = *header, .archive_offset = listed->archive_offset};
-    if (!kkz_fits(l->work, header->payload_size)) {
-        kkz_fail_memory_limit(l->work, header->payload_size);
+    if (!require_memory(l->work, header->payload_size))
         return 0;
-    }
     const fault found = kkz_source_open_block(l->work, l->archive, &block);
     const uint64_t memory = found.status == KKZ_OK ? kkz_open_block_memory(&block, 1) : 0;
     if (found.status == KKZ_OUT_OF_MEMORY)

@@ -51,6 +51,13 @@ bool parse_choice(const char *name, const char *text, const char *const *choices
     return false;
 }
 
+/* What those first digits of the text say, if that is from 1 to 100; or 0. */
+static uint32_t read_percent(const char *text, size_t digits)
+{
+    const unsigned long percent = digits >= 1 && digits <= 3 ? strtoul(text, NULL, 10) : 0;
+    return percent <= 100 ? (uint32_t)percent : 0;
+}
+
 bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *size)
 {
     const size_t digits = strspn(text, "0123456789");
@@ -59,8 +66,8 @@ bool parse_memory(const char *name, const char *text, uint64_t low, uint64_t *si
         return true;
     if (strcmp(text + digits, "%") != 0)
         return parse_size(name, text, low, UINT64_MAX, size);
-    const uint64_t percent = digits <= 3 ? strtoull(text, NULL, 10) : 0;
-    if (percent < 1 || percent > 100) {
+    const uint64_t percent = read_percent(text, digits);
+    if (percent == 0) {
         complain(NULL, "--%s takes a percentage from 1%% to 100%%; not '%s'", name, text);
         return false;
     }
@@ -82,9 +89,8 @@ bool parse_percent(const char *name, const char *text, double *percent)
 bool parse_whole_percent(const char *name, const char *text, uint32_t *percent)
 {
     const size_t digits = strspn(text, "0123456789");
-    *percent = digits <= 3 ? (uint32_t)strtoul(text, NULL, 10) : 0;
-    if (strcmp(text + digits, text[digits] ? "%" : "") == 0 && digits > 0 && *percent >= 1 &&
-        *percent <= 100)
+    *percent = read_percent(text, digits);
+    if (*percent > 0 && strcmp(text + digits, text[digits] ? "%" : "") == 0)
         return true;
     complain(NULL, "--%s takes a whole percentage from 1 to 100, not '%s'", name, text);
     return false;

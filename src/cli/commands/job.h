@@ -14,7 +14,7 @@ typedef struct {
     kkz_options library;
     kkz_error error;
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */
-    uint64_t text_size; /* of what is compressed, measured or factorized, once that is known */
+    uint64_t text_size; /* of what is converted, measured or factorized, once that is known */
     uint32_t halvings;  /* of the memory limit, for work that runs beside the library */
     bool keep_output;   /* although the job failed */
 } job;

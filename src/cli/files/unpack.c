@@ -130,10 +130,10 @@ static kkz_status step_zstd(unpacker *u)
     case ZSTD_error_dictionary_wrong:
         return refuse(u, KKZ_UNSUPPORTED, "needs a dictionary; unpack it with zstd -dc -D");
     case ZSTD_error_frameParameter_windowTooLarge:
-    case ZSTD_error_frameParameter_unsupported:
-        if (ZSTD_getErrorCode(result) == ZSTD_error_frameParameter_windowTooLarge &&
-            u->zstd_window_log < ZSTD_WINDOW_LOG_MOST)
+        if (u->zstd_window_log < ZSTD_WINDOW_LOG_MOST)
             return KKZ_MEMORY_LIMIT;
+        /* fall through */
+    case ZSTD_error_frameParameter_unsupported:
         return refuse(u, KKZ_UNSUPPORTED, "has options that this libzstd lacks");
     default: /* a frame need not name its dictionary, and a patch never does */
         return refuse(u, KKZ_CORRUPT, "is damaged, or needs a dictionary or zstd's --patch-from");

@@ -6,17 +6,6 @@ enum {
     TYPE_SHIFT = 12,
 };
 
-/* Differences wrap, and the small ones of either sign become small numbers. */
-static uint64_t fold(uint64_t difference)
-{
-    return difference << 1 ^ (0 - (difference >> 63));
-}
-
-static uint64_t unfold(uint64_t folded)
-{
-    return folded >> 1 ^ (0 - (folded & 1));
-}
-
 /* Of a file of that size, with one header. */
 static uint64_t usual_records(uint64_t size)
 {
@@ -66,8 +55,9 @@ void kkz_table_add(table_writer *w, const kkz_member *member)
                              (uint32_t)member->type << TYPE_SHIFT | member->mode);
     kkz_buffer_append_varint(&to[STREAM_SIZES], member->size);
     kkz_buffer_append_varint(&to[STREAM_EXTENTS],
-                             fold(member->extent / RECORD_SIZE - usual_records(member->size)));
-    kkz_buffer_append_varint(&to[STREAM_TIMES], fold((uint64_t)member->mtime - (uint64_t)w->mtime));
+                             fold_sign(member->extent / RECORD_SIZE - usual_records(member->size)));
+    kkz_buffer_append_varint(&to[STREAM_TIMES],
+                             fold_sign((uint64_t)member->mtime - (uint64_t)w->mtime));
     kkz_buffer_append_varint(&to[STREAM_SHARED], shared);
     kkz_buffer_append(&to[STREAM_NAMES], member->name + shared, length - shared + 1);
     kkz_buffer_append(&to[STREAM_LINKS], member->link, strlen(member->link) + 1);
@@ -107,9 +97,10 @@ static bool take_row(row_reader *r)
     row->type = (kkz_member_type)(mode >> TYPE_SHIFT);
     row->mode = mode & PERMISSION_BITS;
     row->size = take_wide(&from[STREAM_SIZES]);
-    row->mtime = (int64_t)((uint64_t)row->mtime + unfold(take_wide(&from[STREAM_TIMES])));
+    row->mtime = (int64_t)((uint64_t)row->mtime + unfold_sign(take_wide(&from[STREAM_TIMES])));
     row->offset += row->extent;
-    const uint64_t records = usual_records(row->size) + unfold(take_wide(&from[STREAM_EXTENTS]));
+    const uint64_t records =
+        usual_records(row->size) + unfold_sign(take_wide(&from[STREAM_EXTENTS]));
     row->extent = records * RECORD_SIZE;
     const size_t shared = take_size(&from[STREAM_SHARED], r->length);
     const stream rest = take_string(&from[STREAM_NAMES], MEMBER_NAME_MAX - shared);

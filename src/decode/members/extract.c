@@ -58,9 +58,7 @@ static void refuse_table(extractor *x)
 /* Appends `size` bytes from that place in the member. */
 static bool read_more(extractor *x, uint64_t place, size_t size)
 {
-    const uint64_t needed = list_memory(&x->list) + 3 * (uint64_t)x->bytes.size;
-    if (!kkz_fits(&x->work, needed))
-        kkz_fail_memory_limit(&x->work, needed);
+    require_memory(&x->work, list_memory(&x->list) + 3 * (uint64_t)x->bytes.size);
     uint8_t *const room = kkz_buffer_room(&x->bytes, size);
     size_t count = 0;
     if (kkz_check(&x->work, room ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK &&

@@ -45,9 +45,8 @@ static bool read_table_at(member_list *list, const kkz_source *archive, const ta
     kkz_status status = KKZ_CORRUPT;
     if (table->original_size > work->options.output_limit)
         kkz_check(work, KKZ_OUTPUT_LIMIT);
-    else if (!kkz_fits(work, table->size))
-        kkz_fail_memory_limit(work, table->size);
-    else if (kkz_source_load(work, archive, table->body, table->size, &body).status == KKZ_OK &&
+    else if (require_memory(work, table->size) &&
+             kkz_source_load(work, archive, table->body, table->size, &body).status == KKZ_OK &&
              load64(body.data + hashed) == kkz_hash(body.data, hashed, 0))
         status = kkz_read_table((stream){body.data + TABLE_HEAD_SIZE, hashed - TABLE_HEAD_SIZE},
                                 table->original_size, work->allocator, add_row, list);

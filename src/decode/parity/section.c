@@ -83,34 +83,20 @@ static uint8_t *sums_of(const mender *m, uint64_t cell)
     return m->sums.data + (size_t)(cell % m->s.columns) * column_size(m);
 }
 
-static bool reserve_zeros(buffer *bytes, uint64_t size)
-{
-    if (!kkz_buffer_reserve(bytes, size))
-        return false;
-    memset(bytes->data, 0, (size_t)size);
-    return true;
-}
-
-static bool fits(mender *m, uint64_t more)
-{
-    const uint64_t needed = overlay_memory(m->view) + more;
-    if (!kkz_fits(m->work, needed))
-        kkz_fail_memory_limit(m->work, needed);
-    return is_going(m);
-}
-
 /* All that a section can rebuild is about as large as its frame; a buffer that grows may take twice
  * that. */
 static bool start_sums(mender *m)
 {
     const uint64_t sums = ((uint64_t)m->s.columns + 1) * column_size(m);
     const uint64_t count = m->cells + m->s.packets;
-    if (!fits(m,
-              sums + count * (CHECK_SIZE + 1) + 2 * parity_frame_size(&m->s) + m->view->bytes.size))
+    const uint64_t rebuilt =
+        overlay_memory(m->view) + m->view->bytes.size + 2 * parity_frame_size(&m->s);
+    if (!require_memory(m->work, sums + count * (CHECK_SIZE + 1) + rebuilt) || !is_going(m))
         return false;
     kkz_galois_init(&m->field);
-    const bool reserved = reserve_zeros(&m->sums, sums) && reserve_zeros(&m->states, count) &&
-                          reserve_zeros(&m->checks, m->cells * CHECK_SIZE);
+    const bool reserved = kkz_buffer_reserve_zeros(&m->sums, sums) &&
+                          kkz_buffer_reserve_zeros(&m->states, count) &&
+                          kkz_buffer_reserve_zeros(&m->checks, m->cells * CHECK_SIZE);
     return kkz_check(m->work, reserved ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK;
 }
 
@@ -123,6 +109,7 @@ static void add_cell(mender *m, uint64_t number, const uint8_t *cell)
 static void read_packets(mender *m)
 {
     const uint8_t *const packet = m->portion.data;
+    uint32_t *const checks = ITEMS(uint32_t, m->checks);
     for (uint32_t i = 0; i < m->s.packets && is_going(m); i++) {
         if (!has_packet(m, i)) {
             m->states.data[m->cells + i] = CELL_LOST;
@@ -131,8 +118,7 @@ static void read_packets(mender *m)
         add_cell(m, m->cells + i, packet_cell(&m->s, packet));
         for (uint32_t which = 0; which < m->s.checks; which++) {
             const uint64_t cell = kkz_checked_cell(&m->s, i, which);
-            ITEMS(uint32_t, m->checks)
-            [cell] = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
+            checks[cell] = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
             m->states.data[cell] = CELL_CHECKED;
         }
     }
@@ -263,7 +249,7 @@ bool kkz_mend_section(overlay *view, const found_section *found)
                 .sums = empty,
                 .checks = empty,
                 .states = empty};
-    if (!m.hash || !reserve_zeros(&m.portion, PORTION))
+    if (!m.hash || !kkz_buffer_reserve_zeros(&m.portion, PORTION))
         kkz_check(work, KKZ_OUT_OF_MEMORY);
     const bool whole =
         is_going(&m) && ((has_all_packets(&m) && has_right_data(&m)) || rebuild_cells(&m));

@@ -117,9 +117,7 @@ static void stop_holding(parity_writer *w, size_t sum_count)
 {
     const uint64_t size = (uint64_t)w->current.columns * sum_count * w->current.cell_size;
     w->sum_count = sum_count;
-    if (kkz_buffer_reserve(&w->sums, size))
-        memset(w->sums.data, 0, (size_t)size);
-    else
+    if (!kkz_buffer_reserve_zeros(&w->sums, size))
         kkz_check(w->work, KKZ_OUT_OF_MEMORY);
     add_to_sums(w, (stream){w->held.data, w->held.size});
     kkz_buffer_free(&w->held);

@@ -132,7 +132,7 @@ void kkz_put_bins(const series_writer *w, buffer *out)
             const bin next = ITEMS(bin_space, w->space)->bins[s->first_bin + i];
             const uint64_t gap = (uint64_t)next.least - end;
             kkz_buffer_append(out, (const uint8_t[]){(uint8_t)(next.symbol - i), next.bits}, 2);
-            kkz_buffer_append_varint(out, gap << 1 ^ (0 - (gap >> 63)));
+            kkz_buffer_append_varint(out, fold_sign(gap));
             end = (uint64_t)next.least + (next.bits < 64 ? UINT64_C(1) << next.bits : 0);
         }
     }

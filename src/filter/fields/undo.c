@@ -45,7 +45,7 @@ static void take_bins(field_space *space, const series_reader *s, byte_reader *i
         in->failed |= symbol >= s->bins || bits[symbol] != 0xFF || count > 64;
         if (in->failed)
             return;
-        starts[symbol] = end + (gap >> 1 ^ (0 - (gap & 1)));
+        starts[symbol] = end + unfold_sign(gap);
         bits[symbol] = count;
         end = starts[symbol] + (count < 64 ? UINT64_C(1) << count : 0);
     }

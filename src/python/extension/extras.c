@@ -42,30 +42,36 @@ static int give_member(void *user, const kkz_member *m)
                      (unsigned long long)m->offset, (unsigned long long)m->extent));
 }
 
-PyObject *repair(PyObject *module, PyObject *arguments)
+static PyObject *run(PyObject *arguments, kkz_status (*call)(const kkz_source *, channel *))
 {
-    (void)module;
     channel c;
     if (!PyArg_ParseTuple(arguments, "O&OKO", to_job, &c.work, &c.fetch, &c.size, &c.take) ||
         !begin_call(c.work))
         return NULL;
     const kkz_source archive = {read_archive, &c, c.size};
-    return end_call(c.work, kkz_repair(&archive, give_bytes, &c, NULL, &c.work->options))
-               ? Py_NewRef(Py_None)
-               : NULL;
+    return end_call(c.work, call(&archive, &c)) ? Py_NewRef(Py_None) : NULL;
+}
+
+static kkz_status call_repair(const kkz_source *archive, channel *c)
+{
+    return kkz_repair(archive, give_bytes, c, NULL, &c->work->options);
+}
+
+static kkz_status call_list(const kkz_source *archive, channel *c)
+{
+    return kkz_list_members(archive, give_member, c, &c->work->options);
+}
+
+PyObject *repair(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    return run(arguments, call_repair);
 }
 
 PyObject *list_members(PyObject *module, PyObject *arguments)
 {
     (void)module;
-    channel c;
-    if (!PyArg_ParseTuple(arguments, "O&OKO", to_job, &c.work, &c.fetch, &c.size, &c.take) ||
-        !begin_call(c.work))
-        return NULL;
-    const kkz_source archive = {read_archive, &c, c.size};
-    return end_call(c.work, kkz_list_members(&archive, give_member, &c, &c.work->options))
-               ? Py_NewRef(Py_None)
-               : NULL;
+    return run(arguments, call_list);
 }
 
 /* Also takes a tuple of names, as bytes. Returns a byte for each, which is 0 if it is missing. */
