@@ -44,7 +44,8 @@ class Keeping(Case):
         for delay in range(12):
             written = 0
             with self.assertRaises(KeyboardInterrupt), kkz.open("out", "wb", level=1, block_size=1 << 18) as file:
-                threading.Timer(delay / 300, os.kill, (os.getpid(), signal.SIGINT)).start()
+                with kkz._process.signals_held():  # Thread.start can break if it is interrupted
+                    threading.Timer(delay / 300, os.kill, (os.getpid(), signal.SIGINT)).start()
                 while True:
                     written += file.write(self.data)
             kept = self.kkz("-dc", "out")

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from ._kkz import Job
+from ._process import signals_held
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -58,27 +59,36 @@ def make_job(*, level: int | None = None, threads: int | None = None, filter: st
                ignore_trailing, one_archive)
 
 
+def start_worker(run: Callable[[], None]) -> bool:
+    """Whether a thread could start. A handler that raised in the middle would leave that unknown."""
+    with signals_held():
+        try:
+            threading.Thread(target=run, name="kkz", daemon=True).start()
+        except RuntimeError:
+            return False
+    return True
+
+
 def interruptibly(job: Job, size: int, call: Callable[[], Result]) -> Result:
     """A suffix sort cannot be stopped. So a long call runs on a thread of its own, and is left to wind up there."""
     if size < QUICK_SIZE or sys.is_finalizing() or threading.current_thread() is not threading.main_thread():
         return call()
     results: list[Result] = []
     errors: list[BaseException] = []
-    done = threading.Event()
+    working = threading.Lock()  # an Event can break if its wait is interrupted
+    working.acquire()
 
     def run() -> None:
         try:
             results.append(call())
         except BaseException as error:
             errors.append(error)
-        done.set()
+        working.release()
 
     try:
-        threading.Thread(target=run, name="kkz", daemon=True).start()
-    except RuntimeError:  # no thread can start
-        return call()
-    try:
-        while not done.wait(0.05):  # the signal may have gone to another thread
+        if not start_worker(run):
+            return call()
+        while not working.acquire(timeout=0.05):  # the signal may have gone to another thread
             pass
     except BaseException:
         job.cancel()
