@@ -56,6 +56,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     blob whole;
     blob recovered = {0};
     kkz_archive_info info;
+    kkz_extras_info extras;
     kkz_options options = bounded_options();
     options.threads = size % 8 ? 1 : 2;
     const kkz_source source = blob_source(&archive);
@@ -68,9 +69,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check_puller(archive, intact ? &whole : NULL, &options);
     if (intact) {
         REQUIRE(listed == KKZ_OK && info.original_size == whole.size);
-        /* With no checksums, nothing shows parity to be forged. */
-        REQUIRE((status == KKZ_OK && blob_equal(recovered, whole)) ||
-                memmem(data, size, "\xB5kkp", 4));
+        /* With no checksums, nothing shows its own parity to be forged. */
+        REQUIRE(kkz_list_extras(&source, &extras, &options) == KKZ_OK);
+        REQUIRE(extras.parity_size > 0 || (status == KKZ_OK && blob_equal(recovered, whole)));
     }
     blob_free(&archive);
     blob_free(&whole);

@@ -2,7 +2,6 @@
 
 #include "base/checksum.h"
 #include "container/members/table.h"
-#include "container/parity/packets.h"
 
 static bool is_own_table(context *work, const kkz_source *archive, const listed_frame *frame,
                          table_place *table)
@@ -35,17 +34,28 @@ bool kkz_find_table(context *work, const kkz_source *archive, const frame_list *
     return false;
 }
 
+static uint64_t skipped_size(const listed_frame *frame)
+{
+    return FRAME_HEADER_SIZE + frame->window + SKIPPED_TAIL_SIZE;
+}
+
+bool kkz_find_section_of(context *work, const kkz_source *archive, const listed_frame *frame,
+                         found_section *found)
+{
+    const uint64_t end = frame->start + skipped_size(frame);
+    return is_kind(frame->skipped_kind, KIND_PARITY) &&
+           kkz_find_section(work, archive, frame->start, end, end, found);
+}
+
 static void add_parity(context *work, const kkz_source *archive, const listed_frame *frame,
                        kkz_extras_info *info)
 {
-    const uint64_t end = frame->start + FRAME_HEADER_SIZE + frame->window + SKIPPED_TAIL_SIZE;
     found_section found;
-    if (!is_kind(frame->skipped_kind, KIND_PARITY) ||
-        !kkz_find_section(work, archive, frame->start, end, end, &found))
+    if (!kkz_find_section_of(work, archive, frame, &found))
         return;
     info->parity_percent =
         min_u32(info->parity_size ? info->parity_percent : UINT32_MAX, found.shape.percent);
-    info->parity_size += end - frame->start;
+    info->parity_size += skipped_size(frame);
     info->covered_size += found.shape.size;
 }
 

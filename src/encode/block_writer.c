@@ -1,6 +1,7 @@
 #include "encode/block_writer.h"
 
 #include "base/checksum.h"
+#include "container/parity/packets.h"
 #include "container/payload.h"
 #include "container/preface.h"
 #include "encode/channels.h"
@@ -104,6 +105,11 @@ static kkz_status store_if_need_be(block_writer *block)
     return KKZ_OK;
 }
 
+static bool is_searched_for(stream bytes)
+{
+    return kkz_is_block_header(bytes.bytes, bytes.size) || kkz_starts_with_packet(bytes);
+}
+
 /* Every magic number has a K or a k as its third byte. */
 static bool holds_header(const uint8_t *bytes, size_t size)
 {
@@ -113,12 +119,12 @@ static bool holds_header(const uint8_t *bytes, size_t size)
     for (const uint8_t *letter = (const uint8_t *)"Kk"; *letter; letter++)
         for (const uint8_t *at = bytes + 2; (at = memchr(at, *letter, (size_t)(end - at))) != NULL;
              at++)
-            if (at[-1] == *letter && kkz_is_block_header(at - 2, (size_t)(end - at) + 2))
+            if (at[-1] == *letter && is_searched_for((stream){at - 2, (size_t)(end - at) + 2}))
                 return true;
     return false;
 }
 
-/* An archive that is stored inside this one must not mislead a search for blocks after damage. */
+/* An archive that is stored inside this one must not mislead a search for blocks or parity. */
 static uint8_t hide_headers(buffer *payload)
 {
     uint8_t mask = 0;

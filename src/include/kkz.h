@@ -367,7 +367,7 @@ KKZ_API kkz_status kkz_list_extras(const kkz_source *archive, kkz_extras_info *i
  * It holds what it rebuilds, and the parity of one section, which covers up to about 1 GiB.
  *
  * With a NULL `write` it only tells whether repair would succeed. It then decodes only if some
- * bytes have no parity, and looks no further than the last 64 MiB for a first trace of any. */
+ * bytes have no parity; and where frames are damaged, it needs some parity in the last 64 MiB. */
 KKZ_API kkz_status kkz_repair(const kkz_source *archive, kkz_write_fn write, void *user,
                               uint64_t *repaired, const kkz_options *options);
 

@@ -1,6 +1,6 @@
 /* Repair, over seeded sizes, percentages and damage. */
+#include "container/forge.h"
 #include "encode/extras/parity.h"
-#include "support/checks.h"
 
 #include <string.h>
 
@@ -129,6 +129,60 @@ Test(repair, is_never_wrong)
     cr_assert(repaired > rounds / 5 && repaired < rounds * 4 / 5, "%zu", repaired);
     blob_free(&archive);
     blob_free(&other);
+}
+
+/* Noise around an archive that its parity can repair, and that has no block header to hide. */
+static blob with_damaged_archive_inside(void)
+{
+    blob inner = with_parity(100, 5, 1);
+    blob all = make_sample(SAMPLE_NOISE, 60000, 2);
+    uint8_t *const place = all.bytes + 20000;
+    memcpy(place + 64, inner.bytes + 64, inner.size - 64);
+    cr_assert(repairs(blob_of(place, inner.size), inner));
+    blob_free(&inner);
+    return all;
+}
+
+static void assert_recovery_keeps(blob archive, blob original)
+{
+    const kkz_options options = options_for(0, 0, 0);
+    const kkz_source source = blob_source(&archive);
+    blob kept = {0};
+    cr_assert_eq(kkz_recover(&source, blob_write, NULL, &kept, &options), KKZ_OK);
+    cr_assert(blob_equal(kept, original));
+    blob_free(&kept);
+}
+
+Test(repair, leaves_alone_the_parity_of_an_archive_inside_a_damaged_one)
+{
+    need_isal();
+    const kkz_options options = options_for(1, 1 << 15, 0);
+    blob original = with_damaged_archive_inside();
+    blob archive = compressed(original, &options);
+    assert_recovery_keeps(archive, original);
+    archive.bytes[archive.size - 1] ^= 1;
+    assert_recovery_keeps(archive, original);
+    blob_free(&archive);
+    blob_free(&original);
+}
+
+Test(repair, leaves_alone_the_parity_of_an_archive_that_an_earlier_encoder_stored_unmasked)
+{
+    need_isal();
+    blob original = with_damaged_archive_inside();
+    for (uint64_t version = 1; version <= 2; version++) {
+        blob archive = forge(&(recipe){.version = version,
+                                       .window = 1 << 16,
+                                       .flags = 1,
+                                       .original_size = original.size,
+                                       .place = 16,
+                                       .original = original,
+                                       .extra = original});
+        assert_decodes_to(archive, original, 1);
+        assert_recovery_keeps(archive, original);
+        blob_free(&archive);
+    }
+    blob_free(&original);
 }
 
 /* A series of three sections, as the encoder makes of gigabytes: two whose columns are joined at

@@ -104,13 +104,25 @@ void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash)
     kkz_put_skipped_tail(to + BODY_HASH_SIZE, body_size(s));
 }
 
+/* All but the hash. */
+static bool looks_like_packet(stream bytes, section *s, uint32_t *number)
+{
+    return bytes.size >= PACKET_HEADER_SIZE && memcmp(bytes.bytes, PACKET_MAGIC, MAGIC_SIZE) == 0 &&
+           take_header(bytes.bytes, s, number) && packet_size(s) <= bytes.size;
+}
+
+bool kkz_starts_with_packet(stream bytes)
+{
+    section s;
+    uint32_t number;
+    return looks_like_packet(bytes, &s, &number) && kkz_is_packet(bytes.bytes, &s, number);
+}
+
 static bool take_packet(stream bytes, uint64_t offset, uint64_t end, found_section *found)
 {
     section *const s = &found->shape;
     uint32_t number;
-    if (bytes.size < PACKET_HEADER_SIZE || memcmp(bytes.bytes, PACKET_MAGIC, MAGIC_SIZE) != 0 ||
-        !take_header(bytes.bytes, s, &number) || packet_size(s) > bytes.size ||
-        packet_place(s, number) + s->size > offset)
+    if (!looks_like_packet(bytes, s, &number) || packet_place(s, number) + s->size > offset)
         return false;
     found->frame = offset - packet_place(s, number);
     return found->frame + parity_frame_size(s) <= end && kkz_is_packet(bytes.bytes, s, number);

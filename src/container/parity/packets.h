@@ -86,6 +86,9 @@ void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32
 /* Whether the bytes are that very packet of the section. */
 bool kkz_is_packet(const uint8_t *from, const section *s, uint32_t number);
 
+/* A sound one, of any section. */
+bool kkz_starts_with_packet(stream bytes);
+
 /* What comes before the packets, and after them. */
 void kkz_put_parity_header(uint8_t *to, const section *s);
 void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash);

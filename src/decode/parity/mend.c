@@ -1,8 +1,9 @@
-/* The search runs backwards, from each section to the one before. So an archive that is stored
- * inside another is covered by the outer one's parity before its own could be met. */
+/* The parity of an archive that is stored inside this one must not be applied to it. kkz 1.2 masks
+ * such packets, but earlier encoders did not. So only the parity frames are looked into, if the
+ * frames are sound. */
 #include "decode/parity/mend.h"
 
-#include "container/source.h"
+#include "decode/extras.h"
 #include "decode/parity/section.h"
 
 static void note_loss(mended_archive *mended, uint64_t offset)
@@ -41,19 +42,46 @@ static void mend_in_order(mended_archive *mended, const found_section *last_firs
     note_gap(mended, end, mended->view.damaged.size);
 }
 
-kkz_status kkz_mend(mended_archive *mended, context *work, const kkz_source *archive,
-                    uint64_t reach)
+static void find_in_frames(context *work, const kkz_source *archive, const frame_list *list,
+                           buffer *last_first)
 {
-    buffer sections = {.allocator = work->allocator};
+    uint64_t end = archive->size;
+    for (size_t i = ITEM_COUNT(listed_frame, list->frames); i-- > 0;) {
+        found_section found;
+        if (!kkz_find_section_of(work, archive, &ITEMS(listed_frame, list->frames)[i], &found) ||
+            found.frame + parity_frame_size(&found.shape) > end)
+            continue;
+        kkz_buffer_append(last_first, &found, sizeof found);
+        end = found.frame - found.shape.size;
+    }
+}
+
+/* From each section to the one before, so that nothing inside a section is met. */
+static void find_anywhere(context *work, const kkz_source *archive, uint64_t reach,
+                          buffer *last_first)
+{
     found_section found;
-    kkz_overlay_open(&mended->view, work, archive);
     bool more = kkz_find_section(work, archive, archive->size - min_u64(reach, archive->size),
                                  archive->size, UINT64_MAX, &found);
     while (more) {
         const uint64_t start = found.frame - found.shape.size;
-        kkz_buffer_append(&sections, &found, sizeof found);
+        kkz_buffer_append(last_first, &found, sizeof found);
         more = kkz_find_section(work, archive, 0, start, start, &found);
     }
+}
+
+kkz_status kkz_mend(mended_archive *mended, context *work, const kkz_source *archive,
+                    uint64_t reach)
+{
+    buffer sections = {.allocator = work->allocator};
+    frame_list list;
+    kkz_overlay_open(&mended->view, work, archive);
+    kkz_find_frames(work, archive, &list);
+    if (work->status == KKZ_OK && list.damage.found.status == KKZ_OK)
+        find_in_frames(work, archive, &list, &sections);
+    else
+        find_anywhere(work, archive, reach, &sections);
+    kkz_frame_list_free(&list);
     mended->sections = ITEM_COUNT(found_section, sections);
     if (kkz_check(work, sections.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK &&
         sections.size > 0)

@@ -1,4 +1,5 @@
-/* Finds all the parity of an archive, with no help from its frames, and rebuilds what it can. */
+/* Finds all the parity of an archive, whether or not its frames are sound, and rebuilds what it
+ * can. */
 #ifndef KKZ_DECODE_PARITY_MEND_H
 #define KKZ_DECODE_PARITY_MEND_H
 
@@ -13,8 +14,8 @@ typedef struct {
     uint64_t first_loss; /* then an offset at or before that damage */
 } mended_archive;
 
-/* Looks for the last packet within `reach` of the end. Damage is no failure; others go to the
- * context. It must be freed either way. */
+/* If the frames are damaged, looks for the last packet within `reach` of the end. Damage is no
+ * failure; others go to the context. It must be freed either way. */
 kkz_status kkz_mend(mended_archive *mended, context *work, const kkz_source *archive,
                     uint64_t reach);
 
