@@ -4,6 +4,7 @@
 #include "decode/parity/mend.h"
 
 #include "decode/extras.h"
+#include "decode/index.h"
 #include "decode/parity/section.h"
 
 static void note_loss(mended_archive *mended, uint64_t offset)
@@ -77,6 +78,7 @@ kkz_status kkz_mend(mended_archive *mended, context *work, const kkz_source *arc
     frame_list list;
     kkz_overlay_open(&mended->view, work, archive);
     kkz_find_frames(work, archive, &list);
+    kkz_name_whole_need(work, archive, 0);
     if (work->status == KKZ_OK && list.damage.found.status == KKZ_OK)
         find_in_frames(work, archive, &list, &sections);
     else
