@@ -174,9 +174,7 @@ static void analyse_text(context *work, analysis *job)
         return;
     job->seconds_before += job->measures.seconds_sort + job->measures.seconds_factorize;
     job->split_sort = job->split_sort && job->workers > 1;
-    if (!kkz_fits(work, needed))
-        kkz_fail_memory_limit(work, needed);
-    else
+    if (require_memory(work, needed))
         (kkz_index_size(n) == sizeof(int32_t) ? kkz_analyse32 : kkz_analyse64)(work, job);
 }
 

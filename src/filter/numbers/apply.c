@@ -19,7 +19,7 @@ enum {
 ALWAYS_INLINE uint64_t zigzag(uint64_t value, size_t width)
 {
     const int64_t residual = (int64_t)(value << (64 - 8 * width)) >> (64 - 8 * width);
-    return (uint64_t)residual << 1 ^ (uint64_t)(residual >> 63);
+    return fold_sign((uint64_t)residual);
 }
 
 ALWAYS_INLINE void find_residuals(record_table t, size_t offset, size_t count, uint32_t predictor,

@@ -144,7 +144,7 @@ ALWAYS_INLINE bool restore_slab(reader *r, size_t first, uint8_t *out, uint64_t 
             return false;
         planes += r->records * (r->sized[field] ? 1 : t.width);
         for (size_t i = 0; predictor > 0 && i < count; i++)
-            values[i] = values[i] >> 1 ^ (0 - (values[i] & 1));
+            values[i] = unfold_sign(values[i]);
         restore_field(t, out, first * t.stride + field * t.width, count, values, predictor);
     }
     return true;

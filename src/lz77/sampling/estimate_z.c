@@ -226,9 +226,8 @@ kkz_status kkz_estimate_z(const kkz_z_request *request, kkz_z_estimate *result,
                        request->percent <= 100;
     if (work.options.algorithm != KKZ_AUTO && work.options.algorithm != KKZ_ESTIMATE)
         kkz_fail(&work, KKZ_BAD_ARGUMENT, "an estimate takes the algorithm auto or estimate");
-    if (kkz_check(&work, valid ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK &&
-        !kkz_fits(&work, needed_memory()))
-        kkz_fail_memory_limit(&work, needed_memory());
+    if (kkz_check(&work, valid ? KKZ_OK : KKZ_BAD_ARGUMENT) == KKZ_OK)
+        require_memory(&work, needed_memory());
     if (work.status == KKZ_OK && valid) {
         z_estimator e = {.work = &work, .request = request, .result = result};
         estimate(&e);
