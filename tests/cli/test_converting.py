@@ -66,7 +66,7 @@ class Converting(Case):
     def test_it_streams_within_the_limits(self):
         self.shell("head -c 300M /dev/zero | zstd -1 >zeros.zst; cat data | zstd -q --long=30 >wide.zst; xz -9 <data >wide.xz")
         peak = self.shell("/usr/bin/time -f%M kkz --unpack -1 -M200M --window=2M zeros.zst 2>&1")
-        self.assertLess(int(peak), 200 << 10)
+        self.assertLess(int(peak), 100 << 10)
         self.assertIn(b" %d " % (300 << 20), self.kkz("-l", "zeros.kkz"))
         self.fails(1, "exceeds its limit", "--unpack", "-c", "--output-limit=1M", "zeros.zst")
         self.fails(1, "needs at least .* MiB", "--unpack", "-c", "-M40M", "zeros.zst")
