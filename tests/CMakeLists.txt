@@ -1,7 +1,8 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.c)
-add_executable(kkz-tests ${test_sources} container/forge.c support/checks.c support/subjects.c)
+add_executable(kkz-tests ${test_sources} container/forge.c support/checks.c support/recovered.c
+    support/subjects.c)
 target_compile_definitions(kkz-tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(kkz-tests PRIVATE kkz_support PkgConfig::CRITERION)
 target_link_options(kkz-tests PRIVATE LINKER:--wrap=pthread_create)

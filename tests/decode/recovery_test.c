@@ -1,51 +1,9 @@
 /* Recovery keeps what it can, and hides no loss. */
+#include "support/recovered.h"
 #include "support/subjects.h"
 
 #include <string.h>
 #include <xxhash.h>
-
-typedef struct {
-    blob output;
-    blob expected; /* the original, with zeros where bytes were listed as lost */
-    uint64_t lost;
-    uint64_t unknown_from;
-} recovered;
-
-static int keep_output(void *user, const void *data, size_t size)
-{
-    return blob_write(&((recovered *)user)->output, data, size);
-}
-
-static int note_loss(void *user, uint64_t start, uint64_t length)
-{
-    recovered *const r = user;
-    if (length == KKZ_LENGTH_UNKNOWN) {
-        r->unknown_from = start < r->unknown_from ? start : r->unknown_from;
-        return 0;
-    }
-    r->lost += length;
-    if (start + length <= r->expected.size)
-        memset(r->expected.bytes + start, 0, (size_t)length);
-    return 0;
-}
-
-/* Returns the bytes lost, or KKZ_LENGTH_UNKNOWN. All that is not listed must be right. */
-static uint64_t assert_recovers(blob damaged, blob original, uint32_t threads)
-{
-    recovered r = {.expected = blob_of(original.bytes, original.size), .unknown_from = UINT64_MAX};
-    const kkz_source source = blob_source(&damaged);
-    kkz_options options = options_for(0, 0, 0);
-    options.threads = threads;
-    cr_assert_eq(kkz_recover(&source, keep_output, note_loss, &r, &options), KKZ_OK);
-    if (r.unknown_from != UINT64_MAX) {
-        cr_assert(r.unknown_from <= r.output.size && r.unknown_from <= r.expected.size);
-        r.output.size = r.expected.size = (size_t)r.unknown_from;
-    }
-    cr_assert(blob_equal(r.output, r.expected));
-    blob_free(&r.output);
-    blob_free(&r.expected);
-    return r.unknown_from == UINT64_MAX ? r.lost : KKZ_LENGTH_UNKNOWN;
-}
 
 static uint64_t loss_with_zeros(const subject *s, size_t at, size_t size)
 {

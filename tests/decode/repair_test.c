@@ -1,6 +1,7 @@
 /* Repair, over seeded sizes, percentages and damage. */
 #include "container/forge.h"
 #include "encode/extras/parity.h"
+#include "support/recovered.h"
 
 #include <string.h>
 
@@ -143,25 +144,15 @@ static blob with_damaged_archive_inside(void)
     return all;
 }
 
-static void assert_recovery_keeps(blob archive, blob original)
-{
-    const kkz_options options = options_for(0, 0, 0);
-    const kkz_source source = blob_source(&archive);
-    blob kept = {0};
-    cr_assert_eq(kkz_recover(&source, blob_write, NULL, &kept, &options), KKZ_OK);
-    cr_assert(blob_equal(kept, original));
-    blob_free(&kept);
-}
-
 Test(repair, leaves_alone_the_parity_of_an_archive_inside_a_damaged_one)
 {
     need_isal();
     const kkz_options options = options_for(1, 1 << 15, 0);
     blob original = with_damaged_archive_inside();
     blob archive = compressed(original, &options);
-    assert_recovery_keeps(archive, original);
+    cr_assert_eq(assert_recovers(archive, original, 1), 0);
     archive.bytes[archive.size - 1] ^= 1;
-    assert_recovery_keeps(archive, original);
+    cr_assert_eq(assert_recovers(archive, original, 1), 0);
     blob_free(&archive);
     blob_free(&original);
 }
@@ -179,7 +170,7 @@ Test(repair, leaves_alone_the_parity_of_an_archive_that_an_earlier_encoder_store
                                        .original = original,
                                        .extra = original});
         assert_decodes_to(archive, original, 1);
-        assert_recovery_keeps(archive, original);
+        cr_assert_eq(assert_recovers(archive, original, 1), 0);
         blob_free(&archive);
     }
     blob_free(&original);
