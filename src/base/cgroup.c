@@ -26,8 +26,11 @@ static void apply_group(cgroup_limits *limits, const char *folder, bool version2
     const uint64_t memory =
         kkz_read_field(folder, version2 ? "memory.max" : "memory.limit_in_bytes", 0);
     const uint64_t quota = kkz_read_field(folder, version2 ? "cpu.max" : "cpu.cfs_quota_us", 0);
+    const uint64_t throttled = version2 ? kkz_read_field(folder, "memory.high", 0) : 0;
     if (memory)
         limits->memory = min_u64(limits->memory, memory);
+    if (throttled)
+        limits->memory = min_u64(limits->memory, throttled);
     if (quota) {
         const uint64_t period = version2 ? kkz_read_field(folder, "cpu.max", 1)
                                          : kkz_read_field(folder, "cpu.cfs_period_us", 0);

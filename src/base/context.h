@@ -112,6 +112,14 @@ static inline kkz_options inner_options(const context *work)
     return options;
 }
 
+/* Of no bytes, it tells nothing. */
+static inline void give_notice(const context *work, kkz_notice notice, uint64_t offset,
+                               uint64_t size)
+{
+    if (work->options.notice && size > 0)
+        work->options.notice(work->options.notice_user, notice, offset, size);
+}
+
 /* The bytes must lie inside the source. Records its failure, and belongs to the calling thread. */
 kkz_status kkz_source_read(context *work, const kkz_source *source, uint64_t offset, void *data,
                            size_t size);

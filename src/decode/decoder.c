@@ -25,6 +25,7 @@ struct kkz_decoder {
     read_queue queue;
     expectation expected;
     uint64_t position; /* in the archive */
+    uint64_t zeros;    /* just before it, after a frame */
     size_t gathered;   /* of the expected part */
     uint8_t header[BLOCK_HEADER_MAX];
     block_reader block;
@@ -102,6 +103,8 @@ static void start_skipping(kkz_decoder *d, const frame_header *header)
     uint8_t tail[SKIPPED_TAIL_SIZE];
     kkz_read_queue_report(&d->queue, kkz_follow_series(&d->in_series, header->skipped_kind),
                           "frame", d->position - FRAME_HEADER_SIZE);
+    if (!is_extra(header->skipped_kind))
+        give_notice(&d->work, KKZ_NOTICE_UNKNOWN_FRAME, d->position, header->size);
     d->checks_body = is_extra(header->skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
     if (d->checks_body && !d->body && !(d->body = kkz_hasher_create()))
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
@@ -131,12 +134,21 @@ static void start_frame(kkz_decoder *d, const frame_header *header)
     }
 }
 
+static void end_zeros(kkz_decoder *d)
+{
+    give_notice(&d->work, KKZ_NOTICE_ZEROS, d->position - d->zeros, d->zeros);
+    d->zeros = 0;
+}
+
 static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size)
 {
     size_t padding = 0;
     while (d->position > 0 && d->gathered == 0 && padding < size && data[padding] == 0)
         padding++;
     d->position += padding;
+    d->zeros += padding;
+    if (padding < size)
+        end_zeros(d);
     const size_t count = gather(d, d->header, FRAME_HEADER_SIZE, data + padding, size - padding);
     frame_header header = {0};
     if (memcmp(d->header, KKZ_MAGIC, min_size(d->gathered, MAGIC_SIZE)) != 0) {
@@ -339,6 +351,7 @@ kkz_status kkz_decoder_finish(kkz_decoder *decoder)
         return decoder->work.status;
     kkz_check(&decoder->work, decoder->finished ? KKZ_BAD_ARGUMENT : KKZ_OK);
     decoder->finished = true;
+    end_zeros(decoder);
     kkz_read_queue_drain(&decoder->queue);
     if (decoder->position == 0)
         return kkz_fail(&decoder->work, KKZ_TRUNCATED, "truncated: the archive is empty");
@@ -368,7 +381,7 @@ kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *use
     queue->write = write;
     queue->user = user;
     decoder->expected = AT_FRAME_HEADER;
-    decoder->position = decoder->produced = decoder->gathered = 0;
+    decoder->position = decoder->zeros = decoder->produced = decoder->gathered = 0;
     decoder->finished = decoder->in_series = false;
     return KKZ_OK;
 }

@@ -7,8 +7,8 @@
  *  - A forked child may destroy the objects that it inherits, and go on using them. But a stream
  *    whose threads were busy at the fork fails there with KKZ_BAD_ARGUMENT, and keeps its memory.
  *  - `options` may be NULL for the defaults.
- *  - Callbacks return 0 to go on. They run on the calling thread, except the allocator and the
- *    progress callback. Pointers handed to a callback are valid until it returns.
+ *  - Callbacks with a result return 0 to go on. They run on the calling thread, except the
+ * allocator and the progress callback. Pointers handed to a callback are valid until it returns.
  *  - Any function that takes options can fail with KKZ_BAD_ARGUMENT, KKZ_OUT_OF_MEMORY,
  *    KKZ_MEMORY_LIMIT or KKZ_CANCELLED. Each names its other failures.
  */
@@ -141,6 +141,17 @@ typedef struct kkz_source {
  * result other than 0 fails the work with KKZ_CANCELLED. */
 typedef int (*kkz_progress_fn)(void *user, uint64_t done);
 
+/* What is no failure, but may be worth a warning. Later releases may add values. */
+typedef enum kkz_notice {
+    /* A decoder passed over zeros in the archive. They are taken for padding, but
+     * may be whole frames that were wiped. */
+    KKZ_NOTICE_ZEROS = 0,
+    KKZ_NOTICE_UNKNOWN_FRAME = 1 /* or over the body of a skippable frame that it does not know */
+} kkz_notice;
+
+/* Told of `size` bytes at `offset`. */
+typedef void (*kkz_notice_fn)(void *user, kkz_notice notice, uint64_t offset, uint64_t size);
+
 /* Flags for the decoder, the puller and kkz_decompress. */
 enum {
     KKZ_CHECK_EXTRAS = 1, /* damage to parity or a table of members is a failure too */
@@ -181,12 +192,17 @@ typedef struct kkz_options {
     uint32_t parity;
     /* 1 changes the archive: the default window is small, and a tar gets a table of its members. */
     uint32_t seekable;
+    kkz_notice_fn notice;
+    void *notice_user;
+    /* A decoder takes this in place of `reference` if a patch names it. It is read only if it has
+     * the size that a patch names. An encoder ignores it. */
+    const kkz_source *other_reference;
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL, 0, NULL, 0, 0, 0                                                                 \
+            NULL, 0, NULL, 0, 0, 0, NULL, NULL, NULL                                               \
     }
 
 /* Static strings; never NULL. */

@@ -1,5 +1,6 @@
 """--unpack when compressing: archives of what other compressors' files hold."""
 import os
+import zlib
 from pathlib import Path
 
 from harness import Case, archive_of, with_fault
@@ -35,6 +36,45 @@ class Converting(Case):
                 self.fails(3, f"^kkz: old.{suffix}: ", "--unpack", "--rm", f"old.{suffix}")
                 self.assert_files("data", f"old.{suffix}")
             os.remove(f"old.{suffix}")
+
+    def test_zeros_that_the_format_does_not_allow_are_damage(self):
+        for suffix, packer in PACKERS.items():
+            member = self.shell(f"{packer} <data")
+            cases = [member + bytes(len(member) | 1) + member]
+            cases += [member + bytes(3)] * (suffix != "gz") + [member + bytes(18), member + bytes(4)] * (suffix in ("lzma", "zst"))
+            cases += [member[:5] + bytes(len(member) - 5)] * (suffix == "lzma")
+            for damaged in cases:
+                Path(f"old.{suffix}").write_bytes(damaged)
+                for options in ["--rm"], ["--measure"]:
+                    self.fails(3, f"^kkz: old.{suffix}: .*zeros", "--unpack", *options, f"old.{suffix}")
+                self.assert_files("data", f"old.{suffix}")
+            os.remove(f"old.{suffix}")
+
+    def test_a_source_of_which_bytes_were_passed_over_is_converted_and_kept(self):
+        gzip, xz, zstd = (self.shell(f"{packer} <data") for packer in ("gzip", "xz -1", "zstd"))
+        for source, content, warning in [(gzip * 2 + bytes(len(gzip)), self.data * 2, f"zeros at offset {2 * len(gzip)}"),
+                                         (xz + bytes(len(xz)) + xz, self.data * 2, f"zeros at offset {len(xz)}"),
+                                         (self.archive + bytes(300000) + self.archive, self.data * 2, "zeros at offset"),
+                                         (zstd + b"\x50\x2A\x4D\x18\4\0\0\0note", self.data, "^$")]:
+            Path("old").write_bytes(source)
+            self.assertTrue(self.kkz("-d", input=self.fails(0, warning, "--unpack", "-1c", "old").stdout) == content)
+            self.fails(1, "so it is kept", "--unpack", "-1qf", "--rm", "old", "-o", "new.kkz")
+            self.assert_holds("old", source)
+            self.assertTrue(self.kkz("-dc", "new.kkz") == content)
+
+    def test_a_check_that_cannot_be_verified_is_refused(self):
+        packed = bytearray(self.shell("xz -1 --check=crc32 <data"))
+        packed[7] = packed[-3] = 2  # a reserved check of the same size
+        packed[8:12] = zlib.crc32(packed[6:8]).to_bytes(4, "little")
+        packed[-12:-8] = zlib.crc32(packed[-8:-2]).to_bytes(4, "little")
+        Path("old.xz").write_bytes(packed)
+        self.fails(3, "old.xz: .*cannot verify", "--unpack", "--rm", "old.xz")
+        self.assert_files("data", "old.xz")
+
+    def test_passing_through_says_when_the_bytes_are_still_packed(self):
+        packed = self.shell("gzip <data")
+        self.assertEqual(self.fails(0, "copied as it is: it is in the gzip format", "-dcf", input=packed).stdout, packed)
+        self.assertEqual(self.kkz("-qdcf", input=packed), packed)
 
     def test_the_source_is_removed_only_once_the_archive_is_verified(self):
         self.shell("gzip <data >old.gz")

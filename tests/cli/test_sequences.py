@@ -56,8 +56,9 @@ class Unpacking(Case):
 
     def test_several_members_and_padding_give_the_content(self):
         fasta = sample("fasta", 400000)
-        for packed in self.packed(fasta).values():
-            self.assertEqual(self.counts(packed + packed + bytes(8), "--fasta"), self.counts(fasta * 2, "--fasta"))
+        for name, packed in self.packed(fasta).items():
+            padding = bytes(0 if name == "zstd" else 8)
+            self.assertEqual(self.counts(packed + packed + padding, "--fasta"), self.counts(fasta * 2, "--fasta"))
             self.assertEqual(self.kkz("--factorize", "--unpack", input=packed), self.kkz("--factorize", input=fasta))
         self.assertEqual(self.counts(fasta, "--unpack"), self.counts(fasta))
         self.fails(3, "bzip2 -dc", "--measure", "--fasta", input=bz2.compress(fasta))

@@ -1,5 +1,6 @@
 #include "cli/commands/content.h"
 
+#include "cli/commands/notices.h"
 #include "cli/files/foreign.h"
 #include "cli/files/sequence.h"
 #include "cli/reports/messages.h"
@@ -70,7 +71,7 @@ static int take_content(void *user, const void *data, size_t size)
 exit_status read_content(job *task, const packing *format, text_fn take, void *user)
 {
     content_reader r = {.task = task, .take = take, .user = user};
-    kkz_options options = task->library;
+    kkz_options options = with_notices(task);
     kkz_status status = KKZ_OK;
     uint8_t last[2 * KEYWORD_SIZE];
     options.progress = NULL;

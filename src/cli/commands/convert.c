@@ -1,6 +1,7 @@
 #include "cli/commands/convert.h"
 
 #include "cli/commands/conclusion.h"
+#include "cli/commands/notices.h"
 #include "cli/files/foreign.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
@@ -46,9 +47,10 @@ exit_status feed_content(job *task, const packing *format, kkz_encoder *encoder)
 {
     feeder f = {task, encoder, false, false};
     kkz_error error = {0, ""};
-    kkz_options options = task->library;
+    kkz_options options = with_notices(task);
     options.error = &error;
     options.progress = NULL;
+    options.decoding = task->asked->remove ? KKZ_CHECK_EXTRAS : 0;
     const kkz_status status = unpack_within_limit(format, task->in, write_content, &f, &options);
     if (f.stopped)
         return EXIT_OK;

@@ -1,5 +1,6 @@
 /* The ways from an archive to its original: all of it, a range, or what is left after damage. */
 #include "cli/commands/conclusion.h"
+#include "cli/files/foreign.h"
 #include "cli/files/unpack.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
@@ -22,6 +23,14 @@ static bool passes_through(const job *task)
            !input_begins(task->in, KKZ_MAGIC);
 }
 
+static exit_status pass_through(job *task)
+{
+    const foreign_format *const format = find_foreign_format(task->in);
+    if (format && !task->asked->quiet)
+        complain_of_format(task->in, format, "copied as it is", "");
+    return input_feed(task->in, output_write, task->out) ? EXIT_OK : EXIT_TROUBLE;
+}
+
 /* The decoder knows only the frame that it stopped in, and guesses high. */
 static exit_status conclude_decoding(job *task, kkz_status status)
 {
@@ -39,7 +48,7 @@ exit_status decompress(job *task)
     if (!input_peek(task->in))
         return EXIT_TROUBLE;
     if (passes_through(task))
-        return input_feed(task->in, output_write, task->out) ? EXIT_OK : EXIT_TROUBLE;
+        return pass_through(task);
     return conclude_decoding(task, unpack_kkz(task->in, write_original, task, &task->library));
 }
 

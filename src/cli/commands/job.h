@@ -16,6 +16,8 @@ typedef struct {
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */
     uint64_t text_size; /* of what is converted, measured or factorized, once that is known */
     uint32_t halvings;  /* of the memory limit, for work that runs beside the library */
+    bool skipped;       /* some bytes of a packed input were passed over */
+    bool warned;        /* of zeros among those */
     bool keep_output;   /* although the job failed */
 } job;
 

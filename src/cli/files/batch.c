@@ -126,8 +126,13 @@ static exit_status run_job(job *task)
     return task->asked->ranged ? read_range(task) : operations[task->asked->task](task);
 }
 
-static exit_status remove_source(const input *in)
+static exit_status remove_source(const job *task)
 {
+    const input *const in = task->in;
+    if (task->skipped)
+        return complain(in->name,
+                        "has padding or a skippable frame that the output lacks, so it is "
+                        "kept; the output holds all the rest");
     if (!input_is_unchanged(in))
         return complain(in->name,
                         "changed while it was read, so it is kept; the output holds what was read");
@@ -159,7 +164,7 @@ static exit_status process_input(batch *run, input *in, bool *usable)
                  (converts(run->asked) && own.path == name && !note_made(&run->converted, name)))
             result = EXIT_TROUBLE;
         else if (remove)
-            result = remove_source(in);
+            result = remove_source(&task);
     }
     progress_end(result == EXIT_OK);
     print_flush(&reports);

@@ -1,5 +1,6 @@
 /* Each of the three libraries is driven a step at a time by one loop. Any number of members or
- * frames may follow one another, with zeros between them. */
+ * frames may follow one another. Zeros after one may be members that were wiped, so they pass only
+ * where the format allows padding, and are then told of. */
 #include "cli/files/unpack.h"
 
 #include "cli/files/foreign.h"
@@ -15,9 +16,19 @@
 enum {
     PORTION = 1 << 17,
     GZIP_WINDOW = 16 + MAX_WBITS,
+    XZ_PADDING_UNIT = 4,
+    ZSTD_SKIPPABLE_MARK = 0x5, /* the high half of such a frame's first byte */
+    ZSTD_SKIPPABLE_HEADER = 8,
     ZSTD_WINDOW_LOG_LEAST = 10,
     ZSTD_WINDOW_LOG_MOST = sizeof(size_t) > 4 ? 31 : 30,
 };
+
+/* The zeros that may follow a member. */
+typedef enum {
+    NO_PADDING,
+    PADDING_AT_END,   /* as tar adds to a tape's last block */
+    PADDING_IN_FOURS, /* anywhere */
+} padding_rule;
 
 typedef struct {
     const packing *format;
@@ -27,8 +38,11 @@ typedef struct {
     kkz_status status;
     const char *reason;  /* for KKZ_UNSUPPORTED or KKZ_CORRUPT; ends a sentence about the data */
     int zstd_window_log; /* the most that is allowed */
-    bool begun;
     bool in_member;
+    uint64_t position;     /* of `next` */
+    uint64_t member_start; /* of the current member, or the last */
+    uint8_t member_mark;   /* its first byte */
+    uint64_t zeros;        /* since its end */
     const uint8_t *next;
     size_t left;
     size_t made;
@@ -43,10 +57,12 @@ struct packing {
     const char *name;
     /* Starts a member unless it is in one, takes some input, and sets `made` and `in_member`. */
     kkz_status (*step)(unpacker *u);
+    padding_rule padding;
 };
 
 static void leave_input(unpacker *u, size_t left)
 {
+    u->position += u->left - left;
     u->next += u->left - left;
     u->left = left;
 }
@@ -75,6 +91,13 @@ static kkz_status refuse(unpacker *u, kkz_status status, const char *reason)
     return status;
 }
 
+/* Of the last `size` bytes that were taken. */
+static void notify(const unpacker *u, kkz_notice notice, uint64_t size)
+{
+    if (u->options->notice && size > 0)
+        u->options->notice(u->options->notice_user, notice, u->position - size, size);
+}
+
 static kkz_status step_liblzma(unpacker *u)
 {
     lzma_stream *const x = &u->xz;
@@ -90,6 +113,9 @@ static kkz_status step_liblzma(unpacker *u)
         return KKZ_OK;
     if (result == LZMA_OPTIONS_ERROR)
         return refuse(u, KKZ_UNSUPPORTED, "has options that this liblzma lacks");
+    if (result == LZMA_UNSUPPORTED_CHECK)
+        return refuse(u, KKZ_UNSUPPORTED,
+                      "has a check that this liblzma cannot verify; xz -dc unpacks it unchecked");
     u->options->error->memory_needed = lzma_memusage(x);
     return result == LZMA_MEMLIMIT_ERROR ? KKZ_MEMORY_LIMIT
            : result == LZMA_MEM_ERROR    ? KKZ_OUT_OF_MEMORY
@@ -98,7 +124,8 @@ static kkz_status step_liblzma(unpacker *u)
 
 static kkz_status step_xz(unpacker *u)
 {
-    return u->in_member || lzma_stream_decoder(&u->xz, u->options->memory_limit, 0) == LZMA_OK
+    return u->in_member || lzma_stream_decoder(&u->xz, u->options->memory_limit,
+                                               LZMA_TELL_UNSUPPORTED_CHECK) == LZMA_OK
                ? step_liblzma(u)
                : KKZ_OUT_OF_MEMORY;
 }
@@ -122,6 +149,8 @@ static kkz_status step_zstd(unpacker *u)
     leave_input(u, in.size - in.pos);
     u->made = out.pos;
     u->in_member = result != 0;
+    if (!u->in_member && u->member_mark >> 4 == ZSTD_SKIPPABLE_MARK)
+        notify(u, KKZ_NOTICE_UNKNOWN_FRAME, u->position - u->member_start - ZSTD_SKIPPABLE_HEADER);
     if (!ZSTD_isError(result))
         return KKZ_OK;
     switch (ZSTD_getErrorCode(result)) {
@@ -140,17 +169,41 @@ static kkz_status step_zstd(unpacker *u)
     }
 }
 
+/* Judges the zeros before the next member, or before the end. */
+static kkz_status end_zeros(unpacker *u, bool at_end)
+{
+    const padding_rule rule = u->format->padding;
+    const uint64_t zeros = u->zeros;
+    u->zeros = 0;
+    if (zeros == 0)
+        return KKZ_OK;
+    if (rule == PADDING_IN_FOURS ? zeros % XZ_PADDING_UNIT != 0 : rule == NO_PADDING || !at_end)
+        return refuse(u, KKZ_CORRUPT, "is damaged: it has zeros where its format allows none");
+    notify(u, KKZ_NOTICE_ZEROS, zeros);
+    return KKZ_OK;
+}
+
+/* Passes any zeros before the next member. False unless that may begin now. */
+static bool reach_member(unpacker *u)
+{
+    for (; u->position > 0 && u->left > 0 && *u->next == 0; u->zeros++)
+        leave_input(u, u->left - 1);
+    if (u->left == 0)
+        return false;
+    u->member_start = u->position;
+    u->member_mark = *u->next;
+    u->status = end_zeros(u, false);
+    return u->status == KKZ_OK;
+}
+
 static int take_packed(void *user, const void *data, size_t size)
 {
     unpacker *const u = user;
     u->next = data;
     u->left = size;
     do {
-        while (u->begun && !u->in_member && u->left > 0 && *u->next == 0)
-            leave_input(u, u->left - 1);
-        if (!u->in_member && u->left == 0)
+        if (!u->in_member && !reach_member(u))
             break;
-        u->begun = true;
         u->status = u->format->step(u);
         if (u->status == KKZ_OK && u->made > 0 && u->write(u->user, u->out, u->made) != 0)
             u->status = KKZ_IO;
@@ -161,15 +214,15 @@ static int take_packed(void *user, const void *data, size_t size)
 const packing *find_packing(const input *in)
 {
     static const packing formats[] = {
-        {"\x28\xB5\x2F\xFD", "zstd", step_zstd},
-        {"\x1F\x8B\x08", "gzip", step_gzip},
-        {"\3757zXZ", "xz", step_xz},
-        {KKZ_MAGIC, "kkz", NULL},
+        {"\x28\xB5\x2F\xFD", "zstd", step_zstd, NO_PADDING},
+        {"\x1F\x8B\x08", "gzip", step_gzip, PADDING_AT_END},
+        {"\3757zXZ", "xz", step_xz, PADDING_IN_FOURS},
+        {KKZ_MAGIC, "kkz", NULL, NO_PADDING},
     };
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         if (input_begins(in, formats[i].magic))
             return &formats[i];
-    static const packing lzma = {"", "lzma", step_lzma};
+    static const packing lzma = {"", "lzma", step_lzma, NO_PADDING};
     return is_skippable_frame(in) ? &formats[0] : is_lzma(in) ? &lzma : NULL;
 }
 
@@ -210,8 +263,8 @@ static kkz_status run_unpacker(const packing *format, input *in, kkz_write_fn wr
                   .user = user,
                   .options = options,
                   .zstd_window_log = zstd_window_log};
-    if (input_feed(in, take_packed, &u) && u.in_member)
-        u.status = KKZ_TRUNCATED;
+    if (input_feed(in, take_packed, &u))
+        u.status = u.in_member ? KKZ_TRUNCATED : end_zeros(&u, true);
     if (u.reason)
         snprintf(options->error->message, sizeof options->error->message,
                  "cannot be unpacked: the %s data %s", format->name, u.reason);

@@ -13,8 +13,8 @@ const char *packing_name(const packing *format);
 /* Whether unpacking may take much memory. */
 bool has_large_window(const packing *format);
 
-/* Passes all the content to `write`. Fails as a kkz_decoder does, and fills in the options' error.
- * A failure to read leaves `in->failed`. */
+/* Passes all the content to `write`. Fails and gives notices as a kkz_decoder does, and fills in
+ * the options' error. A failure to read leaves `in->failed`. */
 kkz_status unpack(const packing *format, input *in, kkz_write_fn write, void *user,
                   const kkz_options *options);
 
