@@ -22,6 +22,7 @@ enum {
     COMPACT_END = 0xEA,
     COMPACT_MAX = UINT16_MAX, /* original bytes in a compact frame */
     SKIPPED_TAIL_SIZE = 12,
+    SLACK_MAX = 20,         /* bytes too few to have been a frame */
     ORIGINAL_MAX = 1 << 30, /* original bytes in a block */
 };
 

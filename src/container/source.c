@@ -27,6 +27,21 @@ uint64_t kkz_source_zeros(context *work, const kkz_source *archive, uint64_t off
     return at - offset;
 }
 
+uint64_t kkz_source_zeros_before(context *work, const kkz_source *archive, uint64_t offset)
+{
+    uint8_t bytes[4 * KIB];
+    uint64_t at = offset;
+    for (size_t size = 1; at > 0; size = sizeof bytes) {
+        size = (size_t)min_u64(size, at);
+        if (kkz_source_read(work, archive, at - size, bytes, size) != KKZ_OK)
+            break;
+        for (; size > 0; size--, at--)
+            if (bytes[size - 1] != 0)
+                return offset - at;
+    }
+    return offset - at;
+}
+
 fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
                               block_header *header)
 {

@@ -13,8 +13,9 @@ static inline bool is_source(const kkz_source *archive)
 fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset, uint64_t size,
                       buffer *bytes);
 
-/* How many zero bytes lie at `offset`. */
+/* How many zero bytes lie at `offset`; and just before it. */
 uint64_t kkz_source_zeros(context *work, const kkz_source *archive, uint64_t offset);
+uint64_t kkz_source_zeros_before(context *work, const kkz_source *archive, uint64_t offset);
 
 /* The header of a block, or of a compact frame. */
 fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,

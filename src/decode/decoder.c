@@ -85,11 +85,13 @@ static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *
 static void refuse_foreign(kkz_decoder *d)
 {
     const uint64_t start = d->position - d->gathered;
-    if (start > 0 && !d->in_series && d->work.options.decoding & KKZ_IGNORE_TRAILING)
+    if (start > 0 && !d->in_series && d->work.options.decoding & KKZ_IGNORE_TRAILING) {
+        d->position = start;
         expect(d, AT_IGNORED);
-    else
+    } else {
         kkz_read_queue_report(&d->queue, start > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0},
                               "bytes", start);
+    }
 }
 
 static void expect_trailer(kkz_decoder *d)
@@ -323,6 +325,11 @@ size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size)
 bool kkz_decoder_ignores(const kkz_decoder *decoder)
 {
     return decoder->expected == AT_IGNORED;
+}
+
+uint64_t kkz_decoder_position(const kkz_decoder *decoder)
+{
+    return decoder->position;
 }
 
 static bool is_between_frames(const kkz_decoder *d)

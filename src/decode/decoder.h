@@ -20,4 +20,7 @@ size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size);
 /* Whether its flags have made it pass over all further input. */
 bool kkz_decoder_ignores(const kkz_decoder *decoder);
 
+/* The bytes that it has taken, without any that it passes over so. */
+uint64_t kkz_decoder_position(const kkz_decoder *decoder);
+
 #endif

@@ -1,20 +1,5 @@
 #include "decode/frames.h"
 
-/* Where the bytes before `end` stop being padding. */
-static uint64_t skip_padding(context *work, const kkz_source *archive, uint64_t end)
-{
-    uint8_t bytes[4 * KIB];
-    for (size_t size = 1; end > 0; size = sizeof bytes) {
-        size = (size_t)min_u64(size, end);
-        if (kkz_source_read(work, archive, end - size, bytes, size) != KKZ_OK)
-            break;
-        for (; size > 0; size--, end--)
-            if (bytes[size - 1] != 0)
-                return end;
-    }
-    return end;
-}
-
 static bool matches_trailer(const frame_header *header, const frame_place *place)
 {
     const uint64_t inside = place->trailer - place->start - FRAME_HEADER_SIZE;
@@ -62,14 +47,15 @@ static located_fault add_frame(context *work, const kkz_source *archive, const f
     return result;
 }
 
-static located_fault read_trailers(context *work, const kkz_source *archive, frame_list *list)
+located_fault kkz_read_trailers(context *work, const kkz_source *archive, frame_list *list)
 {
     buffer index = {.allocator = work->allocator};
     located_fault result;
     frame_place place = {.start = archive->size};
     do {
         const fault found = kkz_source_frame(
-            work, archive, skip_padding(work, archive, place.start), &place, &index);
+            work, archive, place.start - kkz_source_zeros_before(work, archive, place.start),
+            &place, &index);
         result = (located_fault){found, "trailer", place.trailer};
         if (found.status == KKZ_OK && place.start > place.trailer)
             result.found = damage("lists impossible blocks");
@@ -115,7 +101,7 @@ void kkz_find_frames(context *work, const kkz_source *archive, frame_list *list)
 {
     const buffer empty = {.allocator = work->allocator};
     *list = (frame_list){.frames = empty, .entries = empty};
-    const located_fault backwards = read_trailers(work, archive, list);
+    const located_fault backwards = kkz_read_trailers(work, archive, list);
     if (backwards.found.status != KKZ_OK && work->status == KKZ_OK) {
         kkz_frame_list_free(list);
         *list = (frame_list){.frames = empty, .entries = empty};

@@ -45,6 +45,9 @@ typedef struct {
 void kkz_find_frames(context *work, const kkz_source *archive, frame_list *list);
 void kkz_frame_list_free(frame_list *list);
 
+/* Fills an empty list with the frames after the last damaged trailer, and returns that fault. */
+located_fault kkz_read_trailers(context *work, const kkz_source *archive, frame_list *list);
+
 /* Fills an empty list from the block headers. */
 void kkz_walk_frames(context *work, const kkz_source *archive, frame_list *list);
 

@@ -91,13 +91,11 @@ static void add_blocks(lister *l, const listed_frame *frame)
     l->index->info.frames++;
 }
 
-kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detailed,
-                          archive_index *index)
+/* Of the frames that have been found. */
+static kkz_status list_blocks(context *work, const kkz_source *archive, bool detailed,
+                              archive_index *index)
 {
     lister l = {work, archive, detailed, index, 0, 0};
-    *index = (archive_index){.blocks = {.allocator = work->allocator}};
-    if (work->status == KKZ_OK)
-        kkz_find_frames(work, archive, &index->found);
     const buffer *const frames = &index->found.frames;
     for (size_t i = 0; i < ITEM_COUNT(listed_frame, *frames) && work->status == KKZ_OK; i++)
         add_blocks(&l, &ITEMS(listed_frame, *frames)[i]);
@@ -107,27 +105,65 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detaile
     return kkz_check(work, index->blocks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
 }
 
+kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detailed,
+                          archive_index *index)
+{
+    *index = (archive_index){.blocks = {.allocator = work->allocator}};
+    if (work->status == KKZ_OK)
+        kkz_find_frames(work, archive, &index->found);
+    return list_blocks(work, archive, detailed, index);
+}
+
 void kkz_index_free(archive_index *index)
 {
     kkz_frame_list_free(&index->found);
     kkz_buffer_free(&index->blocks);
 }
 
-kkz_status kkz_name_whole_need(context *work, const kkz_source *archive, uint64_t extra)
+/* Where the frames break off, the later ones may still be found from the end. */
+static void add_later_need(context *work, const kkz_source *archive, archive_need *need)
 {
-    if (work->status != KKZ_MEMORY_LIMIT || !work->options.error)
-        return work->status;
+    const buffer empty = {.allocator = work->allocator};
+    archive_index later = {.found = {.frames = empty, .entries = empty}, .blocks = empty};
+    kkz_read_trailers(work, archive, &later.found);
+    if (list_blocks(work, archive, true, &later) == KKZ_OK && later.found.frames.size > 0) {
+        const uint64_t start = ITEMS(listed_frame, later.found.frames)[0].start;
+        need->memory = max_u64(need->memory, later.need);
+        if (start <= need->listed_size + FRAME_HEADER_SIZE + SKIPPED_TAIL_SIZE)
+            need->listed_size = archive->size;
+    }
+    kkz_index_free(&later);
+}
+
+archive_need kkz_find_need(const context *work, const kkz_source *archive)
+{
     context unlimited;
     archive_index index;
+    archive_need need = {0};
     kkz_options options = KKZ_OPTIONS_INIT;
     options.allocator = work->allocator;
     kkz_context_init(&unlimited, &options);
     if (kkz_read_index(&unlimited, archive, true, &index) == KKZ_OK) {
-        kkz_context_retry(work);
-        kkz_fail_memory_limit(work, index.need + extra);
+        const located_fault stop = index.found.stop;
+        need = (archive_need){index.need, index.info,
+                              stop.found.status == KKZ_OK ? archive->size : stop.offset};
     }
     kkz_index_free(&index);
+    if (unlimited.status == KKZ_OK && need.listed_size < archive->size)
+        add_later_need(&unlimited, archive, &need);
     kkz_context_destroy(&unlimited);
+    return need;
+}
+
+kkz_status kkz_name_whole_need(context *work, const kkz_source *archive, uint64_t extra)
+{
+    if (work->status != KKZ_MEMORY_LIMIT || !work->options.error)
+        return work->status;
+    const uint64_t memory = kkz_find_need(work, archive).memory;
+    if (memory > 0) {
+        kkz_context_retry(work);
+        kkz_fail_memory_limit(work, memory + extra);
+    }
     return work->status;
 }
 

@@ -17,6 +17,15 @@ kkz_status kkz_read_index(context *work, const kkz_source *archive, bool detaile
                           archive_index *index);
 void kkz_index_free(archive_index *index);
 
+typedef struct {
+    uint64_t memory; /* of arrays, to decode the blocks that could be listed */
+    kkz_archive_info info;
+    uint64_t listed_size; /* how far into the archive those go */
+} archive_need;
+
+/* Reads the index whatever the work's limit and status. All zeros if that fails. */
+archive_need kkz_find_need(const context *work, const kkz_source *archive);
+
 /* If the work has failed with KKZ_MEMORY_LIMIT, makes the error name what the whole archive needs,
  * with `extra` bytes. Returns the work's status. */
 kkz_status kkz_name_whole_need(context *work, const kkz_source *archive, uint64_t extra);

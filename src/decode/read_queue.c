@@ -155,6 +155,26 @@ static uint64_t patch_need(const read_queue *queue, const block_header *header)
                               max_u64(kkz_reference_memory(&id), queue->reference_need) + MIB;
 }
 
+static block_header largest_usual_block(uint64_t window)
+{
+    const uint32_t size = (uint32_t)min_u64(window, PAYLOAD_USUAL_MAX);
+    return (block_header){.method = METHODS,
+                          .workspace = 2 * WORKSPACE_UNITS,
+                          .original_size = size,
+                          .payload_size = size};
+}
+
+static uint64_t window_need(uint64_t window)
+{
+    return window + window / 4;
+}
+
+uint64_t kkz_usual_need(void)
+{
+    const block_header largest = largest_usual_block(KKZ_WINDOW_DEFAULT);
+    return window_need(KKZ_WINDOW_DEFAULT) + kkz_block_reader_memory(&largest, 1);
+}
+
 /* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
  * default, or than this one. */
 static uint64_t frame_need(const read_queue *queue, const block_header *header)
@@ -167,14 +187,11 @@ static uint64_t frame_need(const read_queue *queue, const block_header *header)
     const uint64_t own_need = kkz_block_reader_memory(&own, 1) + patch_need(queue, &own);
     if (header->last)
         return queue->window.memory + kkz_text_memory(unpacked_size(&own)) + own_need;
-    block_header largest = {.method = METHODS,
-                            .workspace = 2 * WORKSPACE_UNITS,
-                            .original_size = (uint32_t)min_u64(queue->window_limit, ORIGINAL_MAX)};
-    largest.original_size = min_u32(largest.original_size, PAYLOAD_USUAL_MAX);
-    largest.payload_size = max_u32(largest.original_size, header->payload_size);
+    block_header largest = largest_usual_block(queue->window_limit);
+    largest.payload_size = max_u32(largest.payload_size, header->payload_size);
     if (holds_deflate(header))
         largest.unpacked = largest_unpacking(queue, largest.original_size);
-    return queue->window_limit + queue->window_limit / 4 +
+    return window_need(queue->window_limit) +
            max_u64(kkz_block_reader_memory(&largest, 1) + patch_need(queue, &largest), own_need);
 }
 

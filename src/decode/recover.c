@@ -10,8 +10,7 @@
 #include "decode/salvage.h"
 
 enum {
-    SEARCH_PORTION = 1 << 14,
-    SLACK_MAX = 20, /* zeros too few to have been a frame */
+    SEARCH_PORTION = 1 << 14
 };
 
 typedef struct {
@@ -31,6 +30,7 @@ typedef struct {
 
 typedef struct {
     context work;
+    const mended_archive *mended;
     const kkz_source *archive;
     salvage out;
     found_frame frame;
@@ -314,6 +314,8 @@ static uint64_t take_frame_header(recovery *r)
     uint8_t bytes[FRAME_HEADER_SIZE];
     frame_header header;
     r->zeros = r->may_pad ? kkz_source_zeros(&r->work, r->archive, r->understood) : 0;
+    if (kkz_may_be_wiped(r->mended, r->understood, r->zeros))
+        kkz_salvage_lose_unknown(&r->out);
     const uint64_t start = r->understood + r->zeros;
     const bool intact = read_bytes(r, start, bytes, sizeof bytes) &&
                         kkz_take_frame_header(bytes, &header).status == KKZ_OK;
@@ -347,9 +349,9 @@ static void refuse_unrecognized(recovery *r)
         kkz_check(&r->work, KKZ_FOREIGN);
 }
 
-static void recover(recovery *r, uint64_t held)
+static void recover(recovery *r)
 {
-    r->out.queue.cached = held;
+    r->out.queue.cached = overlay_memory(&r->mended->view);
     r->bytes.allocator = r->frame.end.bytes.allocator = r->frame.seen.allocator = r->work.allocator;
     for (uint64_t at = 0; at < r->archive->size && r->work.status == KKZ_OK;)
         at = at == r->understood && !r->frame.open ? take_frame_header(r) : search(r, at);
@@ -364,14 +366,16 @@ kkz_status kkz_recover(const kkz_source *archive, kkz_write_fn write, kkz_lost_f
                        const kkz_options *options)
 {
     mended_archive mended = {0};
-    recovery r = {.archive = &mended.view.source,
+    recovery r = {.mended = &mended,
+                  .archive = &mended.view.source,
                   .out = {.write = write, .lost = lost, .user = user}};
     kkz_context_init(&r.work, options);
     if (!is_source(archive) || !write)
         kkz_check(&r.work, KKZ_BAD_ARGUMENT);
     else if (kkz_mend(&mended, &r.work, archive, UINT64_MAX) == KKZ_OK &&
              kkz_salvage_init(&r.out, &r.work) == KKZ_OK)
-        recover(&r, overlay_memory(&mended.view));
+        recover(&r);
+    kkz_name_mending_need(&mended);
     kkz_overlay_free(&mended.view);
     kkz_read_queue_free(&r.out.queue);
     kkz_buffer_free(&r.bytes);

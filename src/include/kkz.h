@@ -146,7 +146,8 @@ typedef enum kkz_notice {
     /* A decoder passed over zeros in the archive. They are taken for padding, but
      * may be whole frames that were wiped. */
     KKZ_NOTICE_ZEROS = 0,
-    KKZ_NOTICE_UNKNOWN_FRAME = 1 /* or over the body of a skippable frame that it does not know */
+    KKZ_NOTICE_UNKNOWN_FRAME = 1, /* or over the body of a skippable frame that it does not know */
+    KKZ_NOTICE_TRAILING = 2       /* kkz_repair left out line ends that follow the archive */
 } kkz_notice;
 
 /* Told of `size` bytes at `offset`. */
@@ -378,9 +379,10 @@ KKZ_API kkz_status kkz_list_extras(const kkz_source *archive, kkz_extras_info *i
 
 /* Writes the archive as it was made, bit for bit, and sets `*repaired` to the size of the stretches
  * that it had to rebuild; `repaired` may be NULL. Nothing is written until the result has been
- * decoded; or, for a patch without its reference, checked by the hashes in its parity. Fails with
- * KKZ_CORRUPT if the archive is beyond repair or has no parity, and otherwise as the decoder does.
- * It holds what it rebuilds, and the parity of one section, which covers up to about 1 GiB.
+ * decoded; or, for a patch without its reference, checked by the hashes in its parity. A line end
+ * after the archive is left out. Fails with KKZ_CORRUPT if the archive is beyond repair, has no
+ * parity or has other bytes after it, and otherwise as the decoder does. It holds what it rebuilds,
+ * and the parity of one section, which covers up to about 1 GiB.
  *
  * With a NULL `write` it only tells whether repair would succeed. It then decodes only if some
  * bytes have no parity; and where frames are damaged, it needs some parity in the last 64 MiB. */

@@ -1,15 +1,25 @@
 """--parity and --repair, and what the other operations make of parity."""
+import ctypes.util
 import functools
 import json
 import operator
 import random
+import re
 import struct
 import unittest
 from pathlib import Path
 
 from harness import HAS_ISAL, ROOT, Case, archive_of, sample, with_fault
 
-FROZEN = ROOT / "tests/frozen/v3-parity.kkz"
+FROZEN = ROOT / "tests/frozen/v3-parity-sums.kkz"
+FROZEN_1_2 = ROOT / "tests/frozen/v3-parity.kkz"
+PRIME = 2 ** 32 - 5
+
+
+def check_of(data):
+    xxh3 = ctypes.CDLL(ctypes.util.find_library("xxhash")).XXH3_64bits
+    xxh3.restype = ctypes.c_uint64
+    return xxh3(data, ctypes.c_size_t(len(data))) % 2 ** 32
 
 
 def zeroed(archive, start, size):
@@ -44,16 +54,27 @@ class Repairing(Case):
 
 class AnyBuild(Repairing):
     def test_a_frozen_archive_is_repaired(self):
-        archive = FROZEN.read_bytes()
-        for damaged in usual_damage(archive):
+        for archive in FROZEN.read_bytes(), FROZEN_1_2.read_bytes():
+            for damaged in usual_damage(archive):
+                self.assert_repairs(damaged, archive)
+
+    def test_the_parity_of_1_2_rebuilds_cells_whose_checks_are_lost_where_it_has_enough_to_spare(self):
+        archive, chance = (ROOT / "tests/frozen/v3-parity-full.kkz").read_bytes(), random.Random(1)
+        for _ in range(20):
+            damaged = archive
+            for sector in chance.sample(range(len(archive) // 512), len(archive) // 512 // 5):
+                damaged = zeroed(damaged, 512 * sector, 512)
             self.assert_repairs(damaged, archive)
 
     def test_the_frozen_parity_is_as_the_specification_says(self):
         """With no arithmetic but the specification's."""
-        archive = FROZEN.read_bytes()
+        self.assert_as_specified(FROZEN.read_bytes(), b"\xb6kkp")
+        self.assert_as_specified(FROZEN_1_2.read_bytes(), b"\xb5kkp")
+
+    def assert_as_specified(self, archive, right_magic):
         body = archive[-12 - struct.unpack("<Q", archive[-12:-4])[0]:-20]
         magic, percent, closes, cell, size, start, _, columns, packets, checks, _ = struct.unpack("<4sBBHQQQIIHI", body[:46])
-        self.assertEqual((magic, percent, closes, start), (b"\xb5kkp", 5, 1, 0))
+        self.assertEqual((magic, percent, closes, start), (right_magic, 5, 1, 0))
         step = 46 + 4 * checks + cell + 8
         self.assertEqual((len(body), len(archive)), (packets * step, size + 16 + len(body) + 20))
         cells = [archive[:size][at:at + cell].ljust(cell, b"\0") for at in range(0, size, cell)]
@@ -69,9 +90,27 @@ class AnyBuild(Repairing):
             for j in range(sum(i >= count for i in numbers)):
                 terms = (int.from_bytes(cells[i].translate(powers[i * j % 255]), "little") for i in numbers)
                 self.assertEqual(functools.reduce(operator.xor, terms), 0)
+        for packet in range(packets if magic == b"\xb6kkp" else 0):
+            own = [check_of(cell) for cell in cells[(count + packet) % columns:count:columns]]
+            points = [256 + 2 * (packet // columns) + which for which in range(2)]
+            self.assertEqual(list(struct.unpack_from("<II", body, packet * step + 46)),
+                             [sum(check * pow(y - t, -1, PRIME) for t, check in enumerate(own)) % PRIME for y in points])
+
+    def test_what_is_wrong_is_named_for_what_it_is(self):
+        archive = FROZEN.read_bytes()
+        for ending in b"\n", b"\r\n":
+            self.assert_repairs(archive + ending, archive)
+            self.assert_repairs(zeroed(archive, 70000, 999) + ending, archive)
+        self.assert_beyond_repair(archive + b"more", f"its first {len(archive)} bytes are a whole archive.* the other 4 ")
+        for sound in self.archive, self.archive + b"\n":
+            self.assert_beyond_repair(sound, "it has no parity to repair with, but is sound[^;]*$")
+        for at in 20, 9000, 100000:
+            shorter = archive[:at] + archive[at + 1:]
+            for shifted in shorter, archive + shorter, archive[:at] + b"!" + archive[at:]:
+                self.assert_beyond_repair(shifted, "beyond repair: bytes seem to have been put in or taken out")
 
     def test_an_archive_without_parity_is_beyond_repair(self):
-        self.assert_beyond_repair(self.archive, "no parity")
+        self.assert_beyond_repair(zeroed(self.archive, 900, 9), "beyond repair: .*no parity")
         self.assert_beyond_repair(b"", "no parity")
         self.assert_beyond_repair(self.shell("gzip <data"), "gzip format")
 
@@ -192,6 +231,23 @@ class Parity(Repairing):
         self.assertEqual(second["original_offset"], 512 << 20)
         self.fails(3, "truncated", "-l", input=archive[:second["archive_offset"] - 16])
         self.assert_repairs(zeroed(archive, second["archive_offset"] - 40, 60), archive)
+
+    def test_repair_and_recovery_name_little_more_memory_than_they_need_and_that_suffices(self):
+        listed = json.loads(self.kkz("-l", "--json", input=self.guarded))["memory"]
+        for damaged in usual_damage(self.guarded):
+            for task, result in ("--repair", self.guarded), ("--recover", self.original):
+                for low in "1M", "4300K", "5M":
+                    named = re.search(rb"-M (\d+)M", self.fails(1, "needs", task, "-M", low, input=damaged).stderr)[1]
+                    self.assertLess(int(named) << 20, listed + (4 << 20))
+                self.assertTrue(self.kkz(task, f"-M{int(named)}M", input=damaged) == result)
+
+    def test_a_sector_of_small_archives_that_were_joined_is_rebuilt(self):
+        records = [b"record %d\n" % number for number in range(12)]
+        archive = b"".join(archive_of(record, "--parity") for record in records)
+        for start in range(0, len(archive), 4096):
+            damaged = zeroed(archive, start, 4096)[:len(archive)]
+            self.assert_repairs(damaged, archive)
+            self.assertEqual(self.kkz("--recover", input=damaged), b"".join(records))
 
     def test_the_memory_that_is_named_suffices(self):
         Path("original").write_bytes(self.original)

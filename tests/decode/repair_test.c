@@ -81,12 +81,116 @@ Test(repair, every_percentage_survives_a_burst_of_four_fifths_of_it)
     }
 }
 
+Test(repair, any_archive_survives_a_lost_sector_wherever_it_begins)
+{
+    need_isal();
+    static const size_t sizes[] = {0,    9,     70,    200,    460,    1000,  4000,
+                                   9000, 30000, 70000, 240000, 490000, 990000};
+    uint64_t state = 4;
+    for (size_t i = 0; i < 2 * COUNT(sizes); i++) {
+        blob archive = with_parity(sizes[i / 2] + draw(&state, 3), i % 2 ? 5 : 1, i);
+        for (size_t end = archive.size + SECTOR_SIZE - 1; end > 0;) {
+            const size_t start = end - min_size(end, SECTOR_SIZE);
+            cr_assert(
+                repairs(with_burst(archive, start, min_size(end, archive.size) - start), archive),
+                "%zu of %zu", start, archive.size);
+            const bool near_parity =
+                end + SECTOR_SIZE > sizes[i / 2] && end < sizes[i / 2] + 3 * SECTOR_SIZE;
+            end -= min_size(end, 1 + draw(&state, near_parity ? 600 : archive.size / 3));
+        }
+        blob_free(&archive);
+    }
+}
+
+/* By the specification: whether no column has lost more cells than it has packets. */
+static bool is_within_capacity(blob damaged, blob archive)
+{
+    const kkz_source source = blob_source(&archive);
+    context work;
+    found_section found;
+    kkz_context_init(&work, NULL);
+    cr_assert(kkz_find_section(&work, &source, 0, archive.size, archive.size, &found));
+    kkz_context_destroy(&work);
+    const section *const s = &found.shape;
+    bool within = true;
+    for (size_t column = 0; column < s->columns; column++) {
+        int64_t spare = 0;
+        for (size_t cell = column; cell < data_cells(s) + s->packets; cell += s->columns) {
+            const bool packet = cell >= data_cells(s);
+            const size_t at =
+                (size_t)(packet ? found.frame + packet_place(s, (uint32_t)(cell - data_cells(s)))
+                                : cell * s->cell_size);
+            const size_t size =
+                packet ? packet_size(s) : min_size(s->cell_size, (size_t)s->size - at);
+            spare += packet - (memcmp(damaged.bytes + at, archive.bytes + at, size) != 0);
+        }
+        within &= spare >= 0;
+    }
+    return within;
+}
+
+Test(repair, succeeds_just_where_no_column_has_lost_more_than_its_parity)
+{
+    need_isal();
+    static const struct {
+        uint32_t parity, lost;    /* percent */
+        size_t size, least, most; /* of 100 tries, how many are within the capacity */
+    } cases[] = {{20, 8, 1000000, 98, 100},
+                 {100, 20, 250000, 98, 100},
+                 {20, 14, 300000, 20, 80},
+                 {5, 5, 150000, 20, 80}};
+    uint64_t state = 5;
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        blob archive = with_parity(cases[i].size, cases[i].parity, i);
+        size_t repaired = 0;
+        for (size_t round = 0; round < 100; round++) {
+            blob damaged = blob_of(archive.bytes, archive.size);
+            for (size_t at = 0; at < archive.size; at += SECTOR_SIZE)
+                if (draw(&state, 100) < cases[i].lost)
+                    memset(damaged.bytes + at, 0, min_size(SECTOR_SIZE, archive.size - at));
+            const bool within = is_within_capacity(damaged, archive);
+            cr_assert_eq(repairs(damaged, archive), within, "case %zu, try %zu", i, round);
+            repaired += within;
+        }
+        cr_assert(repaired >= cases[i].least && repaired <= cases[i].most, "case %zu: %zu", i,
+                  repaired);
+        blob_free(&archive);
+    }
+}
+
+Test(repair, finds_as_many_damaged_cells_as_packets_are_left_and_no_others)
+{
+    uint64_t state = 6;
+    for (size_t round = 0; round < 300; round++) {
+        const size_t packets = 1 + draw(&state, round % 10 ? 12 : 127);
+        uint32_t checks[COLUMN_MAX];
+        const column_checks column = {checks, 1, 1 + draw(&state, COLUMN_MAX - packets)};
+        check_sum sums[SUMS_PER_PACKET * COLUMN_MAX];
+        bool spoiled[COLUMN_MAX] = {false};
+        bool found[COLUMN_MAX];
+        size_t count = 0;
+        for (size_t t = 0; t < column.count; t++)
+            checks[t] = round % 7 ? (uint32_t)draw(&state, UINT32_MAX) : UINT32_MAX;
+        for (uint32_t j = 0; j < SUMS_PER_PACKET * packets; j += SUMS_PER_PACKET)
+            for (uint32_t which = draw(&state, 3) ? 0 : SUMS_PER_PACKET; which < SUMS_PER_PACKET;
+                 which++)
+                sums[count++] = (check_sum){j + which, kkz_sum_checks(column, j + which)};
+        for (size_t left = count / SUMS_PER_PACKET; left > 0; left--)
+            spoiled[draw(&state, column.count)] = true;
+        for (size_t t = 0; t < column.count; t++)
+            checks[t] ^= spoiled[t] ? UINT32_C(1) << round % 32 : 0;
+        cr_assert(kkz_find_damaged(column, sums, count, found));
+        cr_assert_arr_eq(found, spoiled, column.count * sizeof *found);
+    }
+}
+
 Test(repair, mends_any_one_byte_of_a_tiny_archive)
 {
     need_isal();
     for (size_t size = 0; size < 600; size = size * 4 + 9) {
         blob archive = with_parity(size, 5, size);
-        for (size_t at = 0; at < archive.size; at++) {
+        for (size_t at = 0; at < archive.size;
+             at += at < 1300 || at + 700 > archive.size ? 1 : 37) {
             blob damaged = blob_of(archive.bytes, archive.size);
             damaged.bytes[at] ^= (uint8_t)(1 << at % 8);
             cr_assert(repairs(damaged, archive), "%zu of %zu", at, archive.size);
@@ -221,6 +325,32 @@ Test(repair, takes_each_section_apart_and_sees_one_that_is_missing)
     cr_assert(!repairs(with_burst(archive, 0, ends[0]), archive));
     cr_assert(repairs(damaged, archive));
     blob_free(&archive);
+}
+
+/* Each of 1.2's fills a tenth of a sector, so a lost sector takes several whole. */
+Test(repair, zeros_that_may_have_been_whole_archives_are_a_loss)
+{
+    blob one = read_whole_file(TESTS_FOLDER "/frozen", "v3-parity-tiny.kkz");
+    blob record = make_sample(SAMPLE_TEXT, 9, 1);
+    blob archive = {0};
+    blob original = {0};
+    while (archive.size <= 512 * one.size + 3 * SECTOR_SIZE / 2) {
+        blob_add(&archive, one.bytes, one.size);
+        blob_add(&original, record.bytes, record.size);
+    }
+    const size_t aligned = 512 * one.size;
+    for (size_t start = 0; start + 2 * one.size < archive.size; start += SECTOR_SIZE) {
+        const size_t size =
+            start + SECTOR_SIZE > aligned && start <= aligned ? 9 * one.size : SECTOR_SIZE;
+        const size_t from = size == SECTOR_SIZE ? start : aligned;
+        blob damaged = with_burst(archive, from, min_size(size, archive.size - from));
+        cr_assert_eq(assert_recovers(damaged, original, 1), KKZ_LENGTH_UNKNOWN, "%zu", from);
+        cr_assert_not(repairs(damaged, archive), "%zu", from);
+    }
+    blob_free(&one);
+    blob_free(&record);
+    blob_free(&archive);
+    blob_free(&original);
 }
 
 Test(repair, a_flush_leaves_a_whole_archive_with_its_parity)

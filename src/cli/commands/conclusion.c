@@ -4,6 +4,8 @@
 #include "cli/files/foreign.h"
 #include "cli/reports/messages.h"
 
+#include <string.h>
+
 enum {
     RECOVERABLE_MIN = 8 /* of a shorter input, nothing can be saved */
 };
@@ -42,8 +44,9 @@ exit_status conclude(const job *task, kkz_status status)
         status == KKZ_FOREIGN ? find_foreign_format(task->in) : NULL;
     if (format)
         return complain_of_format(task->in, format, "not a kkz archive", "");
-    const bool recoverable =
-        reads_archives(kind) && kind != RECOVER && task->in->head_size >= RECOVERABLE_MIN;
+    const bool recoverable = reads_archives(kind) && kind != RECOVER &&
+                             task->in->head_size >= RECOVERABLE_MIN &&
+                             (kind != REPAIR || strstr(task->error.message, "beyond repair"));
     const exit_status result =
         complain_of_status(task->in->name, status, &task->error, recoverable);
     if (recoverable && kind != REPAIR &&

@@ -82,8 +82,8 @@ exit_status recover(job *task)
     kkz_source archive;
     if (!input_as_damaged_source(task->in, &archive))
         return EXIT_TROUBLE;
-    const exit_status result = conclude_decoding(
-        task, kkz_recover(&archive, write_original, list_lost, task, &task->library));
+    const exit_status result =
+        conclude(task, kkz_recover(&archive, write_original, list_lost, task, &task->library));
     task->keep_output = task->keep_output && result == EXIT_OK;
     return task->keep_output ? EXIT_BAD_DATA : result;
 }

@@ -14,6 +14,9 @@ static void take_notice(void *user, kkz_notice notice, uint64_t offset, uint64_t
     task->skipped |= notice == KKZ_NOTICE_ZEROS || notice == KKZ_NOTICE_UNKNOWN_FRAME;
     if (task->asked->quiet)
         return;
+    if (notice == KKZ_NOTICE_TRAILING && task->asked->summary)
+        complain(task->in->name, "left out the line end after the archive, at offset %" PRIu64,
+                 offset);
     if (notice == KKZ_NOTICE_ZEROS && size >= MEMBER_MIN && !task->warned) {
         complain(task->in->name,
                  "has zeros at offset %" PRIu64 ", which are taken for padding; "

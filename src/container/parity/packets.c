@@ -2,7 +2,8 @@
 
 #include "base/checksum.h"
 
-#define PACKET_MAGIC "\xB5kkp"
+#define PACKET_MAGIC "\xB6kkp"
+#define COPYING_PACKET_MAGIC "\xB5kkp"
 
 enum {
     SEARCH_PORTION = 1 << 14
@@ -22,8 +23,11 @@ enum {
     AT_NUMBER = 42,
 };
 
-/* A burst that runs from the data into the parity spares the last packets. So those have the checks
- * of the last cells. */
+static uint32_t magic_of(bool copies_checks)
+{
+    return load32((const uint8_t *)(copies_checks ? COPYING_PACKET_MAGIC : PACKET_MAGIC));
+}
+
 uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which)
 {
     const uint64_t column = (data_cells(s) + number) % s->columns;
@@ -34,7 +38,7 @@ uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which)
 
 static void put_header(uint8_t *to, const section *s, uint32_t number)
 {
-    store32(to, load32((const uint8_t *)PACKET_MAGIC));
+    store32(to, magic_of(s->copies_checks));
     to[AT_PERCENT] = (uint8_t)s->percent;
     to[AT_CLOSES] = s->closes;
     store_bytes(to + AT_CELL_SIZE, s->cell_size, 2);
@@ -58,23 +62,29 @@ static bool take_header(const uint8_t *from, section *s, uint32_t *number)
                    .packets = load32(from + AT_PACKETS),
                    .checks = load16(from + AT_CHECKS),
                    .percent = from[AT_PERCENT],
-                   .closes = from[AT_CLOSES] != 0};
+                   .closes = from[AT_CLOSES] != 0,
+                   .copies_checks = load32(from) == magic_of(true)};
     *number = load32(from + AT_NUMBER);
-    if (s->cell_size < CELL_MIN || s->cell_size > CELL_MAX || s->checks > UINT8_MAX)
+    if (s->cell_size < CELL_MIN || s->cell_size > CELL_MAX ||
+        (s->copies_checks ? s->checks > UINT8_MAX : s->checks != SUMS_PER_PACKET))
         return false;
     const uint64_t cells = data_cells(s);
     return may_be_columns(s->columns) && s->columns <= min_u64(cells, s->packets) &&
-           s->packets <= cells + 1 && cells + s->packets <= (uint64_t)s->columns * COLUMN_MAX &&
-           *number < s->packets;
+           s->packets <= cells + (s->copies_checks ? 1 : SPARE_PACKETS_MAX) &&
+           cells + s->packets <= (uint64_t)s->columns * COLUMN_MAX && *number < s->packets;
 }
 
 void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32_t *checks,
                     const uint8_t *cell)
 {
     const size_t hashed = packet_size(s) - PACKET_HASH_SIZE;
+    const column_checks column =
+        checks_of_column(s, checks, (uint32_t)((data_cells(s) + number) % s->columns));
     put_header(to, s, number);
     for (uint32_t i = 0; i < s->checks; i++)
-        store32(to + PACKET_HEADER_SIZE + i * CHECK_SIZE, checks[kkz_checked_cell(s, number, i)]);
+        store32(to + PACKET_HEADER_SIZE + i * CHECK_SIZE,
+                s->copies_checks ? checks[kkz_checked_cell(s, number, i)]
+                                 : kkz_sum_checks(column, sum_number(s, number, i)));
     memcpy(to + hashed - s->cell_size, cell, s->cell_size);
     store64(to + hashed, kkz_hash(to, hashed, 0));
 }
@@ -107,7 +117,8 @@ void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash)
 /* All but the hash. */
 static bool looks_like_packet(stream bytes, section *s, uint32_t *number)
 {
-    return bytes.size >= PACKET_HEADER_SIZE && memcmp(bytes.bytes, PACKET_MAGIC, MAGIC_SIZE) == 0 &&
+    return bytes.size >= PACKET_HEADER_SIZE &&
+           (load32(bytes.bytes) == magic_of(false) || load32(bytes.bytes) == magic_of(true)) &&
            take_header(bytes.bytes, s, number) && packet_size(s) <= bytes.size;
 }
 
@@ -122,8 +133,12 @@ static bool take_packet(stream bytes, uint64_t offset, uint64_t end, found_secti
 {
     section *const s = &found->shape;
     uint32_t number;
-    if (!looks_like_packet(bytes, s, &number) || packet_place(s, number) + s->size > offset)
+    if (!looks_like_packet(bytes, s, &number))
         return false;
+    if (packet_place(s, number) + s->size > offset) {
+        found->misplaced = found->misplaced || kkz_is_packet(bytes.bytes, s, number);
+        return false;
+    }
     found->frame = offset - packet_place(s, number);
     return found->frame + parity_frame_size(s) <= end && kkz_is_packet(bytes.bytes, s, number);
 }
@@ -132,6 +147,7 @@ bool kkz_find_section(context *work, const kkz_source *archive, uint64_t low, ui
                       uint64_t end, found_section *found)
 {
     uint8_t bytes[SEARCH_PORTION + PACKET_MAX];
+    found->misplaced = false;
     for (size_t count; high > low; high -= count) {
         count = (size_t)min_u64(high - low, SEARCH_PORTION);
         const uint64_t start = high - count;
@@ -139,7 +155,8 @@ bool kkz_find_section(context *work, const kkz_source *archive, uint64_t low, ui
         if (kkz_source_read(work, archive, start, bytes, size) != KKZ_OK)
             return false;
         for (size_t i = count; i-- > 0;)
-            if (bytes[i] == (uint8_t)PACKET_MAGIC[0] &&
+            if (bytes[i] >= (uint8_t)COPYING_PACKET_MAGIC[0] &&
+                bytes[i] <= (uint8_t)PACKET_MAGIC[0] &&
                 take_packet((stream){bytes + i, size - i}, start + i, end, found))
                 return true;
     }

@@ -1,15 +1,17 @@
 /* A parity frame covers a section: the bytes just before it. Its body is a series of packets. Each
- * has one cell of parity, the checks of some cells of its column, and all that describes the
+ * has one cell of parity, two sums of its column's checks, and all that describes the
  * section, so that any one packet is enough to find and rebuild the others. */
 #ifndef KKZ_CONTAINER_PARITY_PACKETS_H
 #define KKZ_CONTAINER_PARITY_PACKETS_H
 
 #include "container/layout.h"
-#include "container/parity/code.h"
+#include "container/parity/checks.h"
 
 enum {
     CELL_MIN = 64,
-    CELL_MAX = 4096, /* a sector, so that a bad one costs one cell */
+    SECTOR_SIZE = 4096, /* the most that a disk loses at one bad place */
+    CELL_MAX = SECTOR_SIZE,
+    SPARE_PACKETS_MAX = 64, /* beyond one for each cell, so that a tiny section outlasts a sector */
     PACKET_HEADER_SIZE = 46,
     PACKET_HASH_SIZE = 8,
     PACKET_MAX = PACKET_HEADER_SIZE + UINT8_MAX * CHECK_SIZE + CELL_MAX + PACKET_HASH_SIZE,
@@ -22,9 +24,10 @@ typedef struct {
     uint32_t cell_size;
     uint32_t columns;
     uint32_t packets;
-    uint32_t checks;  /* in each packet */
-    uint32_t percent; /* only to be shown */
-    bool closes;      /* the series */
+    uint32_t checks;    /* words in each packet */
+    uint32_t percent;   /* only to be shown */
+    bool closes;        /* the series */
+    bool copies_checks; /* as kkz 1.2 did: those words are checks of cells, and not sums of them */
 } section;
 
 static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
@@ -55,6 +58,25 @@ static inline uint32_t first_packet(const section *s, uint32_t column)
     return (uint32_t)(((uint64_t)column + s->columns - data_cells(s) % s->columns) % s->columns);
 }
 
+static inline size_t packets_in_column(const section *s, uint32_t column)
+{
+    return (size_t)divide_up(s->packets - first_packet(s, column), s->columns);
+}
+
+/* `checks` has one for each cell of data. */
+static inline column_checks checks_of_column(const section *s, const uint32_t *checks,
+                                             uint32_t column)
+{
+    return (column_checks){checks + column, s->columns,
+                           (size_t)divide_up(data_cells(s) - column, s->columns)};
+}
+
+/* The number of the `which`th sum in a packet. */
+static inline uint32_t sum_number(const section *s, uint32_t packet, uint32_t which)
+{
+    return packet / s->columns * SUMS_PER_PACKET + which;
+}
+
 static inline size_t packet_size(const section *s)
 {
     return PACKET_HEADER_SIZE + s->checks * CHECK_SIZE + s->cell_size + PACKET_HASH_SIZE;
@@ -76,7 +98,7 @@ static inline const uint8_t *packet_cell(const section *s, const uint8_t *packet
     return packet + PACKET_HEADER_SIZE + s->checks * CHECK_SIZE;
 }
 
-/* The cell whose check is the `which`th of a packet. */
+/* The cell whose check is the `which`th of a packet that copies them. */
 uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which);
 
 /* `checks` has one for each cell of data. */
@@ -96,6 +118,7 @@ void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash);
 typedef struct {
     section shape;
     uint64_t frame; /* its offset in the archive; the frame may pass the archive's end */
+    bool misplaced; /* a packet was passed over, as its section would begin before the archive */
 } found_section;
 
 /* Finds the last sound packet that starts in [low, high), and whose frame ends by `end`. */

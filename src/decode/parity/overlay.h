@@ -22,6 +22,12 @@ static inline uint64_t overlay_memory(const overlay *view)
     return view->stretches.capacity + view->bytes.capacity;
 }
 
+/* The most that it holds while it grows to `size` rebuilt bytes. */
+static inline uint64_t overlay_bound(uint64_t size)
+{
+    return 3 * size;
+}
+
 /* The stretch must lie after all that are shown, and overlap no other. The source has it after the
  * next kkz_overlay_show. Failures go to the context. */
 void kkz_overlay_add(overlay *view, uint64_t offset, const uint8_t *bytes, size_t size);

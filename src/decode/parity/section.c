@@ -1,6 +1,6 @@
-/* The sound packets give the checks, and the checks tell the lost cells of data. A cell whose check
- * is lost is taken as it is; the section's hash has the last word. Each byte is read in order, a
- * few times over, and only the sums are held. */
+/* The sound packets and the checks of the cells as they are tell which cells of data are lost. The
+ * section's hash has the last word. Each byte is read in order, a few times over, and only the sums
+ * are held. */
 #include "decode/parity/section.h"
 
 #include "base/checksum.h"
@@ -12,8 +12,9 @@ enum {
 
 typedef enum {
     CELL_UNCHECKED,
-    CELL_CHECKED, /* its check is known, and it matches as far as it has been read */
+    CELL_SOUND,
     CELL_LOST,
+    CELL_DOUBTED, /* is taken as lost, and what its check should be is not known */
 } cell_state;
 
 typedef struct {
@@ -25,8 +26,8 @@ typedef struct {
     uint64_t cells; /* of data */
     hasher *hash;
     buffer portion;
-    buffer sums; /* and after them, room for the cells of one column */
-    buffer checks;
+    buffer sums;   /* and after them, room for the cells of one column */
+    buffer checks; /* of uint32_t: one for each cell of data, and then each packet's sums of them */
     buffer states;
     galois_field field;
 } mender;
@@ -83,20 +84,30 @@ static uint8_t *sums_of(const mender *m, uint64_t cell)
     return m->sums.data + (size_t)(cell % m->s.columns) * column_size(m);
 }
 
-/* All that a section can rebuild is about as large as its frame; a buffer that grows may take twice
- * that. */
+static uint64_t sums_size(const section *s)
+{
+    return ((uint64_t)s->columns + 1) * sums_per_column(s) * s->cell_size;
+}
+
+static uint64_t checks_size(const section *s)
+{
+    return (data_cells(s) + (uint64_t)s->packets * SUMS_PER_PACKET) * CHECK_SIZE;
+}
+
+uint64_t kkz_section_memory(const section *s)
+{
+    return sums_size(s) + checks_size(s) + data_cells(s) + s->packets;
+}
+
 static bool start_sums(mender *m)
 {
-    const uint64_t sums = ((uint64_t)m->s.columns + 1) * column_size(m);
-    const uint64_t count = m->cells + m->s.packets;
-    const uint64_t rebuilt =
-        overlay_memory(m->view) + m->view->bytes.size + 2 * parity_frame_size(&m->s);
-    if (!require_memory(m->work, sums + count * (CHECK_SIZE + 1) + rebuilt) || !is_going(m))
+    const uint64_t rebuilt = overlay_bound(m->view->bytes.size + parity_frame_size(&m->s));
+    if (!require_memory(m->work, kkz_section_memory(&m->s) + rebuilt) || !is_going(m))
         return false;
     kkz_galois_init(&m->field);
-    const bool reserved = kkz_buffer_reserve_zeros(&m->sums, sums) &&
-                          kkz_buffer_reserve_zeros(&m->states, count) &&
-                          kkz_buffer_reserve_zeros(&m->checks, m->cells * CHECK_SIZE);
+    const bool reserved = kkz_buffer_reserve_zeros(&m->sums, sums_size(&m->s)) &&
+                          kkz_buffer_reserve_zeros(&m->states, m->cells + m->s.packets) &&
+                          kkz_buffer_reserve_zeros(&m->checks, checks_size(&m->s));
     return kkz_check(m->work, reserved ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK;
 }
 
@@ -106,25 +117,23 @@ static void add_cell(mender *m, uint64_t number, const uint8_t *cell)
                  sums_per_column(&m->s));
 }
 
-static void read_packets(mender *m)
+static void note_check(mender *m, uint64_t number, const uint8_t *cell)
 {
-    const uint8_t *const packet = m->portion.data;
-    uint32_t *const checks = ITEMS(uint32_t, m->checks);
-    for (uint32_t i = 0; i < m->s.packets && is_going(m); i++) {
-        if (!has_packet(m, i)) {
-            m->states.data[m->cells + i] = CELL_LOST;
-            continue;
-        }
-        add_cell(m, m->cells + i, packet_cell(&m->s, packet));
-        for (uint32_t which = 0; which < m->s.checks; which++) {
-            const uint64_t cell = kkz_checked_cell(&m->s, i, which);
-            checks[cell] = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
-            m->states.data[cell] = CELL_CHECKED;
-        }
-    }
+    ITEMS(uint32_t, m->checks)[number] = short_check(cell, m->s.cell_size);
 }
 
-static void read_data(mender *m)
+static bool is_lost(const mender *m, uint64_t cell)
+{
+    return m->states.data[cell] >= CELL_LOST;
+}
+
+static void add_unless_lost(mender *m, uint64_t number, const uint8_t *cell)
+{
+    if (!is_lost(m, number))
+        add_cell(m, number, cell);
+}
+
+static void read_data(mender *m, void (*take)(mender *m, uint64_t number, const uint8_t *cell))
 {
     const size_t size = m->s.cell_size;
     const size_t most = PORTION / size * size;
@@ -132,17 +141,69 @@ static void read_data(mender *m)
         const size_t count = (size_t)min_u64(m->s.size - number * size, most);
         const uint8_t *const bytes = load(m, m->start + number * size, count);
         memset(m->portion.data + count, 0, most - count);
-        for (size_t at = 0; at < count; at += size, number++) {
-            uint32_t *const check = &ITEMS(uint32_t, m->checks)[number];
-            const uint32_t found = short_check(bytes + at, size);
-            if (m->states.data[number] == CELL_CHECKED && found != *check) {
-                m->states.data[number] = CELL_LOST;
-                continue;
-            }
-            *check = found;
-            add_cell(m, number, bytes + at);
+        for (size_t at = 0; at < count; at += size)
+            take(m, number++, bytes + at);
+    }
+}
+
+static uint32_t *stated_sum(const mender *m, uint32_t packet, uint32_t which)
+{
+    return ITEMS(uint32_t, m->checks) + m->cells + (size_t)packet * SUMS_PER_PACKET + which;
+}
+
+static void take_copied_check(mender *m, uint64_t cell, uint32_t stated)
+{
+    uint32_t *const check = &ITEMS(uint32_t, m->checks)[cell];
+    if (m->states.data[cell] == CELL_UNCHECKED)
+        m->states.data[cell] = *check == stated ? CELL_SOUND : CELL_LOST;
+    *check = stated;
+}
+
+static void read_packets(mender *m)
+{
+    const uint8_t *const packet = m->portion.data;
+    for (uint32_t i = 0; i < m->s.packets && is_going(m); i++) {
+        m->states.data[m->cells + i] = has_packet(m, i) ? CELL_SOUND : CELL_LOST;
+        if (is_lost(m, m->cells + i))
+            continue;
+        add_cell(m, m->cells + i, packet_cell(&m->s, packet));
+        for (uint32_t which = 0; which < m->s.checks; which++) {
+            const uint32_t word = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
+            if (m->s.copies_checks)
+                take_copied_check(m, kkz_checked_cell(&m->s, i, which), word);
+            else
+                *stated_sum(m, i, which) = word;
         }
     }
+}
+
+/* Where too many are damaged to be found, all count as lost. */
+static void find_damage_by_sums(mender *m, uint32_t column)
+{
+    const column_checks found = checks_of_column(&m->s, ITEMS(uint32_t, m->checks), column);
+    check_sum sums[SUMS_PER_PACKET * COLUMN_MAX];
+    bool damaged[COLUMN_MAX];
+    size_t count = 0;
+    for (uint32_t i = first_packet(&m->s, column); i < m->s.packets; i += m->s.columns)
+        for (uint32_t which = 0; which < SUMS_PER_PACKET && !is_lost(m, m->cells + i); which++)
+            sums[count++] = (check_sum){sum_number(&m->s, i, which), *stated_sum(m, i, which)};
+    const bool known = kkz_find_damaged(found, sums, count, damaged);
+    for (size_t t = 0; t < found.count; t++)
+        m->states.data[column + t * m->s.columns] =
+            known && !damaged[t] ? CELL_SOUND : CELL_DOUBTED;
+}
+
+/* If the column has too little parity to rebuild them all, they are taken as they are. */
+static void doubt_unchecked(mender *m, uint32_t column)
+{
+    size_t count = 0;
+    for (uint64_t cell = column; cell < m->cells + m->s.packets; cell += m->s.columns)
+        count += m->states.data[cell] != CELL_SOUND;
+    if (count > packets_in_column(&m->s, column))
+        return;
+    for (uint64_t cell = column; cell < m->cells; cell += m->s.columns)
+        if (m->states.data[cell] == CELL_UNCHECKED)
+            m->states.data[cell] = CELL_DOUBTED;
 }
 
 /* Lists the column's lost cells, in order. */
@@ -150,9 +211,15 @@ static size_t find_lost(const mender *m, uint32_t column, uint64_t *numbers)
 {
     size_t count = 0;
     for (uint64_t cell = column; cell < m->cells + m->s.packets; cell += m->s.columns)
-        if (m->states.data[cell] == CELL_LOST)
+        if (is_lost(m, cell))
             numbers[count++] = cell;
     return count;
+}
+
+static void replace(mender *m, uint64_t offset, const uint8_t *right, size_t size)
+{
+    if (offset + size > m->view->damaged.size || memcmp(load(m, offset, size), right, size) != 0)
+        kkz_overlay_add(m->view, offset, right, size);
 }
 
 /* The lost cells take the place of the sums, and those of data join the overlay. */
@@ -162,16 +229,19 @@ static bool solve_column(mender *m, uint32_t column)
     uint64_t numbers[COLUMN_MAX];
     uint8_t *const cells = m->sums.data + m->s.columns * column_size(m);
     const size_t count = find_lost(m, column, numbers);
-    if (count > divide_up(m->s.packets - first_packet(&m->s, column), m->s.columns))
+    if (count > packets_in_column(&m->s, column))
         return false;
     kkz_solve_column(&m->field, numbers, count, sums_of(m, column), size, cells);
     memcpy(sums_of(m, column), cells, count * size);
     bool sound = true;
     for (size_t i = 0; i < count && numbers[i] < m->cells; i++) {
         const uint64_t offset = numbers[i] * size;
-        if (short_check(cells + i * size, size) == ITEMS(uint32_t, m->checks)[numbers[i]])
-            kkz_overlay_add(m->view, m->start + offset, cells + i * size,
-                            (size_t)min_u64(size, m->s.size - offset));
+        const uint32_t *const check = &ITEMS(uint32_t, m->checks)[numbers[i]];
+        const uint32_t stated = *check;
+        note_check(m, numbers[i], cells + i * size);
+        if (m->states.data[numbers[i]] == CELL_DOUBTED || *check == stated)
+            replace(m, m->start + offset, cells + i * size,
+                    (size_t)min_u64(size, m->s.size - offset));
         else
             sound = false;
     }
@@ -191,12 +261,6 @@ static void rebuild_packets(mender *m, uint32_t column)
         kkz_overlay_add(m->view, m->frame + packet_place(&m->s, number), m->portion.data,
                         packet_size(&m->s));
     }
-}
-
-static void replace(mender *m, uint64_t offset, const uint8_t *right, size_t size)
-{
-    if (offset + size > m->view->damaged.size || memcmp(load(m, offset, size), right, size) != 0)
-        kkz_overlay_add(m->view, offset, right, size);
 }
 
 static void rebuild_header(mender *m)
@@ -221,8 +285,11 @@ static bool rebuild_cells(mender *m)
 {
     if (!start_sums(m))
         return false;
+    read_data(m, note_check);
     read_packets(m);
-    read_data(m);
+    for (uint32_t column = 0; column < m->s.columns && is_going(m); column++)
+        (m->s.copies_checks ? doubt_unchecked : find_damage_by_sums)(m, column);
+    read_data(m, add_unless_lost);
     bool solved = true;
     for (uint32_t column = 0; column < m->s.columns && is_going(m); column++)
         solved &= solve_column(m, column);

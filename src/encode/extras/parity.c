@@ -3,7 +3,6 @@
 enum {
     SMALL_CELL = 512,   /* below it, the rest of a packet would outweigh its cell */
     CELLS_ENOUGH = 240, /* fewer, and one cell is a large share of the parity */
-    CHECK_COPIES = 3,   /* each copy adds 0.1% of the archive */
     EVEN_PERCENT = 85,  /* the column with the least parity has this share of the mean, or more */
 };
 
@@ -147,14 +146,26 @@ void kkz_parity_add(parity_writer *w, stream bytes)
     add_to_sums(w, bytes);
 }
 
+/* The most cells and packets that a lost sector can touch, wherever it begins; and one more where
+ * it touches only packets, as one must be left to describe the section. */
+static uint64_t packets_for_sector(const section *s)
+{
+    uint64_t most = (SECTOR_SIZE - 2) / packet_size(s) + 3;
+    uint64_t least_size = 1; /* of a stretch that touches the last so many cells */
+    for (uint64_t cells = 1; cells <= data_cells(s) && least_size <= SECTOR_SIZE; cells++) {
+        most = max_u64(most, cells + divide_up(SECTOR_SIZE - least_size, packet_size(s)));
+        least_size += cells == 1 ? (s->size - 1) % s->cell_size + 1 : s->cell_size;
+    }
+    return most;
+}
+
 static void count_packets(section *s, uint32_t percent)
 {
-    const uint64_t cells = data_cells(s);
-    const uint64_t wanted = packets_for(cells, percent);
+    const uint64_t wanted = packets_for(data_cells(s), percent);
     const bool even = (wanted - wanted % s->columns) * 100 >= wanted * EVEN_PERCENT;
-    s->packets = (uint32_t)(even ? wanted : divide_up(wanted, s->columns) * s->columns);
-    s->checks = (uint32_t)min_u64(divide_up(CHECK_COPIES * cells, s->packets),
-                                  divide_up(cells, s->columns));
+    s->checks = SUMS_PER_PACKET;
+    s->packets = (uint32_t)max_u64(even ? wanted : divide_up(wanted, s->columns) * s->columns,
+                                   divide_up(packets_for_sector(s), s->columns) * s->columns);
 }
 
 /* The short end of a long archive is as likely to meet a long burst as the rest, and gets more. */
@@ -170,9 +181,12 @@ static void shape_held_section(parity_writer *w)
     while (s->cell_size > CELL_MIN && s->size <= s->cell_size / 2)
         s->cell_size /= 2;
     s->columns = (uint32_t)columns_for(data_cells(s), percent);
-    while (!may_be_columns(s->columns))
-        s->columns++;
-    count_packets(s, percent);
+    for (;; s->columns++) {
+        count_packets(s, percent);
+        if (may_be_columns(s->columns) &&
+            data_cells(s) + s->packets <= (uint64_t)s->columns * COLUMN_MAX)
+            break;
+    }
     stop_holding(w, sums_per_column(s));
 }
 
