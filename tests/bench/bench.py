@@ -23,7 +23,7 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
-          "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
+          "phrase-lengths", "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -109,7 +109,9 @@ def main(scratch):
         keeping.parity(scratch)
     if "members" in suites:
         keeping.members(scratch)
-    if set(suites) - {"drawn", "choices", "everyday", "zipped", "patches", "data-patches", "parity", "members"}:
+    if "phrase-lengths" in suites:
+        estimates.phrase_lengths(scratch)
+    if {"large", "measure", "estimates", "estimate-speed", "factorizers", "cases", "huge"} & set(suites):
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)

@@ -80,7 +80,7 @@ Test(estimate, counts_the_head_of_a_text_exactly)
 {
     for (uint64_t seed = 0; seed < SAMPLE_KINDS; seed++) {
         uint64_t state = seed;
-        blob text = make_sample((sample_kind)seed, seed ? draw(&state, WINDOW_MAX + 1) : 0, seed);
+        blob text = make_sample((sample_kind)seed, seed ? draw(&state, HEAD_SIZE + 1) : 0, seed);
         const kkz_z_estimate result = estimate_of(text, (kkz_z_request){0}, KKZ_ESTIMATE, 1);
         cr_assert(result.z_low == exact_z(text) && result.z_high == result.z_low, "seed %zu",
                   (size_t)seed);
@@ -128,6 +128,45 @@ Test(estimate, is_not_misled_by_a_text_of_a_few_long_pieces)
         blob_free(&pieces);
         blob_free(&text);
     }
+}
+
+/* Runs of two values, pieces of noise, or counters after spaces; with phrases of about that length.
+ */
+static blob with_phrases_of(size_t length, size_t shape, uint64_t seed)
+{
+    blob noise = make_sample(SAMPLE_NOISE, length + 4, seed);
+    blob text = {0};
+    for (uint64_t state = seed, count = 0; text.size < max_size(1500000, 4 * length); count++) {
+        if (shape == 0) {
+            blob_add(&text, noise.bytes + draw(&state, 4) * (length / 5 + 1), length / 5 + 1);
+            continue;
+        }
+        const size_t byte = shape == 1 ? draw(&state, 2) : ' ';
+        for (size_t left = shape == 1 ? length / 10 + 1 : draw(&state, 4 * length); left > 0;
+             left--)
+            blob_add_byte(&text, byte);
+        blob_add_integer(&text, count, shape == 1 ? 0 : 3);
+    }
+    blob_free(&noise);
+    return text;
+}
+
+Test(estimate, has_an_interval_that_holds_at_every_length_of_phrase)
+{
+    size_t missed = 0;
+    for (size_t length = 4; length <= 1 << 20; length *= length >= 256 && length < 4096 ? 2
+                                                         : length < 1 << 14             ? 4
+                                                                                        : 64) {
+        for (size_t shape = 0; shape < 3; shape++) {
+            blob text = with_phrases_of(length, shape, length);
+            const uint64_t z = exact_z(text);
+            const kkz_z_estimate result = estimate_of(
+                text, (kkz_z_request){.percent = length < 256 ? 5 : 2}, KKZ_ESTIMATE, 1);
+            missed += z < result.z_low || z > result.z_high;
+            blob_free(&text);
+        }
+    }
+    cr_assert_leq(missed, 1);
 }
 
 typedef struct {

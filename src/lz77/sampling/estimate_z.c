@@ -152,7 +152,7 @@ static void count_rounds(z_estimator *e, double percent)
     uint32_t ranks[TIERS];
     for (uint32_t round = 0;
          round < rounds && e->work->status == KKZ_OK && e->first.size > 0 &&
-         kkz_plan_round(&e->picked, &e->counts, percent, ROUND_MAX - WINDOW_MAX, ranks);
+         kkz_plan_round(&e->picked, &e->counts, percent, ROUND_MAX - HEAD_SIZE, ranks);
          round++) {
         buffer entries = {.allocator = e->work->allocator};
         list_round(e, ranks, &entries);

@@ -8,7 +8,7 @@
 #include "kkz_lz77.h"
 
 enum {
-    WINDOW_MAX = 1 << 12, /* of a sample; so many bytes lie before a portion, zeros at first */
+    WINDOW_MAX = 1 << 15, /* of a sample; so many bytes lie before a portion, zeros at first */
 };
 
 typedef void (*portion_fn)(void *user, stream bytes, uint64_t position);

@@ -10,10 +10,9 @@
 enum {
     SLICE_MAX = 1 << 21,
     SLICE_SHARE = 8, /* of the text so far: while much is new, stale lengths make many sightings */
-    LANE = 1 << 12,  /* bytes */
+    LANE_MIN = 1 << 12, /* bytes */
     LANES = 16,
-    STEP = LANES * LANE,
-    LANE_ROOM = LANE + 1,
+    SIGHTINGS_MAX = SLICE_MAX / LANE_MIN * (LANE_MIN + 1),
     LEAD_FIRST = 16, /* mostly enough to find the state in which a lane begins */
     MISS_SHIFT = 16,
     PREFETCH_AHEAD = 8,
@@ -34,11 +33,13 @@ typedef struct {
 typedef struct {
     context *work;
     uint32_t *words;
+    size_t
+        lane_size; /* that of the longest window or more, as a lane may have to look back so far */
     /* The slice. */
     stream bytes;
     uint64_t position;
-    sighting *sightings; /* LANE_ROOM for each lane */
-    uint32_t counts[SLICE_MAX / LANE];
+    sighting *sightings; /* each lane has room for one more than its bytes */
+    uint32_t counts[SLICE_MAX / LANE_MIN];
     /* The windows. */
     window_list windows;
     size_t opened;
@@ -57,7 +58,7 @@ typedef struct {
 uint64_t kkz_scan_memory(size_t size)
 {
     const uint64_t scanning = kkz_automaton_memory(size, true) + SLICE_MAX +
-                              (uint64_t)SLICE_MAX / LANE * LANE_ROOM * sizeof(sighting) + size / 4;
+                              (uint64_t)SIGHTINGS_MAX * sizeof(sighting) + size / 4;
     return max_u64(kkz_automaton_memory(size, false), scanning) + sizeof(scanner);
 }
 
@@ -73,7 +74,7 @@ ALWAYS_INLINE lane step(const uint32_t *words, const state *s, lane at, uint32_t
 static lane lead_in(const scanner *s, size_t first)
 {
     const uint8_t *const start = s->bytes.bytes + first;
-    const size_t most = (size_t)min_u64(s->position + first, WINDOW_MAX);
+    const size_t most = (size_t)min_u64(s->position + first, s->lane_size);
     for (size_t lead = min_size(LEAD_FIRST, most);; lead = min_size(4 * lead, most)) {
         lane at = {start - lead, ROOT, 0};
         while (at.next < start) {
@@ -90,9 +91,9 @@ ALWAYS_INLINE uint32_t look(scanner *s, const state *here, lane at, size_t which
 {
     const uint32_t length = min_u32(at.length, here->length);
     if (UNLIKELY((uint16_t)at.length > here->seen && length > here->seen))
-        s->sightings[which * LANE_ROOM + s->counts[which]++] =
+        s->sightings[which * (s->lane_size + 1) + s->counts[which]++] =
             (sighting){at.state, (uint16_t)length,
-                       (uint16_t)((size_t)(at.next - s->bytes.bytes) - which * LANE)};
+                       (uint16_t)((size_t)(at.next - s->bytes.bytes) - which * s->lane_size)};
     return length;
 }
 
@@ -102,14 +103,15 @@ ALWAYS_INLINE void run_lanes(scanner *s, size_t index)
     lane lanes[LANES];
     size_t numbers[LANES];
     size_t count = 0;
-    for (size_t which = index * LANES; count < LANES && which * LANE < s->bytes.size; which++) {
+    for (size_t which = index * LANES; count < LANES && which * s->lane_size < s->bytes.size;
+         which++) {
         s->counts[numbers[count] = which] = 0;
-        lanes[count++] = lead_in(s, which * LANE);
+        lanes[count++] = lead_in(s, which * s->lane_size);
     }
     while (count > 0) {
-        size_t steps = LANE;
+        size_t steps = s->lane_size;
         for (size_t i = count; i-- > 0;) {
-            const size_t left = min_size((numbers[i] + 1) * LANE, s->bytes.size) -
+            const size_t left = min_size((numbers[i] + 1) * s->lane_size, s->bytes.size) -
                                 (size_t)(lanes[i].next - s->bytes.bytes);
             steps = left > 0 ? min_size(steps, left) : steps;
             if (left > 0)
@@ -183,12 +185,12 @@ static void ask_next(scanner *s)
 /* A byte is asked about before the string that ends with it counts as seen. */
 static void apply_sightings(scanner *s)
 {
-    for (size_t which = 0; which * LANE < s->bytes.size; which++) {
-        const sighting *const found = s->sightings + which * LANE_ROOM;
+    for (size_t which = 0; which * s->lane_size < s->bytes.size; which++) {
+        const sighting *const found = s->sightings + which * (s->lane_size + 1);
         for (size_t i = 0; i < s->counts[which]; i++) {
             __builtin_prefetch(s->words +
                                found[min_size(i + PREFETCH_AHEAD, s->counts[which] - 1)].state);
-            while (s->asked < s->position + which * LANE + found[i].end)
+            while (s->asked < s->position + which * s->lane_size + found[i].end)
                 ask_next(s);
             apply(s->words, found[i]);
         }
@@ -200,11 +202,12 @@ static void apply_sightings(scanner *s)
 static void scan_portion(void *user, stream bytes, uint64_t position)
 {
     scanner *const s = user;
+    const size_t each = LANES * s->lane_size; /* for a thread at once */
     for (s->position = position; bytes.size > 0 && s->asked != UINT64_MAX;
          s->position += s->bytes.size) {
         s->bytes = take_front(
-            &bytes, (size_t)min_u64(s->position / SLICE_SHARE / STEP + 1, SLICE_MAX / STEP) * STEP);
-        stage_for((stage){s->work, s->work->threads.threads, 0}, (s->bytes.size - 1) / STEP + 1,
+            &bytes, (size_t)min_u64(s->position / SLICE_SHARE / each + 1, SLICE_MAX / each) * each);
+        stage_for((stage){s->work, s->work->threads.threads, 0}, (s->bytes.size - 1) / each + 1,
                   s->work->avx2 ? run_avx2 : run_generic, s);
         apply_sightings(s);
     }
@@ -219,9 +222,12 @@ void kkz_scan_text(context *work, const kkz_z_request *request, window_list wind
                  .windows = windows,
                  .unopened = lengths,
                  .open = words,
-                 .asked = windows.starts[0]};
+                 .asked = windows.starts[0],
+                 .lane_size = LANE_MIN};
+    for (size_t i = 0; i < windows.count; i++)
+        s.lane_size = windows.bytes[i].size > LANE_MIN ? WINDOW_MAX : s.lane_size;
     if (kkz_build_automaton(windows.bytes, windows.count, windows.size, &words, lengths) &&
-        kkz_buffer_reserve(&sightings, (uint64_t)SLICE_MAX / LANE * LANE_ROOM * sizeof(sighting)) &&
+        kkz_buffer_reserve(&sightings, (uint64_t)SIGHTINGS_MAX * sizeof(sighting)) &&
         kkz_buffer_reserve(&s.open, windows.count * sizeof(open_window))) {
         s.words = ITEMS(uint32_t, words);
         s.sightings = ITEMS(sighting, sightings);

@@ -9,6 +9,10 @@
 /* Phrases so rare that no window has one may still come to this many windows' worth. */
 #define UNSEEN 3.0
 #define HOPELESS 4.0 /* times the half-width that is asked for, with every window counted */
+/* The longest windows are counted if the doubt about the others passes this share of the interval
+ * that is asked for; but not if it is so many times z that they cannot help either. */
+#define DOUBT_MIN 0.25
+#define DOUBT_MAX 16.0
 
 enum {
     WINDOWS_MIN = 24, /* of a tier, to tell its variance */
@@ -33,6 +37,47 @@ uint32_t kkz_count_starts(const uint32_t *lengths, size_t from, size_t size)
     return count;
 }
 
+typedef struct {
+    uint32_t least;
+    uint32_t most;
+} count_range;
+
+/* The counts of all the parses that the true one may be. Its first phrase in the window begins no
+ * later than the second of the window's own parse, as a phrase that begins earlier ends no later.
+ */
+static count_range possible_counts(const uint32_t *lengths, size_t from, size_t size)
+{
+    /* For each place: the end of the phrase that begins there, and then the count of that parse. */
+    uint16_t counts[WINDOW_MAX + 1] = {0};
+    for (size_t start = 0, at = 0; start < size; start++) {
+        for (at = max_size(at, start + 1);
+             lengths[start] > 0 && at < size && lengths[at] > at - start;)
+            at++;
+        counts[start] = (uint16_t)at;
+    }
+    const size_t second = counts[0];
+    for (size_t start = size; start-- > 0;)
+        counts[start] = (uint16_t)((start >= from) + counts[counts[start]]);
+    count_range range = {UINT32_MAX, 0};
+    for (size_t start = 0; start <= second; start++)
+        range =
+            (count_range){min_u32(range.least, counts[start]), max_u32(range.most, counts[start])};
+    return range;
+}
+
+/* A window that has occurred before as a whole holds at most one start, which is as likely to be in
+ * its lead-in as in its cell. */
+static void note_doubt(tally *t, size_t tier, const window *w, const uint32_t *lengths)
+{
+    const size_t lead = cell_size_of(tier);
+    const size_t size = lead + w->size;
+    const uint32_t own = kkz_count_starts(lengths, lead, size);
+    const count_range range = possible_counts(lengths, lead, size);
+    const double share = kkz_count_starts(lengths, 1, size) == 0 ? 0.5 : 1;
+    t->maybe_more[tier] += share * (range.most - own) / w->weight;
+    t->maybe_fewer[tier] += (double)(own - range.least) / w->weight;
+}
+
 void kkz_count_window(tally *t, size_t tier, window *w, const uint32_t *lengths)
 {
     const size_t lead = cell_size_of(tier);
@@ -42,8 +87,8 @@ void kkz_count_window(tally *t, size_t tier, window *w, const uint32_t *lengths)
          first += each)
         w->phrases -= (int32_t)kkz_count_starts(lengths + first - each, each,
                                                 each + min_size(each, size - first));
-    if (tier + 1 == TIERS && kkz_count_starts(lengths, 1, size) == 0)
-        t->blind += 1.0 / w->weight;
+    if (tier + 1 >= USUAL_TIERS)
+        note_doubt(t, tier, w, lengths);
 }
 
 /* The phrases of the text that one in a window of weight 1 stands for. */
@@ -97,13 +142,13 @@ static double variance_with(const double spreads[TIERS], const uint32_t ranks[TI
 }
 
 /* Adds one rank at a time where that takes most variance away for its bytes. */
-static void add_ranks(const sampler *s, const double spreads[TIERS], double aim, size_t room,
-                      uint32_t ranks[TIERS])
+static void add_ranks(const sampler *s, size_t tiers, const double spreads[TIERS], double aim,
+                      size_t room, uint32_t ranks[TIERS])
 {
     for (size_t best = 0; best < TIERS;) {
         double most = 0;
         best = TIERS;
-        for (size_t tier = 0; tier < TIERS; tier++) {
+        for (size_t tier = tiers; tier-- > 0;) {
             const size_t size = rank_windows(s, tier) * 2 * cell_size_of(tier);
             const bool few = ranks[tier] * rank_windows(s, tier) < WINDOWS_MIN;
             if (size == 0 || size > room || ranks[tier] == RANKS ||
@@ -111,7 +156,7 @@ static void add_ranks(const sampler *s, const double spreads[TIERS], double aim,
                 continue;
             const double gain =
                 few ? HUGE_VAL : spreads[tier] / (ranks[tier] * (ranks[tier] + 1.0)) / (double)size;
-            best = gain > most ? tier : best;
+            best = gain > 0 && gain >= most ? tier : best;
             most = fmax(most, gain);
         }
         if (best < TIERS) {
@@ -121,12 +166,25 @@ static void add_ranks(const sampler *s, const double spreads[TIERS], double aim,
     }
 }
 
+static size_t tiers_counted(const tally *t)
+{
+    return t->ranks[TIERS - 1] > 0 ? TIERS : USUAL_TIERS;
+}
+
+static bool needs_longer_windows(const sampler *s, const tally *t, double z, double percent)
+{
+    const size_t last = USUAL_TIERS - 1;
+    const double doubt = (t->maybe_more[last] + t->maybe_fewer[last]) * worth_in(s, t, last);
+    return tiers_counted(t) < TIERS && doubt > DOUBT_MIN * z * percent / 50 &&
+           doubt < DOUBT_MAX * z;
+}
+
 /* Variances here are over the square of z. */
 bool kkz_plan_round(const sampler *s, const tally *t, double percent, size_t most,
                     uint32_t ranks[TIERS])
 {
-    static const double usual[TIERS] = {0.45, 0.008, 0.0004}; /* that of one window */
-    static const uint32_t all[TIERS] = {RANKS, RANKS, RANKS};
+    static const double usual[TIERS] = {0.45, 0.008, 0.0004, 0}; /* that of one window */
+    static const uint32_t all[TIERS] = {RANKS, RANKS, RANKS, RANKS};
     const double wanted = percent * percent / (100 * SPREAD * 100 * SPREAD);
     tier_sum sums[TIERS];
     double spreads[TIERS]; /* the variance with one rank */
@@ -135,11 +193,12 @@ bool kkz_plan_round(const sampler *s, const tally *t, double percent, size_t mos
         spreads[tier] = t->head == 0 ? usual[tier] / (double)max_size(rank_windows(s, tier), 1)
                                      : sums[tier].variance * t->ranks[tier] / (z * z);
     memcpy(ranks, t->ranks, sizeof t->ranks);
-    if (t->head > 0 &&
+    const bool longer = needs_longer_windows(s, t, z, percent);
+    if (t->head > 0 && !longer &&
         (variance_with(spreads, ranks) <= wanted ||
          (percent >= 1 && variance_with(spreads, all) > wanted * HOPELESS * HOPELESS)))
         return false;
-    add_ranks(s, spreads, wanted * AIM, most, ranks);
+    add_ranks(s, longer ? TIERS : tiers_counted(t), spreads, wanted * AIM, most, ranks);
     return t->head == 0 || memcmp(ranks, t->ranks, sizeof t->ranks) != 0;
 }
 
@@ -187,7 +246,6 @@ static void fill_profile(const sampler *s, const tally *t, const kkz_z_request *
     }
 }
 
-/* A window that has occurred before as a whole holds at most one start that it cannot see. */
 void kkz_conclude_tally(const sampler *s, const tally *t, const kkz_z_request *request,
                         kkz_z_estimate *result)
 {
@@ -198,12 +256,15 @@ void kkz_conclude_tally(const sampler *s, const tally *t, const kkz_z_request *r
     double variance = 0;
     for (size_t tier = 0; tier < TIERS; tier++)
         variance += sums[tier].variance;
+    const size_t last = tiers_counted(t) - 1;
     const double error = SPREAD * sqrt(variance);
     const double unsampled = sums[0].count < WINDOWS_MIN ? (double)(m->n - s->head_size) : 0;
     const double hidden =
-        t->blind * worth_in(s, t, TIERS - 1) / 2 + UNSEEN * sums[0].worth_max + unsampled;
+        t->maybe_more[last] * worth_in(s, t, last) + UNSEEN * sums[0].worth_max + unsampled;
     m->z = (uint64_t)llround(z);
-    result->z_low = (uint64_t)floor(unsampled > 0 ? least : fmax(z - error, least));
+    result->z_low = (uint64_t)floor(
+        unsampled > 0 ? least
+                      : fmax(z - error - t->maybe_fewer[last] * worth_in(s, t, last), least));
     result->z_high = (uint64_t)ceil(fmin(z + error + hidden, (double)m->n));
     if (request->parts > 0 && m->n > 0)
         fill_profile(s, t, request, m);

@@ -2,7 +2,10 @@
  *
  * A parse that begins in a lead-in mostly falls into step with the true one, but it misses the end
  * of a phrase that is longer than the lead-in. So the first tier counts with short lead-ins, and
- * each further one counts only what its longer ones add to that. z is the sum of the tiers. */
+ * each further one counts only what its longer ones add to that. z is the sum of the tiers.
+ *
+ * Even the longest lead-in may be too short for that. So the interval also takes in the counts of
+ * all the other parses that the windows of the last tier counted allow. */
 #ifndef KKZ_LZ77_SAMPLING_TALLY_H
 #define KKZ_LZ77_SAMPLING_TALLY_H
 
@@ -12,7 +15,9 @@
 typedef struct {
     uint32_t ranks[TIERS]; /* the windows of lower ranks are counted */
     uint64_t head;         /* phrases that begin in the head */
-    double blind;          /* of the last tier's windows, the worth of those with no phrase's end */
+    /* By how many phrases the windows' counts may be off, each over its weight. */
+    double maybe_more[TIERS];
+    double maybe_fewer[TIERS];
 } tally;
 
 /* The phrases that begin at or after `from` among `size` bytes, if one begins with the first.

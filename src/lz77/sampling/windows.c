@@ -4,7 +4,7 @@
 #include "lz77/sampling/windows.h"
 
 enum {
-    BLOCK = WINDOW_MAX,
+    BLOCK = HEAD_SIZE,
     BLOCKS_PER_STEP = 64,
     ANCHOR_SPACING = 128,
     ANCHOR_GAP = 16,
@@ -29,7 +29,7 @@ typedef struct {
 
 static size_t windows_max(size_t tier)
 {
-    static const uint32_t most[TIERS] = {1 << 17, 1 << 13, 1 << 10};
+    static const uint32_t most[TIERS] = {1 << 17, 1 << 13, 1 << 10, 1 << 8};
     return most[tier];
 }
 
@@ -184,11 +184,15 @@ void kkz_sample_portion(void *user, stream bytes, uint64_t position)
         const block_anchors *const ahead = &all.blocks[min_size(i + 1, count - 1)];
         for (size_t k = 0; k < ahead->count; k++)
             __builtin_prefetch(s->seen.data + (ahead->hashes[k] >> (32 - SEEN_LOG)), 1);
-        const stream block = take_front(&bytes, BLOCK);
         const uint32_t novelty = novelty_of(s->seen.data, &all.blocks[i]);
-        s->novel += block.size * novelty / NOVEL;
-        for (size_t tier = 0; tier < TIERS && position > 0; tier++)
-            sample_block(&s->tiers[tier], tier, block, position, weight_of(tier, novelty));
+        for (size_t tier = 0; tier < TIERS && position > 0; tier++) {
+            const size_t size = max_size(cell_size_of(tier), BLOCK);
+            if (position % size == 0)
+                sample_block(&s->tiers[tier], tier,
+                             (stream){bytes.bytes, min_size(size, bytes.size)}, position,
+                             weight_of(tier, novelty));
+        }
+        s->novel += take_front(&bytes, BLOCK).size * novelty / NOVEL;
     }
 }
 

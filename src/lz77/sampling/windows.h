@@ -10,7 +10,9 @@
 #include "lz77/sampling/portions.h"
 
 enum {
-    TIERS = 3,
+    TIERS = 4,
+    USUAL_TIERS = 3, /* the last is counted only where phrases are too long for these */
+    HEAD_SIZE = 1 << 12,
     RANKS = 64, /* the windows of any one rank are an even sample of their tier */
 };
 
@@ -41,7 +43,7 @@ typedef struct {
 typedef struct {
     context *work;
     tier_sample tiers[TIERS];
-    uint8_t head[WINDOW_MAX]; /* of the text: it is counted exactly, and never sampled */
+    uint8_t head[HEAD_SIZE]; /* of the text: it is counted exactly, and never sampled */
     size_t head_size;
     uint64_t novel; /* about so many bytes are not in long repeats */
     bool used[256];
