@@ -166,7 +166,8 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "parity", work->options.parity, 1, KKZ_PARITY_MAX);
     check_range(work, "seekable", work->options.seekable, 1, 1);
     check_range(work, "decoding", work->options.decoding, 1,
-                KKZ_CHECK_EXTRAS | KKZ_IGNORE_TRAILING | KKZ_ONE_ARCHIVE);
+                KKZ_CHECK_EXTRAS | KKZ_IGNORE_TRAILING | KKZ_ONE_ARCHIVE | KKZ_IGNORE_ZEROS |
+                    KKZ_WILDCARDS);
     const kkz_source *const reference = work->options.reference;
     if (reference && (!reference->read || reference->size > KKZ_REFERENCE_MAX))
         kkz_fail(work, KKZ_BAD_ARGUMENT, "the reference has no read function, or is over 256 GiB");

@@ -1,6 +1,7 @@
 /* The kkz command: reads the command line, and goes through the files and folders that it names. */
 #include "cli/arguments/arguments.h"
 #include "cli/arguments/help.h"
+#include "cli/arguments/member_names.h"
 #include "cli/files/batch.h"
 #include "cli/files/descriptors.h"
 #include "cli/files/folders.h"
@@ -47,7 +48,7 @@ int main(int count, char **arguments)
         print(&reports, "kkz %s\n", kkz_version());
     else
         result = process_all(&asked);
-    free(asked.members);
+    free_member_names(&asked);
     if (!print_flush(&reports) || (prints_report(asked.task) && close(STDOUT_FILENO) != 0))
         result = worse(result, complain_of_errno("(standard output)", "write",
                                                  reports.failure ? reports.failure : errno));

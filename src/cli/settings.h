@@ -48,8 +48,12 @@ typedef struct {
     bool ranged;
     uint64_t range_start;
     uint64_t range_length;
-    const char **members; /* those to take out of a tar */
+    char **members; /* those to take out of a tar; each is on the heap */
     size_t member_count;
+    const char *members_from; /* a file that some are from */
+    bool null_separated;
+    bool no_wildcards;
+    bool ignore_zeros;
     /* The exact factorization. */
     kkz_measure_set measures;
     kkz_layout layout;

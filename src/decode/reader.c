@@ -29,8 +29,9 @@ typedef struct {
     bool trims;     /* to USUAL_CACHE */
     /* The current read. */
     uint64_t offset;
-    uint8_t *to;
-    size_t left;
+    uint64_t left;
+    kkz_write_fn write;
+    void *user;
     uint64_t delivered; /* where the block that is being taken has got to */
     buffer *keeping;    /* its original, or NULL */
 } block_cache;
@@ -136,12 +137,12 @@ static bool enter_window(block_cache *c, size_t which)
 /* Gives the read what it wants of `size` bytes that lie at `offset`. */
 static void serve(block_cache *c, uint64_t offset, const uint8_t *bytes, size_t size)
 {
-    if (c->offset - offset >= size)
+    if (c->offset - offset >= size || c->blocks.work->status != KKZ_OK)
         return;
     const size_t skipped = (size_t)(c->offset - offset);
-    const size_t count = min_size(size - skipped, c->left);
-    memcpy(c->to, bytes + skipped, count);
-    c->to += count;
+    const size_t count = (size_t)min_u64(size - skipped, c->left);
+    if (count > 0 && c->write(c->user, bytes + skipped, count) != 0)
+        kkz_context_abandon(c->blocks.work);
     c->offset += count;
     c->left -= count;
 }
@@ -240,20 +241,26 @@ static size_t cache_size(const block_cache *c)
     return ITEM_COUNT(kkz_block_info, c->blocks.index.blocks) * sizeof(cached_block);
 }
 
-static kkz_status open_cache(block_cache *c, context *work, const kkz_source *archive)
+uint64_t kkz_reader_memory(uint64_t blocks)
+{
+    return 2 * (blocks + 1) * (sizeof(kkz_block_info) + sizeof(cached_block));
+}
+
+static kkz_status open_cache(block_cache *c, context *work, const kkz_source *archive,
+                             uint64_t held)
 {
     read_queue *const queue = &c->blocks.queue;
     c->windows.allocator = work->allocator;
-    c->trims = !work->options.memory_limit;
+    c->trims = !work->options.memory_limit || held > 0;
     if (kkz_seeker_open(&c->blocks, work, archive) != KKZ_OK)
         return work->status;
     /* Its size would be too small, and a caller who reads that much would see no failure. */
-    if (!c->blocks.index.found.stops_in_trailer &&
+    if (held == 0 && !c->blocks.index.found.stops_in_trailer &&
         report_located(work, c->blocks.index.found.stop) != KKZ_OK)
         return work->status;
     queue->take = take_block;
     queue->shed = shed;
-    queue->cached = c->fixed = c->blocks.index.blocks.capacity + 2 * cache_size(c);
+    queue->cached = c->fixed = kkz_reader_memory(c->blocks.index.info.blocks) + held;
     queue->known_need += c->fixed;
     c->blocks.has_text = has_text;
     if (!kkz_read_queue_fits(queue, 0))
@@ -262,14 +269,14 @@ static kkz_status open_cache(block_cache *c, context *work, const kkz_source *ar
     return kkz_check(work, c->cache ? KKZ_OK : KKZ_OUT_OF_MEMORY);
 }
 
-kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,
-                             const kkz_options *options)
+kkz_status kkz_reader_create_inner(kkz_reader **reader, const kkz_source *archive,
+                                   const kkz_options *options, uint64_t held)
 {
     context *work;
     kkz_status status = kkz_context_create(&work, sizeof **reader, options, reader);
     kkz_reader *made = (kkz_reader *)work;
     if (made)
-        status = open_cache(&made->held, work, archive);
+        status = open_cache(&made->held, work, archive, held);
     if (status != KKZ_OK) {
         kkz_reader_destroy(made);
         made = NULL;
@@ -279,18 +286,43 @@ kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,
     return status;
 }
 
-void kkz_reader_share_memory(kkz_reader *reader, uint64_t held)
+kkz_status kkz_reader_create(kkz_reader **reader, const kkz_source *archive,
+                             const kkz_options *options)
 {
-    block_cache *const c = &reader->held;
-    c->trims = true;
-    c->fixed += held;
-    c->blocks.queue.cached += held;
-    c->blocks.queue.known_need += held;
+    return kkz_reader_create_inner(reader, archive, options, 0);
 }
 
 uint64_t kkz_reader_size(const kkz_reader *reader)
 {
     return reader ? reader->held.blocks.index.info.original_size : 0;
+}
+
+uint64_t kkz_reader_block_end(const kkz_reader *reader, uint64_t offset)
+{
+    const seeker *const s = &reader->held.blocks;
+    if (offset >= kkz_reader_size(reader))
+        return offset;
+    const kkz_block_info *const block = &s->blocks[kkz_find_block(s, offset)];
+    return block->original_offset + block->original_size;
+}
+
+static uint64_t size_inside(const kkz_reader *reader, uint64_t offset, uint64_t size)
+{
+    const uint64_t total = kkz_reader_size(reader);
+    return min_u64(size, total - min_u64(offset, total));
+}
+
+kkz_status kkz_reader_pass(kkz_reader *reader, uint64_t offset, uint64_t size, kkz_write_fn write,
+                           void *user)
+{
+    block_cache *const c = &reader->held;
+    c->offset = offset;
+    c->left = size_inside(reader, offset, size);
+    c->write = write;
+    c->user = user;
+    while (c->left > 0 && reader->work.status == KKZ_OK)
+        read_or_start_afresh(c);
+    return kkz_seeker_check_end(&c->blocks, offset, size);
 }
 
 kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size_t size,
@@ -299,20 +331,16 @@ kkz_status kkz_reader_read(kkz_reader *reader, uint64_t offset, void *data, size
     if (!reader)
         return KKZ_BAD_ARGUMENT;
     context *const work = &reader->work;
-    block_cache *const c = &reader->held;
-    const uint64_t total = kkz_reader_size(reader);
+    destination to = {data, 0, size};
     kkz_context_resume(work);
     kkz_survive_fork(work);
     if (!count || (!data && size > 0))
         return kkz_check(work, KKZ_BAD_ARGUMENT);
-    c->offset = offset;
-    c->to = data;
-    c->left = (size_t)min_u64(size, total - min_u64(offset, total));
-    kkz_check(work, c->left > work->options.output_limit ? KKZ_OUTPUT_LIMIT : KKZ_OK);
-    while (c->left > 0 && work->status == KKZ_OK)
-        read_or_start_afresh(c);
-    *count = (size_t)(c->offset - offset);
-    return kkz_seeker_check_end(&c->blocks, offset, size);
+    if (size_inside(reader, offset, size) > work->options.output_limit)
+        kkz_check(work, KKZ_OUTPUT_LIMIT);
+    const kkz_status status = kkz_reader_pass(reader, offset, size, write_destination, &to);
+    *count = to.size;
+    return status;
 }
 
 void kkz_reader_destroy(kkz_reader *reader)

@@ -147,19 +147,28 @@ typedef enum kkz_notice {
      * may be whole frames that were wiped. */
     KKZ_NOTICE_ZEROS = 0,
     KKZ_NOTICE_UNKNOWN_FRAME = 1, /* or over the body of a skippable frame that it does not know */
-    KKZ_NOTICE_TRAILING = 2       /* kkz_repair left out line ends that follow the archive */
+    KKZ_NOTICE_TRAILING = 2,      /* kkz_repair left out line ends that follow the archive */
+    /* In a tar: other bytes than zeros follow its end mark, as when tars are joined. The size is 1.
+     */
+    KKZ_NOTICE_AFTER_TAR = 3,
+    /* kkz_extract_members has written a whole tar, but could look only at these first bytes. */
+    KKZ_NOTICE_PART_OF_TAR = 4
 } kkz_notice;
 
 /* Told of `size` bytes at `offset`. */
 typedef void (*kkz_notice_fn)(void *user, kkz_notice notice, uint64_t offset, uint64_t size);
 
-/* Flags for the decoder, the puller and kkz_decompress. */
+/* Flags for the decoder, the puller and kkz_decompress; and the last two, for the members of a tar.
+ */
 enum {
     KKZ_CHECK_EXTRAS = 1, /* damage to parity or a table of members is a failure too */
     /* Bytes after an archive that do not begin another end the input, and are no failure. So a
      * later archive whose first bytes are damaged is lost without a word. */
     KKZ_IGNORE_TRAILING = 2,
-    KKZ_ONE_ARCHIVE = 4 /* the input ends where an encoder first finished or flushed */
+    KKZ_ONE_ARCHIVE = 4,  /* the input ends where an encoder first finished or flushed */
+    KKZ_IGNORE_ZEROS = 8, /* go on past end marks, as tar -i does */
+    KKZ_WILDCARDS =
+        16 /* a name that no member has is a pattern for fnmatch, whose * matches / too */
 };
 
 /* Start from KKZ_OPTIONS_INIT. Zero means the default in every other field.
@@ -426,7 +435,11 @@ KKZ_API kkz_status kkz_list_members(const kkz_source *archive, kkz_member_fn eac
 /* Writes a tar of the members that have one of the `count` names, or lie in a folder that has. A
  * hard link whose target is not among them takes that target's place. Fails as kkz_list_members
  * does; or, before it writes anything, with KKZ_NO_MEMBER. If `found` is not NULL, each of its
- * `count` bytes then tells whether that name was. */
+ * `count` bytes then tells whether that name was.
+ *
+ * Where the list breaks off at a cut or at damage, the members that lie whole before that are
+ * written, if they answer to all the names. That is a success unless a name is a folder's or a
+ * pattern, which may stand for later members too. */
 KKZ_API kkz_status kkz_extract_members(const kkz_source *archive, const char *const *names,
                                        size_t count, uint8_t *found, kkz_write_fn write, void *user,
                                        const kkz_options *options);

@@ -2,6 +2,8 @@
 import io
 import json
 import os
+import random
+import re
 import struct
 import tarfile
 from pathlib import Path
@@ -47,9 +49,9 @@ class Members(Case):
         os.symlink("../data", "src/links/soft")
         os.mkfifo("src/pipe")
 
-    def extracted(self, archive, *names):
+    def extracted(self, archive, *names, options=()):
         """What GNU tar makes of the members: each file's bytes."""
-        tar = self.kkz("-d", *(f"--member={name}" for name in names), input=archive)
+        tar = self.kkz("-d", *options, *(f"--member={name}" for name in names), input=archive)
         self.assertEqual(len(tar) % 10240, 0)
         self.shell("rm -rf out; mkdir out; tar -xC out --warning=no-timestamp", input=tar)
         return {str(path.relative_to("out")): path.read_bytes() for path in Path("out").rglob("*")
@@ -129,7 +131,7 @@ class Members(Case):
             archive = archive_of(original, "--seekable")
             self.assertTrue(self.kkz("-d", input=archive) == original)
             self.assertEqual(self.fails(3, message, "--members", input=archive).stdout, listed)
-            self.assertEqual(self.fails(3, message, "--member=a", input=archive).stdout, b"")
+            self.assertEqual(self.fails(3, message, "--member=b", input=archive).stdout, b"")
         self.assertEqual(self.kkz("--members", input=archive_of(tar[:1024], "--seekable")), b"a\n")
         self.assertEqual(self.kkz("--members", input=archive_of(bytes(10240), "--seekable")), b"")
 
@@ -149,7 +151,97 @@ class Members(Case):
         table = 28 + struct.unpack("<Q", first[-12:-4])[0]
         self.assertEqual(self.kkz("--members", input=first[:-table] + second[-table:]), b"a\n")
         self.assertEqual(self.kkz("--members", input=archive_of(tar_of(("c", b""))[:512]) + second), b"c\nb\n")
-        self.assertEqual(self.kkz("--members", input=first + second), b"a\n")
+        self.assertEqual(self.fails(0, "--ignore-zeros", "--members", input=first + second).stdout, b"a\n")
+
+    def test_joined_tars_give_a_warning_and_are_read_on_if_asked(self):
+        first, second = tar_of(("a", b"1")), tar_of(("b", b"2"), ("c", "a"))
+        for tar in first + second, first[:2048] + second[:2560], (first[:2048] + second)[:10240]:
+            for archive in archive_of(tar), archive_of(tar, "--seekable"):
+                offset = tar.index(b"b\0\0\0\0\0")
+                self.assertEqual(self.fails(0, f"end mark, at offset {offset}; .*--ignore-zeros", "--members", input=archive).stdout,
+                                 b"a\n")
+                self.fails(1, "(?s)--ignore-zeros.*no member 'b'", "--member=b", input=archive)
+                self.assertEqual(self.kkz("--members", "--ignore-zeros", input=archive), b"a\nb\nc\n")
+                self.assertEqual(self.extracted(archive, "b", "c", options=["--ignore-zeros"]), {"b": b"2", "c": b"1"})
+        for options in [], ["--ignore-zeros"]:
+            self.assertEqual(self.kkz("--members", *options, input=archive_of(first + bytes(99999), "--seekable")), b"a\n")
+
+    def test_a_hard_link_finds_its_target_however_that_is_spelled(self):
+        for name, target in ("file", "./file"), ("./d/file", "d/file"), ("d/file", "/d//./file"), ("././.file", ".file"):
+            archive = archive_of(tar_of((name, b"content"), ("dfile", b"other"), ("link", target), ("again", name)))
+            self.assertEqual(self.extracted(archive, "link", "again"), {"link": b"content", "again": b"content"})
+
+    def test_shuffled_links_read_the_archive_once_within_the_first_limit_that_is_named(self):
+        files = [(f"files/{number}", self.data[number * 97:][:2000]) for number in range(2500)]
+        links = [(f"links/{name[6:]}", name) for name, _ in random.Random(1).sample(files, len(files))]
+        tar = tar_of(*files, *links)
+        for options in ["--seekable", "--window=1M"], []:
+            Path("a.tkkz").write_bytes(archive_of(tar, "-1", *options))
+            for low in "1M", "4500K", "6M":
+                limit = re.search(rb"-M (\d+M)", self.fails(1, "needs", "-M", low, "--member=links", "a.tkkz").stderr)[1].decode()
+                self.assertLess(self.bytes_read("-M", limit, "--member=links", "a.tkkz"), 6 * os.path.getsize("a.tkkz") + 200000)
+            self.assertTrue(self.extracted(Path("a.tkkz").read_bytes(), "links") ==
+                            {name.replace("files", "links"): content for name, content in files})
+            limit = re.search(rb"-M (\d+M)", self.fails(1, "needs", "-M1M", "--members", "a.tkkz").stderr)[1].decode()
+            self.assertEqual(len(self.kkz("-M", limit, "--members", "a.tkkz").split()), 5000)
+
+    def bytes_read(self, *arguments):
+        """A shell's count takes in those of its children."""
+        return int(self.succeeds("bash", "-ec", 'kkz "$@" >/dev/null; sed -n "s/^rchar: //p" /proc/$$/io; :', "-", *arguments))
+
+    def test_members_that_lie_whole_before_a_cut_are_given(self):
+        tar = tar_of(("d/a", self.data), ("b", sample("noise", 400000)), ("d/c", b"3"))
+        whole = archive_of(tar, "--seekable", "--block-size=64K")
+        for archive in whole[:-200000], archive_of(tar[:500000]):
+            result = self.fails(0, "is cut or damaged", "--member=d/a", input=archive)
+            self.assertTrue(result.stdout == self.kkz("--member=d/a", input=whole))
+            self.fails(3, "truncated|cut off", "--member=d", "-fo", "part.tar", input=archive)
+            self.assert_holds("part.tar", result.stdout)
+            for name in "b", "d/c":
+                self.assertEqual(self.fails(3, "truncated|cut off", f"--member={name}", input=archive).stdout, b"")
+        self.assertTrue(self.fails(0, "is cut", "--member=d", input=whole[:-20]).stdout == self.kkz("--member=d", input=whole))
+
+    def test_odd_headers_are_read_as_pythons_tarfile_does(self):
+        whole = io.BytesIO()
+        with tarfile.open(fileobj=whole, mode="w") as tar:
+            for number, mtime in enumerate(["1e-05", "", "1.7E+9", "-1e-3", "+.5", "soon"]):
+                info = tarfile.TarInfo(f"time{number}")
+                info.pax_headers = {"mtime": mtime}
+                tar.addfile(info)
+            for kind in tarfile.SYMTYPE, tarfile.FIFOTYPE, tarfile.CHRTYPE, tarfile.REGTYPE:
+                info = tarfile.TarInfo(f"kind{kind.decode()}")
+                info.type, info.size = kind, 5
+                tar.addfile(info, io.BytesIO(b"bytes") if info.isreg() else None)
+        with tarfile.open(fileobj=io.BytesIO(whole.getvalue())) as tar:
+            expected = [(info.name, info.mtime // 1, info.offset) for info in tar]
+        for options in [], ["--seekable"]:
+            archive = archive_of(whole.getvalue(), *options)
+            rows = map(json.loads, self.kkz("--members", "--json", input=archive).splitlines())
+            self.assertEqual([(row["name"], row["mtime"], row["offset"]) for row in rows], expected)
+            self.assertEqual(self.extracted(archive, "kind0"), {"kind0": b"bytes"})
+
+    def test_patterns_match_as_in_tar_and_names_come_from_a_file(self):
+        names = ["src/a.c", "src/sub/b.c", "src/b.h", "doc/\u00e9.md", "doc/[x].md", "doc/x.md", "top.c"]
+        Path("a.tar").write_bytes(tar_of(*((name, b"1") for name in names)))
+        self.kkz("a.tar")
+
+        def taken(*options, **how):
+            return self.succeeds("tar", "-t", input=self.kkz(*options, "a.tar.kkz", env=UTF8, **how), env=UTF8).decode().split()
+
+        for pattern in "*.c", "src/*.[ch]", "s?c", "*/sub/", "doc/?.md", "doc/\\[*":
+            self.assertEqual(taken(f"--member={pattern}"),
+                             self.succeeds("tar", "-tf", "a.tar", "--wildcards", pattern, env=UTF8).decode().split())
+        self.assertEqual(taken("--member=doc/[x].md"), ["doc/[x].md"])
+        self.fails(1, "no member '.*.c'", "--no-wildcards", "--member=*.c", "a.tar.kkz")
+        for text in b"top.c\nsrc/*.h", b"\xef\xbb\xbftop.c\r\n\r\nsrc/b.h\r\n":
+            Path("names").write_bytes(text)
+            self.assertEqual(taken("--members-from=names"), ["src/b.h", "top.c"])
+        self.assertEqual(taken("--members-from=-", "--null", "--member=src/a.c", input=b"top.c\0"), ["src/a.c", "top.c"])
+        for text, message in (b"\n", "names: names no member"), ("top.c".encode("utf-16"), "names: has zero bytes"):
+            Path("names").write_bytes(text)
+            self.assertEqual(self.fails(1, message, "-dc", "--members-from=names", "a.tar.kkz").stdout, b"")
+        self.fails(1, "gone: cannot open", "--members-from=gone", "a.tar.kkz")
+        self.fails(1, "both the names and the archive", "--members-from=-", input=b"top.c")
 
     def test_many_members_take_several_batches(self):
         names = [f"{number * 7919 % 10007:05}/{number:x}" * 9 for number in range(7000)]

@@ -1,6 +1,7 @@
 #include "cli/arguments/arguments.h"
 
 #include "cli/arguments/conflicts.h"
+#include "cli/arguments/member_names.h"
 #include "cli/arguments/options.h"
 #include "cli/arguments/values.h"
 #include "cli/files/descriptors.h"
@@ -99,18 +100,6 @@ static bool set_memory(parser *p, const option *given, const char *value)
     p->writing_limit = given->argument == FOR_READING ? p->writing_limit : limit;
     p->reading_limit = given->argument == FOR_WRITING ? p->reading_limit : limit;
     return true;
-}
-
-static bool add_member(settings *asked, const char *name)
-{
-    const char **const more = realloc(asked->members, (asked->member_count + 1) * sizeof *more);
-    if (more) {
-        asked->members = more;
-        more[asked->member_count++] = name;
-    }
-    if (!more || !*name)
-        complain(NULL, more ? "--member cannot be empty" : "out of memory");
-    return more && *name;
 }
 
 static bool act(parser *p, const option *given, const char *value)
@@ -281,7 +270,9 @@ static void fill_in(const parser *p)
         asked->task = DECOMPRESS;
     asked->remove =
         asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !takes_part(asked);
-    asked->library.decoding = asked->task == TEST ? KKZ_CHECK_EXTRAS : 0;
+    asked->library.decoding = (asked->task == TEST ? KKZ_CHECK_EXTRAS : 0U) |
+                              (asked->ignore_zeros ? KKZ_IGNORE_ZEROS : 0U) |
+                              (asked->no_wildcards ? 0U : KKZ_WILDCARDS);
     if (!p->pass_through_chosen)
         asked->pass_through = asked->force;
     if (!p->progress_chosen)
@@ -302,6 +293,8 @@ bool parse_arguments(settings *asked, int count, char **arguments)
     asked->to_stdout = strcmp(program, "kkzcat") == 0;
     asked->task = asked->to_stdout || strcmp(program, "unkkz") == 0 ? DECOMPRESS : COMPRESS;
     if (!parse_environment(&p) || !parse_words(&p))
+        return false;
+    if (asked->members_from && asked->task < HELP && !read_member_names(asked))
         return false;
     fill_in(&p);
     const char *const conflict = find_conflict(asked);

@@ -20,9 +20,13 @@ const char *find_conflict(const settings *asked)
         const char *text;
     } conflicts[] = {
         {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
-        {asked->member_count > 0 && task != DECOMPRESS, "--member goes with -d"},
+        {asked->member_count > 0 && task != DECOMPRESS,
+         asked->members_from ? "--members-from goes with -d" : "--member goes with -d"},
         {asked->member_count > 0 && asked->ranged, "--member and --range cannot go together"},
         {several && asked->member_count > 0, "--member takes one archive"},
+        {asked->ignore_zeros && task != MEMBERS && asked->member_count == 0,
+         "--ignore-zeros goes with --members or --member"},
+        {asked->null_separated && !asked->members_from, "--null goes with --members-from"},
         {several && task == REPAIR, "--repair takes one archive"},
         {task == REPAIR && !asked->output && !asked->to_stdout && asked->file_count == 1 &&
              strcmp(asked->files[0], "-") != 0,

@@ -27,7 +27,7 @@ void print_help(void)
           "  --patch-from=OLD   store only what OLD lacks; -d then needs OLD too\n"
           "  --unpack     take the content of a .gz, .xz or .zst    --filter=all|none|...\n"
           "  --window=SIZE   --block-size=SIZE   --output-limit=SIZE   --algorithm=NAME\n"
-          "  --plot=SVG --suffix-array=FILE --phrases=KIND --progress --no-progress -h -V\n"
-          "\n"
+          "  --members-from=FILE   --null   --ignore-zeros   --progress   --no-progress\n"
+          "  --plot=SVG   --suffix-array=FILE   --phrases=KIND   -h   -V\n"
           "Exit status: 0 success, 1 trouble, 3 damaged or foreign data. More: man kkz\n");
 }

@@ -54,6 +54,9 @@ static const option own[] = {
     {"parity",       0,   OPTIONAL_VALUE, SET_PARITY,  .argument = KKZ_PARITY_USUAL},
     {"seekable",     0,   NO_VALUE,       SET_SEEKABLE, .argument = 1},
     {"member",       0,   NEEDS_VALUE,    ADD_MEMBER,  .argument = 0},
+    {"members-from", 0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(members_from)},
+    {"null",         0,   NO_VALUE,       SET_FLAG,    .argument = AT(null_separated)},
+    {"ignore-zeros", 0,   NO_VALUE,       SET_FLAG,    .argument = AT(ignore_zeros)},
     {"verify",       0,   NO_VALUE,       SET_FLAG,    .argument = AT(verify)},
     {"range",        0,   NEEDS_VALUE,    SET_RANGE,   .argument = 0},
     {"phrases",      0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(layout), .choices = layouts},
@@ -69,7 +72,7 @@ static const option own[] = {
     {"no-progress",  0,   NO_VALUE,       CLEAR_FLAG,  .argument = AT(progress)},
 };
 
-/* Those of gzip, xz and zstd that kkz can honour, or ignore without harm. */
+/* Those of gzip, xz, zstd and tar that kkz can honour, or ignore without harm. */
 static const option borrowed[] = {
     {"uncompress",             0,   NO_VALUE,       SET_TASK,       .argument = DECOMPRESS},
     {"long-help",              'H', NO_VALUE,       SET_TASK,       .argument = HELP},
@@ -80,6 +83,9 @@ static const option borrowed[] = {
     {"no-sparse",              0,   NO_VALUE,       SET_FLAG,       .argument = AT(no_sparse)},
     {"pass-through",           0,   NO_VALUE,       SET_FLAG,       .argument = AT(pass_through)},
     {"no-pass-through",        0,   NO_VALUE,       CLEAR_FLAG,     .argument = AT(pass_through)},
+    {"files-from",             0,   NEEDS_VALUE,    SET_NAME,       .argument = AT(members_from)},
+    {"wildcards",              0,   NO_VALUE,       CLEAR_FLAG,     .argument = AT(no_wildcards)},
+    {"no-wildcards",           0,   NO_VALUE,       SET_FLAG,       .argument = AT(no_wildcards)},
     {"single-thread",          0,   NO_VALUE,       SET_THREADS,    .argument = 1},
     {"long",                   0,   OPTIONAL_VALUE, SET_WINDOW_LOG, .low = 10, .high = 36},
     {"memlimit",               0,   NEEDS_VALUE,    SET_MEMORY,     .argument = FOR_BOTH_WAYS},

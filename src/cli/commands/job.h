@@ -17,7 +17,7 @@ typedef struct {
     uint64_t text_size; /* of what is converted, measured or factorized, once that is known */
     uint32_t halvings;  /* of the memory limit, for work that runs beside the library */
     bool skipped;       /* some bytes of a packed input were passed over */
-    bool warned;        /* of zeros among those */
+    uint32_t warned;    /* bit N is set once it has warned of the kkz_notice N */
     bool keep_output;   /* although the job failed */
 } job;
 

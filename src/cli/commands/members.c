@@ -1,9 +1,11 @@
 /* --members and --member: the list of a tar, and some of it as a tar. */
 #include "cli/commands/conclusion.h"
+#include "cli/commands/notices.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 
 #include <inttypes.h>
+#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -80,7 +82,8 @@ exit_status list_members(job *task)
     kkz_source archive;
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
-    const kkz_status status = kkz_list_members(&archive, print_member, task, &task->library);
+    const kkz_options options = with_notices(task);
+    const kkz_status status = kkz_list_members(&archive, print_member, task, &options);
     print_flush(&reports);
     return conclude(task, status);
 }
@@ -106,12 +109,13 @@ static exit_status extract_named(job *task, const kkz_source *archive, const cha
 {
     const settings *const asked = task->asked;
     const size_t count = asked->member_count;
+    const kkz_options options = with_notices(task);
     memcpy(names, asked->members, count * sizeof *names);
     kkz_status status =
-        kkz_extract_members(archive, names, count, found, output_write, task->out, &task->library);
-    if (status == KKZ_NO_MEMBER && unescape_missing(asked, found, names))
-        status = kkz_extract_members(archive, names, count, found, output_write, task->out,
-                                     &task->library);
+        kkz_extract_members(archive, names, count, found, output_write, task->out, &options);
+    if (status >= KKZ_TRUNCATED && task->out->size == 0 && unescape_missing(asked, found, names))
+        status =
+            kkz_extract_members(archive, names, count, found, output_write, task->out, &options);
     for (size_t i = 0; i < count; i++) {
         if (status == KKZ_NO_MEMBER && !found[i])
             complain(task->in->name, "has no member '%s'; kkz --members lists them",
@@ -128,6 +132,7 @@ exit_status extract_members(job *task)
     if (!input_peek(task->in) || !input_as_source(task->in, &archive))
         return EXIT_TROUBLE;
     progress_set_total(0);
+    setlocale(LC_CTYPE, ""); /* a pattern's ? is one character */
     const char **const names = calloc(task->asked->member_count, sizeof *names);
     uint8_t *const found = calloc(task->asked->member_count, 1);
     const exit_status result = names && found ? extract_named(task, &archive, names, found)

@@ -15,7 +15,7 @@ _kkz() {
     --measure) choices=all ;;
     esac
     [[ $word != -* ]] || choices='--compress --decompress --uncompress --test --list --recover
-        --repair --parity --seekable --members --member
+        --repair --parity --seekable --members --member --members-from --null --ignore-zeros
         --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
         --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
         --output-limit --block-size --window --algorithm --filter --patch-from --verify --range --phrases

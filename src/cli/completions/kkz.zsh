@@ -13,6 +13,9 @@ _arguments -s -S \
     '--seekable[suit random reads, and keep a table of the members of a tar]' \
     '--members[list the members of a tar]' \
     '*--member=[write a tar of just this member]:name:' \
+    '--members-from=[write a tar of the members that this file names]:file:_files' \
+    '--null[those names end in zero bytes]' \
+    '--ignore-zeros[go on past the end mark of a tar]' \
     '--measure=-[print the phrase count z and n/z]::set:(all)' \
     '--factorize[print the LZ77 phrases]' \
     '--unfactorize[turn phrases back into text]' \

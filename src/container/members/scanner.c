@@ -35,14 +35,14 @@ static void append(tar_scanner *s, buffer *to, stream bytes)
     s->verdict = to->failed ? TAR_OUT_OF_MEMORY : s->verdict;
 }
 
+/* An empty number leaves the header's own field in force, and so does a time that is no number. */
 static void say(tar_scanner *s, tar_overrides *overrides, tar_saying what, stream value)
 {
-    overrides->said[what] = true;
-    if (what >= SAYS_SIZE) {
-        require(s, kkz_pax_number(value, &overrides->numbers[what]),
-                "has a pax record that is no number");
+    overrides->said[what] = what < SAYS_SIZE || kkz_pax_number(value, &overrides->numbers[what]);
+    require(s, overrides->said[what] || value.size == 0 || what == SAYS_MTIME,
+            "has a pax record that is no number");
+    if (what >= SAYS_SIZE)
         return;
-    }
     value = string_in(value.bytes, value.size);
     require(s, value.size <= MEMBER_NAME_MAX, "has a name of over 64 KiB");
     overrides->strings[what].size = 0;
@@ -159,7 +159,8 @@ static kkz_member_type type_of(uint8_t flag)
                                                    : KKZ_MEMBER_OTHER;
 }
 
-/* A plain folder has no data whatever its size says, nor has a hard link outside pax. */
+/* As POSIX says, symbolic links, devices, plain folders and FIFOs have no data whatever their size;
+ * nor has a hard link outside pax. */
 static void end_headers(tar_scanner *s)
 {
     const uint8_t flag = s->header[TYPE_AT];
@@ -178,7 +179,7 @@ static void end_headers(tar_scanner *s)
     member.link = member.name + length + 1;
     if (member.type == KKZ_MEMBER_FILE && length > 0 && member.name[length - 1] == '/')
         member.type = KKZ_MEMBER_FOLDER;
-    s->skipping = flag == '5' ? 0 : whole_records(stored);
+    s->skipping = flag >= '2' && flag <= '6' ? 0 : whole_records(stored);
     report(s, &member, s->headers);
     s->headers = 0;
     s->start = s->skipping ? s->start : s->position;
@@ -193,7 +194,10 @@ static void take_record(tar_scanner *s)
     }
     if (all_zero(s->record, RECORD_SIZE)) {
         require(s, s->position - s->start == RECORD_SIZE, "ends after its extensions");
-        s->verdict = s->verdict == TAR_GOES_ON ? TAR_ENDED : s->verdict;
+        if (s->verdict == TAR_GOES_ON && s->ignores_zeros)
+            s->start = s->position;
+        else if (s->verdict == TAR_GOES_ON)
+            s->verdict = TAR_ENDED;
         return;
     }
     memcpy(s->header, s->record, RECORD_SIZE);
@@ -237,10 +241,17 @@ void kkz_scan_tar(tar_scanner *s, stream bytes)
                 take_record(s);
         }
     }
+    if (s->verdict != TAR_ENDED || s->goes_on)
+        return;
+    s->goes_on = !all_zero(bytes.bytes, bytes.size);
+    for (size_t i = 0; s->goes_on && bytes.bytes[i] == 0; i++)
+        s->past_end++;
+    s->past_end += s->goes_on ? 0 : bytes.size;
 }
 
 void kkz_tar_scanner_finish(tar_scanner *s)
 {
-    require(s, s->position > 0 && s->position == s->start, "is cut off");
+    const size_t padding = s->ignores_zeros && all_zero(s->record, s->gathered) ? s->gathered : 0;
+    require(s, s->position > padding && s->position - padding == s->start, "is cut off");
     s->verdict = s->verdict == TAR_GOES_ON ? TAR_ENDED : s->verdict;
 }

@@ -1,5 +1,6 @@
 /* Finds the members of a tar in bytes that come in portions: v7, ustar, GNU and pax. It looks only
- * at headers, and stops at the first record of zeros, as GNU tar does. */
+ * at headers, and stops at the first record of zeros, as GNU tar does, unless it is told to go on.
+ */
 #ifndef KKZ_CONTAINER_MEMBERS_SCANNER_H
 #define KKZ_CONTAINER_MEMBERS_SCANNER_H
 
@@ -47,7 +48,10 @@ typedef void (*found_fn)(void *user, const kkz_member *member, uint64_t headers)
 typedef struct {
     found_fn found; /* called once all of a member but its data has been read */
     void *user;
+    bool ignores_zeros;
     tar_verdict verdict;
+    uint64_t past_end; /* with TAR_ENDED: the zeros that have come since */
+    bool goes_on;      /* and whether another byte has followed them */
     const char *fault; /* with TAR_DAMAGED: ends a sentence about the member at `start` */
     uint64_t position;
     uint64_t start;
@@ -73,7 +77,7 @@ void kkz_tar_scanner_start(tar_scanner *s, const kkz_allocator *allocator, found
                            void *user);
 void kkz_tar_scanner_free(tar_scanner *s);
 
-/* Does nothing once the verdict is other than TAR_GOES_ON. */
+/* Finds no more members once the verdict is other than TAR_GOES_ON. */
 void kkz_scan_tar(tar_scanner *s, stream bytes);
 
 /* A tar may lack its end mark, but must not end inside a member. */

@@ -2,6 +2,10 @@
 
 #include <stdio.h>
 
+enum {
+    EXPONENT_MAX = 100
+};
+
 static bool append_digit(int64_t *value, int64_t base, int64_t digit)
 {
     return !__builtin_mul_overflow(*value, base, value) &&
@@ -75,19 +79,58 @@ bool kkz_take_pax_record(stream *records, pax_record *record)
     return true;
 }
 
+static stream take_digits(stream *text)
+{
+    size_t count = 0;
+    while (count < text->size && text->bytes[count] >= '0' && text->bytes[count] <= '9')
+        count++;
+    return take_front(text, count);
+}
+
+static bool take_one_of(stream *text, const char *signs)
+{
+    return text->size > 0 && text->bytes[0] && strchr(signs, text->bytes[0]) &&
+           take_front(text, 1).size;
+}
+
+static bool take_minus(stream *text)
+{
+    return !take_one_of(text, "+") && take_one_of(text, "-");
+}
+
+/* Any larger one leaves nothing, or too much. */
+static bool take_exponent(stream *text, int64_t *exponent)
+{
+    const bool negative = take_minus(text);
+    const stream digits = take_digits(text);
+    for (size_t i = 0; i < digits.size; i++)
+        *exponent = *exponent < EXPONENT_MAX ? *exponent * 10 + (digits.bytes[i] - '0') : *exponent;
+    *exponent = negative ? -*exponent : *exponent;
+    return digits.size > 0;
+}
+
 bool kkz_pax_number(stream text, int64_t *value)
 {
-    const bool negative = text.size > 0 && text.bytes[0] == '-';
-    size_t at = negative;
+    const bool negative = take_minus(&text);
+    const stream whole = take_digits(&text);
+    const stream fraction = take_one_of(&text, ".") ? take_digits(&text) : (stream){NULL, 0};
+    const size_t count = whole.size + fraction.size;
+    int64_t exponent = 0;
+    bool rounded = false;
     *value = 0;
-    for (; at < text.size && text.bytes[at] >= '0' && text.bytes[at] <= '9'; at++)
-        if (!append_digit(value, 10, text.bytes[at] - '0'))
-            return false;
-    if (at == negative || (at < text.size && text.bytes[at] != '.'))
+    if ((take_one_of(&text, "eE") && !take_exponent(&text, &exponent)) || count == 0 ||
+        text.size > 0)
         return false;
-    bool fraction = false;
-    while (++at < text.size)
-        fraction |= text.bytes[at] != '0';
-    *value = negative ? -*value - fraction : *value;
+    const int64_t point = (int64_t)whole.size + exponent;
+    for (size_t i = 0; i < count || (int64_t)i < point; i++) {
+        const int digit = i < whole.size ? whole.bytes[i] - '0'
+                          : i < count    ? fraction.bytes[i - whole.size] - '0'
+                                         : 0;
+        if ((int64_t)i >= point)
+            rounded |= digit > 0;
+        else if (!append_digit(value, 10, digit))
+            return false;
+    }
+    *value = negative ? -*value - rounded : *value;
     return true;
 }

@@ -6,6 +6,8 @@
 
 enum {
     RECORD_SIZE = 512,
+    END_MARK_SIZE = 2 * RECORD_SIZE,
+    BLOCKING = 20 * RECORD_SIZE, /* tar pads its archives to a multiple of this */
     NAME_AT = 0,
     NAME_SIZE = 100, /* of the link too */
     MODE_AT = 100,
@@ -49,6 +51,17 @@ static inline uint64_t whole_records(uint64_t size)
     return (size + RECORD_SIZE - 1) / RECORD_SIZE * RECORD_SIZE;
 }
 
+/* The size of a tar whose members end there. */
+static inline uint64_t padded_tar_size(uint64_t end)
+{
+    return (end + END_MARK_SIZE + BLOCKING - 1) / BLOCKING * BLOCKING;
+}
+
+static inline bool is_usual_tar_size(uint64_t size, uint64_t end)
+{
+    return size == end + END_MARK_SIZE || size == padded_tar_size(end);
+}
+
 /* Up to its first zero. */
 static inline stream string_in(const uint8_t *bytes, size_t size)
 {
@@ -75,7 +88,7 @@ typedef struct {
 /* Takes the first of the records. False at their end, and if that one is malformed. */
 bool kkz_take_pax_record(stream *records, pax_record *record);
 
-/* Rounds a fraction down. */
+/* Takes a sign, a fraction and an exponent too, and rounds down. */
 bool kkz_pax_number(stream text, int64_t *value);
 
 #endif

@@ -1,16 +1,46 @@
 #include "decode/members/choice.h"
 
+#include <fnmatch.h>
 #include <stdlib.h>
 
 typedef struct {
     const kkz_member *row;
 } row_pointer;
 
-static int by_name_then_order(const void *a, const void *b)
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(((const row_pointer *)a)->row->name, ((const row_pointer *)b)->row->name);
+}
+
+/* Passes any slashes, and parts that are only a dot. */
+static const char *next_part(const char *path)
+{
+    while (*path == '/' || (*path == '.' && (path[1] == '/' || path[1] == '\0')))
+        path++;
+    return path;
+}
+
+/* 0 if tar makes the same file of both. */
+static int compare_paths(const char *a, const char *b)
+{
+    for (;;) {
+        a = next_part(a);
+        b = next_part(b);
+        const size_t first = strcspn(a, "/");
+        const size_t second = strcspn(b, "/");
+        const int order = memcmp(a, b, min_size(first, second));
+        if (order != 0 || first != second || first == 0)
+            return order ? order : (first > second) - (first < second);
+        a += first;
+        b += second;
+    }
+}
+
+static int by_path_then_order(const void *a, const void *b)
 {
     const kkz_member *const first = ((const row_pointer *)a)->row;
     const kkz_member *const second = ((const row_pointer *)b)->row;
-    const int order = strcmp(first->name, second->name);
+    const int order = compare_paths(first->name, second->name);
     return order ? order : (first > second) - (first < second);
 }
 
@@ -26,7 +56,7 @@ bool kkz_choices_start(member_choices *c, const member_list *list)
         ITEMS(row_pointer, c->by_name)[i].row = &c->rows[i];
         ITEMS(member_choice, c->choices)[i] = (member_choice){0};
     }
-    qsort(c->by_name.data, c->count, sizeof(row_pointer), by_name_then_order);
+    qsort(c->by_name.data, c->count, sizeof(row_pointer), by_name);
     return true;
 }
 
@@ -41,16 +71,18 @@ static const kkz_member *sorted_row(const member_choices *c, size_t place)
     return ITEMS(row_pointer, c->by_name)[place].row;
 }
 
-/* How many rows sort before those that begin with the `length` bytes of the name; or, among those,
- * before the row `before` if that is not NULL. */
+/* How many rows sort before those that begin with the `length` bytes of the name; or, once they are
+ * sorted by path, before that path at the row `before`. */
 static size_t count_before(const member_choices *c, const char *name, size_t length,
                            const kkz_member *before)
 {
     size_t low = 0;
     for (size_t high = c->count; low < high;) {
         const size_t middle = low + (high - low) / 2;
-        const int order = strncmp(sorted_row(c, middle)->name, name, length);
-        if (order < 0 || (order == 0 && before && sorted_row(c, middle) < before))
+        const kkz_member *const row = sorted_row(c, middle);
+        const int order =
+            before ? compare_paths(row->name, name) : strncmp(row->name, name, length);
+        if (order < 0 || (order == 0 && before && row < before))
             low = middle + 1;
         else
             high = middle;
@@ -58,34 +90,80 @@ static size_t count_before(const member_choices *c, const char *name, size_t len
     return low;
 }
 
-bool kkz_choose_name(member_choices *c, const char *name)
+static size_t length_without_slashes(const char *name)
 {
     size_t length = strlen(name);
-    bool found = false;
     while (length > 0 && name[length - 1] == '/')
         length--;
+    return length;
+}
+
+name_match kkz_choose_name(member_choices *c, const char *name)
+{
+    const size_t length = length_without_slashes(name);
+    name_match found = FOUND_NOTHING;
     for (size_t place = count_before(c, name, length, NULL); *name && place < c->count; place++) {
         const kkz_member *const row = sorted_row(c, place);
         if (strncmp(row->name, name, length) != 0)
             break;
-        if (row->type != MEMBER_GLOBAL && (row->name[length] == '\0' || row->name[length] == '/'))
-            found = choice_of(c, row)->chosen = true;
+        if (row->type == MEMBER_GLOBAL || (row->name[length] != '\0' && row->name[length] != '/'))
+            continue;
+        choice_of(c, row)->chosen = true;
+        found = found == FOUND_GROUP || row->name[length] || row->type == KKZ_MEMBER_FOLDER
+                    ? FOUND_GROUP
+                    : FOUND_FILE;
     }
     return found;
 }
 
-/* The last member of that name before a row, or NULL. */
+/* A pattern matches a whole name, or that of a folder above it. */
+name_match kkz_choose_pattern(member_choices *c, const char *pattern, buffer *scratch)
+{
+    const size_t length = length_without_slashes(pattern);
+    const size_t plain = strcspn(pattern, "*?[\\");
+    name_match found = FOUND_NOTHING;
+    scratch->size = 0;
+    kkz_buffer_append(scratch, pattern, length);
+    kkz_buffer_append(scratch, "/*", sizeof "/*");
+    if (scratch->failed || plain >= length)
+        return found;
+    for (size_t place = count_before(c, pattern, plain, NULL); place < c->count; place++) {
+        const kkz_member *const row = sorted_row(c, place);
+        if (strncmp(row->name, pattern, plain) != 0)
+            break;
+        if (row->type == MEMBER_GLOBAL || (fnmatch(pattern, row->name, 0) != 0 &&
+                                           fnmatch((const char *)scratch->data, row->name, 0) != 0))
+            continue;
+        choice_of(c, row)->chosen = true;
+        found = FOUND_GROUP;
+    }
+    return found;
+}
+
+/* The last member with that path before a row, or NULL. */
 static const kkz_member *last_named(const member_choices *c, const char *name,
                                     const kkz_member *before)
 {
-    const size_t place = count_before(c, name, strlen(name) + 1, before);
+    const size_t place = count_before(c, name, 0, before);
     const kkz_member *const row = place > 0 ? sorted_row(c, place - 1) : NULL;
-    return row && row->type != MEMBER_GLOBAL && strcmp(row->name, name) == 0 ? row : NULL;
+    return row && row->type != MEMBER_GLOBAL && compare_paths(row->name, name) == 0 ? row : NULL;
 }
 
-/* A holder serves only while no other file has taken its name. */
+static bool has_chosen_link(const member_choices *c)
+{
+    for (size_t i = 0; i < c->count; i++)
+        if (c->rows[i].type == KKZ_MEMBER_HARD_LINK && choice_of(c, &c->rows[i])->chosen)
+            return true;
+    return false;
+}
+
+/* A holder serves only while no other file has taken its name. A link moves only if no earlier
+ * member has its name, since the order of those decides what tar leaves. */
 void kkz_follow_links(member_choices *c)
 {
+    if (!has_chosen_link(c))
+        return;
+    qsort(c->by_name.data, c->count, sizeof(row_pointer), by_path_then_order);
     for (size_t i = 0; i < c->count; i++) {
         const kkz_member *const row = &c->rows[i];
         member_choice *const own = choice_of(c, row);
@@ -98,8 +176,11 @@ void kkz_follow_links(member_choices *c)
         if (linked && !choice_of(c, linked)->chosen) {
             const kkz_member *const named =
                 origin->holder ? last_named(c, origin->holder->name, row) : NULL;
-            own->relink = named && choice_of(c, named)->origin == own->origin ? named->name : NULL;
+            own->relink =
+                named && choice_of(c, named)->origin == own->origin ? origin->holder->name : NULL;
             own->takes_place = !own->relink;
+            own->moved = !origin->holder && !last_named(c, row->name, row);
+            origin->taker = own->moved ? row : origin->taker;
         }
         origin->holder = row;
     }

@@ -104,7 +104,7 @@ void kkz_extras_start(extras *x, context *work, const extras_plan *plan, kkz_wri
 void kkz_extras_see_input(extras *x, stream input)
 {
     x->received += input.size;
-    if (!x->tabling || x->scanner.verdict == TAR_ENDED)
+    if (!x->tabling)
         return;
     kkz_scan_tar(&x->scanner, input);
     const tar_verdict verdict = x->scanner.verdict;
@@ -183,13 +183,21 @@ static void write_table(extras *x, uint32_t kind)
     stop_tabling(x);
 }
 
+/* A reader looks for more after the end mark only if the tar has an unusual size. So one that has
+ * more all the same gets no table. */
+static bool has_table(const extras *x)
+{
+    return x->tabling && x->scanner.verdict == TAR_ENDED &&
+           !(x->scanner.goes_on && is_usual_tar_size(x->received, x->scanner.start));
+}
+
 /* With neither parity nor a table, an empty table closes the series. */
 void kkz_extras_close(extras *x)
 {
     const bool has_parity = x->plan->parity.percent > 0;
     if (!x->open || x->work->status != KKZ_OK)
         return;
-    if (x->tabling && x->scanner.verdict == TAR_ENDED)
+    if (has_table(x))
         write_table(x, KIND_MEMBERS + (has_parity ? 0 : KIND_CLOSES));
     else if (!has_parity)
         write_skipped(x, KIND_MEMBERS + KIND_CLOSES, (stream){NULL, 0});
