@@ -110,6 +110,7 @@ typedef struct {
     table base64;
     table hex;
     table members;
+    bool folded_runs;
     bool listed[FILTER_IDS];
     /* Section 11. */
     bool has_diffs;

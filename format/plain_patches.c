@@ -58,6 +58,9 @@ void plain_read_preface(reader *payload, uint64_t size, bool has_tables, block_l
     read_fields(&preface, flags, layout);
     while (preface.used < preface.size) {
         const uint64_t id = plain_integer(&preface, 1);
+        layout->folded_runs |= id == 128;
+        if (id == 128)
+            continue;
         if (id < UTF16 || (id > NUMBERS && id < FIELDS) || id >= FILTER_IDS)
             plain_stop(d, PLAIN_UNSUPPORTED);
         layout->listed[id] = true;

@@ -87,10 +87,11 @@ static void read_rows(const table *rows, reader *own, reader *bits, uint64_t end
 void plain_read_tables(reader *payload, block_layout *layout)
 {
     decoder *const d = payload->d;
+    const uint64_t spellings = 4103 + (layout->folded_runs ? 1 << 30 : 0);
     const run_table all[RUN_TABLES] = {
-        {&layout->wraps, FASTA, INT32_MAX, 3}, {&layout->cases, FASTA, 0, 1},
-        {&layout->base64, BASE64, 4103, 2},    {&layout->hex, HEX, 4103, 4},
-        {&layout->units, UTF16, 1, 2},         {&layout->members, TAR, 0, 12}};
+        {&layout->wraps, FASTA, INT32_MAX, 3},   {&layout->cases, FASTA, 0, 1},
+        {&layout->base64, BASE64, spellings, 2}, {&layout->hex, HEX, spellings, 4},
+        {&layout->units, UTF16, 1, 2},           {&layout->members, TAR, 0, 12}};
     run_table runs[RUN_TABLES];
     size_t count = 0;
     for (size_t i = 0; i < RUN_TABLES; i++)

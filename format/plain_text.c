@@ -47,26 +47,41 @@ static void widen(reader run, uint64_t high_first, reader *out, character *c)
     }
 }
 
+static void write_line_end(uint64_t n, reader *out)
+{
+    const char *const line_ends[] = {"\n", "\r\n", "\n ", "\\n"};
+    const char *const breaks[] = {"\n",      "\r\n",    "\\n",   "\\r\\n",
+                                  "&#13;\n", "&#xD;\n", "&#10;", "\r"};
+    const uint64_t m = n - 4104;
+    for (const char *end = n < 4104 ? line_ends[n / 2 % 4] : breaks[m / 2 % 8]; *end; end++)
+        plain_put(out, (uint8_t)*end);
+    for (uint64_t i = 0; n >= 4104 && i < m / 32 % 32; i++)
+        plain_put(out, m / 16 % 2 ? '\t' : ' ');
+}
+
 static void spell_digits(reader run, uint64_t n, bool hex, reader *out)
 {
     const char *const alphabets[] = {
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/",
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_", "0123456789abcdef",
         "0123456789ABCDEF"};
-    const char *const line_ends[] = {"\n", "\r\n", "\n ", "\\n"};
     const uint64_t bytes = hex ? 1 : 3;
     const uint64_t bits = hex ? 4 : 6;
+    const uint64_t width = n < 4104 ? n / 8 * (8 * bytes / bits) : (n - 4104) / 1024 % 1024 + 16;
+    uint64_t column = n < 4104 ? 0 : (n - 4104) >> 20;
     for (uint64_t group = 0; group < run.size / bytes; group++) {
-        for (const char *end = line_ends[n / 2 % 4];
-             n / 8 > 0 && group > 0 && group % (n / 8) == 0 && *end; end++)
-            plain_put(out, (uint8_t)*end);
         uint64_t value = 0;
         for (uint64_t i = 0; i < bytes; i++)
             value = value * 256 + plain_integer(&run, 1);
-        for (uint64_t left = 8 * bytes; left > 0; left -= bits)
+        for (uint64_t left = 8 * bytes; left > 0; left -= bits, column++) {
+            if (width > 0 && column >= width) {
+                write_line_end(n, out);
+                column = 0;
+            }
             plain_put(
                 out,
                 (uint8_t)alphabets[(hex ? 2 : 0) + n % 2][(value >> (left - bits)) % (1U << bits)]);
+        }
     }
 }
 

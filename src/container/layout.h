@@ -93,6 +93,7 @@ typedef struct {
     bool has_tables;
     uint8_t preface_size; /* from format 3 */
     uint32_t filters;     /* a set; from format 3 it is a guess until the preface is read */
+    bool folded_runs;     /* of base64 or hex, as the preface tells */
     uint8_t workspace;    /* what its channels need, in 64ths of the unpacked size */
     uint8_t mask;         /* XORed into the payload, so that no header can be found inside it */
     uint64_t history;     /* the window's text before this block; 0 starts a window */

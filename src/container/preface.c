@@ -11,6 +11,7 @@ enum {
     INFLATED = 16,
     UNUSED = 32,
     FLAGS_END = 64,
+    FOLDED_RUNS_ID = 128, /* among the ids of filters, from here on, are those of other additions */
     SIZE_BYTES = 5,
     HASH_BYTES = 8,
 };
@@ -53,6 +54,8 @@ void kkz_put_preface(const reference_id *reference, bool has_diffs, block_header
     for (kkz_filter id = 0; id < FILTERS_END; id++)
         if (header->filters & filter_bit(id) && id != KKZ_FILTER_DEFLATE)
             *next++ = (uint8_t)id;
+    if (header->folded_runs)
+        *next++ = FOLDED_RUNS_ID;
     const size_t size = (size_t)(next - bytes) + CHECK_SIZE;
     if (bytes[0] == 0 && next == bytes + 1)
         return;
@@ -149,6 +152,7 @@ fault kkz_take_preface(block_tables *tables, block_header *header, byte_reader *
     if (header->version < 3)
         return take_old_preface(tables, header, payload);
     header->filters &= filter_bit(KKZ_FILTER_DEFLATE);
+    header->folded_runs = false;
     if (header->preface_size == 0)
         return NO_FAULT;
     const uint8_t *const bytes = take_bytes(payload, header->preface_size);
@@ -162,9 +166,12 @@ fault kkz_take_preface(block_tables *tables, block_header *header, byte_reader *
     take_fields(tables, header, bytes[0], &in);
     while (in.left > 0 && !in.failed) {
         const uint8_t id = take_byte(&in);
-        if (!kkz_known_filter(id, header->version) || id == KKZ_FILTER_DEFLATE)
+        if (id == FOLDED_RUNS_ID)
+            header->folded_runs = true;
+        else if (kkz_known_filter(id, header->version) && id != KKZ_FILTER_DEFLATE)
+            header->filters |= filter_bit((kkz_filter)id);
+        else
             return (fault){KKZ_UNSUPPORTED, "the unknown filter", id};
-        header->filters |= filter_bit((kkz_filter)id);
     }
     return in.failed ? BAD_PREFACE : NO_FAULT;
 }

@@ -64,8 +64,9 @@ static size_t list_side_streams(side_stream *streams, const block_header *header
     for (size_t i = TEXT_FILTERS; i-- > 0;) {
         const text_filter *const kind = text_filter_at(i);
         for (size_t list = 0; list < kind->lists && filters & filter_bit(text_filter_id(i)); list++)
-            streams[count++] =
-                (side_stream){i, list, kind->detail_max[list], kind->detail_max[list] ? 3 : 2};
+            streams[count++] = (side_stream){
+                i, list, kind->detail_max[list] + (header->folded_runs ? kind->folded_details : 0),
+                kind->detail_max[list] ? 3 : 2};
     }
     return count;
 }

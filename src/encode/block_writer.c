@@ -32,6 +32,7 @@ static void write_tables(block_writer *block, buffer *stored)
                                tables->reference.size > 0 || block->recipe.size > 0 ||
                                (tables->pieces.size > 0 && stored->size < tables->text_size);
     block->header.filters |= kkz_used_text_filters(&tables->side);
+    block->header.folded_runs = kkz_has_folded_runs(&tables->side);
     if (block->header.has_tables) {
         kkz_tables_write(tables, &block->header, &block->payload);
         kkz_buffer_append(&block->payload, stored->data, stored->size);

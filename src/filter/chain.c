@@ -31,6 +31,18 @@ uint32_t kkz_used_text_filters(const chain_side_data *side)
     return filters;
 }
 
+bool kkz_has_folded_runs(const chain_side_data *side)
+{
+    for (size_t i = 0; i < TEXT_FILTERS; i++) {
+        const buffer *const rows = &side->of[i].lists[0];
+        for (size_t k = 0; text_filter_at(i)->folded_details && k < ITEM_COUNT(side_row, *rows);
+             k++)
+            if (ITEMS(side_row, *rows)[k].detail > text_filter_at(i)->detail_max[0])
+                return true;
+    }
+    return false;
+}
+
 bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uint32_t filters,
                      bool forced, uint8_t *bytes, size_t *size)
 {

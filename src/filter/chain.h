@@ -15,6 +15,7 @@ size_t kkz_count_side_rows(const chain_side_data *side);
 
 /* Those that have any side rows. */
 uint32_t kkz_used_text_filters(const chain_side_data *side);
+bool kkz_has_folded_runs(const chain_side_data *side);
 
 /* Turns the next original bytes into text by that set of filters, in place, and sets their new
  * `size`. False if memory ran out. */

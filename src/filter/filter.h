@@ -46,8 +46,10 @@ typedef struct {
     stream (*undo)(const side_data *side, text_state *state, stream *in, uint8_t *space);
     size_t lists;                    /* that it uses */
     uint32_t detail_max[SIDE_LISTS]; /* 0 for a list with no details */
-    bool harmless;                   /* it only takes out padding, and so need not be weighed */
-    uint32_t growth; /* the most that the side rows of its first list make of a byte */
+    uint32_t
+        folded_details; /* those after the first list's, for blocks that announce folded runs */
+    bool harmless;      /* it only takes out padding, and so need not be weighed */
+    uint32_t growth;    /* the most that the side rows of its first list make of a byte */
 } text_filter;
 
 /* The bytes from the front of `in` that lie wholly inside or wholly outside the next side row of

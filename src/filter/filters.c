@@ -1,5 +1,5 @@
 /* The table of filters. */
-#include "filter/base64.h"
+#include "filter/base64/base64.h"
 #include "filter/columns/columns.h"
 #include "filter/fasta/fasta.h"
 #include "filter/fields/fields.h"

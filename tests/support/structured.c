@@ -54,11 +54,12 @@ void add_base64(blob *to, blob bytes, size_t width, const char *line_end)
         uint32_t value = 0;
         for (size_t k = i; k < i + 3; k++)
             value = value << 8 | (k < bytes.size ? bytes.bytes[k] : 0);
-        if (width > 0 && i > 0 && i / 3 * 4 % width == 0)
-            blob_add_text(to, line_end);
-        for (size_t k = 0; k < 4; k++)
+        for (size_t k = 0; k < 4; k++) {
+            if (width > 0 && i + k > 0 && (i / 3 * 4 + k) % width == 0)
+                blob_add_text(to, line_end);
             blob_add_byte(to,
                           i + k <= bytes.size ? (uint8_t)digits[value >> (18 - 6 * k) & 63] : '=');
+        }
     }
 }
 
