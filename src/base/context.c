@@ -143,6 +143,14 @@ static void check_range(context *work, const char *name, uint64_t value, uint64_
                  high);
 }
 
+static void copy_reference(context *work, const kkz_source *given, kkz_source *own)
+{
+    if (given && (!given->read || given->size > KKZ_REFERENCE_MAX))
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "the reference has no read function, or is over 256 GiB");
+    else if (given)
+        *own = *given;
+}
+
 /* A caller built against a later header may set only the fields that this release knows. */
 static void copy_options(context *work, const kkz_options *given)
 {
@@ -168,11 +176,8 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "decoding", work->options.decoding, 1,
                 KKZ_CHECK_EXTRAS | KKZ_IGNORE_TRAILING | KKZ_ONE_ARCHIVE | KKZ_IGNORE_ZEROS |
                     KKZ_WILDCARDS);
-    const kkz_source *const reference = work->options.reference;
-    if (reference && (!reference->read || reference->size > KKZ_REFERENCE_MAX))
-        kkz_fail(work, KKZ_BAD_ARGUMENT, "the reference has no read function, or is over 256 GiB");
-    else if (reference)
-        work->reference = *reference;
+    copy_reference(work, work->options.reference, &work->reference);
+    copy_reference(work, work->options.other_reference, &work->other_reference);
     if (given->allocator && (!given->allocator->allocate || !given->allocator->release)) {
         kkz_fail(work, KKZ_BAD_ARGUMENT, "the allocator lacks a function");
     } else if (given->allocator) {

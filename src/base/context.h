@@ -37,6 +37,7 @@ typedef struct {
     uint64_t small_memory; /* what fits without asking the machine */
     bool consulted;
     kkz_source reference; /* of size 0 if there is none */
+    kkz_source other_reference;
     kkz_allocator hooks;
     const kkz_allocator *allocator; /* NULL or &hooks */
     const kkz_allocator *scratch;   /* for what a decoder holds only while it works on a block */

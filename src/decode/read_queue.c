@@ -148,7 +148,9 @@ static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t origin
 /* The most that a block of this size takes for being part of a patch. */
 static uint64_t patch_need(const read_queue *queue, const block_header *header)
 {
-    const reference_id id = {.size = queue->work->reference.size, .form = REFERENCE_UNWRAPPED};
+    const reference_id id = {
+        .size = max_u64(queue->work->reference.size, queue->work->other_reference.size),
+        .form = REFERENCE_UNWRAPPED};
     const uint64_t prefix = min_u64(id.size + id.size / 2 + 1, PREFIX_MAX);
     return id.size == 0 ? 0
                         : prefix + header->original_size +

@@ -97,19 +97,33 @@ static void prepare_block(pipeline *p, block_writer *block)
         fail_memory_limit(p);
 }
 
+static size_t most_to_sort(const pipeline *p, const block_header *header)
+{
+    const uint64_t most = max_u64(unpacked_size(header), header->original_size);
+    return (size_t)min_u64(most + min_u64(p->sizes.reference, PREFIX_MAX), p->sizes.block_size);
+}
+
+/* A way is gathered before its size is known, so there is always room for that. */
+static bool admit_way(void *user, block_writer *block, uint64_t others)
+{
+    pipeline *const p = user;
+    const size_t most = most_to_sort(p, &block->header);
+    const uint64_t held =
+        held_memory(p, p->copies.window.capacity) +
+        kkz_patching_memory(&p->sizes, min_u64(most + others, PATCHING_COPIES * (uint64_t)most));
+    const bool fits = kkz_write_queue_admit(&p->queue, block, held);
+    if (!fits)
+        fail_memory_limit(p);
+    return fits;
+}
+
 /* The ways to write a block of a patch all need the window, so they are tried here and now. */
 static void write_patch_block(pipeline *p, block_writer *block)
 {
-    const uint64_t most = max_u64(unpacked_size(&block->header), block->header.original_size);
-    block->coding.size =
-        (size_t)min_u64(most + min_u64(p->sizes.reference, PREFIX_MAX), p->sizes.block_size);
-    if (kkz_write_queue_admit(&p->queue, block,
-                              held_memory(p, p->copies.window.capacity) +
-                                  kkz_patching_memory(&p->sizes, block->coding.size)))
+    if (admit_way(p, block, 0))
         kkz_write_patch_block(&p->copies,
-                              (stream){p->blocks.original.data, p->blocks.original.size}, block);
-    else
-        fail_memory_limit(p);
+                              (stream){p->blocks.original.data, p->blocks.original.size},
+                              (patch_budget){admit_way, p}, block);
 }
 
 /* Each stage gives the block its share, and the queue takes it. */
@@ -201,7 +215,7 @@ kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, vo
     if (work->status != KKZ_OK)
         return work->status;
     kkz_write_queue_init(&p->queue, work, &p->sizes, write, user);
-    if (!kkz_fits(work, kkz_least_memory(work, &p->sizes, work->options.size_hint, false)))
+    if (!kkz_fits(work, kkz_starting_memory(work, &p->sizes, work->options.size_hint)))
         fail_memory_limit(p);
     else if (p->sizes.reference > 0 && grow_window(p, p->sizes.reference))
         kkz_copies_load_reference(&p->copies);

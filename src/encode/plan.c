@@ -115,12 +115,11 @@ uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers
                               : 0);
 }
 
-/* The best payload so far, and the original and the recipe that each way is given a copy of. */
-uint64_t kkz_patching_memory(const plan *sizes, uint64_t size)
+uint64_t kkz_patching_memory(const plan *sizes, uint64_t held)
 {
     return sizes->reference == 0
                ? 0
-               : 3 * size + (sizes->unpacks ? kkz_inflating_memory(sizes->reference) : 0);
+               : held + (sizes->unpacks ? kkz_inflating_memory(sizes->reference) : 0);
 }
 
 uint64_t kkz_memory_of_extras(const plan *sizes, uint64_t size)
@@ -141,10 +140,19 @@ uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size,
                                                        sizes->block_size)};
     /* The window grows only while no block needs the room. */
     const uint64_t capacity = kkz_window_capacity(sizes, size);
-    return kkz_reading_memory(sizes, capacity) + others + kkz_patching_memory(sizes, coding.size) +
+    return kkz_reading_memory(sizes, capacity) + others +
+           kkz_patching_memory(sizes, PATCHING_COPIES * (uint64_t)coding.size) +
            max_u64(kkz_block_writer_memory(&coding, work->options.filter,
                                            min_u64(size, sizes->window), 1),
                    kkz_growth_memory(sizes->allocator, capacity));
+}
+
+/* A patch seldom sorts more than a little of its input. */
+uint64_t kkz_starting_memory(const context *work, const plan *sizes, uint64_t size)
+{
+    return sizes->reference == 0
+               ? kkz_least_memory(work, sizes, size, false)
+               : kkz_reading_memory(sizes, sizes->reference + min_u64(size, sizes->window));
 }
 
 kkz_status kkz_compress_memory(uint64_t size, const kkz_options *options, uint64_t *memory)

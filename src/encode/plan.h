@@ -17,9 +17,12 @@ typedef struct {
     extras_plan extras;
 } plan;
 
-/* A block ends once it has this many rows, which leaves room for a step's and the regions'. */
 enum {
-    ROWS_ENOUGH = ROWS_MAX / 16 * 5
+    /* A block ends once it has this many rows, which leaves room for a step's and the regions'. */
+    ROWS_ENOUGH = ROWS_MAX / 16 * 5,
+    /* A patch holds at most so many times what a block may sort: the best payload so far, and the
+     * original and the recipe that each way is given a copy of. */
+    PATCHING_COPIES = 3,
 };
 
 /* Records KKZ_BAD_ARGUMENT if the options do not suit compression. Turns KKZ_FILTER_ALL into
@@ -39,8 +42,8 @@ uint64_t kkz_reading_memory(const plan *sizes, uint64_t capacity);
 /* What the deflate filter holds for `size` bytes of input, with `workers` as for its unpacker. */
 uint64_t kkz_unpacking_memory(const plan *sizes, uint64_t size, uint32_t workers);
 
-/* What a patch holds besides, while it tries the ways to write a block that sorts `size` bytes. */
-uint64_t kkz_patching_memory(const plan *sizes, uint64_t size);
+/* What a patch holds besides, while it has `held` bytes for the ways to write a block. */
+uint64_t kkz_patching_memory(const plan *sizes, uint64_t held);
 
 /* What the parity and the table of members hold for `size` bytes of input. */
 uint64_t kkz_memory_of_extras(const plan *sizes, uint64_t size);
@@ -48,5 +51,8 @@ uint64_t kkz_memory_of_extras(const plan *sizes, uint64_t size);
 /* The least room for arrays with which any input of `size` bytes compresses; or, unless it may be
  * `packed`, any that holds no deflate. */
 uint64_t kkz_least_memory(const context *work, const plan *sizes, uint64_t size, bool packed);
+
+/* Without this much room, a file of `size` bytes is refused before any work. */
+uint64_t kkz_starting_memory(const context *work, const plan *sizes, uint64_t size);
 
 #endif

@@ -74,10 +74,19 @@ static bool is_awaited(const block_writer *block)
     return block->header.last || block->original.size > 0 || block->part.work->reference.size > 0;
 }
 
+/* Its tables have the rows of a text no larger than this, which for a patch is far less than its
+ * own. */
+static uint64_t tabled_size(const block_writer *block)
+{
+    const uint64_t rows =
+        ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
+    return min_u64(unpacked_size(&block->header), 4 * rows + block->coding.size + COMPACT_MAX);
+}
+
 static uint64_t memory_of(const block_writer *block)
 {
     return kkz_block_writer_memory(&block->coding, block->part.work->options.filter,
-                                   unpacked_size(&block->header), block->part.workers);
+                                   tabled_size(block), block->part.workers);
 }
 
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)

@@ -138,17 +138,37 @@ static void open_inflated(reference_reader *reader, const reference_id *id)
     reader->id.text_size = text.size;
 }
 
-kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id)
+static bool is_named_by(reference_reader *reader, const reference_id *id)
 {
-    context *const work = reader->work;
-    const bool sized = work->reference.size == id->size;
+    const bool sized = reader->work->reference.size == id->size;
     const bool open = reader->id.size > 0 && suits(&reader->id, id);
     if (sized && !open && id->form == REFERENCE_INFLATED)
         open_inflated(reader, id);
     else if (sized && !open)
         kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL);
-    if (sized && reader->id.hash == id->hash)
+    return sized && reader->id.hash == id->hash;
+}
+
+static void change_to_other(reference_reader *reader)
+{
+    context *const work = reader->work;
+    const kkz_source other = work->other_reference;
+    work->other_reference = work->reference;
+    work->reference = other;
+    kkz_reference_close(reader);
+    *reader = (reference_reader){.work = work};
+}
+
+kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id)
+{
+    context *const work = reader->work;
+    if (is_named_by(reader, id))
         return work->status;
+    if (work->other_reference.size == id->size) {
+        change_to_other(reader);
+        if (is_named_by(reader, id))
+            return work->status;
+    }
     return kkz_fail(work, KKZ_WRONG_REFERENCE,
                     "is a patch, and needs the reference of %" PRIu64
                     " bytes with the XXH3 %016" PRIx64,

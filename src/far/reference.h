@@ -55,7 +55,7 @@ kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *
 bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id);
 
 /* Opens it in the id's form if need be. Fails with KKZ_WRONG_REFERENCE unless it has this size and
- * hash. */
+ * hash, or the context's other reference has, which then takes its place. */
 kkz_status kkz_reference_expect(reference_reader *reader, const reference_id *id);
 
 /* Gives zeros for what lies outside the text, and after a failure. */

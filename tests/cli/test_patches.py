@@ -7,7 +7,7 @@ import re
 import unittest
 from pathlib import Path
 
-from harness import Case, sample
+from harness import ROOT, Case, sample
 
 
 class Patches(Case):
@@ -65,6 +65,39 @@ class Patches(Case):
         self.assertLess(limit, 60 << 20)
         self.assertTrue(self.kkz("-d", f"-M{limit}", "--patch-from=old", input=patch) == new)
         self.fails(1, "needs .* memory", "-M40M", "--patch-from=old", input=new)
+
+    def test_an_archive_stands_for_its_content(self):
+        self.kkz("data")
+        patch = Path("new.kkz").read_bytes()
+        self.assertEqual(self.kkz("-c", "--verify", "--patch-from=data.kkz", "new"), patch)
+        self.assertEqual(self.shell("gzip <new | kkz --unpack --patch-from <(cat data.kkz)"), patch)
+        for task in "-dc", "--recover", "--range=0:":
+            self.assertTrue(self.kkz(task, "--patch-from=data.kkz", input=patch) == self.new)
+        self.fails(1, "new.kkz: is itself a patch", "-c", "--patch-from=new.kkz", "data")
+        for damaged in self.archive[:-9], self.archive[:999] + b"?!" + self.archive[1001:]:
+            Path("bad.kkz").write_bytes(damaged)
+            for arguments in ["-c", "new"], ["-dc", "new.kkz"]:
+                self.assertEqual(self.fails(3, "bad.kkz: (damaged|truncated)", "--patch-from=bad.kkz", *arguments).stdout, b"")
+
+    def test_a_patch_against_the_bytes_of_an_archive_opens_too(self):
+        """kkz 1.2 made the frozen one of a line and then those bytes."""
+        old = ROOT / "tests/frozen/v3-fields.kkz"
+        frozen = (ROOT / "tests/frozen/v3-patch-of-archive.kkz").read_bytes()
+        joined, content = old.read_bytes() + self.archive, self.kkz("-dc", old)
+        own = self.kkz("--patch-from", old, input=joined)
+        self.assertLess(len(own), len(self.archive) + 400)
+        self.assertTrue(self.kkz("-d", "--patch-from", old, input=frozen + self.kkz("--patch-from", old, input=content) + own) ==
+                        b"a line\n" + old.read_bytes() + content + joined)
+
+    def test_a_small_change_takes_little_memory_and_a_large_one_names_enough(self):
+        self.shell("seq 1000000 >old; sed '500000s/$/x/' old >near; seq 1000000 | rev >far")
+        for name in "near", "far":
+            patch = self.kkz("-2c", "--patch-from=old", name)
+            named = re.search(rb"-M (\d+)M", self.fails(1, "needs", "-2cM1M", "--patch-from=old", name).stderr)[1]
+            limit = int(named) // (2 if name == "near" else 1)
+            self.assertTrue(self.succeeds("/usr/bin/time", "-f%M", "-opeak", "kkz", f"-2cM{limit}M", "--patch-from=old", name) == patch)
+            self.assertLess(int(Path("peak").read_text()), limit << 10)
+        self.fails(1, f"-M {int(named)}M", f"-2cM{int(named) // 2}M", "--patch-from=old", "far")
 
     def test_a_damaged_id_is_damage_and_recovery_goes_on(self):
         patch = bytearray(self.kkz("--patch-from=data", input=self.new[:9000]))

@@ -31,11 +31,14 @@ exit_status conclude(const job *task, kkz_status status)
         advise_repair(task);
     if (task->in->failed || (task->out && task->out->failed))
         return EXIT_TROUBLE;
-    if (status == KKZ_IO && task->reference && task->reference->failed)
-        return EXIT_TROUBLE;
-    if (status == KKZ_WRONG_REFERENCE && task->reference)
-        return complain(task->in->name, "%s; %s is another file", task->error.message,
-                        task->reference->name);
+    if (status == KKZ_IO && task->reference &&
+        (task->reference->file.failed || task->reference->failure != EXIT_OK))
+        return worse(task->reference->failure, EXIT_TROUBLE);
+    if (status == KKZ_WRONG_REFERENCE && task->reference) {
+        complain(task->in->name, "%s; %s is another file", task->error.message,
+                 task->reference->file.name);
+        return worse(complain_of_reference(task->reference), EXIT_TROUBLE);
+    }
     if (status == KKZ_WRONG_REFERENCE)
         return complain(task->in->name, "%s; name it with --patch-from", task->error.message);
     if (status == KKZ_MEMORY_LIMIT || status == KKZ_OUT_OF_MEMORY)

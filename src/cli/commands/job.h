@@ -4,13 +4,14 @@
 
 #include "cli/files/ahead.h"
 #include "cli/files/output.h"
+#include "cli/files/reference.h"
 
 typedef struct {
     const settings *asked;
     input *in;
-    const input *reference;     /* or NULL */
-    const early_archive *early; /* or NULL */
-    output *out;                /* NULL for the operations that write nothing, or only a report */
+    const reference_file *reference; /* or NULL */
+    const early_archive *early;      /* or NULL */
+    output *out; /* NULL for the operations that write nothing, or only a report */
     kkz_options library;
     kkz_error error;
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */

@@ -37,7 +37,7 @@ static const char *objection_to(const settings *asked, const char *path)
 
 static bool is_reference(const batch *run, const struct stat *status)
 {
-    return run->reference.name && same_file(&run->reference.status, status);
+    return run->reference.file.name && same_file(&run->reference.file.status, status);
 }
 
 static bool suits_output(const batch *run, const output *out)
@@ -147,11 +147,11 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     forget_early_access(run->early, in);
     if (is_reference(run, &in->status) && (run->asked->remove || !S_ISREG(in->status.st_mode)))
         return complain(in->name, "is also the reference, which must be kept and read apart");
-    if (run->reference.name) {
-        task.reference = &run->reference;
-        task.library.reference = &run->reference_source;
-    }
     exit_status result = refuse_foreign(run->asked, in);
+    if (result == EXIT_OK && run->reference.file.name) {
+        task.reference = &run->reference;
+        result = use_reference(&run->reference, in, &task.library);
+    }
     if (result != EXIT_OK || !open_output(run, &task, &own, name))
         return worse(result, EXIT_TROUBLE);
     result = run_job(&task);
@@ -173,15 +173,8 @@ static exit_status process_input(batch *run, input *in, bool *usable)
 
 bool start_files(batch *run)
 {
-    input *const in = &run->reference;
-    if (!run->asked->reference || run->asked->task == LIST)
-        return true;
-    if (!input_open(in, run->asked->reference, false))
-        return false;
-    if (!S_ISDIR(in->status.st_mode))
-        return input_as_source(in, &run->reference_source);
-    complain(in->name, "is a directory, and a reference is one file; use a tar of it");
-    return false;
+    return !run->asked->reference || run->asked->task == LIST ||
+           reference_open(&run->reference, run->asked);
 }
 
 exit_status process_file(batch *run, const char *path, bool found)
@@ -213,8 +206,7 @@ exit_status process_file(batch *run, const char *path, bool found)
 exit_status finish_files(batch *run)
 {
     free(run->converted.files);
-    if (run->reference.name)
-        input_close(&run->reference);
+    reference_close(&run->reference);
     if (!run->sharing)
         return EXIT_OK;
     if (!run->spoiled)

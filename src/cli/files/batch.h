@@ -5,12 +5,12 @@
 #include "cli/files/ahead.h"
 #include "cli/files/made.h"
 #include "cli/files/output.h"
+#include "cli/files/reference.h"
 
 typedef struct {
     const settings *asked;
-    output shared;   /* the one -o of several inputs */
-    input reference; /* of a patch; its name is NULL if there is none */
-    kkz_source reference_source;
+    output shared; /* the one -o of several inputs */
+    reference_file reference;
     const early_archive *early; /* of the next input, or NULL */
     made_files converted;
     bool sharing;

@@ -32,6 +32,7 @@ typedef struct {
     const block_writer *bare; /* what every way starts from */
     stream original;
     const level *quick;
+    patch_budget budget;
     uint64_t progress; /* for the first that is written in earnest */
     block_writer best;
 } patcher;
@@ -111,13 +112,30 @@ static block_writer with_copies(const patcher *p, copy_style style)
     return block;
 }
 
+/* Sets the block's workers and its form, by the bytes that it really has to sort. The ways that
+ * wait meanwhile have about as many far copies and diffs as it has. */
+static bool admit(const patcher *p, block_writer *block)
+{
+    const level *const effort = block->coding.effort;
+    const size_t size = block->novel.size + block->diffs.size + block->recipe.size;
+    const uint64_t held = p->best.payload.capacity + block->original.capacity +
+                          block->recipe.capacity +
+                          3 * (block->tables.pieces.capacity + block->diffs.capacity);
+    block->coding.size = min_size(max_size(size, block->recipe.size ? block->original.size : 0),
+                                  p->stage->sizes->block_size);
+    block->coding.effort = effort < p->stage->sizes->effort ? effort : p->stage->sizes->effort;
+    const bool fits = p->budget.admit(p->budget.user, block, held);
+    block->coding.effort = effort;
+    return fits;
+}
+
 /* Returns the size of the payload, or SIZE_MAX if the block cannot be written so. */
 static size_t write(const patcher *p, block_writer *block)
 {
     context *const work = p->stage->work;
     if (kkz_block_lacks_memory(block))
         kkz_check(work, KKZ_OUT_OF_MEMORY);
-    if (work->status != KKZ_OK || !block->novel.data)
+    if (work->status != KKZ_OK || !block->novel.data || !admit(p, block))
         return SIZE_MAX;
     const kkz_status status = kkz_write_block(block);
     kkz_check(work, status == KKZ_CORRUPT ? KKZ_OK : status);
@@ -178,7 +196,7 @@ static bool is_unrelated(const patcher *p)
     const block_tables *const tables = &block.tables;
     gather(p, true, &block);
     bool unrelated = block.novel.data && !kkz_block_lacks_memory(&block) &&
-                     tables->prefix_size >= tables->reference.text_size;
+                     tables->prefix_size >= tables->reference.text_size && admit(p, &block);
     if (unrelated) {
         estimator meter = new_estimator(block.part);
         stream novel = {block.novel.data, block.novel.size};
@@ -369,13 +387,14 @@ static void leave_packed(patcher *p)
     p->best.text_replaced = true;
 }
 
-void kkz_write_patch_block(copy_stage *s, stream original, block_writer *block)
+void kkz_write_patch_block(copy_stage *s, stream original, patch_budget budget, block_writer *block)
 {
     const level *const quick = kkz_level(TRIAL_LEVEL);
     patcher p = {s,
                  block,
                  original,
                  quick < s->sizes->effort ? quick : s->sizes->effort,
+                 budget,
                  block->part.progress,
                  {.part = block->part}};
     if (kkz_check(s->work, kkz_block_lacks_memory(block) ? KKZ_OUT_OF_MEMORY : KKZ_OK) != KKZ_OK)
