@@ -115,6 +115,19 @@ typedef struct kkz_z_estimate {
 KKZ_API kkz_status kkz_estimate_z(const kkz_z_request *request, kkz_z_estimate *result,
                                   const kkz_options *options);
 
+/* ---- Sequences ---- */
+
+/* Writes the residues of FASTA, FASTQ, GenBank, EMBL or bare sequence, in upper case; used as the
+ * streams of kkz.h are. Anything else is KKZ_CORRUPT, and the error names its line. */
+typedef struct kkz_residue_reader kkz_residue_reader;
+
+KKZ_API kkz_status kkz_residue_reader_create(kkz_residue_reader **reader, kkz_write_fn write,
+                                             void *user, const kkz_options *options);
+KKZ_API kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const void *data,
+                                            size_t size);
+KKZ_API kkz_status kkz_residue_reader_finish(kkz_residue_reader *reader);
+KKZ_API void kkz_residue_reader_destroy(kkz_residue_reader *reader);
+
 /* ---- Arrays ---- */
 
 /* Each is NULL or has room for `size` entries of kkz_index_size(size) bytes, and is filled in text

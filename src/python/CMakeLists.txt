@@ -4,7 +4,7 @@ find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 file(GLOB sources CONFIGURE_DEPENDS extension/*.c)
 Python3_add_library(kkz_python MODULE ${sources})
 target_include_directories(kkz_python PRIVATE ..)
-target_link_libraries(kkz_python PRIVATE kkz_static)
+target_link_libraries(kkz_python PRIVATE kkz_static PkgConfig::KKZ_DEPENDENCIES)
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
     target_link_options(kkz_python PRIVATE LINKER:--exclude-libs,ALL) # another libkkz may be loaded
 endif()

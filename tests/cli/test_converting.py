@@ -41,7 +41,8 @@ class Converting(Case):
         for suffix, packer in PACKERS.items():
             member = self.shell(f"{packer} <data")
             cases = [member + bytes(len(member) | 1) + member]
-            cases += [member + bytes(3)] * (suffix != "gz") + [member + bytes(18), member + bytes(4)] * (suffix in ("lzma", "zst"))
+            cases += [member + bytes(3)] * (suffix != "gz")
+            cases += [member + bytes(18), member + bytes(4)] * (suffix in ("lzma", "zst"))
             cases += [member[:5] + bytes(len(member) - 5)] * (suffix == "lzma")
             for damaged in cases:
                 Path(f"old.{suffix}").write_bytes(damaged)

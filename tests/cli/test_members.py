@@ -158,8 +158,8 @@ class Members(Case):
         for tar in first + second, first[:2048] + second[:2560], (first[:2048] + second)[:10240]:
             for archive in archive_of(tar), archive_of(tar, "--seekable"):
                 offset = tar.index(b"b\0\0\0\0\0")
-                self.assertEqual(self.fails(0, f"end mark, at offset {offset}; .*--ignore-zeros", "--members", input=archive).stdout,
-                                 b"a\n")
+                warning = f"end mark, at offset {offset}; .*--ignore-zeros"
+                self.assertEqual(self.fails(0, warning, "--members", input=archive).stdout, b"a\n")
                 self.fails(1, "(?s)--ignore-zeros.*no member 'b'", "--member=b", input=archive)
                 self.assertEqual(self.kkz("--members", "--ignore-zeros", input=archive), b"a\nb\nc\n")
                 self.assertEqual(self.extracted(archive, "b", "c", options=["--ignore-zeros"]), {"b": b"2", "c": b"1"})

@@ -95,7 +95,7 @@ class Patches(Case):
             patch = self.kkz("-2c", "--patch-from=old", name)
             named = re.search(rb"-M (\d+)M", self.fails(1, "needs", "-2cM1M", "--patch-from=old", name).stderr)[1]
             limit = int(named) // (2 if name == "near" else 1)
-            self.assertTrue(self.succeeds("/usr/bin/time", "-f%M", "-opeak", "kkz", f"-2cM{limit}M", "--patch-from=old", name) == patch)
+            self.assertTrue(self.shell(f"/usr/bin/time -f%M -opeak kkz -2cM{limit}M --patch-from=old {name}") == patch)
             self.assertLess(int(Path("peak").read_text()), limit << 10)
         self.fails(1, f"-M {int(named)}M", f"-2cM{int(named) // 2}M", "--patch-from=old", "far")
 

@@ -18,14 +18,16 @@ PARTLY_RAW = """test_decompress_good_input test_decompress_incomplete_input test
 
 
 class AnyCheck:
-    """Which of xz's checks a stream has is no question for kkz."""
+    """The suite's .lzma and raw streams have no check, and here they are archives like any other."""
 
     def __eq__(self, other):
-        return True
+        return other != lzma.CHECK_UNKNOWN
 
 
 class Decompressor(kkz.KKZDecompressor):
-    check = AnyCheck()
+    @property
+    def check(self):
+        return AnyCheck() if super().check == lzma.CHECK_CRC64 else super().check
 
 
 def with_keywords(function, change):

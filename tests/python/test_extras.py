@@ -48,3 +48,12 @@ class Extras(Case):
         closed = io.BytesIO()
         closed.close()
         self.assertRaisesRegex(ValueError, "closed", kkz.repair, kkz.compress(b"abc", parity=5), closed)
+
+    def test_joined_tars_warn_and_names_may_be_patterns(self):
+        archive = kkz.compress(self.shell("cp data b.c; tar -c data; tar -c b.c"))
+        with self.assertWarnsRegex(UserWarning, "ignore_zeros=True"):
+            self.assertEqual([member.name for member in kkz.members(archive)], ["data"])
+        self.assertEqual([member.name for member in kkz.members(archive, ignore_zeros=True)], ["data", "b.c"])
+        self.assertRaises(kkz.MissingMemberError, kkz.extract_members, archive, "*.c", ignore_zeros=True)
+        self.assertEqual(self.succeeds("tar", "-t", input=kkz.extract_members(archive, "*.c", ignore_zeros=True, wildcards=True)),
+                         b"b.c\n")

@@ -2,7 +2,6 @@
 
 #include "cli/commands/notices.h"
 #include "cli/files/foreign.h"
-#include "cli/files/sequence.h"
 #include "cli/reports/messages.h"
 
 enum {
@@ -10,11 +9,10 @@ enum {
 };
 
 typedef struct {
-    const job *task;
     text_fn take;
     void *user;
-    sequence_reader sequence;
-    exit_status result;
+    kkz_residue_reader *sequence; /* or NULL */
+    exit_status result;           /* of `take` */
 } content_reader;
 
 static exit_status check_packing(const job *task, const packing *format)
@@ -46,44 +44,49 @@ exit_status find_content(const job *task, const packing **format)
     return check_packing(task, found) == EXIT_OK ? EXIT_OK : EXIT_BAD_DATA;
 }
 
-static exit_status pass_on(content_reader *r, const uint8_t *bytes, size_t size)
+static int take_text(void *user, const void *data, size_t size)
 {
-    if (!*r->sequence.fault)
-        return r->take(r->user, bytes, size);
-    complain(r->task->in->name, "not sequence: %s", r->sequence.fault);
-    return EXIT_BAD_DATA;
-}
-
-static int take_content(void *user, const void *data, size_t size)
-{
-    static uint8_t residues[PORTION + KEYWORD_SIZE];
     content_reader *const r = user;
     for (size_t done = 0, count; done < size && r->result == EXIT_OK; done += count) {
-        const uint8_t *const bytes = (const uint8_t *)data + done;
         count = size - done < PORTION ? size - done : PORTION;
-        r->result = r->task->asked->fasta
-                        ? pass_on(r, residues, read_sequence(&r->sequence, bytes, count, residues))
-                        : pass_on(r, bytes, count);
+        r->result = r->take(r->user, (const uint8_t *)data + done, count);
     }
     return r->result != EXIT_OK;
 }
 
+static int take_content(void *user, const void *data, size_t size)
+{
+    content_reader *const r = user;
+    return r->sequence ? kkz_residue_reader_write(r->sequence, data, size) != KKZ_OK
+                       : take_text(r, data, size);
+}
+
 exit_status read_content(job *task, const packing *format, text_fn take, void *user)
 {
-    content_reader r = {.task = task, .take = take, .user = user};
-    kkz_options options = with_notices(task);
+    content_reader r = {.take = take, .user = user};
+    kkz_error refusal;
+    kkz_options options = KKZ_OPTIONS_INIT;
+    options.error = &refusal;
+    kkz_status sequence = task->asked->fasta
+                              ? kkz_residue_reader_create(&r.sequence, take_text, &r, &options)
+                              : KKZ_OK;
     kkz_status status = KKZ_OK;
-    uint8_t last[2 * KEYWORD_SIZE];
+    options = with_notices(task);
     options.progress = NULL;
     task->need_may_grow = format != NULL;
-    if (format)
+    if (sequence == KKZ_OK && format)
         status = unpack(format, task->in, take_content, &r, &options);
-    else
+    else if (sequence == KKZ_OK)
         input_feed(task->in, take_content, &r);
+    if (r.sequence)
+        sequence = status == KKZ_OK && !task->in->failed
+                       ? kkz_residue_reader_finish(r.sequence)
+                       : kkz_residue_reader_write(r.sequence, NULL, 0);
+    kkz_residue_reader_destroy(r.sequence);
     if (r.result == EXIT_OK)
-        r.result = conclude(task, status);
+        r.result = sequence == KKZ_OK
+                       ? conclude(task, status)
+                       : complain_of_status(task->in->name, sequence, &refusal, false);
     task->need_may_grow = false;
-    if (r.result == EXIT_OK && task->asked->fasta)
-        return pass_on(&r, last, end_sequence(&r.sequence, last));
     return r.result;
 }

@@ -6,6 +6,13 @@ static int is_cancelled(void *user, uint64_t done)
     return atomic_load(&((job *)user)->cancelled);
 }
 
+static void keep_notice(void *user, kkz_notice notice, uint64_t offset, uint64_t size)
+{
+    (void)offset;
+    (void)size;
+    ((job *)user)->notices |= UINT32_C(1) << notice;
+}
+
 static int to_filter(PyObject *name, void *result)
 {
     for (kkz_filter id = KKZ_FILTER_AUTO; PyUnicode_Check(name) && kkz_filter_name(id); id++) {
@@ -27,19 +34,21 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     int mapped;
     unsigned int parity;
     int seekable;
-    int ignores_trailing;
-    int one_archive;
+    unsigned int decoding;
     job *const work = (job *)PyType_GenericAlloc(type, 0);
     if (!work)
         return NULL;
     kkz_options *const options = &work->options;
-    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*Ippp", &level, &threads, to_filter,
+    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*y*IpI", &level, &threads, to_filter,
                           &options->filter, &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped,
-                          &work->reference, &parity, &seekable, &ignores_trailing, &one_archive)) {
+                          &work->references[0], &work->references[1], &parity, &seekable,
+                          &decoding)) {
         Py_DECREF(work);
         return NULL;
     }
-    work->source = kkz_buffer_source(work->reference.buf, (size_t)work->reference.len);
+    for (size_t i = 0; i < 2; i++)
+        work->sources[i] =
+            kkz_buffer_source(work->references[i].buf, (size_t)work->references[i].len);
     options->struct_size = sizeof *options;
     options->level = level;
     options->threads = threads;
@@ -50,9 +59,11 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     options->mapped_text = mapped != 0;
     options->parity = parity;
     options->seekable = seekable != 0;
-    options->decoding =
-        (ignores_trailing ? KKZ_IGNORE_TRAILING : 0U) | (one_archive ? KKZ_ONE_ARCHIVE : 0U);
-    options->reference = &work->source;
+    options->decoding = decoding;
+    options->reference = &work->sources[0];
+    options->other_reference = &work->sources[1];
+    options->notice = keep_notice;
+    options->notice_user = work;
     options->error = &work->error;
     options->progress = is_cancelled;
     options->progress_user = work;
@@ -68,7 +79,8 @@ void free_object(PyObject *object)
 
 static void free_job(PyObject *self)
 {
-    PyBuffer_Release(&((job *)self)->reference);
+    PyBuffer_Release(&((job *)self)->references[0]);
+    PyBuffer_Release(&((job *)self)->references[1]);
     free_object(self);
 }
 
@@ -76,10 +88,18 @@ static PyObject *cancel(PyObject *self, PyObject *unused)
 {
     (void)unused;
     atomic_store(&((job *)self)->cancelled, true);
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
-static PyMethodDef methods[] = {{"cancel", cancel, METH_NOARGS, NULL}, {NULL, NULL, 0, NULL}};
+static PyObject *list_notices(PyObject *self, PyObject *unused)
+{
+    (void)unused;
+    return PyLong_FromUnsignedLong(((job *)self)->notices);
+}
+
+static PyMethodDef methods[] = {{"cancel", cancel, METH_NOARGS, NULL},
+                                {"notices", list_notices, METH_NOARGS, NULL},
+                                {NULL, NULL, 0, NULL}};
 
 static PyType_Slot slots[] = {{Py_tp_new, SLOT(make_job)},
                               {Py_tp_dealloc, SLOT(free_job)},

@@ -10,12 +10,16 @@ static PyMethodDef functions[] = {
     {"measure", measure, METH_VARARGS, NULL},
     {"estimate", estimate, METH_VARARGS, NULL},
     {"factorize", factorize, METH_VARARGS, NULL},
+    {"unpack_zstd", unpack_zstd, METH_VARARGS, NULL},
+    {"default_memory_limit", default_memory_limit, METH_NOARGS, NULL},
+    {"keeping_action", keeping_action, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 
 static int fill(PyObject *module)
 {
-    PyType_Spec *const specs[] = {&job_spec, &encoder_spec, &puller_spec, &reader_spec};
+    PyType_Spec *const specs[] = {&job_spec, &encoder_spec, &puller_spec, &reader_spec,
+                                  &residues_spec};
     for (size_t i = 0; i < sizeof specs / sizeof(PyType_Spec *); i++) {
         PyObject *const type = PyType_FromSpec(specs[i]);
         const int result = type ? PyModule_AddType(module, (PyTypeObject *)type) : -1;

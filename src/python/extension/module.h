@@ -7,6 +7,12 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+/* From Python 3.12 these take no reference, though the limited API of 3.11 needs one. */
+#undef Py_RETURN_NONE
+#undef Py_RETURN_TRUE
+#undef Py_RETURN_FALSE
+#undef Py_RETURN_NOTIMPLEMENTED
+
 #include "kkz_lz77.h"
 
 #include <stdatomic.h>
@@ -23,8 +29,9 @@ typedef struct {
     PyObject head;
     kkz_options options;
     kkz_error error;
-    kkz_source source;
-    Py_buffer reference;
+    kkz_source sources[2]; /* the reference, and the other */
+    Py_buffer references[2];
+    uint32_t notices; /* bit N is set if the kkz_notice N has been given */
     atomic_bool cancelled;
     bool busy;
     PyThreadState *released; /* while it is busy */
@@ -34,6 +41,7 @@ extern PyType_Spec job_spec;
 extern PyType_Spec encoder_spec;
 extern PyType_Spec puller_spec;
 extern PyType_Spec reader_spec;
+extern PyType_Spec residues_spec;
 
 /* For "O&": takes a Job, and borrows it. */
 int to_job(PyObject *object, void *result);
@@ -73,5 +81,8 @@ PyObject *extract_members(PyObject *module, PyObject *arguments);
 PyObject *measure(PyObject *module, PyObject *arguments);
 PyObject *estimate(PyObject *module, PyObject *arguments);
 PyObject *factorize(PyObject *module, PyObject *arguments);
+PyObject *unpack_zstd(PyObject *module, PyObject *arguments);
+PyObject *default_memory_limit(PyObject *module, PyObject *unused);
+PyObject *keeping_action(PyObject *module, PyObject *arguments);
 
 #endif

@@ -5,8 +5,8 @@ from ._errors import (BadTarError, CorruptError, ForeignError, KKZError, MemoryL
 from ._extras import Member, extract_members, members, repair
 from ._file import KKZFile, open
 from ._incremental import KKZCompressor, KKZDecompressor
-from ._keywords import (CHECK_CRC32, CHECK_CRC64, CHECK_NONE, CHECK_SHA256, FORMAT_AUTO, FORMAT_XZ, PRESET_DEFAULT,
-                        PRESET_EXTREME)
+from ._keywords import (CHECK_CRC32, CHECK_CRC64, CHECK_ID_MAX, CHECK_NONE, CHECK_SHA256, CHECK_UNKNOWN, FORMAT_AUTO,
+                        FORMAT_XZ, PRESET_DEFAULT, PRESET_EXTREME)
 from ._kkz import version as __version__
 from ._measures import AllMeasures, Estimate, Measures, estimate, factorize, measure
 
@@ -15,5 +15,5 @@ __all__ = [
     "MemoryLimitError", "MissingMemberError", "OutputLimitError", "TruncatedError", "UnsupportedError", "WrongReferenceError",
     "__version__", "compress", "decompress", "estimate", "extract_members", "factorize", "measure", "members", "open", "repair",
     "KKZCompressor", "KKZDecompressor", "CHECK_CRC32", "CHECK_CRC64", "CHECK_NONE", "CHECK_SHA256", "FORMAT_AUTO", "FORMAT_XZ",
-    "PRESET_DEFAULT", "PRESET_EXTREME",
+    "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN",
 ]

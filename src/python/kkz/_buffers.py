@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from . import _kkz
 from ._errors import OutputLimitError
-from ._jobs import bytes_of, interruptibly
+from ._jobs import MAGIC, bytes_of, interruptibly
 from ._keywords import Reading, Writing, reading_job, refuse_unknown, writing_job
 from ._reading import Original
 
@@ -23,7 +23,7 @@ def compress(data: ReadableBuffer, compresslevel: int | None = None, **keywords:
     sizes in bytes. Those of lzma, bz2 and gzip are taken too."""
     refuse_unknown(keywords, Writing.__annotations__)
     view = bytes_of(data)
-    job, reference_size = writing_job(compresslevel, keywords)
+    job, reference_size = writing_job(compresslevel, keywords, of_archive=view[:len(MAGIC)] == MAGIC)
     return interruptibly(job, len(view) + reference_size, lambda: _kkz.compress(job, view))
 
 

@@ -1,4 +1,5 @@
 """An exception for each way in which the library fails."""
+MEMORY_LIMIT, TRUNCATED, CORRUPT = 3, 9, 10  # of kkz_status
 
 
 class KKZError(Exception):

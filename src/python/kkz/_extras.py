@@ -7,12 +7,13 @@ import mmap
 import os
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, TYPE_CHECKING, NamedTuple, TypeAlias, cast, overload
 
 from . import _kkz
 from ._errors import MissingMemberError
-from ._jobs import Reference, bytes_of, make_job
+from ._jobs import IGNORE_ZEROS, WILDCARDS, Reference, bytes_of, make_job
 from ._streams import read_at, write_all
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 Source: TypeAlias = "ReadableBuffer | str | os.PathLike[str] | IO[bytes]"
 Output: TypeAlias = "str | os.PathLike[str] | IO[bytes]"
 Take: TypeAlias = Callable[[bytes], object]
+
+WARNINGS = {3: "more follows the tar's end mark; if tars were joined, use ignore_zeros=True",  # by kkz_notice
+            4: "the archive is cut or damaged, so any members after that place are missing"}
 
 
 class Member(NamedTuple):
@@ -54,6 +58,12 @@ def opened(archive: Source) -> Iterator[tuple[Callable[[int, int], bytes], int]]
         start = file.tell()
         file.seek(0, io.SEEK_END)
         yield lambda size, offset: read_at(file, start + offset, size), file.tell() - start
+
+
+def warn_of_notices(job: _kkz.Job) -> None:
+    for notice, text in WARNINGS.items():
+        if job.notices() >> notice & 1:
+            warnings.warn(text, stacklevel=3)
 
 
 def deliver(output: Output | None, produce: Callable[[Take], None]) -> bytes | None:
@@ -99,35 +109,41 @@ def repair(archive: Source, output: Output | None = None, *, threads: int | None
 
 
 def members(archive: Source, *, threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
-            output_limit: int | None = None) -> list[Member]:
-    """Lists the tar that an archive holds: at once if it was made with `seekable=True`, else by decoding it."""
-    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit)
+            output_limit: int | None = None, ignore_zeros: bool = False) -> list[Member]:
+    """Lists the tar that an archive holds: at once if it was made with `seekable=True`, else by decoding it.
+
+    With `ignore_zeros` it goes on past the end mark, through any tars that were joined."""
+    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit,
+                   decoding=IGNORE_ZEROS * bool(ignore_zeros))
     found: list[Member] = []
     with opened(archive) as (fetch, size):
         _kkz.list_members(job, fetch, size,
                           lambda name, link, *rest: found.append(Member(os.fsdecode(name), os.fsdecode(link), *rest)))
+    warn_of_notices(job)
     return found
 
 
 @overload
 def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: None = None, *,
                     threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
-                    output_limit: int | None = None) -> bytes:
+                    output_limit: int | None = None, ignore_zeros: bool = False, wildcards: bool = False) -> bytes:
     ...
 
 
 @overload
 def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: Output, *,
                     threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
-                    output_limit: int | None = None) -> None:
+                    output_limit: int | None = None, ignore_zeros: bool = False, wildcards: bool = False) -> None:
     ...
 
 
 def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes], output: Output | None = None, *,
                     threads: int | None = None, patch_from: Reference = None, memory_limit: int | None = None,
-                    output_limit: int | None = None) -> bytes | None:
-    """Makes a tar of just those members, and all below any folder among them. The rest is as for `repair`."""
-    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit)
+                    output_limit: int | None = None, ignore_zeros: bool = False, wildcards: bool = False) -> bytes | None:
+    """Makes a tar of just those members, and all below any folder among them. With `wildcards`, a name that no member has
+    is a pattern. The rest is as for `members` and `repair`."""
+    job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit,
+                   decoding=IGNORE_ZEROS * bool(ignore_zeros) | WILDCARDS * bool(wildcards))
     wanted = tuple(map(os.fsencode, [names] if isinstance(names, (str, bytes, os.PathLike)) else names))
 
     def produce(take: Take) -> None:
@@ -136,4 +152,7 @@ def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes],
             raise MissingMemberError(f"the tar has no member {', '.join(missing)}")
 
     with opened(archive) as (fetch, size):
-        return deliver(output, produce)
+        try:
+            return deliver(output, produce)
+        finally:
+            warn_of_notices(job)

@@ -9,7 +9,7 @@ import threading
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, Literal, TypeAlias, TypeVar, Unpack, cast, overload
 
-from ._keywords import WRITING_ONLY, Either, reading_job, refuse_unknown, writing_job
+from ._keywords import WRITING_ONLY, Either, reading_job, refuse_unknown
 from ._process import open_writers, signals_held
 from ._reading import Original
 from ._writing import Archive
@@ -67,7 +67,7 @@ class KKZFile(io.BufferedIOBase):
 
     def _start_writing(self, target: File | None, mode: str, compresslevel: int | None, keywords: Either) -> None:
         """Bad options must not cost a file its contents."""
-        writer, reference = Archive(*writing_job(compresslevel, keywords)), keywords.get("patch_from")
+        writer, reference = Archive(compresslevel, keywords), keywords.get("patch_from")
         if isinstance(target, (str, bytes, os.PathLike)) and isinstance(reference, (str, os.PathLike)) \
                 and os.path.exists(target) and os.path.samefile(target, reference):
             raise ValueError("the file is the reference, which a patch cannot do without")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn, Unpack
 
 from ._jobs import bytes_of
-from ._keywords import Reading, Writing, reading_job, refuse_unknown, writing_job
+from ._keywords import CHECK_CRC64, CHECK_UNKNOWN, Reading, Writing, reading_job, refuse_unknown
 from ._kkz import Puller
 from ._writing import Archive
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 PORTION = 1 << 18
+HEADER_SIZE = 16
 
 
 class Unpicklable:
@@ -29,7 +30,7 @@ class KKZCompressor(Unpicklable):
     def __init__(self, compresslevel: int | None = None, **keywords: Unpack[Writing]) -> None:
         refuse_unknown(keywords, Writing.__annotations__)
         self._lock = threading.Lock()
-        self._archive: Archive | None = Archive(*writing_job(compresslevel, keywords))
+        self._archive: Archive | None = Archive(compresslevel, keywords)
         self._ready = io.BytesIO()
 
     def _unfinished(self) -> Archive:
@@ -71,6 +72,12 @@ class KKZDecompressor(Unpicklable):
         self._pulled = b""  # the last that the puller was given
         self._output = bytearray()  # a byte more than was asked for shows that the end has not come
         self._room = memoryview(bytearray(PORTION))
+        self._taken = 0  # by calls that found no fault
+
+    @property
+    def check(self) -> int:
+        """CHECK_UNKNOWN until a header has come. Then CHECK_CRC64, which is lzma's nearest to kkz's 64 bits of XXH3."""
+        return CHECK_CRC64 if self._taken >= HEADER_SIZE else CHECK_UNKNOWN
 
     @property
     def eof(self) -> bool:
@@ -115,6 +122,7 @@ class KKZDecompressor(Unpicklable):
                     self._decode(self._puller, PORTION if most < 0 else most + 1 - len(self._output))
             except Starved:
                 pass
+            self._taken += len(view)
             count = len(self._output) if most < 0 else most
             result = bytes(memoryview(self._output)[:count])
             del self._output[:count]

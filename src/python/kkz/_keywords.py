@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from ._errors import KKZError
-from ._jobs import Reference, load_reference, make_job
+from ._jobs import IGNORE_TRAILING, ONE_ARCHIVE, Reference, content_of, load_reference, make_job
 from ._kkz import Job
 
 # lzma's values.
 FORMAT_AUTO, FORMAT_XZ = 0, 1
 CHECK_NONE, CHECK_CRC32, CHECK_CRC64, CHECK_SHA256 = 0, 1, 4, 10
+CHECK_ID_MAX, CHECK_UNKNOWN = 15, 16
 PRESET_DEFAULT, PRESET_EXTREME = 6, 1 << 31
 UNSET = -1  # lzma's default check, and zlib's default level
 
@@ -83,16 +84,19 @@ def chosen_level(level: int | None, preset: int | None, compresslevel: int | Non
     return level
 
 
-def writing_job(compresslevel: int | None, given: Writing) -> tuple[Job, int]:
-    """Also returns the size of the reference. An archive always has its own checksums, and never a time."""
+def writing_job(compresslevel: int | None, given: Writing, of_archive: bool = False) -> tuple[Job, int]:
+    """Also returns the size of the reference. An archive always has its own checksums, and never a time.
+
+    An input that is an archive has more in common with the bytes of another than with its content."""
     refuse_other_formats(given.get("format"), given.get("filters"), (FORMAT_XZ,))
     if operator.index(given.get("check", UNSET)) not in (UNSET, CHECK_NONE, CHECK_CRC32, CHECK_CRC64, CHECK_SHA256):
         raise KKZError(f"there is no check {given['check']}")
     reference = load_reference(given.get("patch_from"))
+    reference = reference if of_archive else content_of(reference, given.get("memory_limit"))
     return make_job(level=chosen_level(given.get("level"), given.get("preset"), compresslevel), threads=given.get("threads"),
                     filter=given.get("filter", "auto"), window=given.get("window"), block_size=given.get("block_size"),
                     memory_limit=given.get("memory_limit"), patch_from=reference, parity=given.get("parity", 0),
-                    seekable=given.get("seekable", False)), len(reference)
+                    seekable=given.get("seekable", False), writes=True), len(reference)
 
 
 def reading_job(format: int | None, memlimit: int | None, filters: Sequence[object] | None, given: Reading,
@@ -102,4 +106,4 @@ def reading_job(format: int | None, memlimit: int | None, filters: Sequence[obje
         raise ValueError("give only one of memory_limit and memlimit")
     return make_job(threads=given.get("threads"), patch_from=given.get("patch_from"), output_limit=given.get("output_limit"),
                     memory_limit=given.get("memory_limit") if memlimit is None else memlimit,
-                    ignore_trailing=given.get("ignore_trailing", False), one_archive=one_archive)
+                    decoding=IGNORE_TRAILING * bool(given.get("ignore_trailing")) | ONE_ARCHIVE * one_archive)

@@ -15,6 +15,8 @@ from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import Protocol
 
+from ._kkz import keeping_action
+
 HELD = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM)
 
 
@@ -37,12 +39,13 @@ def signals_held() -> Iterator[None]:
             for number in HELD:
                 if callable(handler := signal.getsignal(number)):
                     handlers[number] = handler
-                    signal.signal(number, note)
+                    keeping_action(signal.signal, number, note)
         yield
     finally:
         holding = False
         for held, own in handlers.items():
-            signal.signal(held, own)
+            if signal.getsignal(held) is note:  # else a handler has chosen another
+                keeping_action(signal.signal, held, own)
         for held, frame in list(waiting.items()):
             handlers[held](held, frame)
 

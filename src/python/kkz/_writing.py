@@ -6,7 +6,8 @@ from typing import IO, TYPE_CHECKING
 
 from ._errors import KKZError
 from ._jobs import QUICK_SIZE, bytes_of, interruptibly
-from ._kkz import Encoder, Job
+from ._keywords import Writing, writing_job
+from ._kkz import Encoder
 from ._process import signals_held
 from ._streams import write_all
 
@@ -14,13 +15,17 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 PORTION = 1 << 20
+STEPS = 16  # in a block: what is gathered is at most one, so that small blocks come out as they fill
 
 
 class Archive:
     """Gathers small writes, and passes what the encoder makes of them to a file."""
 
-    def __init__(self, job: Job, reference_size: int) -> None:
+    def __init__(self, compresslevel: int | None, keywords: Writing) -> None:
+        job, reference_size = writing_job(compresslevel, keywords)
         self._job = job
+        self._enough = min(QUICK_SIZE, (keywords.get("block_size") or QUICK_SIZE * STEPS) // STEPS,
+                           (keywords.get("window") or QUICK_SIZE * STEPS) // STEPS)
         self._encoder: Encoder | None = interruptibly(job, reference_size, lambda: Encoder(job))
         self._waiting = bytearray()
         self._passed = 0
@@ -55,7 +60,7 @@ class Archive:
         view = bytes_of(data)
         for start in range(0, len(view), PORTION):
             self._waiting += view[start:start + PORTION]
-            if len(self._waiting) >= QUICK_SIZE or self.broken:
+            if len(self._waiting) >= self._enough or self.broken:
                 self._empty(file)
         return len(view)
 

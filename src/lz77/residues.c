@@ -1,14 +1,60 @@
-/* A state machine over bytes, with a quick path for plain residues. Outside FASTA and FASTQ, a line
+/* Reads the residues out of FASTA, FASTQ, GenBank, EMBL and bare sequence, and refuses all else.
+ *
+ * A state machine over bytes, with a quick path for plain residues. Outside FASTA and FASTQ, a line
  * is held back until its first bytes tell whether it is a keyword's. */
-#include "cli/files/sequence.h"
+#include "base/context.h"
+#include "kkz_lz77.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 enum {
     LOWER_CASE = 0x20,
     END_OF_TEXT = 0x1A, /* which DOS left at the end of a file */
+};
+
+typedef enum {
+    BARE, /* sequence that has had no header */
+    FASTA,
+    READ, /* FASTQ's bases */
+    QUALITIES,
+    AFTER_READ,
+    ANNOTATION, /* GenBank's and EMBL's, as are the next two */
+    NUMBERED,
+    AFTER_ENTRY,
+} sequence_place;
+
+enum {
+    KEYWORD_SIZE = 6,
+    PORTION = 1 << 16,
+};
+
+/* Begins as zeros. */
+typedef struct {
+    sequence_place place;
+    bool skipping;              /* to the end of the line */
+    uint64_t lines;             /* that have ended */
+    uint64_t column;            /* bytes of the line so far */
+    uint8_t before;             /* the last byte */
+    char keyword[KEYWORD_SIZE]; /* the line's first bytes */
+    uint64_t unmatched;         /* the read's bases that have no quality yet */
+    uint64_t group;             /* residues since a blank, and in the line's first group */
+    uint64_t first_group;
+    const char *mark; /* the rest of a character that is being passed over */
+    uint8_t units[2]; /* UTF-16: a unit, as it arrives */
+    size_t unit_size;
+    size_t high_byte; /* 1 plus its index in a unit; 0 for other encodings */
+    bool begun;
+    char fault[120]; /* empty unless the bytes were refused */
+} sequence_reader;
+
+struct kkz_residue_reader {
+    context work;
+    kkz_write_fn write;
+    void *user;
+    bool finished;
+    sequence_reader state;
+    uint8_t residues[PORTION + 2 * KEYWORD_SIZE];
 };
 
 static bool is_letter(uint8_t byte)
@@ -206,7 +252,10 @@ static size_t take_letters(sequence_reader *r, const uint8_t *bytes, size_t size
     return count;
 }
 
-size_t read_sequence(sequence_reader *reader, const uint8_t *bytes, size_t size, uint8_t *residues)
+/* Writes the residues of some more bytes, and returns their count: at most `size`, and KEYWORD_SIZE
+ * more. Stops at a fault. */
+static size_t read_sequence(sequence_reader *reader, const uint8_t *bytes, size_t size,
+                            uint8_t *residues)
 {
     uint8_t *to = residues;
     for (size_t i = 0; i < size && !*reader->fault;) {
@@ -223,7 +272,7 @@ size_t read_sequence(sequence_reader *reader, const uint8_t *bytes, size_t size,
     return (size_t)(to - residues);
 }
 
-size_t end_sequence(sequence_reader *reader, uint8_t *residues)
+static size_t end_sequence(sequence_reader *reader, uint8_t *residues)
 {
     uint8_t *to = residues;
     if (reader->unit_size > 0 && !reader->begun)
@@ -237,4 +286,57 @@ size_t end_sequence(sequence_reader *reader, uint8_t *residues)
     if (reader->place == ANNOTATION || reader->place == NUMBERED)
         refuse(reader, "ends the input before the entry's //");
     return (size_t)(to - residues);
+}
+
+kkz_status kkz_residue_reader_create(kkz_residue_reader **reader, kkz_write_fn write, void *user,
+                                     const kkz_options *options)
+{
+    context *work;
+    const kkz_status status = kkz_context_create(&work, sizeof **reader, options, reader && write);
+    kkz_residue_reader *const made = (kkz_residue_reader *)work;
+    if (made) {
+        made->write = write;
+        made->user = user;
+    }
+    if (reader)
+        *reader = made;
+    return status;
+}
+
+static void pass_on(kkz_residue_reader *r, size_t count)
+{
+    if (*r->state.fault)
+        kkz_fail(&r->work, KKZ_CORRUPT, "not sequence: %s", r->state.fault);
+    else if (count > 0 && r->write(r->user, r->residues, count) != 0)
+        kkz_check(&r->work, KKZ_IO);
+}
+
+kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const void *data, size_t size)
+{
+    if (!reader)
+        return KKZ_BAD_ARGUMENT;
+    if (reader->finished || (!data && size > 0))
+        return kkz_check(&reader->work, KKZ_BAD_ARGUMENT);
+    for (stream rest = {data, size}; rest.size > 0 && reader->work.status == KKZ_OK;) {
+        const stream part = take_front(&rest, PORTION);
+        pass_on(reader, read_sequence(&reader->state, part.bytes, part.size, reader->residues));
+        kkz_check(&reader->work, kkz_advance(&reader->work, part.size) ? KKZ_OK : KKZ_CANCELLED);
+    }
+    return reader->work.status;
+}
+
+kkz_status kkz_residue_reader_finish(kkz_residue_reader *reader)
+{
+    const kkz_status status = kkz_residue_reader_write(reader, NULL, 0);
+    if (status != KKZ_OK)
+        return status;
+    reader->finished = true;
+    pass_on(reader, end_sequence(&reader->state, reader->residues));
+    return reader->work.status;
+}
+
+void kkz_residue_reader_destroy(kkz_residue_reader *reader)
+{
+    if (reader)
+        kkz_context_free(&reader->work, sizeof *reader);
 }
