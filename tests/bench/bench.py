@@ -16,6 +16,7 @@ import factorizers
 import keeping
 import messages
 import patches
+import real
 import sizes
 import zipped
 from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
@@ -23,7 +24,7 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
-          "phrase-lengths", "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
+          "phrase-lengths", "dictionary", "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -32,8 +33,11 @@ def parse_arguments():
     parser.add_argument("--seed", help="draw 40 files from the installed packages by this word; alone, gives only sizes")
     parser.add_argument("--files", dest="folders", action="append", default=[], type=Path, metavar="DIR",
                         help="give the sizes of the files in this folder too")
-    parser.add_argument("--levels", help="for sizes, such as 1,6; default: all")
-    parser.add_argument("--each", action="store_true", help="for sizes, a row for each file too")
+    parser.add_argument("--real", action="append", default=[], type=Path, metavar="DIR",
+                        help="give sizes and speeds for this folder and each one in it, beside xz, zstd and an earlier kkz")
+    parser.add_argument("--baseline", default=real.BASELINE, metavar="COMMIT", help="that earlier kkz; default: 1.2")
+    parser.add_argument("--levels", help="for sizes and --real, such as 1,6; default: all, or 1,2,6 for --real")
+    parser.add_argument("--each", action="store_true", help="for those, a row for each file too")
     parser.add_argument("--quick", action="store_true", help="only levels 1, 6 and 9, zstd -9 and -19, and xz -9")
     parser.add_argument("--tools", help="only these and the default level, such as 'kkz -1,xz -9'")
     parser.add_argument("--suite", action="append", choices=SUITES, help="default: all but huge")
@@ -66,7 +70,7 @@ def draw(seed, scratch):
 def main(scratch):
     asked = parse_arguments()
     only_sizes = (asked.seed or asked.folders) and not asked.suite
-    suites = [] if asked.files or only_sizes else asked.suite or SUITES[:1 if asked.quick else -1]
+    suites = [] if asked.files or only_sizes or asked.real and not asked.suite else asked.suite or SUITES[:1 if asked.quick else -1]
     names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
     names = asked.tools.split(",") if asked.tools else names
     levels = sorted(map(int, asked.levels.split(","))) if asked.levels else [1, 6, 9] if asked.quick else [*range(1, 10)]
@@ -85,6 +89,12 @@ def main(scratch):
             sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
         if "choices" in suites:
             choices.compare(name, files, asked.corpus / "peer-sizes")
+    if asked.real:
+        real.compare(asked.real, levels if asked.levels else [1, 2, 6], asked.baseline, asked.corpus.resolve() / "releases",
+                     scratch, asked.each)
+    if "dictionary" in suites:
+        messages.with_dictionaries([path for folder in asked.folders for paths in real.gather(folder.resolve(), scratch).values()
+                                    for path in paths], scratch)
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
     if "drawn" in suites:

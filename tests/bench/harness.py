@@ -46,9 +46,11 @@ def decoding_seconds(original: Path, archive: Path, peer: Path) -> tuple[float, 
 
 def clock(command, output="/dev/null"):
     """The seconds of one process, with its standard output in the file `output`."""
+    program, *arguments = shlex.split(command)
+    program = shutil.which(program) or program  # the search is no part of its time
     with open(output, "wb") as out:
         start = time.perf_counter()
-        subprocess.run(shlex.split(command), check=True, stdin=subprocess.DEVNULL, stdout=out)
+        subprocess.run([program, *arguments], check=True, stdin=subprocess.DEVNULL, stdout=out)
         return time.perf_counter() - start
 
 

@@ -8,16 +8,39 @@ typedef struct {
     uint8_t ending[ENDING_ROOM];
 } speller;
 
+ALWAYS_INLINE uint8_t digit_of(const radix *kind, const speller *s, size_t value, size_t place)
+{
+    return (uint8_t)
+        s->alphabet[value >> kind->bits * (kind->digits - 1 - place) & ((1U << kind->bits) - 1)];
+}
+
+/* Spells whole groups for as long as they fit in the line. */
+ALWAYS_INLINE uint8_t *put_line(const radix *kind, speller *s, stream *bytes, uint8_t *to)
+{
+    const size_t count = min_size(bytes->size / kind->bytes,
+                                  (s->width - min_size(s->column, s->width)) / kind->digits);
+    const uint8_t *from = take_front(bytes, count * kind->bytes).bytes;
+    for (size_t i = 0; i < count; i++) {
+        size_t value = 0;
+        for (size_t k = 0; k < kind->bytes; k++)
+            value = value << 8 | *from++;
+        for (size_t k = 0; k < kind->digits; k++)
+            *to++ = digit_of(kind, s, value, k);
+    }
+    s->column += count * kind->digits;
+    return to;
+}
+
+/* One that may have a line end before any digit. */
 ALWAYS_INLINE uint8_t *put_group(const radix *kind, speller *s, size_t value, uint8_t *to)
 {
-    const bool fits = s->column + kind->digits <= s->width;
-    for (size_t k = kind->digits; k-- > 0; s->column++) {
-        if (UNLIKELY(!fits) && s->column >= s->width) {
+    for (size_t k = 0; k < kind->digits; k++, s->column++) {
+        if (s->column >= s->width) {
             memcpy(to, s->ending, ENDING_ROOM);
             to += s->ending_size;
             s->column = 0;
         }
-        *to++ = (uint8_t)s->alphabet[value >> kind->bits * k & ((1U << kind->bits) - 1)];
+        *to++ = digit_of(kind, s, value, k);
     }
     return to;
 }
@@ -39,13 +62,13 @@ ALWAYS_INLINE stream undo(const radix *kind, const side_data *side, text_state *
     s.ending_size = spell_ending(how.ending, s.ending);
     size_t value = first ? 1 : state->own[0];
     uint8_t *to = space;
-    for (size_t i = 0; i < taken.size;) {
-        if (value == 1 && taken.size - i >= kind->bytes)
-            for (size_t k = 0; k + 1 < kind->bytes; k++)
-                value = value << 8 | taken.bytes[i++];
-        value = value << 8 | taken.bytes[i++];
+    while (taken.size > 0) {
+        if (value == 1)
+            to = put_line(kind, &s, &taken, to);
+        while (taken.size > 0 && value >> 8 * kind->bytes == 0)
+            value = value << 8 | *take_front(&taken, 1).bytes;
         if (value >> 8 * kind->bytes == 0)
-            continue;
+            break;
         to = put_group(kind, &s, value, to);
         value = 1;
     }
