@@ -61,8 +61,9 @@ include(src/package/probes.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.c)
-set(wide_sources given_sa kkp sort split_sort steps walk) # built for 64-bit positions too
-list(TRANSFORM wide_sources REPLACE ".+" "src/lz77/\\0.c")
+# These are built for 64-bit positions too.
+set(wide_sources lz77/kkp lz77/sort lz77/split_sort measure/given_sa measure/steps measure/walk)
+list(TRANSFORM wide_sources REPLACE ".+" "src/\\0.c")
 file(GLOB_RECURSE python_sources src/python/*.c)
 list(REMOVE_ITEM library_sources ${command_sources} ${python_sources})
 

@@ -1,6 +1,6 @@
 #include "base/arena.h"
 
-#include "base/system.h"
+#include "platform/pages.h"
 
 #include <stdlib.h>
 
@@ -15,7 +15,7 @@ static void *take(void *user, size_t size)
     arena *const space = user;
     size_t start = 0;
     size_t i = 0;
-    pthread_mutex_lock(&space->lock);
+    kkz_lock(&space->lock);
     for (; i < space->count && space->arrays[i].start - start < size; i++)
         start = space->arrays[i].end;
     const bool fits = space->bytes && size <= ARENA_SIZE - start && space->count < ARENA_ARRAYS_MAX;
@@ -25,7 +25,7 @@ static void *take(void *user, size_t size)
         space->arrays[i] =
             (arena_array){start, start + (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT};
     }
-    pthread_mutex_unlock(&space->lock);
+    kkz_unlock(&space->lock);
     return fits ? space->bytes + start : kkz_allocate(NULL, size);
 }
 
@@ -33,14 +33,14 @@ static void give_back(void *user, void *memory, size_t size)
 {
     arena *const space = user;
     size_t i = 0;
-    pthread_mutex_lock(&space->lock);
+    kkz_lock(&space->lock);
     while (i < space->count && space->bytes + space->arrays[i].start != memory)
         i++;
     const bool own = i < space->count;
     if (own)
         memmove(space->arrays + i, space->arrays + i + 1,
                 (--space->count - i) * sizeof(arena_array));
-    pthread_mutex_unlock(&space->lock);
+    kkz_unlock(&space->lock);
     if (!own)
         kkz_release(NULL, memory, size);
 }
@@ -48,7 +48,7 @@ static void give_back(void *user, void *memory, size_t size)
 /* Sanitizers see overruns only in memory of an array's own. */
 void kkz_arena_open(arena *space)
 {
-    *space = (arena){.allocator = {take, give_back, space}, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *space = (arena){.allocator = {take, give_back, space}, .lock = NEW_MUTEX};
 #ifndef KKZ_SANITIZED
     space->allocation = malloc(ARENA_SIZE + HUGE_PAGE);
 #endif
@@ -61,5 +61,5 @@ void kkz_arena_open(arena *space)
 void kkz_arena_close(arena *space)
 {
     free(space->allocation);
-    pthread_mutex_destroy(&space->lock);
+    kkz_mutex_destroy(&space->lock);
 }

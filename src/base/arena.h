@@ -5,8 +5,7 @@
 #define KKZ_BASE_ARENA_H
 
 #include "base/memory.h"
-
-#include <pthread.h>
+#include "platform/threads.h"
 
 enum {
     ARENA_ARRAYS_MAX = 32
@@ -19,7 +18,7 @@ typedef struct {
 
 typedef struct {
     kkz_allocator allocator;
-    pthread_mutex_t lock;
+    mutex lock;
     uint8_t *allocation;
     uint8_t *bytes;
     size_t count;

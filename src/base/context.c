@@ -1,6 +1,6 @@
 #include "base/context.h"
 
-#include "base/system.h"
+#include "platform/machine.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -126,11 +126,11 @@ kkz_source kkz_buffer_source(const void *data, size_t size)
 bool kkz_advance(context *work, uint64_t done)
 {
     if (work->options.progress) {
-        pthread_mutex_lock(&work->progress_lock);
+        kkz_lock(&work->progress_lock);
         work->done += done;
         if (!is_stopped(work) && work->options.progress(work->options.progress_user, work->done))
             atomic_store(&work->stopped, true);
-        pthread_mutex_unlock(&work->progress_lock);
+        kkz_unlock(&work->progress_lock);
     }
     return !is_stopped(work);
 }
@@ -188,7 +188,7 @@ static void copy_options(context *work, const kkz_options *given)
 
 kkz_status kkz_context_init(context *work, const kkz_options *options)
 {
-    *work = (context){.progress_lock = PTHREAD_MUTEX_INITIALIZER, .avx2 = kkz_has_avx2()};
+    *work = (context){.progress_lock = NEW_MUTEX, .avx2 = kkz_has_avx2()};
     if (options)
         copy_options(work, options);
     kkz_options *const own = &work->options;
@@ -207,7 +207,7 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
 void kkz_context_destroy(context *work)
 {
     kkz_pool_destroy(&work->threads);
-    pthread_mutex_destroy(&work->progress_lock);
+    kkz_mutex_destroy(&work->progress_lock);
 }
 
 bool kkz_survive_fork(context *work)

@@ -42,7 +42,7 @@ typedef struct {
     const kkz_allocator *allocator; /* NULL or &hooks */
     const kkz_allocator *scratch;   /* for what a decoder holds only while it works on a block */
     pool threads;
-    pthread_mutex_t progress_lock;
+    mutex progress_lock;
     uint64_t done;
     atomic_bool stopped; /* long loops poll it, and give up with KKZ_CANCELLED */
     kkz_status status;   /* belongs to the calling thread, as does the error */

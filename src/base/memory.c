@@ -4,7 +4,7 @@
 #include "base/memory.h"
 
 #include "base/bits.h"
-#include "base/system.h"
+#include "platform/pages.h"
 
 #include <stdlib.h>
 

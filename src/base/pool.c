@@ -3,12 +3,7 @@
  * for a free thread. */
 #include "base/pool.h"
 
-#include <sched.h>
-#include <signal.h>
-#include <unistd.h>
-
 enum {
-    STACK_SIZE = 1 << 20,
     /* Times to yield for a turn before sleeping. Most waits are shorter than a wake-up. */
     TURN_YIELDS = 1000,
 };
@@ -37,53 +32,40 @@ static void join(pool *threads, task *work)
     work->active++;
     while (work->started < work->count) {
         const size_t index = work->started++;
-        pthread_mutex_unlock(&threads->lock);
+        kkz_unlock(&threads->lock);
         work->step(work->user, index, worker);
-        pthread_mutex_lock(&threads->lock);
+        kkz_lock(&threads->lock);
     }
     dequeue(threads, work);
     if (--work->active == 0) {
         threads->unfinished--;
-        pthread_cond_broadcast(&threads->work_done);
+        kkz_wake_all(&threads->work_done);
     }
 }
 
 static void *work_until_stopped(void *user)
 {
     pool *const threads = user;
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     while (!threads->stopping) {
         if (threads->queue) {
             threads->idle--;
             join(threads, threads->queue);
             threads->idle++;
         } else {
-            pthread_cond_wait(&threads->work_added, &threads->lock);
+            kkz_sleep_until(&threads->work_added, &threads->lock);
         }
     }
-    pthread_mutex_unlock(&threads->lock);
+    kkz_unlock(&threads->lock);
     return NULL;
 }
 
-/* Workers block the signals that come from outside, which leaves those to the program's threads. */
 static bool start_worker(pool *threads)
 {
-    pthread_t *const handle = (void *)kkz_buffer_room(&threads->handles, sizeof *handle);
-    pthread_attr_t attributes;
-    if (!handle || pthread_attr_init(&attributes) != 0)
-        return false;
-    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    thread *const handle = (void *)kkz_buffer_room(&threads->handles, sizeof *handle);
     if (threads->process == 0)
-        threads->process = getpid();
-    sigset_t blocked;
-    sigset_t before;
-    sigfillset(&blocked);
-    sigdelset(&blocked, SIGSEGV);
-    sigdelset(&blocked, SIGBUS);
-    pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    const bool started = pthread_create(handle, &attributes, work_until_stopped, threads) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
+        threads->process = kkz_process_id();
+    const bool started = handle && kkz_thread_start(handle, work_until_stopped, threads);
     if (started) {
         threads->handles.size += sizeof *handle;
         threads->idle++;
@@ -97,18 +79,18 @@ static void hire(pool *threads, uint32_t extra)
     size_t wanted = extra;
     for (const task *work = threads->queue; work; work = work->next)
         wanted += work->workers - work->joined;
-    while (threads->idle < wanted && ITEM_COUNT(pthread_t, threads->handles) < threads->threads &&
+    while (threads->idle < wanted && ITEM_COUNT(thread, threads->handles) < threads->threads &&
            start_worker(threads))
         continue;
-    pthread_cond_broadcast(&threads->work_added);
+    kkz_wake_all(&threads->work_added);
 }
 
 void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator)
 {
     *threads = (pool){
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .work_added = PTHREAD_COND_INITIALIZER,
-        .work_done = PTHREAD_COND_INITIALIZER,
+        .lock = NEW_MUTEX,
+        .work_added = NEW_CONDITION,
+        .work_done = NEW_CONDITION,
         .handles = {.allocator = allocator},
         .threads = count,
     };
@@ -116,7 +98,7 @@ void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator
 
 bool kkz_pool_survive_fork(pool *threads)
 {
-    if (threads->process == 0 || threads->process == getpid())
+    if (threads->process == 0 || threads->process == kkz_process_id())
         return true;
     if (threads->unfinished > 0)
         return false;
@@ -127,23 +109,23 @@ bool kkz_pool_survive_fork(pool *threads)
 
 void kkz_pool_destroy(pool *threads)
 {
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     threads->stopping = true;
-    pthread_cond_broadcast(&threads->work_added);
-    pthread_mutex_unlock(&threads->lock);
-    for (size_t i = 0; i < ITEM_COUNT(pthread_t, threads->handles); i++)
-        pthread_join(ITEMS(pthread_t, threads->handles)[i], NULL);
+    kkz_wake_all(&threads->work_added);
+    kkz_unlock(&threads->lock);
+    for (size_t i = 0; i < ITEM_COUNT(thread, threads->handles); i++)
+        kkz_thread_join(ITEMS(thread, threads->handles)[i]);
     kkz_buffer_free(&threads->handles);
-    pthread_cond_destroy(&threads->work_done);
-    pthread_cond_destroy(&threads->work_added);
-    pthread_mutex_destroy(&threads->lock);
+    kkz_condition_destroy(&threads->work_done);
+    kkz_condition_destroy(&threads->work_added);
+    kkz_mutex_destroy(&threads->lock);
 }
 
 void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here)
 {
     *job = (task){.step = run, .user = user, .count = 1, .workers = 1};
     here = here || threads->threads == 1;
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     threads->unfinished++;
     if (!here)
         hire(threads, 1);
@@ -155,23 +137,23 @@ void kkz_pool_start(pool *threads, task *job, step_fn run, void *user, bool here
             link = &(*link)->next;
         *link = job;
     }
-    pthread_mutex_unlock(&threads->lock);
+    kkz_unlock(&threads->lock);
 }
 
 bool kkz_pool_is_done(pool *threads, const task *job)
 {
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     const bool done = finished(job);
-    pthread_mutex_unlock(&threads->lock);
+    kkz_unlock(&threads->lock);
     return done;
 }
 
 void kkz_pool_wait(pool *threads, const task *job)
 {
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     while (!finished(job))
-        pthread_cond_wait(&threads->work_done, &threads->lock);
-    pthread_mutex_unlock(&threads->lock);
+        kkz_sleep_until(&threads->work_done, &threads->lock);
+    kkz_unlock(&threads->lock);
 }
 
 void kkz_pool_for(pool *threads, uint32_t workers, size_t count, step_fn step, void *user)
@@ -183,13 +165,13 @@ void kkz_pool_for(pool *threads, uint32_t workers, size_t count, step_fn step, v
         return;
     }
     task loop = {.step = step, .user = user, .count = count, .workers = workers};
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     threads->unfinished++;
     hire(threads, workers - 1);
     loop.next = threads->queue;
     threads->queue = &loop;
     join(threads, &loop);
-    pthread_mutex_unlock(&threads->lock);
+    kkz_unlock(&threads->lock);
     kkz_pool_wait(threads, &loop);
 }
 
@@ -198,18 +180,18 @@ void kkz_turn_wait(pool *threads, turnstile *turn, size_t index)
     for (uint32_t i = 0; i < TURN_YIELDS; i++) {
         if (atomic_load(turn) >= index)
             return;
-        sched_yield();
+        kkz_thread_yield();
     }
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     while (atomic_load(turn) < index)
-        pthread_cond_wait(&threads->work_done, &threads->lock);
-    pthread_mutex_unlock(&threads->lock);
+        kkz_sleep_until(&threads->work_done, &threads->lock);
+    kkz_unlock(&threads->lock);
 }
 
 void kkz_turn_pass(pool *threads, turnstile *turn)
 {
-    pthread_mutex_lock(&threads->lock);
+    kkz_lock(&threads->lock);
     atomic_fetch_add(turn, 1);
-    pthread_cond_broadcast(&threads->work_done);
-    pthread_mutex_unlock(&threads->lock);
+    kkz_wake_all(&threads->work_done);
+    kkz_unlock(&threads->lock);
 }

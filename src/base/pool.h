@@ -5,10 +5,9 @@
 #define KKZ_BASE_POOL_H
 
 #include "base/memory.h"
+#include "platform/threads.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
-#include <sys/types.h>
 
 /* What a thread that works on `size` bytes costs besides its own arrays: its stack, and
  * libdivsufsort's or libzstd's state. */
@@ -33,16 +32,16 @@ typedef struct task {
 } task;
 
 typedef struct {
-    pthread_mutex_t lock;
-    pthread_cond_t work_added;
-    pthread_cond_t work_done;
+    mutex lock;
+    condition work_added;
+    condition work_done;
     task *queue;
-    buffer handles; /* of pthread_t */
+    buffer handles; /* of thread */
     uint32_t threads;
     uint32_t idle;
     size_t unfinished; /* jobs and loops */
     bool stopping;
-    pid_t process; /* that the threads are in, or 0 */
+    int64_t process; /* that the threads are in, or 0 */
 } pool;
 
 void kkz_pool_init(pool *threads, uint32_t count, const kkz_allocator *allocator);

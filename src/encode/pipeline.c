@@ -1,7 +1,7 @@
 #include "encode/pipeline.h"
 
-#include "encode/choice/patch.h"
-#include "encode/stages/step.h"
+#include "encode/front/step.h"
+#include "encode/patch/patch.h"
 
 /* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
@@ -209,7 +209,7 @@ static void free_frame(pipeline *p)
 kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, void *user)
 {
     p->work = work;
-    p->sizes = kkz_plan(work);
+    p->sizes = kkz_encoder_sizes(work);
     p->copies =
         (copy_stage){.work = work, .sizes = &p->sizes, .window = {.allocator = work->allocator}};
     if (work->status != KKZ_OK)

@@ -3,16 +3,16 @@
 #ifndef KKZ_ENCODE_PIPELINE_H
 #define KKZ_ENCODE_PIPELINE_H
 
-#include "encode/stages/copies.h"
-#include "encode/stages/deflate.h"
-#include "encode/stages/splitter.h"
-#include "encode/stages/text.h"
-#include "encode/write_queue.h"
+#include "encode/front/copies.h"
+#include "encode/front/deflate.h"
+#include "encode/front/splitter.h"
+#include "encode/front/text.h"
+#include "encode/schedule/write_queue.h"
 
 /* Begins as zeros. */
 typedef struct {
     context *work;
-    plan sizes;
+    encoder_sizes sizes;
     uint64_t earlier;   /* input in the frames before this one, as its owner counts it */
     uint64_t received;  /* input so far, and */
     bool ended;         /* whether that is all */

@@ -10,7 +10,7 @@
 #ifndef KKZ_FILTER_FILTER_H
 #define KKZ_FILTER_FILTER_H
 
-#include "estimate/estimate.h"
+#include "cost/estimate.h"
 
 #define FILTERS_END (KKZ_FILTER_OBJECTS + 1)
 

@@ -5,7 +5,7 @@
 #include "filter/tar.h"
 
 #include "base/bits.h"
-#include "base/system.h"
+#include "platform/strings.h"
 
 enum {
     SIZE_AT = 124,

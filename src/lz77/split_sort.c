@@ -9,8 +9,8 @@
  * with a repeated tail, or one that uses up the merge's budget, is sorted whole. */
 #include "lz77/split_sort.h"
 
-#include "base/system.h"
 #include "lz77/sort.h"
+#include "platform/strings.h"
 
 enum {
     PART_MIN = 1 << 18, /* smaller parts do not repay a thread */

@@ -1,5 +1,5 @@
 # Each call that POSIX lacks, or that some POSIX system does, defines KKZ_HAVE_NAME if it links: a
-# header may declare what its library lacks. Only src/base/system.c and src/cli/system.c ask, and
+# header may declare what its library lacks. Only src/platform/ and src/cli/system.c ask, and
 # base/checksum.c for libxxhash.
 include(CheckCSourceCompiles)
 

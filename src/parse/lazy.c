@@ -3,8 +3,8 @@
  * would save. It takes the best unless one that starts a byte later saves more.
  *
  * Its time is in branches that the processor mispredicts, so the weighing has none. */
-#include "base/system.h"
 #include "parse/stripe.h"
+#include "platform/machine.h"
 
 enum {
     /* In quarters of a bit. */

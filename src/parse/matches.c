@@ -2,7 +2,7 @@
  * can be longer than they are, which bounds its comparison. */
 #include "parse/matches.h"
 
-#include "base/system.h"
+#include "platform/machine.h"
 
 enum {
     PREFETCH_AHEAD = 12

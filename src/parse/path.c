@@ -9,7 +9,7 @@
  * the rest of any match that could have followed a shorter piece. */
 #include "parse/path.h"
 
-#include "base/system.h"
+#include "platform/machine.h"
 
 /* An arrival is one integer, so that keeping the cheaper of two takes no branch. From the top: its
  * cost, the length of its last phrase (1 for a literal), the rank of the arrival that the phrase

@@ -7,7 +7,7 @@
 #include "base/histogram.h"
 #include "entropy/phrase.h"
 #include "lz77/index.h"
-#include "lz77/sampled.h"
+#include "match/sampled.h"
 #include "parse/levels.h"
 
 enum {

@@ -2,7 +2,7 @@
  * options. First comes compressing and restoring 100 bytes: the mean over 200 places, in the best
  * of several rounds. Then a full decode, and opening a reader for 200 consecutive reads of 4 KB
  * from the middle: the best of each, in turns. */
-#include "base/system.h"
+#include "platform/machine.h"
 #include "support/blob.h"
 
 #include <stdio.h>

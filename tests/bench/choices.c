@@ -1,8 +1,8 @@
 /* kkz-choices FILE prints the estimator's size for the file, the seconds that choosing its filters
  * takes, and those of all of level 6; on one thread, the best of three. Choosing is timed on the
  * whole file, long repeats too, and includes the filters that win. */
-#include "base/system.h"
-#include "encode/choice/choose.h"
+#include "encode/choose/choose.h"
+#include "platform/machine.h"
 #include "support/blob.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
  * liblzma, take to decode in memory, on one thread and into a buffer that is already paged in. They
  * take turns, and each gets its best time. libzstd keeps its context between runs, as its users do.
  */
-#include "base/system.h"
+#include "platform/machine.h"
 #include "support/blob.h"
 
 #include <lzma.h>

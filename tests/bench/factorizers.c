@@ -1,9 +1,9 @@
 /* kkz-factorizers FILE RUNS times each algorithm from a ready suffix array to z, allocation
  * included, and prints its name and best seconds. All must find the same z. */
 #include "base/memory.h"
-#include "base/system.h"
 #include "bench/rivals.h"
 #include "kkz_lz77.h"
+#include "platform/machine.h"
 
 #include <divsufsort.h>
 #include <inttypes.h>

@@ -26,8 +26,8 @@ RISE_MAX = 1.02
 # valgrind counts an instruction that repeats itself once for each byte, so memset and memcpy are to use none.
 TUNABLES = ":".join(f"glibc.cpu.x86_{name}_threshold={1 << 30}" for name in ("rep_movsb", "rep_stosb", "non_temporal"))
 # The first that matches a function's library, or its file below src/, names its stage.
-STAGES = [("Starting", r"/ld-"), ("Sorting", r"libdivsufsort|^lz77/(sort|split_sort|sampled)"), ("KKP", r"^lz77/"),
-          ("Choosing", r"^estimate/|^encode/choice/"), ("Far copies", r"^far/"), ("Filters", r"^filter/"),
+STAGES = [("Starting", r"/ld-"), ("Sorting", r"libdivsufsort|^lz77/(sort|split_sort)|^match/sampled"), ("KKP", r"^lz77/"),
+          ("Choosing", r"^cost/|^encode/(choose|patch)/"), ("Far copies", r"^(far|match)/"), ("Filters", r"^filter/"),
           ("Matches", r"^parse/(matches|near)"), ("Parsing", r"^parse/"), ("libzstd", r"libzstd"),
           ("Contexts", r"^entropy/stream/(clusters|contexts)"), ("Coding", r"^entropy/"),
           ("Checksums", r"libxxhash|^base/checksum"), ("libc", r"/libc\b"), ("Other", r"")]

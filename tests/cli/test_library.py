@@ -14,6 +14,11 @@ builds_anew = unittest.skipUnless(PROBED, "it makes a build of its own, which th
 PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from 4\n"
 
 
+def library_files():
+    return [path for path in (ROOT / "src").rglob("*.[ch]")
+            if path.relative_to(ROOT).parts[1] not in ("cli", "python", "include")]
+
+
 class Examples(Case):
     def test_compress(self):
         self.assertEqual(self.succeeds("example-compress", input=self.data), archive_of(self.data, "-3"))
@@ -47,12 +52,29 @@ class Symbols(Case):
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
     def test_includes_point_one_way(self):
-        lower = ["base", "entropy", "estimate", "filter", "far", "lz77", "parse", "container"]
-        layers = {**{layer: lower[:rank + 1] for rank, layer in enumerate(lower)},
-                  "encode": [*lower, "encode"], "decode": {*lower, "decode"} - {"lz77", "parse"}}
-        for layer, allowed in layers.items():
-            for path in (ROOT / "src" / layer).rglob("*.[ch]"):
-                self.assertLessEqual(set(re.findall(r'#include "(\w+)/', path.read_text())), set(allowed), path)
+        """A folder that is not listed is part of the one around it."""
+        lower = ["base", "entropy", "cost", "filter", "far", "container"]
+        searching = [*lower, "lz77", "match", "parse"]
+        encoding = [*searching, *(f"encode/{name}" for name in ("choose", "block", "extras", "schedule", "front", "patch")), "encode"]
+        decoding = [*lower, *(f"decode/{name}" for name in ("block", "stream", "cursor", "seek", "members", "parity", "recover"))]
+        measuring = [*searching[:-1], "measure"]
+        allowed = {layer: {"platform", *order[:rank + 1]} for order in (encoding, decoding, measuring)
+                   for rank, layer in enumerate(order)}
+        allowed["platform"] = {"platform"}
+
+        def layer_of(name):
+            return next(str(folder) for folder in Path(name).parents if str(folder) in allowed)
+
+        for path in library_files():
+            used = {layer_of(name) for name in re.findall(r'#include "(\w+/.*)"', path.read_text()) if name != "base/bytes.h"}
+            self.assertLessEqual(used, allowed[layer_of(path.relative_to(ROOT / "src"))], path)
+
+    def test_only_platform_includes_the_systems_headers(self):
+        standard = {f"{name}.h" for name in "inttypes limits math stdarg stdatomic stdbool stddef stdint stdio stdlib string".split()}
+        for path in library_files():
+            if path.parent.name != "platform":
+                self.assertLessEqual(set(re.findall(r"#include <(?!xxh|zstd|isa-l|divsufsort|\w+intrin|arm_)(.*)>", path.read_text())),
+                                     standard, path)
 
     def test_the_commands_modules_form_no_circle(self):
         uses = {}
@@ -61,13 +83,13 @@ class Symbols(Case):
         graphlib.TopologicalSorter({name: used - {name} for name, used in uses.items()}).prepare()
         self.assertNotIn("settings", uses["messages"])
 
-    def test_only_the_table_knows_the_filters_and_only_two_files_the_system(self):
+    def test_only_the_table_knows_the_filters_and_only_two_places_go_beyond_posix(self):
         for path in (ROOT / "src").rglob("*.[ch]"):
             text = path.read_text()
             if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
                                      {"filter", "chain", "noise", "nucleotides"}, path)
-            if path.name != "system.c":
+            if path.name != "system.c" and path.parent.name != "platform":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)
 

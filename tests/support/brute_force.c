@@ -1,6 +1,6 @@
 #include "support/brute_force.h"
 
-#include "lz77/pruned/pruned.h"
+#include "measure/pruned/pruned.h"
 #include "support/samples.h"
 
 static size_t shared_prefix(blob text, size_t a, size_t b)

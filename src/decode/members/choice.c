@@ -1,6 +1,7 @@
 #include "decode/members/choice.h"
 
-#include <fnmatch.h>
+#include "platform/strings.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -131,8 +132,9 @@ name_match kkz_choose_pattern(member_choices *c, const char *pattern, buffer *sc
         const kkz_member *const row = sorted_row(c, place);
         if (strncmp(row->name, pattern, plain) != 0)
             break;
-        if (row->type == MEMBER_GLOBAL || (fnmatch(pattern, row->name, 0) != 0 &&
-                                           fnmatch((const char *)scratch->data, row->name, 0) != 0))
+        if (row->type == MEMBER_GLOBAL ||
+            (!kkz_matches_pattern(pattern, row->name) &&
+             !kkz_matches_pattern((const char *)scratch->data, row->name)))
             continue;
         choice_of(c, row)->chosen = true;
         found = FOUND_GROUP;

@@ -3,7 +3,7 @@
  * member's headers are read as a tar's, and compared with its row, before they are written. */
 #include "decode/members/choice.h"
 #include "decode/members/rename.h"
-#include "decode/reader.h"
+#include "decode/seek/reader.h"
 
 #include <inttypes.h>
 

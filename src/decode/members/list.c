@@ -2,9 +2,9 @@
 
 #include "base/checksum.h"
 #include "container/members/table.h"
-#include "decode/extras.h"
-#include "decode/index.h"
-#include "decode/reader.h"
+#include "decode/cursor/extras.h"
+#include "decode/cursor/index.h"
+#include "decode/seek/reader.h"
 
 #include <inttypes.h>
 

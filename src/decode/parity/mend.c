@@ -3,10 +3,10 @@
  * frames are sound. */
 #include "decode/parity/mend.h"
 
-#include "decode/extras.h"
-#include "decode/index.h"
+#include "decode/block/read_queue.h"
+#include "decode/cursor/extras.h"
+#include "decode/cursor/index.h"
 #include "decode/parity/section.h"
-#include "decode/read_queue.h"
 
 enum {
     SMALLEST_SECTOR = 512

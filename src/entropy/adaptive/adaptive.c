@@ -1,6 +1,6 @@
 #include "entropy/adaptive/adaptive.h"
 
-#include "base/system.h"
+#include "platform/machine.h"
 
 enum {
     ORDER_BITS = 3,

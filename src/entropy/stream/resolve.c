@@ -3,9 +3,9 @@
  * stream stopped. */
 #include "entropy/stream/resolve.h"
 
-#include "base/system.h"
 #include "entropy/stream/contexts.h"
 #include "entropy/stream/tokens.h"
+#include "platform/machine.h"
 
 enum {
     /* The slack after the bits holds those of so many symbols. */

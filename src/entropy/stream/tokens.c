@@ -2,7 +2,7 @@
  * numbers are spread over the lanes that ask for one. Only the repeats go token by token. */
 #include "entropy/stream/tokens.h"
 
-#include "base/system.h"
+#include "platform/machine.h"
 
 static void read_one_by_one(token_reader *reader, stream tokens, size_t first,
                             resolved_copies copies)

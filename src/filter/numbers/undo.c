@@ -2,7 +2,7 @@
  * them up and store them. */
 #include "filter/numbers/undo.h"
 #include "base/bits.h"
-#include "base/system.h"
+#include "platform/machine.h"
 
 enum {
     UNCHECKED_SYMBOLS = FILTERED_SLACK / 5

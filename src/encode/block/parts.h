@@ -1,0 +1,30 @@
+/* A part is coded on its own: searched for matches or taken as literals, by the smallest method. */
+#ifndef KKZ_ENCODE_BLOCK_PARTS_H
+#define KKZ_ENCODE_BLOCK_PARTS_H
+
+#include "container/channels.h"
+#include "encode/block/search.h"
+
+typedef struct {
+    stream bytes;    /* with TEXT_SLACK readable bytes after them */
+    size_t prefix;   /* bytes before them that copies may reach */
+    bool searched;   /* for matches; else they are only literals */
+    size_t expected; /* the estimate of their size, or 0 */
+    /* The result. `coded` is empty if the part is to be stored. */
+    coding_method method;
+    buffer coded;
+    kkz_status status;
+} part_job;
+
+static inline coded_part coded_form(const part_job *part)
+{
+    return (coded_part){
+        part->bytes.size, part->method,
+        part->method == METHOD_STORED ? part->bytes : (stream){part->coded.data, part->coded.size}};
+}
+
+/* Codes the parts side by side. `how` has all but their text. Fails with KKZ_OUT_OF_MEMORY or
+ * KKZ_CANCELLED. */
+kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t count);
+
+#endif

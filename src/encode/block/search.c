@@ -1,0 +1,244 @@
+/* The part is cut into stripes, which are parsed side by side. The cut depends on the part's size
+ * alone, so the threads leave no trace in the result.
+ *
+ * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
+ * memory, which holds half of them, so it takes two rounds. The lazy parser has only the
+ * matches of sampled suffixes, and each of its stripes has its own phrases. */
+#include "encode/block/search.h"
+
+#include "entropy/adaptive/adaptive.h"
+#include "entropy/stream/chunk.h"
+#include "lz77/kkp.h"
+#include "lz77/split_sort.h"
+
+enum {
+    STRIPED_MIN = 1 << 19,
+    QUARTERED_MIN = 1 << 23,
+    /* Each stripe learns its prices anew; longer ones leave fewer threads anything to do. */
+    STRIPE_MAX = 1 << 23,
+    STRIPES_MAX = KKZ_BLOCK_SIZE_MAX / STRIPE_MAX,
+    SCAN_PERCENT = 5,
+    ADAPTIVE_MIN = 1 << 8, /* fewer bytes do not repay the clearing of a model */
+};
+
+typedef struct {
+    stripe parsed;
+    buffer chunks;
+    kkz_status status;
+} stripe_job;
+
+typedef struct {
+    stage part;
+    const search_job *job;
+    histogram bytes;
+    bool adaptive;
+    buffer sa;
+    buffer array;
+    kkp state;
+    buffer samples;
+    adaptive_writer writer;
+    stripe_job stripes[STRIPES_MAX];
+} searcher;
+
+static size_t stripe_count(size_t size)
+{
+    if (size < QUARTERED_MIN)
+        return size < STRIPED_MIN ? 1 : 2;
+    return 2 * max_size((size - 1) / (2 * (size_t)STRIPE_MAX) + 1, 2);
+}
+
+static size_t stripe_size(size_t size)
+{
+    return (size - 1) / stripe_count(size) + 1;
+}
+
+static size_t stripes_per_round(kkz_algorithm form, size_t size)
+{
+    return form == KKZ_KKP3 ? stripe_count(size) : (stripe_count(size) + 1) / 2;
+}
+
+static uint64_t sa_bytes(kkz_algorithm form, size_t size)
+{
+    const uint64_t round =
+        size < STRIPED_MIN ? size : max_size(size / 2 + STRIPES_MAX, STRIPED_MIN);
+    return max_u64((uint64_t)kkz_split_sort_entries(size) * sizeof(index_t),
+                   form == KKZ_KKP3 ? 0 : round * sizeof(neighbours));
+}
+
+static uint64_t array_bytes(kkz_algorithm form, size_t size)
+{
+    return max_u64(kkp_entries(form, size), kkz_split_sort_entries(size)) * sizeof(index_t);
+}
+
+static bool is_adaptive(const level *effort, size_t size)
+{
+    return effort->adaptive || (size >= ADAPTIVE_MIN && size <= effort->adaptive_max);
+}
+
+/* A copy has at least two bytes, so two phrases have at least three. One more may be begun. */
+static uint64_t lazy_phrase_bytes(size_t size)
+{
+    return ((uint64_t)size / 3 * 2 + 4) * sizeof(phrase);
+}
+
+static uint64_t lazy_memory(const level *effort, size_t size, uint32_t workers)
+{
+    const size_t longest =
+        min_size(size, max_size(STRIPED_MIN, min_size(size / 2 + 1, STRIPE_MAX)));
+    const uint64_t worker = lazy_phrase_bytes(longest) + thread_memory(size) +
+                            max_u64(kkz_lazy_memory(effort, size), chunk_memory(size));
+    return max_u64(kkz_sampling_memory(size, effort->spacing_log),
+                   kkz_samples_memory(size, effort->spacing_log) + 2 * (size + size / UINT64_C(8)) +
+                       min_u64(workers, stripe_count(size)) * worker);
+}
+
+/* The coded bytes are held twice while they are joined, by when the array is gone. */
+uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
+{
+    size = max_size(size, 1);
+    if (!effort->arrivals)
+        return lazy_memory(effort, size, workers);
+    const uint64_t learned =
+        kkz_model_size(effort->adaptive ? size : min_size(size, effort->adaptive_max)) *
+        (size >= ADAPTIVE_MIN || effort->adaptive);
+    const uint64_t coder = max_u64(chunk_memory(size), learned);
+    const uint64_t worker = max_u64(kkz_cheapest_memory(effort, size), coder) + thread_memory(size);
+    const uint64_t coded =
+        (size + size / 8) * (1U + effort->adaptive) + (effort->adaptive ? learned : 0);
+    const uint64_t sa = sa_bytes(form, size);
+    return array_bytes(form, size) + (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +
+           min_u64(workers, size / (SMALL_WORK_INPUT / 8) + 1) * worker;
+}
+
+/* Roughly the sort's share of the time. */
+static uint32_t sort_percent(const level *effort)
+{
+    return effort->arrivals ? 75U / (1 + effort->arrivals * (1U + effort->learned_prices)) : 0;
+}
+
+static kkz_status factorize(searcher *c)
+{
+    const search_job *const job = c->job;
+    if (!kkz_buffer_reserve(&c->sa, sa_bytes(job->form, job->size)) ||
+        !kkz_buffer_reserve(&c->array, array_bytes(job->form, job->size)))
+        return KKZ_OUT_OF_MEMORY;
+    index_t *const sa = ITEMS(index_t, c->sa);
+    c->state = (kkp){.form = job->form, .n = (index_t)job->size, .array = ITEMS(index_t, c->array)};
+    stage sorting = stage_share(c->part, sort_percent(job->effort));
+    sorting.workers = job->sort_workers;
+    kkz_status status = kkz_split_sort(sorting, job->text, job->size, sa, c->state.array);
+    if (status == KKZ_OK)
+        status = kkz_kkp_scan(stage_share(c->part, SCAN_PERCENT), &c->state, sa);
+    if (job->form == KKZ_KKP3)
+        kkz_buffer_free(&c->sa);
+    return status;
+}
+
+static void code_stripe(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    stripe_job *const one = (stripe_job *)user + index;
+    stripe *const s = &one->parsed;
+    buffer phrases = {.allocator = one->chunks.allocator};
+    if (s->effort->arrivals) {
+        one->status = kkz_parse_cheapest(s);
+    } else if (kkz_buffer_reserve(&phrases, lazy_phrase_bytes(s->end - s->start))) {
+        s->slots = phrases.data;
+        one->status = kkz_parse_lazily(s);
+    }
+    if (one->status == KKZ_OK && !phrases.failed)
+        kkz_chunks_write(stripe_phrases(s), s->effort->gain_min, &one->chunks);
+    if (one->chunks.failed || phrases.failed)
+        one->status = KKZ_OUT_OF_MEMORY;
+    kkz_buffer_free(&phrases);
+}
+
+static kkz_status code_round(searcher *c, size_t first, size_t count)
+{
+    const search_job *const job = c->job;
+    const size_t each = stripe_size(job->size - job->prefix);
+    const size_t start = job->prefix + first * each;
+    const size_t end = min_size(start + count * each, job->size);
+    neighbours *const pairs = !job->effort->arrivals
+                                  ? NULL
+                                  : kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start),
+                                                 ITEMS(neighbours, c->sa));
+    const stage parsing = stage_share(c->part, 100 - SCAN_PERCENT - sort_percent(job->effort));
+    stripe_job *const round = c->stripes + first;
+    for (size_t i = 0; i < count; i++) {
+        const size_t from = start + i * each;
+        round[i].chunks.allocator = c->part.work->allocator;
+        round[i].parsed = (stripe){.part = parsing,
+                                   .effort = job->effort,
+                                   .text = job->text,
+                                   .text_size = job->size,
+                                   .bytes = &c->bytes,
+                                   .start = from,
+                                   .end = min_size(from + each, end),
+                                   .samples = ITEMS(sample, c->samples),
+                                   .sample_count = ITEM_COUNT(sample, c->samples),
+                                   .slots = pairs ? pairs + i * each : NULL};
+    }
+    stage_for(c->part, count, code_stripe, round);
+    if (c->adaptive && first == 0) {
+        const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
+        if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size - job->prefix,
+                               &shape))
+            return KKZ_OUT_OF_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (round[i].status != KKZ_OK)
+            return round[i].status;
+        if (c->adaptive)
+            kkz_adaptive_write(&c->writer, stripe_phrases(&round[i].parsed));
+    }
+    return KKZ_OK;
+}
+
+static kkz_status code_rounds(searcher *c)
+{
+    const search_job *const job = c->job;
+    const bool lazy = !job->effort->arrivals;
+    (lazy ? kkz_sample_bytes : kkz_count_bytes)(&c->bytes, job->text, job->size);
+    const size_t own = job->size - job->prefix;
+    const size_t count = lazy ? stripe_count(own) : stripes_per_round(job->form, own);
+    kkz_status status = KKZ_OK;
+    for (size_t done = 0, size; done < job->prefix && !lazy; done += size) {
+        size = min_size(job->prefix - done, job->size / 2);
+        kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
+    }
+    for (size_t first = 0; first < stripe_count(own) && status == KKZ_OK; first += count)
+        status = code_round(c, first, count);
+    return status;
+}
+
+kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer *adaptive)
+{
+    const buffer empty = {.allocator = part.work->allocator};
+    searcher c = {.part = part,
+                  .job = job,
+                  .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->prefix)
+                                           : job->effort->adaptive,
+                  .sa = empty,
+                  .array = empty,
+                  .samples = empty};
+    kkz_status status =
+        job->effort->arrivals
+            ? factorize(&c)
+            : kkz_sample_factors(stage_share(part, SCAN_PERCENT), (stream){job->text, job->size},
+                                 job->effort->spacing_log, &c.samples);
+    if (status == KKZ_OK)
+        status = code_rounds(&c);
+    kkz_buffer_free(&c.sa);
+    kkz_buffer_free(&c.array);
+    kkz_buffer_free(&c.samples);
+    if (status == KKZ_OK && c.adaptive)
+        kkz_adaptive_finish(&c.writer, adaptive);
+    kkz_adaptive_close(&c.writer);
+    for (size_t i = 0; i < stripe_count(job->size - job->prefix); i++) {
+        if (status == KKZ_OK)
+            kkz_buffer_append(chunks, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
+        kkz_buffer_free(&c.stripes[i].chunks);
+    }
+    return status;
+}

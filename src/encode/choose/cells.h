@@ -1,0 +1,69 @@
+/* The chooser's map of a block's novel bytes. It tells what each cell looks like, what it costs as
+ * things stand, who has been given it, and which cells copy from which. */
+#ifndef KKZ_ENCODE_CHOOSE_CELLS_H
+#define KKZ_ENCODE_CHOOSE_CELLS_H
+
+#include "container/channels.h"
+#include "filter/filter.h"
+
+/* The owner of a cell is its channel, or one of these. */
+enum {
+    OWNER_NONE = 0,
+    OWNER_CODE = CHANNELS_MAX, /* filtered in place, and else left with the free cells */
+    OWNER_STORED,
+};
+
+typedef struct {
+    stream novel;
+    size_t count;
+    uint32_t *costs; /* in bits */
+    uint32_t *spare; /* for one step's own use */
+    uint16_t *owners;
+    uint8_t *kinds;
+    uint8_t *marks; /* the cells of the proposal that is being weighed */
+    uint8_t *shown; /* the kinds as the estimator is told them */
+    buffer links;   /* of cell_link */
+    buffer space;
+} cell_map;
+
+/* The cells from `first` up to `end`. */
+typedef struct {
+    size_t first;
+    size_t end;
+} cell_run;
+
+/* Allocates the map, and sniffs at each cell. False if memory ran out; it must be freed even so. */
+bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice);
+void kkz_free_cells(cell_map *map);
+
+static inline size_t cell_start(const cell_map *map, size_t cell)
+{
+    return cell < map->count ? cell * CELL_SIZE : map->novel.size;
+}
+
+static inline stream bytes_of(const cell_map *map, cell_run run)
+{
+    return (stream){map->novel.bytes + run.first * CELL_SIZE,
+                    cell_start(map, run.end) - run.first * CELL_SIZE};
+}
+
+/* Moves `run` on to the next run of marked cells. False if there is none. */
+bool kkz_next_marked(const cell_map *map, cell_run *run);
+
+/* Prices the cells by their `shown` kinds. Of a long run of code it prices one group of cells in
+ * `stride`, the same ones every time, and each stands for those after it. */
+void kkz_price_cells(cell_map *map, estimator *meter, size_t stride, uint32_t *costs,
+                     buffer *links);
+
+uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run);
+
+/* About the bits that the link's bytes would cost without their source. */
+uint64_t kkz_link_worth(const cell_map *map, cell_link link);
+
+/* The bits that other cells would lose if they could no longer copy from the marked ones. */
+uint64_t kkz_cost_of_parting(const cell_map *map);
+
+/* Also marks the free cells that have much in common with the marked ones. */
+void kkz_mark_tied_cells(cell_map *map);
+
+#endif

@@ -1,0 +1,161 @@
+#include "encode/front/copies.h"
+
+#include "far/diffs.h"
+#include "far/inflated.h"
+#include "filter/nucleotides.h"
+
+enum {
+    ANCHORING_MIN = 1 << 10, /* among records, a shorter copy may well be from the wrong one */
+    LONG_COPY_MIN = 1 << 12,
+    INFLATED_SHARE = 32, /* less is not worth holding the whole reference for, to apply the patch */
+};
+
+static void inflate_reference(copy_stage *s)
+{
+    const size_t size = s->window.size;
+    kkz_append_inflated(s->work, &s->window, size + (size_t)inflated_bound(size));
+    if (s->window.size - size <= size / INFLATED_SHARE)
+        s->window.size = size;
+    s->reference.form = s->window.size > size ? REFERENCE_INFLATED : REFERENCE_AS_IT_IS;
+    s->reference.text_size = s->window.size;
+}
+
+/* FASTA that is mostly headers grows when it is unwrapped, and is then taken as it is. */
+void kkz_copies_load_reference(copy_stage *s)
+{
+    context *const work = s->work;
+    reference_reader reader = {.work = work};
+    const bool fasta =
+        is_allowed(KKZ_FILTER_FASTA, work->options.filter) && kkz_reference_is_fasta(work);
+    if (kkz_reference_open(&reader, fasta, &s->window) == KKZ_OK &&
+        reader.id.text_size > s->window.size) {
+        s->window.size = 0;
+        kkz_reference_open(&reader, false, &s->window);
+    }
+    if (work->status == KKZ_OK)
+        s->reference = reader.id;
+    kkz_reference_close(&reader);
+    if (work->status == KKZ_OK && s->sizes->unpacks && s->reference.form == REFERENCE_AS_IT_IS)
+        inflate_reference(s);
+}
+
+bool kkz_copies_start_frame(copy_stage *s)
+{
+    const stream reference = {s->window.data, s->window.size};
+    kkz_far_init(&s->far, s->work->allocator, s->sizes->reference + s->sizes->window,
+                 s->sizes->effort->far_factor);
+    s->seeds = (seed_index){.table = {.allocator = s->work->allocator}};
+    s->lines = (line_index){.table = s->seeds.table};
+    return s->reference.size == 0 ||
+           (kkz_far_add_reference(&s->far, reference.bytes, reference.size, s->sizes->step) &&
+            kkz_index_seeds(&s->seeds, reference) &&
+            (!kkz_is_mostly_text(reference) || kkz_index_lines(&s->lines, reference)));
+}
+
+void kkz_copies_end_frame(copy_stage *s)
+{
+    s->window.size = (size_t)s->reference.text_size;
+    s->window.failed = false;
+    if (s->reference.size > 0)
+        kkz_buffer_shrink(&s->window, s->window.size);
+    else
+        kkz_buffer_free(&s->window);
+    kkz_buffer_free(&s->seeds.table);
+    kkz_buffer_free(&s->lines.table);
+    kkz_far_free(&s->far);
+}
+
+void kkz_copies_start_block(copy_stage *s, bool new_window)
+{
+    if (new_window)
+        s->window.size = s->far.reference;
+    s->far.copies.size = 0;
+    kkz_far_start_block(&s->far, s->window.size);
+}
+
+bool kkz_copies_search(copy_stage *s, size_t first)
+{
+    return kkz_far_search(&s->far, s->window.data, first, s->window.size);
+}
+
+static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
+{
+    copies->size = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, s->far.copies); i++) {
+        const piece *const copy = &ITEMS(piece, s->far.copies)[i];
+        if (copy->length >= (style == COPIES_USUAL  ? 0
+                             : style == COPIES_LONG ? LONG_COPY_MIN
+                                                    : ANCHORING_MIN))
+            kkz_buffer_append(copies, copy, sizeof *copy);
+    }
+}
+
+/* Extends the copies through bytes that differ, and lists the differences. That pays where
+ * addresses have moved, so DNA is left as it is. */
+static void extend_copies(const copy_stage *s, copy_style style, size_t rows, block_writer *block)
+{
+    buffer *const copies = &block->tables.pieces;
+    const stream text = current_text(s);
+    if (copies->size == 0 && (!s->seeds.table.data || text.size == 0))
+        return;
+    if (!mostly_bases(text.bytes, text.size))
+        kkz_align(s->window.data, s->far.history, s->window.size, &s->seeds,
+                  style == COPIES_OF_RECORDS ? ALIGN_RECORDS : ALIGN_LOOSELY, rows, copies);
+    /* Diffs are coded as one part, which may be no larger than a block. */
+    if (!kkz_find_diffs(s->window.data, s->far.history, copies, s->sizes->block_size,
+                        &block->diffs)) {
+        kkz_buffer_free(&block->diffs);
+        list_exact(s, style, copies);
+    }
+}
+
+size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *block)
+{
+    block_tables *const tables = &block->tables;
+    const size_t most = style == COPIES_USUAL ? ROWS_ENOUGH : 2 * ROWS_ENOUGH;
+    const size_t rows = most - min_size(most, kkz_count_side_rows(&tables->side));
+    if (style == COPIES_OF_LINES && s->lines.table.data)
+        kkz_copy_lines(s->window.data, s->far.history, s->window.size, &s->lines, rows,
+                       &tables->pieces);
+    else
+        list_exact(s, style, &tables->pieces);
+    if ((style == COPIES_USUAL || style == COPIES_OF_RECORDS) && !tables->pieces.failed)
+        extend_copies(s, style, rows, block);
+    block->header.history = s->far.history - s->far.reference;
+    tables->text_size = current_text(s).size;
+    tables->has_diffs = block->diffs.size > 0;
+    tables->reference = block->header.original_size ? s->reference : (reference_id){0};
+    const size_t novel = uncopied_size(tables);
+    block->coding.size =
+        min_size(novel + block->diffs.size + block->recipe.size, s->sizes->block_size);
+    return novel;
+}
+
+void kkz_copies_replace_text(copy_stage *s, stream text)
+{
+    s->window.size = s->far.history;
+    kkz_buffer_append(&s->window, text.bytes, text.size);
+    s->far.copies.size = s->far.copied = 0;
+}
+
+void kkz_copies_gather(const copy_stage *s, block_writer *block)
+{
+    const block_tables *const tables = &block->tables;
+    const stream text = current_text(s);
+    if (!kkz_buffer_reserve(&block->novel, (uint64_t)tables->prefix_size + uncopied_size(tables) +
+                                               FILTERED_SLACK) ||
+        text.size == 0)
+        return;
+    for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
+        const reference_range range = ITEMS(reference_range, tables->prefix)[i];
+        kkz_buffer_append(&block->novel, s->window.data + range.start,
+                          (size_t)(range.end - range.start));
+    }
+    size_t done = 0;
+    for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces); i++) {
+        const piece copy = ITEMS(piece, tables->pieces)[i];
+        kkz_buffer_append(&block->novel, text.bytes + done, copy.start - done);
+        done = (size_t)copy.start + copy.length;
+    }
+    kkz_buffer_append(&block->novel, text.bytes + done, text.size - done);
+}

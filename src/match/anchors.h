@@ -1,0 +1,43 @@
+/* Anchors are positions chosen by the bytes before them, so two copies of a stretch have the same
+ * ones. A table over the whole window remembers the newest anchor with each hash. */
+#ifndef KKZ_MATCH_ANCHORS_H
+#define KKZ_MATCH_ANCHORS_H
+
+#include "base/memory.h"
+
+enum {
+    ANCHOR_BYTES = 32, /* at least this many bytes before an anchor decide it */
+    ANCHOR_SPACING_MIN = 8,
+};
+
+typedef struct {
+    size_t position;
+    uint64_t hash;
+    size_t earlier; /* the last anchor that likely had this hash, or 0 */
+} anchor;
+
+typedef struct {
+    buffer table; /* of uint64_t: the top of a hash, and a position */
+    uint32_t log;
+    uint32_t log_max;
+    uint32_t position_bits;
+    size_t used;
+    buffer found; /* of anchor */
+    uint64_t gear[256];
+} anchor_index;
+
+void kkz_anchors_init(anchor_index *index, const kkz_allocator *allocator, uint64_t window);
+void kkz_anchors_free(anchor_index *index);
+
+/* The most that an index holds after `size` bytes of a window, added `step` at a time. */
+uint64_t kkz_anchors_memory(uint64_t window, uint64_t size, size_t step);
+
+/* For a new window. */
+void kkz_anchors_forget(anchor_index *index);
+
+/* Enters the anchors of text[first..end), and lists them in `found`. With `bases` they are denser,
+ * and the same on both strands. False if memory ran out. */
+bool kkz_anchors_add(anchor_index *index, const uint8_t *text, size_t first, size_t end,
+                     bool bases);
+
+#endif

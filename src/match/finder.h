@@ -1,0 +1,35 @@
+/* One quick pass that lifts the long repeats out of a window, so that only the rest is sorted. */
+#ifndef KKZ_MATCH_FINDER_H
+#define KKZ_MATCH_FINDER_H
+
+#include "far/piece.h"
+#include "match/anchors.h"
+
+typedef struct {
+    anchor_index anchors;
+    uint32_t near_factor;
+    size_t reference;      /* the text before the window, whose every copy is far */
+    bool one_strand;       /* set by a caller that has no use for reverse copies */
+    recent_keys recent[2]; /* forwards and in reverse */
+    /* The current block. */
+    size_t history;
+    size_t copied; /* bytes in its copies */
+    buffer copies; /* of piece */
+} far_finder;
+
+/* A copy whose source the parser could well choose must be `near_factor` times as long. */
+void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
+                  uint32_t near_factor);
+void kkz_far_free(far_finder *finder);
+
+/* Starts a block at `history`, and with 0 a window too. The caller has emptied `copies`. */
+void kkz_far_start_block(far_finder *finder, size_t history);
+
+/* Enters the first `size` bytes of the text as a reference. False if memory ran out. */
+bool kkz_far_add_reference(far_finder *finder, const uint8_t *text, size_t size, size_t step);
+
+/* Searches the window's new bytes, text[first..end). A copy may come to begin before them, or the
+ * last one may grow. False if memory ran out. */
+bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end);
+
+#endif
