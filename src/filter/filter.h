@@ -149,13 +149,13 @@ typedef struct {
     size_t run_max;    /* a longer one is taken in pieces */
     size_t size_min;   /* a smaller channel cannot repay the filter's own tables */
     bool sampled;      /* a run is proposed only if a sample of it gains */
-    uint32_t gain_max; /* percent: it contests the cells of a filter that has gained less */
+    uint32_t gain_max; /* percent: it may replace a filter that has gained less */
     bool spans;        /* other kinds of bytes do no harm, so cells that match its own may join */
     /* In thousandths: what its streams really come to, where their estimate equals that of the
      * unfiltered bytes. It rises each time that the compression ratio of those doubles. */
     struct {
         uint32_t least, rise, most;
-    } handicap;
+    } real_size;
     /* Lists the settings that might suit the run, and returns their count. It may use the estimator
      * to tune them, but whether any is used is not for it to say. `last` is the setting that the
      * run before was given. If this is NULL, every run gets `fallback`. */

@@ -194,7 +194,7 @@ static bool undo(stream all, uint8_t *out, size_t size, void *space)
 const channel_filter kkz_jumps = {.wants = CELL_CODE,
                                   .follows = KKZ_FILTER_X86,
                                   .size_min = 4 * (size_t)CELL_SIZE,
-                                  .handicap = {1000, 0, 1000},
+                                  .real_size = {1000, 0, 1000},
                                   .fallback = {.kind = 1, .stride = 1},
                                   .apply = apply,
                                   .undo = undo};

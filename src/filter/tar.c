@@ -8,14 +8,9 @@
 #include "platform/strings.h"
 
 enum {
-    SIZE_AT = 124,
-    SIZE_FIELD = 12,
-    SUM_AT = 148,
-    SUM_FIELD = 8,
-    MAGIC_AT = 257,
     FIXED_SIZE = 81, /* of the fields that are no strings */
     SIZE_BYTES_MAX = 12,
-    SHORT_MAX = TAR_RECORD + 5 + SIZE_BYTES_MAX,
+    SHORT_MAX = RECORD_SIZE + 5 + SIZE_BYTES_MAX,
     /* A member this long keeps its alignment, which its tables and machine code depend on. */
     ALIGNED_MIN = 1 << 13,
     ALIGNMENT = 8,
@@ -27,18 +22,14 @@ typedef struct {
 } tar_field;
 
 /* In the order of a short header: mode to type, magic and version, devices; then the strings. */
-static const tar_field fixed_fields[] = {{100, 57}, {257, 8}, {329, 16}};
-static const tar_field strings[] = {{265, 32}, {297, 32}, {157, 100}, {345, 167}, {0, 100}};
-
-static uint64_t checksum_of(const uint8_t *header)
-{
-    uint32_t sum = SUM_FIELD * ' ';
-    for (size_t i = 0; i < TAR_RECORD; i++)
-        sum += header[i];
-    for (size_t i = SUM_AT; i < SUM_AT + SUM_FIELD; i++)
-        sum -= header[i];
-    return sum;
-}
+static const tar_field fixed_fields[] = {{MODE_AT, LINK_AT - MODE_AT},
+                                         {MAGIC_AT, USER_AT - MAGIC_AT},
+                                         {DEVICES_AT, PREFIX_AT - DEVICES_AT}};
+static const tar_field strings[] = {{USER_AT, OWNER_SIZE},
+                                    {GROUP_AT, OWNER_SIZE},
+                                    {LINK_AT, NAME_SIZE},
+                                    {PREFIX_AT, RECORD_SIZE - PREFIX_AT},
+                                    {NAME_AT, NAME_SIZE}};
 
 /* Writes the value in octal over the zeros that begin the field. */
 static void fill_octal(uint8_t *field, size_t width, uint64_t value)
@@ -68,7 +59,7 @@ static size_t lengthen(stream in, uint8_t *header, size_t *member)
     size_t read = 0;
     if (in.size < FIXED_SIZE)
         return 0;
-    memset(header, 0, TAR_RECORD);
+    memset(header, 0, RECORD_SIZE);
     for (size_t i = 0; i < COUNT_OF(fixed_fields); read += fixed_fields[i++].size)
         memcpy(header + fixed_fields[i].at, in.bytes + read, fixed_fields[i].size);
     for (size_t i = 0; i < COUNT_OF(strings); i++) {
@@ -86,8 +77,8 @@ static size_t lengthen(stream in, uint8_t *header, size_t *member)
         byte = in.bytes[read++];
         size |= i < 5 ? (byte & 0x7F) << 7 * i : 0;
     }
-    fill_octal(header + SIZE_AT, SIZE_FIELD, size);
-    fill_octal(header + SUM_AT, SUM_FIELD, checksum_of(header));
+    fill_octal(header + SIZE_AT, LONG_NUMBER, size);
+    fill_octal(header + SUM_AT, SHORT_NUMBER, tar_checksum(header));
     *member = size;
     return read;
 }
@@ -96,11 +87,11 @@ static size_t lengthen(stream in, uint8_t *header, size_t *member)
  * header that comes back from it. */
 static size_t shorten(const uint8_t *bytes, size_t position, uint8_t *to, size_t *member)
 {
-    uint8_t header[TAR_RECORD];
+    uint8_t header[RECORD_SIZE];
     size_t size = 0;
-    memcpy(header, bytes, TAR_RECORD);
-    const uint32_t length = (uint32_t)clear_octal(header + SIZE_AT, SIZE_FIELD);
-    clear_octal(header + SUM_AT, SUM_FIELD);
+    memcpy(header, bytes, RECORD_SIZE);
+    const uint32_t length = (uint32_t)clear_octal(header + SIZE_AT, LONG_NUMBER);
+    clear_octal(header + SUM_AT, SHORT_NUMBER);
     for (size_t i = 0; i < COUNT_OF(fixed_fields); size += fixed_fields[i++].size)
         memcpy(to + size, header + fixed_fields[i].at, fixed_fields[i].size);
     for (size_t i = 0; i < COUNT_OF(strings); i++) {
@@ -113,16 +104,16 @@ static size_t shorten(const uint8_t *bytes, size_t position, uint8_t *to, size_t
     size = (size_t)(put_varint(to + size, length) - to);
     for (; length >= ALIGNED_MIN && (position + size) % ALIGNMENT != 0; to[size++] = 0)
         to[size - 1] |= 0x80;
-    return size <= TAR_RECORD && memcmp(bytes + MAGIC_AT, "ustar", 5) == 0 &&
+    return size <= RECORD_SIZE && memcmp(bytes + MAGIC_AT, "ustar", 5) == 0 &&
                    lengthen((stream){to, size}, header, member) == size &&
-                   memcmp(header, bytes, TAR_RECORD) == 0
+                   memcmp(header, bytes, RECORD_SIZE) == 0
                ? size
                : 0;
 }
 
 static size_t padding_of(size_t member)
 {
-    return (0 - member) % TAR_RECORD;
+    return (0 - member) % RECORD_SIZE;
 }
 
 typedef struct {
@@ -144,7 +135,7 @@ static void keep(shortener *s, size_t size)
 static void shorten_members(shortener *s, size_t position)
 {
     for (size_t member = 0; member <= s->size - s->read &&
-                            padding_of(member) + TAR_RECORD <= s->size - s->read - member;) {
+                            padding_of(member) + RECORD_SIZE <= s->size - s->read - member;) {
         uint8_t header[SHORT_MAX];
         const uint8_t *const end = s->bytes + s->read + member;
         size_t next;
@@ -154,7 +145,7 @@ static void shorten_members(shortener *s, size_t position)
             return;
         keep(s, member);
         memcpy(s->bytes + s->written, header, size);
-        s->read += padding_of(member) + TAR_RECORD;
+        s->read += padding_of(member) + RECORD_SIZE;
         s->written += size;
         member = next;
     }
@@ -165,7 +156,7 @@ static size_t apply(side_data *side, text_state *state, uint8_t *bytes, size_t s
     (void)forced;
     shortener s = {.size = size};
     s.bytes = bytes;
-    for (size_t from = 0; size - from >= TAR_RECORD; from = max_size(s.read, from + 1)) {
+    for (size_t from = 0; size - from >= RECORD_SIZE; from = max_size(s.read, from + 1)) {
         const uint8_t *const magic =
             kkz_find(bytes + from + MAGIC_AT, size - from - MAGIC_AT, (const uint8_t *)"ustar", 5);
         if (!magic)
@@ -206,7 +197,7 @@ static size_t take_header(size_t *own, stream *in, uint8_t *gathered, uint8_t *t
         return 0;
     memset(to, 0, padding);
     own[PADDING] = padding_of(own[LEFT]);
-    return padding + TAR_RECORD;
+    return padding + RECORD_SIZE;
 }
 
 /* What does not fit in the space is given back to `in`. A header that its row cuts is dropped. */
@@ -219,7 +210,7 @@ static stream undo(const side_data *side, text_state *state, stream *in, uint8_t
         return taken;
     if (state->position - taken.size == row->start)
         memset(state->own, 0, sizeof state->own);
-    uint8_t *const first = space + 2 * (size_t)TAR_RECORD;
+    uint8_t *const first = space + 2 * (size_t)RECORD_SIZE;
     size_t size = 0;
     while (taken.size > 0 && size < TAR_PORTION) {
         const stream data = take_front(&taken, min_size(state->own[LEFT], TAR_PORTION - size));

@@ -17,7 +17,9 @@ typedef struct {
     uint8_t matching;   /* how many of them, the cheapest first, go on by new matches */
     uint8_t beam;       /* bits: a path this much dearer than the cheapest goes no further */
     uint8_t slack;      /* bits: matches are skipped where the next position is this much cheaper */
-    int8_t outrun; /* half bits: likewise for a whole position; below 0, even where it is dearer */
+    /* Half bits: no path leaves a position if the next is this much cheaper. Below 0, the next may
+     * even be dearer. */
+    int8_t skip_margin;
     uint8_t spacing_log; /* lazy: one suffix in 2^spacing_log is sorted */
     bool channels;       /* channel filters are tried, which takes as long as a lazy parse */
     uint8_t code_stride; /* a filter of machine code is weighed on one part in this many */

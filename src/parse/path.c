@@ -65,7 +65,7 @@ typedef struct {
     uint32_t dense;
     uint32_t beam;
     uint32_t slack;
-    int32_t outrun;
+    int32_t skip_margin;
     size_t matching;
     size_t reach; /* the furthest offset with an arrival */
     /* The best copy of the nice length from the current offset, if there is one. */
@@ -265,7 +265,7 @@ ALWAYS_INLINE void leave(sweep *w, size_t offset)
     path_finder *const p = w->p;
     const uint32_t best = cost_of(p->arrivals[0][offset]);
     const uint32_t next = cost_of(p->arrivals[0][offset + 1]);
-    if ((int32_t)next + w->outrun <= (int32_t)best)
+    if ((int32_t)next + w->skip_margin <= (int32_t)best)
         return;
     /* If the next position is cheaper already, its matches serve as well as this one's. */
     const bool overtaken = next + w->slack <= best;
@@ -335,7 +335,7 @@ ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adapt
                .dense = s->effort->dense,
                .beam = s->effort->beam * (uint32_t)BIT,
                .slack = s->effort->slack * (uint32_t)BIT,
-               .outrun = s->effort->outrun * (BIT / 2),
+               .skip_margin = s->effort->skip_margin * (BIT / 2),
                .matching = s->effort->matching};
     const size_t span = end - w.start;
     clear_arrivals(&w, 0, w.nice);

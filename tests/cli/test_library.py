@@ -88,7 +88,7 @@ class Symbols(Case):
             text = path.read_text()
             if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
-                                     {"filter", "chain", "noise", "nucleotides"}, path)
+                                     {"filter", "chain", "noise", "nucleotides", "tar_layout"}, path)
             if path.name != "system.c" and path.parent.name != "platform":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)

@@ -1,5 +1,6 @@
 #include "container/members/tar_format.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
 enum {
@@ -29,35 +30,25 @@ bool kkz_tar_number(const uint8_t *field, size_t size, int64_t *value)
     return at == size || field[at] == 0 || field[at] == ' ';
 }
 
-/* Also counts the bytes above 127, which some old programs took as negative. */
-static int64_t sum_of(const uint8_t *header, int64_t *high)
+/* Some old programs took the bytes above 127 as negative. */
+static int64_t signed_checksum(const uint8_t *header)
 {
-    uint32_t sum = 0;
-    uint32_t count = 0;
-    for (size_t i = 0; i < RECORD_SIZE; i++) {
-        sum += header[i];
-        count += header[i] >> 7;
-    }
-    for (size_t i = SUM_AT; i < SUM_AT + SHORT_NUMBER; i++)
-        sum = sum - header[i] + ' ';
-    *high = count;
+    int64_t sum = tar_checksum(header);
+    for (size_t i = 0; i < RECORD_SIZE; i++)
+        sum -= header[i] >> 7 << 8;
     return sum;
 }
 
 bool kkz_is_tar_header(const uint8_t *header)
 {
     int64_t stated;
-    int64_t high;
-    const int64_t sum = sum_of(header, &high);
     return header[SUM_AT] < 0x80 && kkz_tar_number(header + SUM_AT, SHORT_NUMBER, &stated) &&
-           (stated == sum || stated == sum - 256 * high);
+           (stated == tar_checksum(header) || stated == signed_checksum(header));
 }
 
 void kkz_seal_tar_header(uint8_t *header)
 {
-    int64_t high;
-    snprintf((char *)header + SUM_AT, SHORT_NUMBER, "%06o",
-             (unsigned)sum_of(header, &high) & 0777777);
+    snprintf((char *)header + SUM_AT, SHORT_NUMBER, "%06" PRIo32, tar_checksum(header) & 0777777);
     header[SUM_AT + SHORT_NUMBER - 1] = ' ';
 }
 

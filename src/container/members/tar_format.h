@@ -2,29 +2,7 @@
 #ifndef KKZ_CONTAINER_MEMBERS_TAR_FORMAT_H
 #define KKZ_CONTAINER_MEMBERS_TAR_FORMAT_H
 
-#include "base/bytes.h"
-
-enum {
-    RECORD_SIZE = 512,
-    END_MARK_SIZE = 2 * RECORD_SIZE,
-    BLOCKING = 20 * RECORD_SIZE, /* tar pads its archives to a multiple of this */
-    NAME_AT = 0,
-    NAME_SIZE = 100, /* of the link too */
-    MODE_AT = 100,
-    SHORT_NUMBER = 8,
-    SIZE_AT = 124,
-    LONG_NUMBER = 12,
-    MTIME_AT = 136,
-    SUM_AT = 148,
-    TYPE_AT = 156,
-    LINK_AT = 157,
-    MAGIC_AT = 257,
-    PREFIX_AT = 345,
-    PREFIX_SIZE = 155,
-    MAP_GOES_ON_AT = 482, /* in the header of an old GNU sparse file */
-    REAL_SIZE_AT = 483,
-    MAP_RECORD_GOES_ON_AT = 504, /* in a further record of its map */
-};
+#include "filter/tar_layout.h"
 
 /* The types of the headers that come before a member's own, and say more of it. */
 enum {

@@ -10,7 +10,7 @@ enum {
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
-    RUTTED_SHARE = 8,
+    EXCESS_SHARE = 8, /* of its estimate, by which a part may be larger */
     REGULAR_RATIO = 8,
     SHORT_PART = 1 << 17,
     NOISE_PERCENT = 99,
@@ -139,12 +139,12 @@ static void search_part(stage own, search_job job, part_job *part)
 }
 
 /* The cheapest-path parser learns its prices from its own phrases, so on very regular bytes it can
- * settle into a habit that costs many times the best. The lazy parser learns nothing, and is asked
- * too if the part has come out well above its estimate. */
-static bool may_be_in_a_rut(const part_job *part)
+ * keep choosing phrases that are cheap only because it has chosen them before. The lazy parser
+ * learns nothing, and is asked too if the part has come out well above its estimate. */
+static bool is_well_above_estimate(const part_job *part)
 {
     return part->expected > 0 &&
-           coded_form(part).coded.size > part->expected + part->expected / RUTTED_SHARE + KIB;
+           coded_form(part).coded.size > part->expected + part->expected / EXCESS_SHARE + KIB;
 }
 
 /* A part has the idle threads to sort only if it is most of the work. */
@@ -166,7 +166,8 @@ static void code_part(void *user, size_t index, uint32_t worker)
         job.effort = kkz_level(KKZ_LEVEL_MIN);
     if (part->searched && part->status == KKZ_OK)
         search_part(own, job, part);
-    if (part->searched && part->status == KKZ_OK && job.effort->arrivals && may_be_in_a_rut(part)) {
+    if (part->searched && part->status == KKZ_OK && job.effort->arrivals &&
+        is_well_above_estimate(part)) {
         search_job lazy = job;
         lazy.effort = kkz_level(LAZY_LEVEL_MAX);
         search_once(stage_share(own, 0), &lazy, part);

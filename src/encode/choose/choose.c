@@ -17,8 +17,8 @@ enum {
      * addresses. So its conversion may seem to lose a share. */
     FAVOURED_MIN = 8,
     FAVOUR_SHARE = 64,
-    SHARED_HANDICAP = 20, /* for the short matches with other channels, which are not tracked */
-    CODE_LINK_SHARE = 4,  /* conversion cuts a match only at its addresses */
+    SHARED_FACTOR = 20,  /* for the short matches with other channels, which are not tracked */
+    CODE_LINK_SHARE = 4, /* conversion cuts a match only at its addresses */
 };
 
 typedef struct {
@@ -174,13 +174,14 @@ static void add_channel(chooser *c, chosen_channel added, uint64_t before, uint6
 /* The real parser gains more over the estimator's on bytes as they are than once a filter has taken
  * out their pattern, and the more so the better they compress. This is what to multiply the
  * filtered estimate by, in thousandths. The lazy parser gains less. */
-static uint64_t handicap(const chooser *c, const channel_filter *kind, size_t size, uint64_t bits)
+static uint64_t estimate_factor(const chooser *c, const channel_filter *kind, size_t size,
+                                uint64_t bits)
 {
     const uint32_t own = log2_cost(size * UINT64_C(8));
-    const uint32_t rise = kind->handicap.rise * (own - min_u32(own, log2_cost(bits | 1))) / BIT;
-    return min_u32(kind->handicap.least + (c->job->effort->arrivals ? rise : rise * 7 / 8),
-                   kind->handicap.most) +
-           (size < c->map->novel.size / 8 * 7 && !kind->follows ? SHARED_HANDICAP : 0);
+    const uint32_t rise = kind->real_size.rise * (own - min_u32(own, log2_cost(bits | 1))) / BIT;
+    return min_u32(kind->real_size.least + (c->job->effort->arrivals ? rise : rise * 7 / 8),
+                   kind->real_size.most) +
+           (size < c->map->novel.size / 8 * 7 && !kind->follows ? SHARED_FACTOR : 0);
 }
 
 /* Tries the filter on the marked cells, and gives them to it if that gains. */
@@ -202,7 +203,7 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
         row->channel->follows
             ? kkz_try_on_sample(&c->meter, row->channel, setting, bytes, &tried.made)
             : kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
-    const uint64_t after = size * 8 * handicap(c, row->channel, bytes.size, before) / 1000 +
+    const uint64_t after = size * 8 * estimate_factor(c, row->channel, bytes.size, before) / 1000 +
                            kkz_cost_of_parting(c->map) + CHANNEL_COST + runs * STRETCH_COST;
     const bool gains = tried.made.bytes.size > 0 && after < before && !c->meter.space.failed &&
                        tried.made.bytes.size <=
@@ -217,19 +218,19 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
 }
 
 /* Marks the cells of one proposal. Those that have a channel already are left out, unless it may
- * `contest` them: then it takes on all of such a channel. Returns how many it contests. */
-static size_t mark_proposal(cell_map *map, const proposals *list, size_t index, bool contest)
+ * `replace` such a channel: then all of its cells are marked. Returns the count of those. */
+static size_t mark_proposal(cell_map *map, const proposals *list, size_t index, bool replace)
 {
-    bool contested[OWNER_STORED + 1] = {false};
+    bool replaced[OWNER_STORED + 1] = {false};
     size_t count = 0;
     for (size_t cell = 0; cell < map->count; cell++) {
         const bool proposed = list->of_cells[cell] == index + 1;
         map->marks[cell] = proposed && map->owners[cell] == OWNER_NONE;
-        contested[map->owners[cell]] |= proposed && contest && map->owners[cell] != OWNER_NONE;
+        replaced[map->owners[cell]] |= proposed && replace && map->owners[cell] != OWNER_NONE;
     }
     for (size_t cell = 0; cell < map->count; cell++) {
-        map->marks[cell] |= contested[map->owners[cell]];
-        count += contested[map->owners[cell]];
+        map->marks[cell] |= replaced[map->owners[cell]];
+        count += replaced[map->owners[cell]];
     }
     return count;
 }
@@ -254,7 +255,8 @@ static void mark_rest_of_kind(cell_map *map, cell_kind kind)
         map->marks[cell] |= map->kinds[cell] == kind && map->owners[cell] == OWNER_NONE;
 }
 
-/* A contest is fair only where it is about most of the proposal. */
+/* A proposal is compared with an earlier channel only if that has most of the marked cells. Else it
+ * could win by its gain on the free cells, and take the others at a loss. */
 static void choose_channels(chooser *c, kkz_filter id, proposals *list)
 {
     const channel_filter *const kind = kkz_filter_row(id)->channel;
@@ -263,8 +265,8 @@ static void choose_channels(chooser *c, kkz_filter id, proposals *list)
         open[i] = c->result->channels[i].gain_percent < kind->gain_max;
     kkz_gather_proposals(c->map, &c->meter, kind, open, list);
     for (size_t i = 0; i < list->count; i++) {
-        const size_t contested = mark_proposal(c->map, list, i, true);
-        if (contested * 2 > count_marks(c->map) && weigh_channel(c, id, list->settings[i]))
+        const size_t replaced = mark_proposal(c->map, list, i, true);
+        if (replaced * 2 > count_marks(c->map) && weigh_channel(c, id, list->settings[i]))
             continue;
         mark_proposal(c->map, list, i, false);
         if (kind->spans) {

@@ -33,7 +33,7 @@ typedef struct {
     stream original;
     const level *quick;
     patch_budget budget;
-    uint64_t progress; /* for the first that is written in earnest */
+    uint64_t progress; /* for the first that is written at the level asked for */
     block_writer best;
 } patcher;
 
@@ -155,7 +155,7 @@ static size_t best_size(const patcher *p)
     return p->best.payload.size ? p->best.payload.size : SIZE_MAX / 2;
 }
 
-static void write_in_earnest(patcher *p, block_writer *block)
+static void write_at_level(patcher *p, block_writer *block)
 {
     block->part.progress = block->novel.data ? p->progress : 0;
     p->progress -= block->part.progress;
@@ -244,7 +244,7 @@ static void write_way(patcher *p, const block_writer *model, bool prefixed, bool
     if (eager && block.coding.effort < kkz_level(EAGER_LEVEL_MAX))
         block.coding.effort++;
     gather(p, prefixed, &block);
-    write_in_earnest(p, &block);
+    write_at_level(p, &block);
 }
 
 /* Where most lines have moved, the other styles take long and find only the wrong ones. */
@@ -276,8 +276,9 @@ static way find_best_way(const patcher *p, bool *lines_suffice)
     return best;
 }
 
-/* A trial makes little of a prefix that is full of near repeats. So a prefix is also written in
- * earnest if it came close, and the way that leaves all to the parser is never judged by one. */
+/* A trial makes little of a prefix that is full of near repeats. So a prefix is also written at the
+ * level asked for if it came close, and the way that leaves all to the parser is never judged by
+ * one. */
 static void use_reference(patcher *p)
 {
     const size_t size = current_text(p->stage).size;
@@ -369,7 +370,7 @@ static void ignore_reference(patcher *p)
         add_original(p, &block);
     }
     kkz_buffer_free(&restored);
-    write_in_earnest(p, &block);
+    write_at_level(p, &block);
 }
 
 /* Where most streams are the reference's own, bit for bit, their recipes are all that unpacking
@@ -383,7 +384,7 @@ static void leave_packed(patcher *p)
     kkz_copies_replace_text(p->stage, p->original);
     if (kkz_copies_give(p->stage, COPIES_USUAL, &block) / 2 < best_size(p))
         gather(p, true, &block);
-    write_in_earnest(p, &block);
+    write_at_level(p, &block);
     p->best.text_replaced = true;
 }
 

@@ -227,7 +227,7 @@ static void apply(estimator *meter, filter_setting setting, stream bytes, filter
 
 const channel_filter kkz_fields = {.wants = CELL_TEXT,
                                    .sniff = sniff,
-                                   .handicap = {1000, 10, 1030},
+                                   .real_size = {1000, 10, 1030},
                                    .size_min = EAGER_MAX,
                                    .spans = true,
                                    .run_min = 4 * (size_t)SNIFF_SIZE,

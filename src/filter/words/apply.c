@@ -310,7 +310,7 @@ static void apply(estimator *meter, filter_setting setting, stream bytes, filter
 const channel_filter kkz_words = {.wants = CELL_TEXT,
                                   .sniff = sniff,
                                   .gain_max = 10,
-                                  .handicap = {885, 55, 1025},
+                                  .real_size = {885, 55, 1025},
                                   .size_min = TEXT_MIN,
                                   .spans = true,
                                   .run_min = SNIFF_SIZE,
