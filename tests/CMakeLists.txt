@@ -19,6 +19,12 @@ target_link_libraries(kkz-choices PRIVATE kkz_support)
 add_executable(kkz-calls bench/calls.c)
 target_link_libraries(kkz-calls PRIVATE kkz_support)
 
+add_executable(kkz-traced bench/trace.c)
+target_link_libraries(kkz-traced PRIVATE kkz_command)
+foreach(name pool_for pool_start pool_wait pool_is_done turn_wait turn_pass)
+    target_link_options(kkz-traced PRIVATE LINKER:--wrap=kkz_${name})
+endforeach()
+
 add_library(kkz-faults MODULE cli/faults.c)
 set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)
 target_link_libraries(kkz-faults PRIVATE ${CMAKE_DL_LIBS})
