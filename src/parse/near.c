@@ -88,7 +88,7 @@ bool kkz_near_open(near_finder *near, const stripe *s)
         near->tables[i] = (near_table){
             next, log, small ? min_u32(length * SMALL_ENTROPY_STRETCH, LENGTH_MAX) : length};
         next += (size_t)1 << log;
-        const size_t prefixed = min_size(s->start, min_size(PRIMED, (size_t)4 << log));
+        const size_t prefixed = min_size(s->start, min_size(PRIMED, (size_t)1 << log));
         enter_range(near, i, s->start - prefixed, s->start);
     }
     return true;

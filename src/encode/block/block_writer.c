@@ -16,9 +16,11 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uin
     const uint64_t size = coding->size;
     const uint64_t filtered_size = kkz_filtered_max(size, asked);
     const uint64_t tables = kkz_tables_memory(original_size);
-    const uint64_t filtering = max_u64(tables + 3 * filtered_size, tables / 4 + 6 * filtered_size +
-                                                                       kkz_estimator_memory(size)) +
-                               min_u64(64 * size + MIB, APPLY_MEMORY);
+    const uint64_t estimators =
+        kkz_estimator_memory(size) + (workers - 1) * kkz_estimator_memory(2 * size / workers);
+    const uint64_t filtering =
+        max_u64(tables + 3 * filtered_size, tables / 4 + 6 * filtered_size + estimators) +
+        min_u64(64 * size + MIB, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
            max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
                    filtering);

@@ -147,7 +147,14 @@ static bool is_well_above_estimate(const part_job *part)
            coded_form(part).coded.size > part->expected + part->expected / EXCESS_SHARE + KIB;
 }
 
-/* A part has the idle threads to sort only if it is most of the work. */
+/* The idle threads are shared out by size, and generously, since the parts do not all sort at once.
+ * Of two, a part gets both if it is two thirds of the work. */
+static uint32_t sorters_for(const part_coder *c, size_t size)
+{
+    const uint64_t share = (uint64_t)c->how.sort_workers * size * 3 / 2 / max_u64(c->searched, 1);
+    return (uint32_t)max_u64(min_u64(share, c->how.sort_workers), 1);
+}
+
 static void code_part(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
@@ -159,7 +166,8 @@ static void code_part(void *user, size_t index, uint32_t worker)
     job.text = part->bytes.bytes - part->prefix;
     job.size = part->prefix + part->bytes.size;
     job.prefix = part->prefix;
-    job.sort_workers = job.size > c->searched / 3 * 2 ? job.sort_workers : 1;
+    job.expected = part->expected;
+    job.sort_workers = sorters_for(c, job.size);
     if (own.workers == 1 && job.size >= LEAN_MIN && work->options.algorithm == KKZ_AUTO)
         job.form = KKZ_KKP2B;
     if (job.size < PRICED_MIN && !job.effort->adaptive)

@@ -1,5 +1,5 @@
 /* The part is cut into stripes, which are parsed side by side. The cut depends on the part's size
- * alone, so the threads leave no trace in the result.
+ * and its estimate alone, so the threads leave no trace in the result.
  *
  * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
  * memory, which holds half of them, so it takes two rounds. The lazy parser has only the
@@ -12,11 +12,15 @@
 #include "lz77/split_sort.h"
 
 enum {
-    STRIPED_MIN = 1 << 19,
+    STRIPE_MIN = 1 << 18,
+    STRIPED_MIN = 2 * STRIPE_MIN,
     QUARTERED_MIN = 1 << 23,
-    /* Each stripe learns its prices anew; longer ones leave fewer threads anything to do. */
-    STRIPE_MAX = 1 << 23,
+    STRIPE_MAX = 1 << 23, /* longer ones leave fewer threads anything to do */
     STRIPES_MAX = KKZ_BLOCK_SIZE_MAX / STRIPE_MAX,
+    /* A stripe learns its prices anew and has tables of its own, which takes up to a few KB.
+     * So a part gets more stripes than its size asks for only if each is to come to this much. */
+    STRIPE_CODED_MIN = 1 << 19,
+    EXTRA_STRIPES_MAX = 32,
     SCAN_PERCENT = 5,
     ADAPTIVE_MIN = 1 << 8, /* fewer bytes do not repay the clearing of a model */
 };
@@ -37,24 +41,23 @@ typedef struct {
     kkp state;
     buffer samples;
     adaptive_writer writer;
+    size_t stripe_count;
     stripe_job stripes[STRIPES_MAX];
 } searcher;
 
-static size_t stripe_count(size_t size)
+static size_t fewest_stripes(size_t size)
 {
     if (size < QUARTERED_MIN)
         return size < STRIPED_MIN ? 1 : 2;
     return 2 * max_size((size - 1) / (2 * (size_t)STRIPE_MAX) + 1, 2);
 }
 
-static size_t stripe_size(size_t size)
+/* 1, or even. The adaptive coder takes its stripes in turn, so more would not help it. */
+static size_t stripe_count(const level *effort, size_t size, size_t expected)
 {
-    return (size - 1) / stripe_count(size) + 1;
-}
-
-static size_t stripes_per_round(kkz_algorithm form, size_t size)
-{
-    return form == KKZ_KKP3 ? stripe_count(size) : (stripe_count(size) + 1) / 2;
+    const size_t affordable = min_size(size / STRIPE_MIN, expected / STRIPE_CODED_MIN);
+    return max_size(fewest_stripes(size),
+                    effort->adaptive ? 0 : min_size(affordable, EXTRA_STRIPES_MAX) / 2 * 2);
 }
 
 static uint64_t sa_bytes(kkz_algorithm form, size_t size)
@@ -85,11 +88,12 @@ static uint64_t lazy_memory(const level *effort, size_t size, uint32_t workers)
 {
     const size_t longest =
         min_size(size, max_size(STRIPED_MIN, min_size(size / 2 + 1, STRIPE_MAX)));
-    const uint64_t worker = lazy_phrase_bytes(longest) + thread_memory(size) +
-                            max_u64(kkz_lazy_memory(effort, size), chunk_memory(size));
+    const uint64_t worker =
+        thread_memory(size) + max_u64(kkz_lazy_memory(effort, size), chunk_memory(size));
     return max_u64(kkz_sampling_memory(size, effort->spacing_log),
                    kkz_samples_memory(size, effort->spacing_log) + 2 * (size + size / UINT64_C(8)) +
-                       min_u64(workers, stripe_count(size)) * worker);
+                       min_u64(workers, fewest_stripes(size)) * lazy_phrase_bytes(longest) +
+                       min_u64(workers, stripe_count(effort, size, size)) * worker);
 }
 
 /* The coded bytes are held twice while they are joined, by when the array is gone. */
@@ -156,7 +160,7 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
 static kkz_status code_round(searcher *c, size_t first, size_t count)
 {
     const search_job *const job = c->job;
-    const size_t each = stripe_size(job->size - job->prefix);
+    const size_t each = (job->size - job->prefix - 1) / c->stripe_count + 1;
     const size_t start = job->prefix + first * each;
     const size_t end = min_size(start + count * each, job->size);
     neighbours *const pairs = !job->effort->arrivals
@@ -200,14 +204,14 @@ static kkz_status code_rounds(searcher *c)
     const search_job *const job = c->job;
     const bool lazy = !job->effort->arrivals;
     (lazy ? kkz_sample_bytes : kkz_count_bytes)(&c->bytes, job->text, job->size);
-    const size_t own = job->size - job->prefix;
-    const size_t count = lazy ? stripe_count(own) : stripes_per_round(job->form, own);
+    const size_t count =
+        lazy || job->form == KKZ_KKP3 ? c->stripe_count : (c->stripe_count + 1) / 2;
     kkz_status status = KKZ_OK;
     for (size_t done = 0, size; done < job->prefix && !lazy; done += size) {
         size = min_size(job->prefix - done, job->size / 2);
         kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
     }
-    for (size_t first = 0; first < stripe_count(own) && status == KKZ_OK; first += count)
+    for (size_t first = 0; first < c->stripe_count && status == KKZ_OK; first += count)
         status = code_round(c, first, count);
     return status;
 }
@@ -221,7 +225,9 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
                                            : job->effort->adaptive,
                   .sa = empty,
                   .array = empty,
-                  .samples = empty};
+                  .samples = empty,
+                  .stripe_count =
+                      stripe_count(job->effort, job->size - job->prefix, job->expected)};
     kkz_status status =
         job->effort->arrivals
             ? factorize(&c)
@@ -235,7 +241,7 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     if (status == KKZ_OK && c.adaptive)
         kkz_adaptive_finish(&c.writer, adaptive);
     kkz_adaptive_close(&c.writer);
-    for (size_t i = 0; i < stripe_count(job->size - job->prefix); i++) {
+    for (size_t i = 0; i < c.stripe_count; i++) {
         if (status == KKZ_OK)
             kkz_buffer_append(chunks, c.stripes[i].chunks.data, c.stripes[i].chunks.size);
         kkz_buffer_free(&c.stripes[i].chunks);

@@ -14,6 +14,7 @@ typedef struct {
     const uint8_t *text; /* with TEXT_SLACK readable bytes after it */
     size_t size;         /* at least 1 more than the prefix */
     size_t prefix;       /* the bytes at its start that are only copied from */
+    size_t expected;     /* the estimate of its coded size, or 0 */
 } search_job;
 
 /* The most that kkz_search allocates, what it appends included. */

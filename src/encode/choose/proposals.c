@@ -4,6 +4,7 @@ enum {
     GAP_MAX = 4, /* cells of another look that a run may pass over */
     CELLS_PER_STEP = 64,
     SAMPLE_CELLS = 8,
+    SHARED_MIN = 1 << 17, /* filtered bytes that repay more threads to estimate them */
     LOCAL_SAMPLE = 1 << 16,
     PART_MIN = 1 << 12, /* a shorter stream shares its part with its neighbours */
     PART_COST = 24,     /* bytes of headers */
@@ -57,16 +58,38 @@ static bool apply_filter(estimator *meter, const channel_filter *kind, filter_se
     return !meter->space.failed;
 }
 
+typedef struct {
+    estimator *meter; /* for the first worker */
+    const filtered *made;
+    size_t first;
+    atomic_bool failed;
+} stream_pricer;
+
+static void estimate_stream(void *user, size_t index, uint32_t worker)
+{
+    stream_pricer *const p = user;
+    stream_end *const own = ITEMS(stream_end, p->made->ends) + p->first + index;
+    const size_t start = p->first + index > 0 ? own[-1].end : 0;
+    estimator other = new_estimator(p->meter->part);
+    own->guess = kkz_estimate(worker == 0 ? p->meter : &other,
+                              (stream){p->made->bytes.data + start, own->end - start});
+    if (other.space.failed)
+        atomic_store(&p->failed, true);
+    free_estimator(&other);
+}
+
 /* From the stream `first` on. */
 static size_t estimate_streams(estimator *meter, filtered *out, size_t first, size_t part_cost)
 {
-    stream_end *const ends = ITEMS(stream_end, out->ends);
+    const size_t count = ITEM_COUNT(stream_end, out->ends);
+    stream_pricer p = {meter, out, first, false};
+    stage part = meter->part;
+    part.workers = out->bytes.size < SHARED_MIN ? 1 : part.workers;
+    stage_for(part, count - first, estimate_stream, &p);
+    meter->space.failed |= atomic_load(&p.failed);
     size_t size = 0;
-    for (size_t i = first; i < ITEM_COUNT(stream_end, out->ends); i++) {
-        const size_t start = i ? ends[i - 1].end : 0;
-        ends[i].guess = kkz_estimate(meter, (stream){out->bytes.data + start, ends[i].end - start});
-        size += ends[i].guess.size + part_cost;
-    }
+    for (size_t i = first; i < count; i++)
+        size += ITEMS(stream_end, out->ends)[i].guess.size + part_cost;
     return size;
 }
 

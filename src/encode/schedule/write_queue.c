@@ -89,6 +89,21 @@ static uint64_t memory_of(const block_writer *block)
                                    tabled_size(block), block->part.workers);
 }
 
+/* The threads that other blocks leave to this one, where up to `jobs` are written at once. The
+ * blocks to come are taken to be like it. */
+static uint32_t idle_threads(const write_queue *queue, const block_writer *block, size_t jobs)
+{
+    const uint32_t threads = queue->work->threads.threads;
+    if (is_awaited(block))
+        return threads - (uint32_t)queue->count;
+    const uint64_t size = queue->work->options.size_hint;
+    const uint64_t to_come =
+        size > block->header.offset
+            ? (size - block->header.offset - 1) / max_u32(block->header.original_size, 1) + 1
+            : jobs;
+    return max_u32(threads / (uint32_t)min_u64(queue->count + to_come, jobs), 1);
+}
+
 bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
 {
     const kkz_options *const options = &queue->work->options;
@@ -105,8 +120,8 @@ bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t hel
         for (block->part.workers = threads; block->part.workers > 0; block->part.workers /= 2) {
             if (!kkz_write_queue_make_room(queue, held + memory_of(block)))
                 continue;
-            const uint32_t idle = is_awaited(block) ? threads - (uint32_t)queue->count : 1;
-            block->coding.sort_workers = min_u32(idle, block->part.workers);
+            block->coding.sort_workers =
+                min_u32(idle_threads(queue, block, jobs), block->part.workers);
             return true;
         }
     }
