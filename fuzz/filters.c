@@ -1,6 +1,6 @@
 /* Each filter undoes itself on any bytes, and its way back agrees with the plain decoder's on any.
  */
-#include "filter/chain.h"
+#include "filter/apply.h"
 #include "fuzz.h"
 #include "plain.h"
 
@@ -45,7 +45,7 @@ static bool undo_both_ways(kkz_filter id, stream in, blob output)
     uint8_t *const padded = calloc(in.size + FILTERED_SLACK, 1);
     blob plain = blob_of(output.bytes, output.size);
     memcpy(padded, in.bytes, in.size);
-    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const filter_row *const kind = kkz_filter_row(id);
     const bool sound = kind->undo((stream){padded, in.size}, output.bytes, output.size, space);
     REQUIRE(sound == (plain_unfilter(id, in.bytes, in.size, plain.bytes, plain.size) == PLAIN_OK));
     REQUIRE(!sound || blob_equal(plain, output));
@@ -66,7 +66,7 @@ static bool undo_both_ways(kkz_filter id, stream in, blob output)
 /* What the filter made is also undone with one byte changed. */
 static void check_channel(kkz_filter id, blob input, uint32_t choice)
 {
-    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const channel_filter *const kind = kkz_channel_filter(id);
     const stream bytes = {input.bytes, input.size};
     context work;
     kkz_context_init(&work, NULL);
@@ -103,7 +103,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const filter_row *const row = kkz_filter_row(id);
     if (row->code)
         check_code(row->code, input, (uint64_t)choice * choice * choice);
-    else if (row->channel && input.size > 0)
+    else if (row->undo && input.size > 0)
         check_channel(id, input, choice);
     else
         check_chain(input, id, 1 + choice);

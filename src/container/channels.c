@@ -72,7 +72,7 @@ channel_head kkz_take_channel_head(byte_reader *reader, size_t size)
     const uint8_t id = take_byte(reader);
     if (id == KKZ_FILTER_NONE)
         return (channel_head){KKZ_FILTER_NONE, size};
-    reader->failed |= id >= FILTERS_END || !kkz_filter_row((kkz_filter)id)->channel;
+    reader->failed |= id >= FILTERS_END || !kkz_filter_row((kkz_filter)id)->undo;
     const channel_head head = {(kkz_filter)id, take_size(reader, INT32_MAX)};
     reader->failed |= head.size == 0;
     return head;

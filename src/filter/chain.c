@@ -43,18 +43,6 @@ bool kkz_has_folded_runs(const chain_side_data *side)
     return false;
 }
 
-bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uint32_t filters,
-                     bool forced, uint8_t *bytes, size_t *size)
-{
-    bool sound = true;
-    for (size_t i = 0; i < TEXT_FILTERS; i++) {
-        if (filters & filter_bit(text_filter_id(i)))
-            *size = text_filter_at(i)->apply(&side->of[i], &states[i], bytes, *size, forced);
-        sound = sound && !side->of[i].lists[0].failed && !side->of[i].lists[1].failed;
-    }
-    return sound;
-}
-
 static size_t memory_before(size_t index)
 {
     size_t memory = 0;

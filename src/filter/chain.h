@@ -17,11 +17,6 @@ size_t kkz_count_side_rows(const chain_side_data *side);
 uint32_t kkz_used_text_filters(const chain_side_data *side);
 bool kkz_has_folded_runs(const chain_side_data *side);
 
-/* Turns the next original bytes into text by that set of filters, in place, and sets their new
- * `size`. False if memory ran out. */
-bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uint32_t filters,
-                     bool forced, uint8_t *bytes, size_t *size);
-
 /* Begins as zeros but for the first two fields. */
 typedef struct {
     const chain_side_data *side;

@@ -1,5 +1,5 @@
 /* Filters: reversible transforms that make some kind of data cheaper to code. All are reached
- * through this interface, and listed in filters.c.
+ * through this interface, and listed in filters.c. What only the encoder needs is in apply.h.
  *
  * A text filter works before far copies are sought, so that they see through it. The others work on
  * the novel bytes that are left, so that they cannot hide one: a code filter in place, and a
@@ -10,7 +10,7 @@
 #ifndef KKZ_FILTER_FILTER_H
 #define KKZ_FILTER_FILTER_H
 
-#include "cost/estimate.h"
+#include "base/context.h"
 
 #define FILTERS_END (KKZ_FILTER_OBJECTS + 1)
 
@@ -35,12 +35,30 @@ typedef struct {
 typedef struct {
     size_t position; /* in what it made */
     size_t next[SIDE_LISTS];
-    size_t own[3];
+    union {
+        struct {
+            size_t left;     /* of the member's bytes */
+            size_t padding;  /* zeros that are due before the next header */
+            size_t gathered; /* of that header, in the space */
+        } tar;               /* the largest, so that its zeros are the others' too */
+        struct {
+            size_t unit;    /* the bits so far of a character that straddles two calls */
+            size_t lacking; /* its bytes that are yet to come */
+        } utf16;
+        struct {
+            size_t phase; /* applying: digits before the next whole group */
+            size_t value; /* undoing: a 1, and then the bytes of a group so far */
+            size_t column;
+        } digits;
+        struct {
+            size_t column;
+            bool in_header;
+            bool at_line_start;
+        } fasta;
+    };
 } text_state;
 
 typedef struct {
-    /* Judges the next `size` bytes, filters them in place, and returns their new size. */
-    size_t (*apply)(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced);
     /* Takes some more from the front of `in`, and returns what that stands for, which may lie in
      * `space`. It is safe on any bytes. */
     stream (*undo)(const side_data *side, text_state *state, stream *in, uint8_t *space);
@@ -48,7 +66,6 @@ typedef struct {
     uint32_t detail_max[SIDE_LISTS]; /* 0 for a list with no details */
     uint32_t
         folded_details; /* those after the first list's, for blocks that announce folded runs */
-    bool harmless;      /* it only takes out padding, and so need not be weighed */
     uint32_t growth;    /* the most that the side rows of its first list make of a byte */
 } text_filter;
 
@@ -98,101 +115,31 @@ bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
 bool kkz_is_mostly_text(stream bytes);
 
 enum {
-    SNIFF_SIZE = CELL_SIZE,
-    PROPOSALS_MAX = 4,
+    SNIFF_SIZE = 1 << 12,
     FILTERED_SLACK = 64, /* readable bytes after what a channel filter made */
 };
-
-/* How a channel filter is to treat some bytes. Stretches that agree but for `detail` are joined. */
-typedef struct {
-    uint32_t kind;   /* the filter's own; 0 in a setting that is not to be used */
-    uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
-    uint32_t phase;
-    uint64_t detail;
-    uint64_t plain; /* what the bytes are thought to come to without the filter */
-    bool forced;    /* else a filter that foresees no gain may make nothing at all */
-    bool sample;    /* the bytes are only a sample, and not worth a search for details */
-} filter_setting;
-
-/* What a channel filter makes: streams, one after another, that are best coded apart. */
-typedef struct {
-    buffer bytes;
-    buffer ends; /* of stream_end */
-} filtered;
-
-typedef struct {
-    size_t end;
-    estimate guess; /* for the chooser to fill in */
-} stream_end;
-
-static inline void end_stream(filtered *out, size_t end)
-{
-    kkz_buffer_append(&out->ends, &(stream_end){.end = end}, sizeof(stream_end));
-}
-
-/* Some bytes that a filter may suit. */
-typedef struct {
-    stream bytes;
-    size_t position; /* of the first among the block's novel bytes */
-    uint32_t hint;
-} filter_run;
-
-typedef struct {
-    /* The cells that it is for. It sniffs at each of them, with all the bytes from there on in
-     * view: 0, or a hint. Cells with the same hint make a run. */
-    cell_kind wants;
-    /* Or else it is for all that this code filter has converted. It must then leave distant repeats
-     * as they are, since it is weighed on a sample. */
-    kkz_filter follows;
-    uint32_t (*sniff)(const uint8_t *bytes, size_t size);
-    size_t run_min;    /* a shorter one is passed over */
-    size_t run_max;    /* a longer one is taken in pieces */
-    size_t size_min;   /* a smaller channel cannot repay the filter's own tables */
-    bool sampled;      /* a run is proposed only if a sample of it gains */
-    uint32_t gain_max; /* percent: it may replace a filter that has gained less */
-    bool spans;        /* other kinds of bytes do no harm, so cells that match its own may join */
-    /* In thousandths: what its streams really come to, where their estimate equals that of the
-     * unfiltered bytes. It rises each time that the compression ratio of those doubles. */
-    struct {
-        uint32_t least, rise, most;
-    } real_size;
-    /* Lists the settings that might suit the run, and returns their count. It may use the estimator
-     * to tune them, but whether any is used is not for it to say. `last` is the setting that the
-     * run before was given. If this is NULL, every run gets `fallback`. */
-    size_t (*propose)(estimator *meter, filter_run run, filter_setting last,
-                      filter_setting settings[PROPOSALS_MAX]);
-    filter_setting fallback; /* for bytes that it is forced on */
-    /* Takes any bytes, at least one. */
-    void (*apply)(estimator *meter, filter_setting setting, stream bytes, filtered *out);
-    /* Safe on any input. False unless that stands for exactly `size` bytes. `space` has the row's
-     * `memory`. */
-    bool (*undo)(stream in, uint8_t *out, size_t size, void *space);
-    /* The same, where `in` and its slack are the end of `out`; or NULL. What is left of `in` when
-     * the output catches up moves to `spill`, whose `failed` tells of any lack of memory. */
-    bool (*undo_in_place)(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
-} channel_filter;
 
 typedef struct {
     const char *name;
     uint32_t format;         /* the first version that has it */
     size_t memory;           /* the space that undoing it needs */
-    const text_filter *text; /* at most one of these three is set */
+    const text_filter *text; /* at most one of this, `code` and `undo` is set */
     const code_filter *code;
-    const channel_filter *channel;
+    /* Of a channel filter. Safe on any input. False unless that stands for exactly `size` bytes.
+     * `space` has `memory` bytes. */
+    bool (*undo)(stream in, uint8_t *out, size_t size, void *space);
+    /* The same, where `in` and its slack are the end of `out`; or NULL. What is left of `in` when
+     * the output catches up moves to `spill`, whose `failed` tells of any lack of memory. */
+    bool (*undo_in_place)(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
 } filter_row;
 
-/* The most that a channel filter holds besides its input and its output, and while it is undone. */
-#define APPLY_MEMORY (8 * MIB)
+/* The most that a channel filter holds besides its input and its output, while it is undone. */
 #define UNDO_MEMORY (320 * KIB)
 
 const filter_row *kkz_filter_row(kkz_filter id);
 
 /* NULL unless that version of the format has a filter with this id. */
 const filter_row *kkz_known_filter(uint64_t id, uint32_t format);
-
-/* The order in which code and channel filters have their pick of the novel bytes. It ends with
- * KKZ_FILTER_NONE. */
-const kkz_filter *kkz_picking_order(void);
 
 static inline bool is_allowed(kkz_filter id, kkz_filter choice)
 {

@@ -3,16 +3,16 @@
 #include "filter/columns/columns.h"
 #include "filter/fasta/fasta.h"
 #include "filter/fields/fields.h"
+#include "filter/jumps/jumps.h"
 #include "filter/numbers/numbers.h"
-#include "filter/tar.h"
-#include "filter/utf16.h"
+#include "filter/tar/tar.h"
+#include "filter/utf16/utf16.h"
 #include "filter/words/words.h"
 
 extern const code_filter kkz_x86;
 extern const code_filter kkz_arm64;
 extern const code_filter kkz_unwind;
 extern const code_filter kkz_objects;
-extern const channel_filter kkz_jumps;
 
 _Static_assert(sizeof(word_table) <= UNDO_MEMORY && sizeof(number_space) <= UNDO_MEMORY &&
                    sizeof(field_space) <= UNDO_MEMORY,
@@ -27,16 +27,17 @@ const filter_row *kkz_filter_row(kkz_filter id)
         [KKZ_FILTER_FASTA] = {"fasta", 1, REWRAP_SPACE, .text = &kkz_fasta},
         [KKZ_FILTER_X86] = {"x86", 1, .code = &kkz_x86},
         [KKZ_FILTER_ARM64] = {"arm64", 2, .code = &kkz_arm64},
-        [KKZ_FILTER_COLUMNS] = {"columns", 2, .channel = &kkz_columns},
-        [KKZ_FILTER_WORDS] = {"words", 2, sizeof(word_table), .channel = &kkz_words},
-        [KKZ_FILTER_NUMBERS] = {"numbers", 2, sizeof(number_space), .channel = &kkz_numbers},
+        [KKZ_FILTER_COLUMNS] = {"columns", 2, .undo = kkz_columns_undo},
+        [KKZ_FILTER_WORDS] = {"words", 2, sizeof(word_table), .undo = kkz_words_undo,
+                              .undo_in_place = kkz_words_undo_in_place},
+        [KKZ_FILTER_NUMBERS] = {"numbers", 2, sizeof(number_space), .undo = kkz_numbers_undo},
         [KKZ_FILTER_DEFLATE] = {.name = "deflate", .format = 2},
         [KKZ_FILTER_ALL] = {.name = "all"},
-        [KKZ_FILTER_FIELDS] = {"fields", 3, sizeof(field_space), .channel = &kkz_fields},
+        [KKZ_FILTER_FIELDS] = {"fields", 3, sizeof(field_space), .undo = kkz_fields_undo},
         [KKZ_FILTER_HEX] = {"hex", 3, SPELL_SPACE, .text = &kkz_hex},
         [KKZ_FILTER_BASE64] = {"base64", 3, SPELL_SPACE, .text = &kkz_base64},
         [KKZ_FILTER_TAR] = {"tar", 3, TAR_SPACE, .text = &kkz_tar},
-        [KKZ_FILTER_JUMPS] = {"jumps", 3, .channel = &kkz_jumps},
+        [KKZ_FILTER_JUMPS] = {"jumps", 3, .undo = kkz_jumps_undo},
         [KKZ_FILTER_UNWIND] = {"unwind", 3, .code = &kkz_unwind},
         [KKZ_FILTER_OBJECTS] = {"objects", 3, .code = &kkz_objects},
     };
@@ -47,15 +48,6 @@ const filter_row *kkz_known_filter(uint64_t id, uint32_t format)
 {
     const filter_row *const row = id < FILTERS_END ? kkz_filter_row((kkz_filter)id) : NULL;
     return row && row->format > 0 && row->format <= format ? row : NULL;
-}
-
-const kkz_filter *kkz_picking_order(void)
-{
-    static const kkz_filter order[] = {KKZ_FILTER_X86,    KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,
-                                       KKZ_FILTER_UNWIND, KKZ_FILTER_FIELDS,  KKZ_FILTER_COLUMNS,
-                                       KKZ_FILTER_WORDS,  KKZ_FILTER_NUMBERS, KKZ_FILTER_OBJECTS,
-                                       KKZ_FILTER_NONE};
-    return order;
 }
 
 const char *kkz_filter_name(kkz_filter filter)

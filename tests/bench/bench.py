@@ -70,7 +70,8 @@ def draw(seed, scratch):
 def main(scratch):
     asked = parse_arguments()
     only_sizes = (asked.seed or asked.folders) and not asked.suite
-    suites = [] if asked.files or only_sizes or asked.real and not asked.suite else asked.suite or SUITES[:1 if asked.quick else -1]
+    no_suites = asked.files or only_sizes or asked.real and not asked.suite
+    suites = [] if no_suites else asked.suite or SUITES[:1 if asked.quick else -1]
     names = asked.quick and [*compressors.MAIN, *[compressors.ZSTD_LONG] * ("large" in suites)]
     names = asked.tools.split(",") if asked.tools else names
     levels = sorted(map(int, asked.levels.split(","))) if asked.levels else [1, 6, 9] if asked.quick else [*range(1, 10)]

@@ -22,7 +22,7 @@ def compare(title: str, paths: list[Path], scratch: Path) -> None:
 
 
 def with_dictionary(path: Path, scratch: Path) -> list[float]:
-    """The first half of the file is for the dictionaries, and the messages are from the second. Each tool takes them in one run."""
+    """The first half of the file is for the dictionaries, and the second for messages. Each tool takes them in one run."""
     say(f"{path.name}: messages")
     data, folder = path.read_bytes(), scratch / "messages"
     shell(f"rm -rf '{folder}'; mkdir -p '{folder}/new'")

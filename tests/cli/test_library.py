@@ -46,6 +46,13 @@ class Symbols(Case):
     def test_the_static_library_keeps_to_its_prefix(self):
         self.assertEqual({name[:4] for name in self.defined("-g", BUILD / "libkkz.a")}, {"kkz_"})
 
+    def test_a_program_that_only_decodes_links_nothing_that_only_encodes(self):
+        self.shell(f"""cc -I'{ROOT}/src/include' '{EXAMPLES}/range.c' '{BUILD}/libkkz.a' -pthread -lm \\
+            $(pkg-config --libs libzstd libxxhash) $(pkg-config --silence-errors --libs libisal) -o range""")
+        linked = set(self.defined("range"))
+        self.assertIn("kkz_words_undo", linked)
+        self.assertFalse(linked & {"kkz_words", "kkz_tar_applier", "kkz_estimate", "kkz_chunks_write", "kkz_far_search"})
+
     def test_the_command_and_the_extension_include_only_public_headers(self):
         included = {name for folder in ("cli", "python/extension") for path in (ROOT / "src" / folder).rglob("*.[ch]")
                     for name in re.findall(r'#include "(?!cli/|python/)(.*)"', path.read_text())}
@@ -55,8 +62,8 @@ class Symbols(Case):
         """A folder that is not listed is part of the one around it."""
         lower = ["base", "entropy", "cost", "filter", "far", "container"]
         searching = [*lower, "lz77", "match", "parse"]
-        encoding = [*searching, *(f"encode/{name}" for name in ("choose", "block", "extras", "schedule", "front", "patch")), "encode"]
-        decoding = [*lower, *(f"decode/{name}" for name in ("block", "stream", "cursor", "seek", "members", "parity", "recover"))]
+        encoding = [*searching, *(f"encode/{name}" for name in "choose block extras schedule front patch".split()), "encode"]
+        decoding = [*lower, *(f"decode/{name}" for name in "block stream cursor seek members parity recover".split())]
         measuring = [*searching[:-1], "measure"]
         allowed = {layer: {"platform", *order[:rank + 1]} for order in (encoding, decoding, measuring)
                    for rank, layer in enumerate(order)}
@@ -70,11 +77,11 @@ class Symbols(Case):
             self.assertLessEqual(used, allowed[layer_of(path.relative_to(ROOT / "src"))], path)
 
     def test_only_platform_includes_the_systems_headers(self):
-        standard = {f"{name}.h" for name in "inttypes limits math stdarg stdatomic stdbool stddef stdint stdio stdlib string".split()}
+        standard = "inttypes limits math stdarg stdatomic stdbool stddef stdint stdio stdlib string".split()
         for path in library_files():
+            included = re.findall(r"#include <(?!xxh|zstd|isa-l|divsufsort|\w+intrin|arm_)(.*)\.h>", path.read_text())
             if path.parent.name != "platform":
-                self.assertLessEqual(set(re.findall(r"#include <(?!xxh|zstd|isa-l|divsufsort|\w+intrin|arm_)(.*)>", path.read_text())),
-                                     standard, path)
+                self.assertLessEqual(set(included), set(standard), path)
 
     def test_the_commands_modules_form_no_circle(self):
         uses = {}
@@ -88,7 +95,7 @@ class Symbols(Case):
             text = path.read_text()
             if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
-                                     {"filter", "chain", "noise", "nucleotides", "tar_layout"}, path)
+                                     {"filter", "apply", "chain", "noise", "nucleotides", "tar_layout"}, path)
             if path.name != "system.c" and path.parent.name != "platform":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)

@@ -85,11 +85,10 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
 {
     const channel_head head = kkz_take_channel_head(coded, size);
     const filter_row *const row = kkz_filter_row(head.filter);
-    if (!row->channel)
+    if (!row->undo)
         return decode_parts(r, whole, coded, to, size);
-    const channel_filter *const kind = row->channel;
     const uint64_t room = (uint64_t)head.size + FILTERED_SLACK;
-    const bool in_place = kind->undo_in_place && room <= size;
+    const bool in_place = row->undo_in_place && room <= size;
     uint8_t *const bytes = in_place ? to + (size - room) : find_room(r, &r->filtered_bytes, room);
     if (!bytes || !kkz_buffer_reserve(&r->space, row->memory))
         return KKZ_OUT_OF_MEMORY;
@@ -98,8 +97,8 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
     if (status != KKZ_OK)
         return status;
     memset(bytes + head.size, 0, FILTERED_SLACK);
-    if (in_place ? kind->undo_in_place(in, to, size, r->space.data, &r->filtered_bytes)
-                 : kind->undo(in, to, size, r->space.data))
+    if (in_place ? row->undo_in_place(in, to, size, r->space.data, &r->filtered_bytes)
+                 : row->undo(in, to, size, r->space.data))
         return KKZ_OK;
     return r->filtered_bytes.failed ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
 }

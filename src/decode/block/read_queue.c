@@ -7,7 +7,6 @@
 enum {
     BACKGROUND_MIN = 1 << 14, /* novel bytes that repay a thread's waking */
     WORKERS_MAX = 4,
-    PAYLOAD_USUAL_MAX = 129 << 20,
     WARMED_MAX = 1 << 26, /* so that a header that lies costs little */
 };
 
@@ -135,66 +134,11 @@ static void drop_spare(read_queue *queue)
     kkz_buffer_free(&queue->spare);
 }
 
-/* As kkz makes blocks by default. */
-static unpacked_sizes largest_unpacking(const read_queue *queue, uint64_t original_size)
-{
-    const uint64_t most =
-        min_u64(original_size * UNPACKED_GROWTH_MAX, 2 * (uint64_t)PAYLOAD_USUAL_MAX);
-    const uint32_t size =
-        (uint32_t)(original_size > COMPACT_MAX ? min_u64(most, queue->window_limit) : most);
-    return (unpacked_sizes){size, size, size / 2};
-}
-
-/* The most that a block of this size takes for being part of a patch. */
-static uint64_t patch_need(const read_queue *queue, const block_header *header)
-{
-    const reference_id id = {
-        .size = max_u64(queue->work->reference.size, queue->work->other_reference.size),
-        .form = REFERENCE_UNWRAPPED};
-    const uint64_t prefix = min_u64(id.size + id.size / 2 + 1, PREFIX_MAX);
-    return id.size == 0 ? 0
-                        : prefix + header->original_size +
-                              max_u64(kkz_reference_memory(&id), queue->reference_need) + MIB;
-}
-
-static block_header largest_usual_block(uint64_t window)
-{
-    const uint32_t size = (uint32_t)min_u64(window, PAYLOAD_USUAL_MAX);
-    return (block_header){.method = METHODS,
-                          .workspace = 2 * WORKSPACE_UNITS,
-                          .original_size = size,
-                          .payload_size = size};
-}
-
-static uint64_t window_need(uint64_t window)
-{
-    return window + window / 4;
-}
-
-uint64_t kkz_usual_need(void)
-{
-    const block_header largest = largest_usual_block(KKZ_WINDOW_DEFAULT);
-    return window_need(KKZ_WINDOW_DEFAULT) + kkz_block_reader_memory(&largest, 1);
-}
-
-/* What the rest of the frame may need at most, if its blocks are no larger than kkz makes them by
- * default, or than this one. */
 static uint64_t frame_need(const read_queue *queue, const block_header *header)
 {
-    if (queue->known_need)
-        return queue->known_need;
-    block_header own = *header;
-    if (holds_deflate(header) && header->unpacked.size == 0)
-        own.unpacked = largest_unpacking(queue, header->original_size);
-    const uint64_t own_need = kkz_block_reader_memory(&own, 1) + patch_need(queue, &own);
-    if (header->last)
-        return queue->window.memory + kkz_text_memory(unpacked_size(&own)) + own_need;
-    block_header largest = largest_usual_block(queue->window_limit);
-    largest.payload_size = max_u32(largest.payload_size, header->payload_size);
-    if (holds_deflate(header))
-        largest.unpacked = largest_unpacking(queue, largest.original_size);
-    return window_need(queue->window_limit) +
-           max_u64(kkz_block_reader_memory(&largest, 1) + patch_need(queue, &largest), own_need);
+    const frame_so_far frame = {queue->work, queue->window_limit, queue->window.memory,
+                                queue->reference_need};
+    return queue->known_need ? queue->known_need : kkz_frame_need(&frame, header);
 }
 
 /* Gives back all that the block does not need, as far as it takes for `more` to fit. */

@@ -6,7 +6,7 @@
 
 #include "base/destination.h"
 #include "base/warmer.h"
-#include "decode/block/block_reader.h"
+#include "decode/block/needs.h"
 
 typedef struct read_job read_job;
 
@@ -46,9 +46,6 @@ void kkz_read_queue_free(read_queue *queue);
 
 /* Drops the blocks in progress, the window and the reference, with whatever failed in them. */
 void kkz_read_queue_forget(read_queue *queue);
-
-/* The most that an archive needs which kkz has made with its default sizes. */
-uint64_t kkz_usual_need(void);
 
 /* Whether `more` bytes fit beside all that it holds. */
 bool kkz_read_queue_fits(const read_queue *queue, uint64_t more);

@@ -112,8 +112,8 @@ static void store_channel(channel_writer *w, size_t index, buffer *out)
     const buffer *const bytes = &w->channels[index].bytes;
     const size_t memory = row->memory + chosen->size;
     uint8_t *const space = kkz_allocate(out->allocator, memory);
-    out->failed |= !space || !row->channel->undo((stream){bytes->data, bytes->size},
-                                                 space + row->memory, chosen->size, space);
+    out->failed |= !space || !row->undo((stream){bytes->data, bytes->size}, space + row->memory,
+                                        chosen->size, space);
     chosen->filter = KKZ_FILTER_NONE;
     kkz_put_channel_head(out, (channel_head){KKZ_FILTER_NONE, chosen->size});
     if (!out->failed)

@@ -4,7 +4,7 @@
 #define KKZ_ENCODE_CHOOSE_CELLS_H
 
 #include "container/channels.h"
-#include "filter/filter.h"
+#include "filter/apply.h"
 
 /* The owner of a cell is its channel, or one of these. */
 enum {

@@ -31,7 +31,7 @@ typedef struct {
 
 uint64_t kkz_filtered_max(uint64_t size, kkz_filter asked)
 {
-    if (kkz_filter_row(asked)->channel)
+    if (kkz_channel_filter(asked))
         return min_u64(2 * size + TABLES_SLACK, INT32_MAX);
     return size + size / 16;
 }
@@ -187,23 +187,22 @@ static uint64_t estimate_factor(const chooser *c, const channel_filter *kind, si
 /* Tries the filter on the marked cells, and gives them to it if that gains. */
 static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
 {
-    const filter_row *const row = kkz_filter_row(id);
+    const channel_filter *const kind = kkz_channel_filter(id);
     chosen_channel tried = {.filter = id, .setting = setting};
     buffer joined = {.allocator = c->meter.space.allocator};
     uint64_t before = 0;
     size_t runs = 0;
     const stream bytes = join_marked(c->map, setting, &joined, &before, &runs);
     c->meter.space.failed |= joined.failed;
-    if (bytes.size <= row->channel->size_min || c->result->count == CHANNELS_MAX) {
+    if (bytes.size <= kind->size_min || c->result->count == CHANNELS_MAX) {
         kkz_buffer_free(&joined);
         return false;
     }
     setting.plain = before / 8;
-    const uint64_t size =
-        row->channel->follows
-            ? kkz_try_on_sample(&c->meter, row->channel, setting, bytes, &tried.made)
-            : kkz_try_filter(&c->meter, row->channel, setting, bytes, &tried.made);
-    const uint64_t after = size * 8 * estimate_factor(c, row->channel, bytes.size, before) / 1000 +
+    const uint64_t size = kind->follows
+                              ? kkz_try_on_sample(&c->meter, kind, setting, bytes, &tried.made)
+                              : kkz_try_filter(&c->meter, kind, setting, bytes, &tried.made);
+    const uint64_t after = size * 8 * estimate_factor(c, kind, bytes.size, before) / 1000 +
                            kkz_cost_of_parting(c->map) + CHANNEL_COST + runs * STRETCH_COST;
     const bool gains = tried.made.bytes.size > 0 && after < before && !c->meter.space.failed &&
                        tried.made.bytes.size <=
@@ -259,7 +258,7 @@ static void mark_rest_of_kind(cell_map *map, cell_kind kind)
  * could win by its gain on the free cells, and take the others at a loss. */
 static void choose_channels(chooser *c, kkz_filter id, proposals *list)
 {
-    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const channel_filter *const kind = kkz_channel_filter(id);
     bool open[OWNER_STORED + 1] = {[OWNER_NONE] = true};
     for (size_t i = 1; i < c->result->count; i++)
         open[i] = c->result->channels[i].gain_percent < kind->gain_max;
@@ -279,7 +278,7 @@ static void choose_channels(chooser *c, kkz_filter id, proposals *list)
 
 static void force(chooser *c, kkz_filter id)
 {
-    const channel_filter *const kind = kkz_filter_row(id)->channel;
+    const channel_filter *const kind = kkz_channel_filter(id);
     memset(c->map->marks, 1, c->map->count);
     if (!kind) {
         convert_marked(c, id);
@@ -314,7 +313,7 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
     c->meter.space.failed |= !list.of_cells || map->links.failed;
     for (const kkz_filter *id = kkz_picking_order();
          *id != KKZ_FILTER_NONE && !c->meter.space.failed; id++) {
-        const channel_filter *const kind = kkz_filter_row(*id)->channel;
+        const channel_filter *const kind = kkz_channel_filter(*id);
         if (!kind) {
             if (asked == KKZ_FILTER_AUTO &&
                 (effort->channels || kkz_filter_row(*id)->code->machine))
@@ -341,7 +340,7 @@ bool kkz_choose(const choice_job *job, choice *result)
     result->count = 1;
     if (!kkz_map_cells(c.map, job->part, (stream){job->novel->data, job->novel->size}, asked))
         return false;
-    if (kkz_filter_row(asked)->code || kkz_filter_row(asked)->channel)
+    if (kkz_filter_row(asked)->code || kkz_channel_filter(asked))
         force(&c, asked);
     else
         weigh_proposals(&c, asked);

@@ -89,16 +89,16 @@ bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[T
             states[i] = (text_state){.position = saved.state.position + step.size};
             continue;
         }
-        *size = text_filter_at(i)->apply(own, &states[i], text, step.size, false);
+        *size = kkz_text_applier(i)->apply(own, &states[i], text, step.size, false);
         if (own->lists[0].failed || own->lists[1].failed)
             return false;
         const size_t covered = covered_since(own, &saved);
         if (covered == 0)
             continue;
-        if (!stands && !text_filter_at(i)->harmless && covered * COVERED_SHARE >= *size)
+        if (!stands && !kkz_text_applier(i)->harmless && covered * COVERED_SHARE >= *size)
             weigh(c, verdict, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
                   (stream){text, *size});
-        if (verdict->gains || text_filter_at(i)->harmless) {
+        if (verdict->gains || kkz_text_applier(i)->harmless) {
             c->before.size = 0;
             kkz_buffer_append(&c->before, text, *size);
             step = (stream){c->before.data, c->before.size};

@@ -3,7 +3,7 @@
 #ifndef KKZ_ENCODE_CHOOSE_TEXT_H
 #define KKZ_ENCODE_CHOOSE_TEXT_H
 
-#include "filter/chain.h"
+#include "filter/apply.h"
 
 /* Steps that are filtered no longer match those that are not, so a verdict stands for some steps,
  * and then until a step speaks clearly against it. */

@@ -3,6 +3,7 @@
 #define KKZ_ENCODE_SCHEDULE_SIZES_H
 
 #include "encode/block/block_writer.h"
+#include "encode/block/seal.h"
 #include "encode/extras/extras.h"
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* Finds the runs by a probe every so many bytes. From the line that a probe hits, a run goes both
  * ways through the lines that have the same width and the same end. */
+#include "filter/apply.h"
 #include "filter/base64/spelling.h"
 
 enum {
@@ -223,7 +224,7 @@ ALWAYS_INLINE size_t apply(const radix *kind, side_data *side, text_state *state
                            size_t size, bool forced)
 {
     const size_t least = forced ? FORCED_RUN_MIN : RUN_MIN;
-    packer p = {.kind = kind, .size = size, .phase = state->own[0]};
+    packer p = {.kind = kind, .size = size, .phase = state->digits.phase};
     p.bytes = bytes;
     memset(p.values, NO_DIGIT, sizeof p.values);
     memset(p.either, NO_DIGIT, sizeof p.either);
@@ -244,7 +245,8 @@ ALWAYS_INLINE size_t apply(const radix *kind, side_data *side, text_state *state
         }
         at = max_size(at, run.end - min_size(run.end, least / 2 - 2));
     }
-    state->own[0] = size - p.read < kind->digits + ENDING_ROOM ? (0 - p.spare) % kind->digits : 0;
+    state->digits.phase =
+        size - p.read < kind->digits + ENDING_ROOM ? (0 - p.spare) % kind->digits : 0;
     keep(&p, size);
     state->position += p.written;
     return p.written;
@@ -262,15 +264,5 @@ static size_t apply_hex(side_data *side, text_state *state, uint8_t *bytes, size
     return apply(&hex, side, state, bytes, size, forced);
 }
 
-const text_filter kkz_base64 = {.apply = apply_base64,
-                                .undo = kkz_undo_base64,
-                                .lists = 1,
-                                .detail_max = {PLAIN_DETAILS - 1},
-                                .folded_details = FOLDED_DETAILS,
-                                .growth = 2};
-const text_filter kkz_hex = {.apply = apply_hex,
-                             .undo = kkz_undo_hex,
-                             .lists = 1,
-                             .detail_max = {PLAIN_DETAILS - 1},
-                             .folded_details = FOLDED_DETAILS,
-                             .growth = 4};
+const text_applier kkz_base64_applier = {.apply = apply_base64};
+const text_applier kkz_hex_applier = {.apply = apply_hex};

@@ -94,7 +94,4 @@ static inline spelling spelling_of(const radix *kind, uint32_t detail)
                       rest / ENDINGS / WIDTH_MAX};
 }
 
-stream kkz_undo_base64(const side_data *side, text_state *state, stream *in, uint8_t *space);
-stream kkz_undo_hex(const side_data *side, text_state *state, stream *in, uint8_t *space);
-
 #endif

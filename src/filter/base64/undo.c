@@ -58,9 +58,9 @@ ALWAYS_INLINE stream undo(const radix *kind, const side_data *side, text_state *
     const bool first = state->position - taken.size == row->start;
     speller s = {.alphabet = kind->alphabets[how.alphabet],
                  .width = how.width ? how.width : SIZE_MAX,
-                 .column = first ? how.column : state->own[1]};
+                 .column = first ? how.column : state->digits.column};
     s.ending_size = spell_ending(how.ending, s.ending);
-    size_t value = first ? 1 : state->own[0];
+    size_t value = first ? 1 : state->digits.value;
     uint8_t *to = space;
     while (taken.size > 0) {
         if (value == 1)
@@ -72,17 +72,28 @@ ALWAYS_INLINE stream undo(const radix *kind, const side_data *side, text_state *
         to = put_group(kind, &s, value, to);
         value = 1;
     }
-    state->own[0] = value;
-    state->own[1] = s.column;
+    state->digits.value = value;
+    state->digits.column = s.column;
     return (stream){space, (size_t)(to - space)};
 }
 
-stream kkz_undo_base64(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static stream undo_base64(const side_data *side, text_state *state, stream *in, uint8_t *space)
 {
     return undo(&base64, side, state, in, space);
 }
 
-stream kkz_undo_hex(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static stream undo_hex(const side_data *side, text_state *state, stream *in, uint8_t *space)
 {
     return undo(&hex, side, state, in, space);
 }
+
+const text_filter kkz_base64 = {.undo = undo_base64,
+                                .lists = 1,
+                                .detail_max = {PLAIN_DETAILS - 1},
+                                .folded_details = FOLDED_DETAILS,
+                                .growth = 2};
+const text_filter kkz_hex = {.undo = undo_hex,
+                             .lists = 1,
+                             .detail_max = {PLAIN_DETAILS - 1},
+                             .folded_details = FOLDED_DETAILS,
+                             .growth = 4};

@@ -1,5 +1,6 @@
 /* The way in. Neighbouring columns that tell of each other, as a town does of its state, stay
  * together in one field: estimates on a sample find where to cut. */
+#include "filter/apply.h"
 #include "base/bits.h"
 #include "filter/columns/columns.h"
 
@@ -230,5 +231,4 @@ const channel_filter kkz_columns = {.wants = CELL_TEXT,
                                     .run_max = SIZE_MAX,
                                     .propose = propose,
                                     .fallback = {.kind = ',', .stride = 1, .detail = 0xFF},
-                                    .apply = apply,
-                                    .undo = kkz_columns_undo};
+                                    .apply = apply};

@@ -11,8 +11,6 @@ enum {
     COLUMNS_MAX = 64
 };
 
-extern const channel_filter kkz_columns;
-
 bool kkz_columns_undo(stream in, uint8_t *out, size_t size, void *space);
 
 #endif

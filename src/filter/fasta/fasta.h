@@ -21,7 +21,4 @@ enum {
 
 extern const text_filter kkz_fasta;
 
-size_t kkz_fasta_unwrap(side_data *side, text_state *state, uint8_t *bytes, size_t size,
-                        bool forced);
-
 #endif

@@ -233,5 +233,4 @@ const channel_filter kkz_fields = {.wants = CELL_TEXT,
                                    .run_min = 4 * (size_t)SNIFF_SIZE,
                                    .run_max = SIZE_MAX,
                                    .fallback = {.kind = 1, .stride = 1},
-                                   .apply = apply,
-                                   .undo = kkz_fields_undo};
+                                   .apply = apply};

@@ -2,6 +2,7 @@
 #ifndef KKZ_FILTER_FIELDS_SERIES_H
 #define KKZ_FILTER_FIELDS_SERIES_H
 
+#include "filter/apply.h"
 #include "filter/fields/bins.h"
 #include "filter/fields/plan.h"
 

@@ -2,6 +2,7 @@
 #ifndef KKZ_FILTER_NUMBERS_APPLY_H
 #define KKZ_FILTER_NUMBERS_APPLY_H
 
+#include "filter/apply.h"
 #include "filter/numbers/records.h"
 
 void kkz_numbers_apply(estimator *meter, filter_setting setting, stream bytes, filtered *out);

@@ -10,6 +10,6 @@
 
 #include "filter/numbers/records.h"
 
-extern const channel_filter kkz_numbers;
+bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space);
 
 #endif

@@ -1,7 +1,7 @@
 /* A field of a slab is undone in two passes that stay in the cache: gather its residuals, then add
  * them up and store them. */
-#include "filter/numbers/undo.h"
 #include "base/bits.h"
+#include "filter/numbers/numbers.h"
 #include "platform/machine.h"
 
 enum {

@@ -2,6 +2,7 @@
  * the commonest get the codes of one byte. Codes are given out in alphabetical order, which
  * shortens the dictionary and lets similar words share a prefix. Every single byte has an entry
  * too, so any text can be spelled. */
+#include "filter/apply.h"
 #include "base/bits.h"
 #include "base/histogram.h"
 #include "filter/words/tokens.h"
@@ -316,6 +317,4 @@ const channel_filter kkz_words = {.wants = CELL_TEXT,
                                   .run_min = SNIFF_SIZE,
                                   .run_max = SIZE_MAX,
                                   .fallback = {.kind = 1, .stride = 1},
-                                  .apply = apply,
-                                  .undo = kkz_words_undo,
-                                  .undo_in_place = kkz_words_undo_in_place};
+                                  .apply = apply};

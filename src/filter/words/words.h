@@ -22,8 +22,6 @@ typedef struct {
     int16_t singles; /* the lowest prefix */
 } word_table;
 
-extern const channel_filter kkz_words;
-
 bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space);
 bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
 

@@ -1,6 +1,7 @@
 /* Any line of letters may set the width of a stretch. The stretch is measured first, and unwrapped
  * only if enough lines have that width, so other data passes unchanged. No line is read more than
  * three times. */
+#include "filter/apply.h"
 #include "filter/fasta/fasta.h"
 #include "filter/nucleotides.h"
 
@@ -150,15 +151,16 @@ static void fold_case(buffer *cases, uint8_t *text, size_t size, size_t start)
 }
 
 /* Its own state is whether the last call ended inside a sequence. */
-size_t kkz_fasta_unwrap(side_data *side, text_state *state, uint8_t *bytes, size_t size,
-                        bool forced)
+static size_t apply(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced)
 {
     unwrapper u = {.side = side, .bytes = bytes, .size = size, .start = state->position};
-    unwrap_lines(&u, state->own[0]);
-    state->own[0] = u.read == size;
+    unwrap_lines(&u, state->fasta.at_line_start);
+    state->fasta.at_line_start = u.read == size;
     keep(&u, size - u.read);
     if (forced || mostly_bases(bytes, u.written))
         fold_case(&side->lists[LIST_CASES], bytes, u.written, u.start);
     state->position += u.written;
     return u.written;
 }
+
+const text_applier kkz_fasta_applier = {.apply = apply};

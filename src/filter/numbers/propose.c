@@ -1,9 +1,6 @@
 /* Finds records by their content. The stride is the least distance at which bytes are alike. For
  * each width, the alignment and byte order are those with the smallest differences. */
-#include "filter/numbers/numbers.h"
-
 #include "filter/numbers/apply.h"
-#include "filter/numbers/undo.h"
 
 enum {
     SNIFFED = 1 << 10,
@@ -94,5 +91,4 @@ const channel_filter kkz_numbers = {.wants = CELL_OTHER,
                                     .sampled = true,
                                     .propose = propose,
                                     .fallback = {.kind = 2, .stride = 4},
-                                    .apply = kkz_numbers_apply,
-                                    .undo = kkz_numbers_undo};
+                                    .apply = kkz_numbers_apply};

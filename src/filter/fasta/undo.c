@@ -68,16 +68,13 @@ static stream rewrap(const side_data *side, text_state *state, stream *in, uint8
         restore_case(side->lists[LIST_CASES], &state->next[LIST_CASES], text, position, space);
     if (!wrap)
         return text;
-    rewrapper r = {position == wrap->start ? 0 : state->own[0], state->own[1]};
+    rewrapper r = {position == wrap->start ? 0 : state->fasta.column, state->fasta.in_header};
     uint8_t *const lines = space + REWRAP_PORTION;
     const uint8_t *const end = break_lines(&r, *wrap, text.bytes, text.size, lines);
-    state->own[0] = r.column;
-    state->own[1] = r.in_header;
+    state->fasta.column = r.column;
+    state->fasta.in_header = r.in_header;
     return (stream){lines, (size_t)(end - lines)};
 }
 
-const text_filter kkz_fasta = {.apply = kkz_fasta_unwrap,
-                               .undo = rewrap,
-                               .lists = 2,
-                               .detail_max = {INT32_MAX},
-                               .growth = REWRAP_GROWTH_MAX};
+const text_filter kkz_fasta = {
+    .undo = rewrap, .lists = 2, .detail_max = {INT32_MAX}, .growth = REWRAP_GROWTH_MAX};
