@@ -1,13 +1,26 @@
 #include "encode/pipeline.h"
 
-#include "encode/front/step.h"
+#include "encode/front/batch.h"
 #include "encode/patch/patch.h"
+
+enum {
+    /* With less of any of these, taking steps in batches gains nothing. */
+    BATCHING_THREADS_MIN = 4,
+    BATCHING_STEP_MIN = 1 << 16,
+    BATCHING_STEPS_MIN = 2 * BATCH_STEPS,
+};
+
+static bool is_batching(const pipeline *p)
+{
+    return p->deflate.step > p->sizes.step;
+}
 
 /* What is held besides the blocks in the queue, with a window's buffer of `capacity`. */
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
 {
     const uint64_t hint = p->work->options.size_hint;
     return kkz_reading_memory(&p->sizes, capacity) +
+           (is_batching(p) ? batch_memory(p->sizes.step) : 0) +
            kkz_unpacking_memory(&p->sizes, max_u64(p->received, hint), p->analysers) +
            kkz_memory_of_extras(&p->sizes, max_u64(p->earlier + p->received, hint));
 }
@@ -157,25 +170,77 @@ static void place_group(pipeline *p, const group *g)
     check_memory(p, !p->blocks.original.failed);
 }
 
+static void take_group(pipeline *p, group g)
+{
+    place_group(p, &g);
+    for (stream step;
+         (step = take_front(&g.unpacked, p->sizes.step)).size > 0 && grow_window(p, step.size);) {
+        check_memory(p, add_step(&p->text, &p->copies, step));
+        kkz_write_queue_poll(&p->queue);
+        kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+    }
+}
+
+/* Returns how many of these bytes the block has room for, whatever they are, in whole steps. */
+static size_t sure_to_fit(const pipeline *p, stream bytes)
+{
+    for (size_t size = bytes.size; size > 0; size = (size - 1) / p->sizes.step * p->sizes.step) {
+        const group g = plain_group((stream){bytes.bytes, size});
+        if (kkz_block_has_room(&p->blocks, load_of(p), &g))
+            return size;
+    }
+    return 0;
+}
+
+/* A step that may end the block is taken alone, as is each while all threads have blocks. */
+static void take_batch(pipeline *p, stream bytes)
+{
+    while (bytes.size > 0 && p->work->status == KKZ_OK) {
+        const stage idle = {p->work, p->work->threads.threads - (uint32_t)p->queue.count, 0};
+        const size_t size = idle.workers > 1 ? sure_to_fit(p, bytes) : 0;
+        stream rest = {bytes.bytes, size};
+        if (size > 0 && grow_window(p, size))
+            check_memory(p, kkz_add_batch(idle, &p->blocks, &p->text, &p->copies, &rest));
+        take_front(&bytes, size - rest.size);
+        if (rest.size == size && p->work->status == KKZ_OK)
+            take_group(p, plain_group(take_front(&bytes, p->sizes.step)));
+        kkz_write_queue_poll(&p->queue);
+        kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+    }
+}
+
 /* The stages, in order: unpack deflate, cut blocks, filter the text, and find far copies. Where
  * `place_group` ends a block, `kkz_write_block` goes on with it. */
 static void run_stages(pipeline *p, stream input)
 {
-    group g;
-    while (kkz_deflate_next(&p->deflate, &input, p->ended, &g)) {
-        place_group(p, &g);
-        for (stream step; (step = take_front(&g.unpacked, p->sizes.step)).size > 0 &&
-                          grow_window(p, step.size);) {
-            check_memory(p, add_step(&p->text, &p->copies, step));
-            kkz_write_queue_poll(&p->queue);
-            kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
-        }
+    for (group g; kkz_deflate_next(&p->deflate, &input, p->ended, &g);) {
+        if (is_batching(p))
+            take_batch(p, g.original);
+        else
+            take_group(p, g);
     }
+}
+
+/* Batches get only memory that no block could want. */
+static void consider_batching(pipeline *p)
+{
+    if (p->sizes.unpacks || p->sizes.step < BATCHING_STEP_MIN)
+        return;
+    kkz_consult_machine(p->work);
+    if (p->work->threads.threads >= BATCHING_THREADS_MIN &&
+        kkz_fits(p->work, kkz_least_memory(p->work, &p->sizes, UINT64_MAX, true) +
+                              batch_memory(p->sizes.step)))
+        p->deflate.step = BATCH_STEPS * p->sizes.step;
+    kkz_write_queue_make_room(&p->queue, held_memory(p, p->copies.window.capacity));
 }
 
 void kkz_pipeline_write(pipeline *p, stream input)
 {
+    const uint64_t enough = BATCHING_STEPS_MIN * (uint64_t)p->sizes.step;
+    const bool was_short = p->received < enough;
     p->received += input.size;
+    if (was_short && p->received >= enough)
+        consider_batching(p);
     run_stages(p, input);
 }
 

@@ -31,24 +31,17 @@ static uint32_t table_log_for(uint32_t log_max, uint64_t size)
     return min_u32(max_u32(floor_log2(size / TEXT_PER_SLOT_MIN | 1), TABLE_LOG_MIN), log_max);
 }
 
-static size_t found_bytes(size_t size)
-{
-    return (size / ANCHOR_SPACING_MIN + 2) * sizeof(anchor);
-}
-
 uint64_t kkz_anchors_memory(uint64_t window, uint64_t size, size_t step)
 {
     return ((uint64_t)sizeof(uint64_t) << table_log_for(table_log_max(window), size)) +
-           found_bytes((size_t)min_u64(size, step));
+           anchor_list_bytes((size_t)min_u64(size, step));
 }
 
 void kkz_anchors_init(anchor_index *index, const kkz_allocator *allocator, uint64_t window)
 {
-    const buffer empty = {.allocator = allocator};
-    *index = (anchor_index){.table = empty,
+    *index = (anchor_index){.table = {.allocator = allocator},
                             .log_max = table_log_max(window),
-                            .position_bits = position_bits(window),
-                            .found = empty};
+                            .position_bits = position_bits(window)};
     for (uint64_t byte = 0; byte < 256; byte++) {
         uint64_t mixed = (byte + 1) * HASH_MULTIPLIER;
         mixed = (mixed ^ mixed >> 31) * HASH_MULTIPLIER;
@@ -59,7 +52,6 @@ void kkz_anchors_init(anchor_index *index, const kkz_allocator *allocator, uint6
 void kkz_anchors_free(anchor_index *index)
 {
     kkz_buffer_free(&index->table);
-    kkz_buffer_free(&index->found);
 }
 
 void kkz_anchors_forget(anchor_index *index)
@@ -108,11 +100,10 @@ ALWAYS_INLINE anchor least_anchor(const uint64_t *gear, const uint8_t *text, siz
 }
 
 ALWAYS_INLINE size_t choose(const anchor_index *index, const uint8_t *text, size_t position,
-                            size_t end, bool bases)
+                            size_t end, bool bases, anchor *found)
 {
     const uint64_t *const gear = index->gear;
     const uint64_t bound = UINT64_C(1) << (64 - (bases ? BASE_SPACING_LOG : SPACING_LOG));
-    anchor *const found = ITEMS(anchor, index->found);
     rolling state = rolled_to(gear, text, position, bases);
     size_t count = 0;
     size_t allowed = ANCHOR_BYTES;
@@ -171,18 +162,25 @@ static void enter(anchor_index *index, anchor *found, size_t count)
     }
 }
 
-bool kkz_anchors_add(anchor_index *index, const uint8_t *text, size_t first, size_t end, bool bases)
+bool kkz_anchors_pick(const anchor_index *index, const uint8_t *text, size_t first, size_t end,
+                      bool bases, buffer *found)
 {
-    index->found.size = 0;
-    if (!kkz_buffer_reserve(&index->found, found_bytes(end - first)))
+    found->size = 0;
+    if (!kkz_buffer_reserve(found, anchor_list_bytes(end - first)))
         return false;
-    const size_t count =
-        bases ? choose(index, text, first, end, true) : choose(index, text, first, end, false);
-    index->found.size = count * sizeof(anchor);
+    anchor *const list = ITEMS(anchor, *found);
+    found->size = sizeof *list * (bases ? choose(index, text, first, end, true, list)
+                                        : choose(index, text, first, end, false, list));
+    return true;
+}
+
+bool kkz_anchors_enter(anchor_index *index, buffer *found, size_t end)
+{
+    const size_t count = ITEM_COUNT(anchor, *found);
     const uint32_t wanted = max_u32(floor_log2((index->used + count) | 1) + 3, TABLE_LOG_MIN);
     const uint32_t log = min_u32(wanted, table_log_for(index->log_max, end));
     if (log > index->log && !grow(index, log))
         return false;
-    enter(index, ITEMS(anchor, index->found), count);
+    enter(index, ITEMS(anchor, *found), count);
     return true;
 }

@@ -22,22 +22,31 @@ typedef struct {
     uint32_t log_max;
     uint32_t position_bits;
     size_t used;
-    buffer found; /* of anchor */
     uint64_t gear[256];
 } anchor_index;
 
 void kkz_anchors_init(anchor_index *index, const kkz_allocator *allocator, uint64_t window);
 void kkz_anchors_free(anchor_index *index);
 
-/* The most that an index holds after `size` bytes of a window, added `step` at a time. */
+/* Of the list for `size` bytes. */
+static inline size_t anchor_list_bytes(size_t size)
+{
+    return (size / ANCHOR_SPACING_MIN + 2) * sizeof(anchor);
+}
+
+/* The most that an index and one list hold after `size` bytes of a window, added `step` at a time.
+ */
 uint64_t kkz_anchors_memory(uint64_t window, uint64_t size, size_t step);
 
 /* For a new window. */
 void kkz_anchors_forget(anchor_index *index);
 
-/* Enters the anchors of text[first..end), and lists them in `found`. With `bases` they are denser,
- * and the same on both strands. False if memory ran out. */
-bool kkz_anchors_add(anchor_index *index, const uint8_t *text, size_t first, size_t end,
-                     bool bases);
+/* Makes `found` the list of the anchors in text[first..end). With `bases` they are denser, and the
+ * same on both strands. It may run beside anything else. False if memory ran out. */
+bool kkz_anchors_pick(const anchor_index *index, const uint8_t *text, size_t first, size_t end,
+                      bool bases, buffer *found);
+
+/* Enters such a list, and sets each one's `earlier`. False if memory ran out. */
+bool kkz_anchors_enter(anchor_index *index, buffer *found, size_t end);
 
 #endif

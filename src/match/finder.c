@@ -21,7 +21,7 @@ enum {
     NEAR_DISTANCE = 1 << 23,
     /* Only this pass sees the other strand, and a base holds just two bits. */
     BASES_NEW_MIN = 48,
-    BASES_RELATED_MIN = 16,
+    BASES_RELATED_MIN = FAR_COPY_MIN,
     PREFETCH_AHEAD = 8,
 };
 
@@ -43,13 +43,16 @@ typedef struct {
 void kkz_far_init(far_finder *finder, const kkz_allocator *allocator, uint64_t window,
                   uint32_t near_factor)
 {
-    *finder = (far_finder){.near_factor = near_factor, .copies = {.allocator = allocator}};
+    *finder = (far_finder){.near_factor = near_factor,
+                           .step.anchors.allocator = allocator,
+                           .copies = {.allocator = allocator}};
     kkz_anchors_init(&finder->anchors, allocator, window);
 }
 
 void kkz_far_free(far_finder *finder)
 {
     kkz_anchors_free(&finder->anchors);
+    kkz_buffer_free(&finder->step.anchors);
     kkz_buffer_free(&finder->copies);
 }
 
@@ -195,27 +198,36 @@ static size_t probe_until(search *s, size_t position, size_t stop)
     return position;
 }
 
+bool kkz_far_anchor(const far_finder *finder, const uint8_t *text, anchored_step *step)
+{
+    step->bases = !finder->one_strand && mostly_bases(text + step->first, step->end - step->first);
+    return kkz_anchors_pick(&finder->anchors, text, step->first, step->end, step->bases,
+                            &step->anchors);
+}
+
 bool kkz_far_add_reference(far_finder *finder, const uint8_t *text, size_t size, size_t step)
 {
+    anchored_step *const own = &finder->step;
     finder->reference = finder->history = size;
-    for (size_t first = 0, count; first < size; first += count) {
-        count = min_size(step, size - first);
-        if (!kkz_anchors_add(&finder->anchors, text, first, first + count,
-                             mostly_bases(text + first, count)))
+    for (own->first = 0; own->first < size; own->first = own->end) {
+        own->end = own->first + min_size(step, size - own->first);
+        if (!kkz_far_anchor(finder, text, own) ||
+            !kkz_anchors_enter(&finder->anchors, &own->anchors, own->end))
             return false;
     }
     return true;
 }
 
-bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end)
+bool kkz_far_search_anchored(far_finder *finder, const uint8_t *text, anchored_step *step)
 {
-    search s = {finder, text, end, finder->history,
-                !finder->one_strand && mostly_bases(text + first, end - first)};
-    if (!kkz_anchors_add(&finder->anchors, text, first, end, s.bases))
+    const size_t first = step->first;
+    const size_t end = step->end;
+    search s = {finder, text, end, finder->history, step->bases};
+    if (!kkz_anchors_enter(&finder->anchors, &step->anchors, end))
         return false;
     grow_last_copy(&s, first);
-    const anchor *const anchors = ITEMS(anchor, finder->anchors.found);
-    const size_t count = ITEM_COUNT(anchor, finder->anchors.found);
+    const anchor *const anchors = ITEMS(anchor, step->anchors);
+    const size_t count = ITEM_COUNT(anchor, step->anchors);
     size_t position = first;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(text + anchors[min_size(i + PREFETCH_AHEAD, count - 1)].earlier);
@@ -232,4 +244,12 @@ bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_
     }
     probe_until(&s, position, end);
     return !finder->copies.failed;
+}
+
+bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end)
+{
+    finder->step.first = first;
+    finder->step.end = end;
+    return kkz_far_anchor(finder, text, &finder->step) &&
+           kkz_far_search_anchored(finder, text, &finder->step);
 }

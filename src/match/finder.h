@@ -5,8 +5,21 @@
 #include "far/piece.h"
 #include "match/anchors.h"
 
+enum {
+    FAR_COPY_MIN = 16
+};
+
+/* A step of the window, text[first..end), with all that depends on its own bytes alone. */
+typedef struct {
+    size_t first;
+    size_t end;
+    bool bases;
+    buffer anchors;
+} anchored_step;
+
 typedef struct {
     anchor_index anchors;
+    anchored_step step;
     uint32_t near_factor;
     size_t reference;      /* the text before the window, whose every copy is far */
     bool one_strand;       /* set by a caller that has no use for reverse copies */
@@ -31,5 +44,10 @@ bool kkz_far_add_reference(far_finder *finder, const uint8_t *text, size_t size,
 /* Searches the window's new bytes, text[first..end). A copy may come to begin before them, or the
  * last one may grow. False if memory ran out. */
 bool kkz_far_search(far_finder *finder, const uint8_t *text, size_t first, size_t end);
+
+/* The same in two halves. The first fills in a step whose ends are set, and may run beside the
+ * second half of earlier steps. */
+bool kkz_far_anchor(const far_finder *finder, const uint8_t *text, anchored_step *step);
+bool kkz_far_search_anchored(far_finder *finder, const uint8_t *text, anchored_step *step);
 
 #endif

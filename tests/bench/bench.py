@@ -10,6 +10,7 @@ import cases
 import chart
 import choices
 import compressors
+import cores
 import data_patches
 import estimates
 import factorizers
@@ -24,7 +25,8 @@ from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
-          "phrase-lengths", "dictionary", "estimate-speed", "factorizers", "parity", "members", "cases", "huge"]
+          "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "cases",
+          "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -84,7 +86,7 @@ def main(scratch):
     sets = {str(folder): files_in(folder) for folder in asked.folders}
     seed = asked.seed or "kkz"
     title = f"Drawn files, seed {seed}"
-    drawn = draw(seed, scratch) if asked.seed or {"drawn", "choices"} & set(suites) else []
+    drawn = draw(seed, scratch) if asked.seed or {"drawn", "choices", "cores"} & set(suites) else []
     for name, files in ({title: drawn, **sets} if drawn else sets).items():
         if only_sizes:
             sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
@@ -93,9 +95,15 @@ def main(scratch):
     if asked.real:
         real.compare(asked.real, levels if asked.levels else [1, 2, 6], asked.baseline, asked.corpus.resolve() / "releases",
                      scratch, asked.each)
+    gathered = [path for folder in asked.folders if {"dictionary", "cores"} & set(suites)
+                for paths in real.gather(folder.resolve(), scratch).values() for path in paths]
     if "dictionary" in suites:
-        messages.with_dictionaries([path for folder in asked.folders for paths in real.gather(folder.resolve(), scratch).values()
-                                    for path in paths], scratch)
+        messages.with_dictionaries(gathered, scratch)
+    if "cores" in suites:
+        cores.on_files(title, drawn, scratch)
+        cores.on_files("Your files", gathered, scratch)
+    if "many-cores" in suites:
+        cores.on_a_tar(scratch)
     if asked.files:
         compressors.compare("Your files", asked.files, scratch, names)
     if "drawn" in suites:

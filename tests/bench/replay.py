@@ -1,6 +1,6 @@
 """Reads the tasks that trace.c recorded, and works out how long they would take on any number of cores.
 
-It knows only CPU time and what each task waited for: nothing of shared caches, memory's bandwidth, or the time to wake a thread."""
+It knows only CPU time and what each task waited for: nothing of caches, memory's bandwidth, or the time to wake a thread."""
 import heapq
 import itertools
 from collections import Counter, deque

@@ -29,6 +29,13 @@ class Threads(Case):
         self.assertEqual(len(self.fails(3, "lost", "-T4", "--recover", input=damaged).stdout), len(data))
         self.fails(0, "1.43 MiB -> ", "-T4", "-1", "--block-size=40K", "--progress", "--verify", input=data)
 
+    def test_steps_in_batches_give_the_same_blocks(self):
+        data = b"".join(sample(kind, 900000) for kind in ("tar", "fasta", "mail", "tar", "noise"))
+        options = ["-1", "--block-size=1M", "--window=3M"]
+        archive = self.assert_same_on_threads(data, *options)
+        Path("data").write_bytes(data)
+        self.assertTrue(self.kkz("-T16", "-c", *options, "data") == archive)
+
     def test_the_scan_goes_in_segments(self):
         data = sample("text", 2500000)
         found = {json.loads(self.kkz("--measure", "--json", *options, input=data))["z"]
@@ -37,7 +44,7 @@ class Threads(Case):
 
     def test_the_filters_share_their_work(self):
         for kind in ("text", "audio", "records"):
-            self.assert_same_on_threads(sample(kind, 1200000), "-1")
+            self.assert_same_on_threads(sample(kind, 1200000), "-2")
 
     def test_small_files_go_side_by_side_and_keep_their_times(self):
         files = {f"tree/{'inner/' * (i % 5 == 0)}{i}": sample("text", 30 * i, i) for i in range(90)}

@@ -33,6 +33,8 @@ static bool next_step(deflate_stage *s, stream *input, bool ended, group *g)
 {
     stream step = take_front(input, s->step - s->gathered.size);
     if (step.size < s->step) {
+        if (s->gathered.size + step.size > s->step / 2)
+            kkz_buffer_reserve(&s->gathered, s->step);
         kkz_buffer_append(&s->gathered, step.bytes, step.size);
         step = (stream){s->gathered.data, s->gathered.size};
     }
@@ -40,7 +42,7 @@ static bool next_step(deflate_stage *s, stream *input, bool ended, group *g)
         step.size < (ended ? 1 : s->step))
         return false;
     s->gathered.size = 0;
-    *g = (group){step, step, {{.size = step.size}, {.size = step.size}}};
+    *g = plain_group(step);
     return true;
 }
 

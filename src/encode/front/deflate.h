@@ -9,7 +9,7 @@
 
 typedef struct {
     context *work;
-    size_t step;
+    size_t step;        /* without an unpacker, its owner may raise this to several steps */
     unpacker *unpacker; /* NULL if streams are to stay packed */
     buffer gathered;    /* without an unpacker: input that is less than a step */
     layer_writer layers[LAYERS];
@@ -26,6 +26,11 @@ bool kkz_deflate_next(deflate_stage *s, stream *input, bool ended, group *g);
 
 /* Frees all that only further input would need. */
 void kkz_deflate_end_input(deflate_stage *s);
+
+static inline group plain_group(stream bytes)
+{
+    return (group){bytes, bytes, {{.size = bytes.size}, {.size = bytes.size}}};
+}
 
 static inline size_t recipe_size(const deflate_stage *s)
 {
