@@ -31,7 +31,7 @@ static void check_chain(blob input, kkz_filter choice, size_t step)
     chain_reader reader = {.side = &side, .space = space};
     REQUIRE(kkz_chain_memory() <= sizeof space);
     for (size_t done = 0, most = step / 3 + 1; done < text.size; done += most)
-        kkz_chain_undo(&reader, (stream){text.bytes + done, min_size(most, text.size - done)},
+        kkz_chain_undo(&reader, (slice){text.bytes + done, min_size(most, text.size - done)},
                        blob_write, &output);
     REQUIRE(blob_equal(output, input) && text.size <= input.size);
     kkz_free_side_data(&side);
@@ -39,21 +39,21 @@ static void check_chain(blob input, kkz_filter choice, size_t step)
     blob_free(&output);
 }
 
-static bool undo_both_ways(kkz_filter id, stream in, blob output)
+static bool undo_both_ways(kkz_filter id, slice in, blob output)
 {
     static uint64_t space[UNDO_MEMORY / sizeof(uint64_t)];
     uint8_t *const padded = calloc(in.size + FILTERED_SLACK, 1);
     blob plain = blob_of(output.bytes, output.size);
     memcpy(padded, in.bytes, in.size);
     const filter_row *const kind = kkz_filter_row(id);
-    const bool sound = kind->undo((stream){padded, in.size}, output.bytes, output.size, space);
+    const bool sound = kind->undo((slice){padded, in.size}, output.bytes, output.size, space);
     REQUIRE(sound == (plain_unfilter(id, in.bytes, in.size, plain.bytes, plain.size) == PLAIN_OK));
     REQUIRE(!sound || blob_equal(plain, output));
     if (kind->undo_in_place && in.size + FILTERED_SLACK <= output.size) {
         buffer spill = {0};
         uint8_t *const inside = output.bytes + output.size - FILTERED_SLACK - in.size;
         memcpy(inside, padded, in.size + FILTERED_SLACK);
-        REQUIRE(sound == kind->undo_in_place((stream){inside, in.size}, output.bytes, output.size,
+        REQUIRE(sound == kind->undo_in_place((slice){inside, in.size}, output.bytes, output.size,
                                              space, &spill));
         REQUIRE(!sound || blob_equal(plain, output));
         kkz_buffer_free(&spill);
@@ -67,10 +67,10 @@ static bool undo_both_ways(kkz_filter id, stream in, blob output)
 static void check_channel(kkz_filter id, blob input, uint32_t choice)
 {
     const channel_filter *const kind = kkz_channel_filter(id);
-    const stream bytes = {input.bytes, input.size};
+    const slice bytes = {input.bytes, input.size};
     context work;
     kkz_context_init(&work, NULL);
-    estimator meter = new_estimator((stage){&work, 1, 0});
+    estimator meter = new_estimator((work_share){&work, 1, 0});
     filtered out = {0};
     filter_setting settings[PROPOSALS_MAX];
     const uint32_t hint = kind->propose ? kind->sniff(input.bytes, input.size) : 0;
@@ -82,10 +82,10 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     filter_setting setting = count ? settings[choice % count] : kind->fallback;
     setting.forced = true;
     kind->apply(&meter, setting, bytes, &out);
-    REQUIRE(undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output) &&
+    REQUIRE(undo_both_ways(id, (slice){out.bytes.data, out.bytes.size}, output) &&
             blob_equal(output, input));
     out.bytes.data[choice % out.bytes.size] ^= input.bytes[0];
-    undo_both_ways(id, (stream){out.bytes.data, out.bytes.size}, output);
+    undo_both_ways(id, (slice){out.bytes.data, out.bytes.size}, output);
     output.size = choice % input.size + 1;
     undo_both_ways(id, bytes, output);
     free_estimator(&meter);

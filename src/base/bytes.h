@@ -26,14 +26,14 @@
 typedef struct {
     const uint8_t *bytes;
     size_t size;
-} stream;
+} slice;
 
 /* Removes up to `most` bytes from the front of the stream, and returns them. */
-static inline stream take_front(stream *from, size_t most)
+static inline slice take_front(slice *from, size_t most)
 {
-    const stream front = {from->bytes, most < from->size ? most : from->size};
+    const slice front = {from->bytes, most < from->size ? most : from->size};
     if (front.size > 0)
-        *from = (stream){from->bytes + front.size, from->size - front.size};
+        *from = (slice){from->bytes + front.size, from->size - front.size};
     return front;
 }
 

@@ -154,20 +154,20 @@ typedef struct {
     context *work;
     uint32_t workers;
     uint64_t progress; /* what the stage reports in all, give or take rounding */
-} stage;
+} work_share;
 
-static inline stage stage_share(stage whole, uint32_t percent)
+static inline work_share subshare(work_share whole, uint32_t percent)
 {
     whole.progress = whole.progress / 100 * percent;
     return whole;
 }
 
-static inline void stage_for(stage part, size_t count, step_fn step, void *user)
+static inline void parallel_for(work_share part, size_t count, step_fn step, void *user)
 {
     kkz_pool_for(&part.work->threads, part.workers, count, step, user);
 }
 
-static inline kkz_status stage_status(stage part)
+static inline kkz_status share_status(work_share part)
 {
     return is_stopped(part.work) ? KKZ_CANCELLED : KKZ_OK;
 }

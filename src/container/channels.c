@@ -41,7 +41,7 @@ stretch kkz_take_stretch(byte_reader *reader)
     return (stretch){channel, (uint32_t)take_size(reader, ORIGINAL_MAX)};
 }
 
-void kkz_take_channel_list(channel_list *list, stream coded, size_t novel_size)
+void kkz_take_channel_list(channel_list *list, slice coded, size_t novel_size)
 {
     byte_reader reader = {coded.bytes, coded.size, false};
     *list = (channel_list){.count = take_byte(&reader)};

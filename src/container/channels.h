@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
     size_t size;
     coding_method method;
-    stream coded;
+    slice coded;
 } coded_part;
 
 /* `out->failed` tells of any lack of memory. With one channel there are no stretches to tell. */
@@ -53,7 +53,7 @@ typedef struct {
 } channel_list;
 
 /* Each of these fails its reader if what it reads is impossible. */
-void kkz_take_channel_list(channel_list *list, stream coded, size_t novel_size);
+void kkz_take_channel_list(channel_list *list, slice coded, size_t novel_size);
 stretch kkz_take_stretch(byte_reader *reader);
 channel_head kkz_take_channel_head(byte_reader *reader, size_t size);
 coded_part kkz_take_part(byte_reader *reader, size_t left);

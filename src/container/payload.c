@@ -37,7 +37,7 @@ static bool check_novel(coded_part novel, uint32_t version, uint64_t workspace)
            (uint64_t)largest + novel.size - list.sizes[0] <= workspace;
 }
 
-fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables,
+fault kkz_parse_payload(block_header *header, slice bytes, block_tables *tables,
                         payload_parts *parts)
 {
     byte_reader payload = {bytes.bytes, bytes.size, false};
@@ -64,7 +64,7 @@ fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables
     parts->diffs = tables->has_diffs ? kkz_take_part(&payload, (size_t)min_u64(workspace, SIZE_MAX))
                                      : (coded_part){0};
     parts->novel.method = header->method;
-    parts->novel.coded = (stream){payload.next, payload.left};
+    parts->novel.coded = (slice){payload.next, payload.left};
     const bool agreed = !payload.failed && holds_deflate(header) == (recipe_size > 0) &&
                         parts->recipe.size == recipe_size &&
                         check_novel(parts->recipe, header->version, 0) &&

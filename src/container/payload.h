@@ -16,7 +16,7 @@ typedef struct {
 
 /* `bytes` are unmasked, and BITS_SLACK more can be read. `tables` come empty, and must be freed.
  * Adds what the preface tells to the header. */
-fault kkz_parse_payload(block_header *header, stream bytes, block_tables *tables,
+fault kkz_parse_payload(block_header *header, slice bytes, block_tables *tables,
                         payload_parts *parts);
 
 #endif

@@ -59,14 +59,14 @@ static uint64_t price_section(greedy_parser *p, const cell_tally *tallies, size_
     return total;
 }
 
-static size_t cell_end(stream bytes, size_t cell)
+static size_t cell_end(slice bytes, size_t cell)
 {
     return cell + 1 < cell_count(bytes.size) ? (cell + 1) * CELL_SIZE : bytes.size;
 }
 
 /* A byte is worth its entropy among its neighbours. Padding lowers that, but not what the other
  * bytes cost, so there is a floor; a lower one over a few symbols, as in DNA. */
-static uint32_t byte_worth(stream bytes, size_t position)
+static uint32_t byte_worth(slice bytes, size_t position)
 {
     const size_t size = min_size(bytes.size - position, KIB / 2);
     histogram counts = {0};
@@ -76,7 +76,7 @@ static uint32_t byte_worth(stream bytes, size_t position)
 }
 
 /* Returns the cost in bits. Without `kinds`, all cells are alike. */
-static uint64_t price_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32_t *costs,
+static uint64_t price_cells(estimator *e, slice bytes, const uint8_t *kinds, uint32_t *costs,
                             buffer *links)
 {
     const size_t cells = cell_count(bytes.size);
@@ -108,7 +108,7 @@ static uint64_t price_cells(estimator *e, stream bytes, const uint8_t *kinds, ui
     return total;
 }
 
-void kkz_estimate_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32_t *costs,
+void kkz_estimate_cells(estimator *e, slice bytes, const uint8_t *kinds, uint32_t *costs,
                         buffer *links)
 {
     if (!links || kkz_buffer_reserve(links, links_max(bytes.size) * sizeof(cell_link)))
@@ -117,13 +117,13 @@ void kkz_estimate_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32
 
 /* The size as literals alone: by the real coder on samples, whose contexts may beat the entropy.
  * SIZE_MAX if it is clearly above `rival`. */
-static size_t literal_size(estimator *e, stream bytes, size_t rival)
+static size_t literal_size(estimator *e, slice bytes, size_t rival)
 {
     const size_t count = min_size(bytes.size / SAMPLE_SIZE / 4 + 1, SAMPLES);
-    stream samples[SAMPLES];
+    slice samples[SAMPLES];
     histogram counts = {0};
     for (size_t i = 0; i < count; i++) {
-        const stream share = {bytes.bytes + bytes.size / count * i, bytes.size / count};
+        const slice share = {bytes.bytes + bytes.size / count * i, bytes.size / count};
         samples[i] = sample_of(share, SAMPLE_SIZE, 1);
         kkz_count_bytes(&counts, samples[i].bytes, samples[i].size);
     }
@@ -142,7 +142,7 @@ static size_t literal_size(estimator *e, stream bytes, size_t rival)
     return (size_t)size;
 }
 
-estimate kkz_estimate(estimator *e, stream bytes)
+estimate kkz_estimate(estimator *e, slice bytes)
 {
     if (bytes.size == 0)
         return (estimate){0, false};

@@ -17,11 +17,11 @@ enum {
 /* Begins as zeros but for `part` and its allocator. A lack of memory sets `space.failed` for good,
  * and makes every estimate that of stored bytes. */
 typedef struct {
-    stage part; /* the threads that a filter which is handed this may use */
+    work_share part; /* the threads that a filter which is handed this may use */
     buffer space;
 } estimator;
 
-static inline estimator new_estimator(stage part)
+static inline estimator new_estimator(work_share part)
 {
     return (estimator){part, {.allocator = part.work->allocator}};
 }
@@ -39,7 +39,7 @@ typedef struct {
     bool has_matches; /* enough to repay a search, where the other way is to code only literals */
 } estimate;
 
-estimate kkz_estimate(estimator *e, stream bytes);
+estimate kkz_estimate(estimator *e, slice bytes);
 
 typedef enum {
     CELL_SKIPPED, /* neither priced nor copied from */
@@ -65,14 +65,14 @@ static inline size_t cell_count(size_t size)
 
 /* Sets the cost in bits of each cell that is neither skipped nor skimmed, and appends the links to
  * `links` unless that is NULL. Neighbours of one kind share their statistics. */
-void kkz_estimate_cells(estimator *e, stream bytes, const uint8_t *kinds, uint32_t *costs,
+void kkz_estimate_cells(estimator *e, slice bytes, const uint8_t *kinds, uint32_t *costs,
                         buffer *links);
 
 /* At most `size` bytes from the middle, starting at a multiple of `stride`. */
-static inline stream sample_of(stream bytes, size_t size, size_t stride)
+static inline slice sample_of(slice bytes, size_t size, size_t stride)
 {
     size = min_size(size, bytes.size);
-    return (stream){bytes.bytes + (bytes.size - size) / 2 / stride * stride, size};
+    return (slice){bytes.bytes + (bytes.size - size) / 2 / stride * stride, size};
 }
 
 #endif

@@ -53,7 +53,7 @@ size_t kkz_greedy_memory(size_t size)
     return memory;
 }
 
-greedy_parser *kkz_greedy_start(void *space, stream text, buffer *links)
+greedy_parser *kkz_greedy_start(void *space, slice text, buffer *links)
 {
     greedy_parser *const p = memset(space, 0, kkz_greedy_memory(text.size));
     uint32_t *table = (uint32_t *)(p + 1);

@@ -29,7 +29,7 @@ typedef struct {
 } cell_tally;
 
 typedef struct {
-    stream text;
+    slice text;
     size_t position; /* a copy may end in a later cell */
     uint64_t saved;  /* by the copies that are no chance, in bits times BIT */
     uint32_t run;
@@ -52,7 +52,7 @@ static inline uint64_t links_max(uint64_t size)
 size_t kkz_greedy_memory(size_t size);
 
 /* `space` has that many bytes, and becomes the parser. */
-greedy_parser *kkz_greedy_start(void *space, stream text, buffer *links);
+greedy_parser *kkz_greedy_start(void *space, slice text, buffer *links);
 
 /* Parses on to `end`. Noise is searched at one position in 32. */
 cell_tally kkz_greedy_parse(greedy_parser *p, size_t end, bool noise);

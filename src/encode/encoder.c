@@ -29,7 +29,7 @@ static kkz_status make_whole(kkz_encoder *e)
     return e->work.status;
 }
 
-static void write_input(kkz_encoder *e, stream input)
+static void write_input(kkz_encoder *e, slice input)
 {
     const uint64_t most = e->stages.sizes.extras.frame_input;
     while (input.size > 0 && e->work.status == KKZ_OK) {
@@ -39,7 +39,7 @@ static void write_input(kkz_encoder *e, stream input)
             kkz_extras_go_on(&e->added);
             start_frame(e);
         }
-        const stream part =
+        const slice part =
             take_front(&input, (size_t)min_u64(most - e->stages.received, input.size));
         kkz_extras_see_input(&e->added, part);
         kkz_pipeline_write(&e->stages, part);
@@ -78,7 +78,7 @@ kkz_status kkz_encoder_write(kkz_encoder *encoder, const void *data, size_t size
         return KKZ_BAD_ARGUMENT;
     if (!is_open(encoder) || (!data && size > 0))
         return kkz_check(&encoder->work, KKZ_BAD_ARGUMENT);
-    write_input(encoder, (stream){data, size});
+    write_input(encoder, (slice){data, size});
     return encoder->work.status;
 }
 

@@ -134,8 +134,7 @@ static bool admit_way(void *user, block_writer *block, uint64_t others)
 static void write_patch_block(pipeline *p, block_writer *block)
 {
     if (admit_way(p, block, 0))
-        kkz_write_patch_block(&p->copies,
-                              (stream){p->blocks.original.data, p->blocks.original.size},
+        kkz_write_patch_block(&p->copies, (slice){p->blocks.original.data, p->blocks.original.size},
                               (patch_budget){admit_way, p}, block);
 }
 
@@ -173,7 +172,7 @@ static void place_group(pipeline *p, const group *g)
 static void take_group(pipeline *p, group g)
 {
     place_group(p, &g);
-    for (stream step;
+    for (slice step;
          (step = take_front(&g.unpacked, p->sizes.step)).size > 0 && grow_window(p, step.size);) {
         check_memory(p, add_step(&p->text, &p->copies, step));
         kkz_write_queue_poll(&p->queue);
@@ -182,10 +181,10 @@ static void take_group(pipeline *p, group g)
 }
 
 /* Returns how many of these bytes the block has room for, whatever they are, in whole steps. */
-static size_t sure_to_fit(const pipeline *p, stream bytes)
+static size_t sure_to_fit(const pipeline *p, slice bytes)
 {
     for (size_t size = bytes.size; size > 0; size = (size - 1) / p->sizes.step * p->sizes.step) {
-        const group g = plain_group((stream){bytes.bytes, size});
+        const group g = plain_group((slice){bytes.bytes, size});
         if (kkz_block_has_room(&p->blocks, load_of(p), &g))
             return size;
     }
@@ -193,12 +192,12 @@ static size_t sure_to_fit(const pipeline *p, stream bytes)
 }
 
 /* A step that may end the block is taken alone, as is each while all threads have blocks. */
-static void take_batch(pipeline *p, stream bytes)
+static void take_batch(pipeline *p, slice bytes)
 {
     while (bytes.size > 0 && p->work->status == KKZ_OK) {
-        const stage idle = {p->work, p->work->threads.threads - (uint32_t)p->queue.count, 0};
+        const work_share idle = {p->work, p->work->threads.threads - (uint32_t)p->queue.count, 0};
         const size_t size = idle.workers > 1 ? sure_to_fit(p, bytes) : 0;
-        stream rest = {bytes.bytes, size};
+        slice rest = {bytes.bytes, size};
         if (size > 0 && grow_window(p, size))
             check_memory(p, kkz_add_batch(idle, &p->blocks, &p->text, &p->copies, &rest));
         take_front(&bytes, size - rest.size);
@@ -211,7 +210,7 @@ static void take_batch(pipeline *p, stream bytes)
 
 /* The stages, in order: unpack deflate, cut blocks, filter the text, and find far copies. Where
  * `place_group` ends a block, `kkz_write_block` goes on with it. */
-static void run_stages(pipeline *p, stream input)
+static void run_stages(pipeline *p, slice input)
 {
     for (group g; kkz_deflate_next(&p->deflate, &input, p->ended, &g);) {
         if (is_batching(p))
@@ -234,7 +233,7 @@ static void consider_batching(pipeline *p)
     kkz_write_queue_make_room(&p->queue, held_memory(p, p->copies.window.capacity));
 }
 
-void kkz_pipeline_write(pipeline *p, stream input)
+void kkz_pipeline_write(pipeline *p, slice input)
 {
     const uint64_t enough = BATCHING_STEPS_MIN * (uint64_t)p->sizes.step;
     const bool was_short = p->received < enough;
@@ -247,7 +246,7 @@ void kkz_pipeline_write(pipeline *p, stream input)
 void kkz_pipeline_finish(pipeline *p)
 {
     p->ended = true;
-    run_stages(p, (stream){NULL, 0});
+    run_stages(p, (slice){NULL, 0});
     kkz_deflate_end_input(&p->deflate);
     if (p->work->status == KKZ_OK)
         end_block(p, true);

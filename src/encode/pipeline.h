@@ -31,7 +31,7 @@ void kkz_pipeline_free(pipeline *p);
 /* Drops all but the reference, and begins a new frame. No block may be in the queue. */
 void kkz_pipeline_restart(pipeline *p, kkz_write_fn write, void *user);
 
-void kkz_pipeline_write(pipeline *p, stream input);
+void kkz_pipeline_write(pipeline *p, slice input);
 
 /* Writes the last block, and ends the frame. */
 void kkz_pipeline_finish(pipeline *p);

@@ -55,7 +55,7 @@ static bool start_frame(bundle_writer *writer, size_t total)
 }
 
 /* The frame has room for the worst case, so any failure is one of memory. */
-static bool pack(bundle_writer *writer, const stream *streams, size_t count, size_t total,
+static bool pack(bundle_writer *writer, const slice *streams, size_t count, size_t total,
                  ZSTD_outBuffer *frame)
 {
     if (!start_frame(writer, total))
@@ -75,14 +75,14 @@ static bool pack(bundle_writer *writer, const stream *streams, size_t count, siz
     return true;
 }
 
-void kkz_bundle_streams(bundle_writer *writer, stream *streams)
+void kkz_bundle_streams(bundle_writer *writer, slice *streams)
 {
     writer->next[writer->count - 1] = bits_end(&writer->bits);
     for (size_t i = 0; i < writer->count; i++)
-        streams[i] = (stream){writer->first[i], (size_t)(writer->next[i] - writer->first[i])};
+        streams[i] = (slice){writer->first[i], (size_t)(writer->next[i] - writer->first[i])};
 }
 
-void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count, buffer *out)
+void kkz_bundle_write(bundle_writer *writer, const slice *streams, size_t count, buffer *out)
 {
     size_t total = 0;
     for (size_t i = 0; i < count; total += streams[i++].size)
@@ -107,7 +107,7 @@ void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count
 
 void kkz_bundle_finish(bundle_writer *writer, buffer *out)
 {
-    stream streams[BUNDLE_STREAMS_MAX];
+    slice streams[BUNDLE_STREAMS_MAX];
     kkz_bundle_streams(writer, streams);
     kkz_bundle_write(writer, streams, writer->count, out);
 }
@@ -132,7 +132,7 @@ packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit)
 }
 
 /* From a whole frame's header, as RFC 8878 gives it. */
-static uint64_t window_of(stream frame, size_t content_size)
+static uint64_t window_of(slice frame, size_t content_size)
 {
     if (frame.bytes[4] & SINGLE_SEGMENT)
         return content_size;
@@ -143,7 +143,7 @@ static uint64_t window_of(stream frame, size_t content_size)
  * skippable frames and several frames. */
 static kkz_status inflate(bundle_reader *reader, const packed_bundle *bundle, uint8_t *to)
 {
-    const stream frame = bundle->packed;
+    const slice frame = bundle->packed;
     if (frame.size < 4 || load32(frame.bytes) != ZSTD_MAGICNUMBER ||
         ZSTD_findFrameCompressedSize(frame.bytes, frame.size) != frame.size ||
         window_of(frame, bundle->total) > WINDOW_MAX)
@@ -168,8 +168,8 @@ kkz_status kkz_bundle_unpack(bundle_reader *reader, const packed_bundle *bundle,
         status = inflate(reader, bundle, next);
     memset(next + bundle->total, 0, BUNDLE_SLACK);
     for (size_t i = 0; i < bundle->count; next += bundle->sizes[i++])
-        reader->streams[i] = (stream){next, bundle->sizes[i]};
-    const stream last = reader->streams[bundle->count - 1];
+        reader->streams[i] = (slice){next, bundle->sizes[i]};
+    const slice last = reader->streams[bundle->count - 1];
     reader->bits = (bit_reader){last.bytes, last.size * 8, 0};
     return status;
 }

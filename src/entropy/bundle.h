@@ -32,8 +32,8 @@ bool kkz_bundle_start(bundle_writer *writer, const size_t *capacities, size_t co
 void kkz_bundle_finish(bundle_writer *writer, buffer *out);
 
 /* The two halves of that, for a caller that splits the streams further. */
-void kkz_bundle_streams(bundle_writer *writer, stream *streams);
-void kkz_bundle_write(bundle_writer *writer, const stream *streams, size_t count, buffer *out);
+void kkz_bundle_streams(bundle_writer *writer, slice *streams);
+void kkz_bundle_write(bundle_writer *writer, const slice *streams, size_t count, buffer *out);
 void kkz_bundle_writer_free(bundle_writer *writer);
 
 ALWAYS_INLINE void put_coded(bundle_writer *writer, size_t which, coded_number number)
@@ -47,7 +47,7 @@ typedef struct {
     uint32_t sizes[PACKED_STREAMS_MAX];
     size_t count;
     size_t total;
-    stream packed;
+    slice packed;
 } packed_bundle;
 
 /* Fails the reader if the streams hold more than `limit` bytes together. */
@@ -55,7 +55,7 @@ packed_bundle kkz_bundle_take(byte_reader *reader, size_t count, size_t limit);
 
 /* Begins as a writer does. */
 typedef struct {
-    stream streams[PACKED_STREAMS_MAX];
+    slice streams[PACKED_STREAMS_MAX];
     bit_reader bits; /* over the last stream */
     buffer space;
     void *zstd;

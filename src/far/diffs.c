@@ -49,7 +49,7 @@ ALWAYS_INLINE void take_diff(diff_reader *r)
     r->change = signed_byte(take_byte(&r->rest));
 }
 
-diff_reader kkz_read_diffs(stream diffs)
+diff_reader kkz_read_diffs(slice diffs)
 {
     diff_reader reader = {.rest = {diffs.bytes, diffs.size, false}};
     take_diff(&reader);

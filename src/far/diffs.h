@@ -20,7 +20,7 @@ typedef struct {
     int32_t carry; /* which the caller clears for each copy */
 } diff_reader;
 
-diff_reader kkz_read_diffs(stream diffs);
+diff_reader kkz_read_diffs(slice diffs);
 
 /* Adds their diffs to the next `size` copied bytes. */
 void kkz_apply_diffs(diff_reader *reader, uint8_t *bytes, size_t size);

@@ -26,7 +26,7 @@ uint64_t kkz_inflating_memory(uint64_t size)
 /* Appends the contents of the stream that begins `in`, and returns its size; or 0 if it is not
  * whole, or has no room. A block that is too long to take apart ends the search, as the stream may
  * well be valid. */
-static size_t take_stream(inflater *f, stream in)
+static size_t take_stream(inflater *f, slice in)
 {
     deflate_reader *const reader = &f->reader;
     read_result result;
@@ -44,7 +44,7 @@ static size_t take_stream(inflater *f, stream in)
     return (reader->bit + 7) / 8;
 }
 
-static void search(inflater *f, stream in, size_t most)
+static void search(inflater *f, slice in, size_t most)
 {
     for (size_t at = 0; f->credit > 0 && f->text->size < most && kkz_advance(f->work, 0);) {
         const wrapper header = kkz_find_wrapper(in, at, in.size, SIZE_MAX);
@@ -52,7 +52,7 @@ static void search(inflater *f, stream in, size_t most)
             return;
         f->reader.text = f->text->data + f->text->size;
         f->reader.capacity = most - f->text->size;
-        const size_t size = take_stream(f, (stream){in.bytes + header.end, in.size - header.end});
+        const size_t size = take_stream(f, (slice){in.bytes + header.end, in.size - header.end});
         at = size ? header.end + size : header.start + 1;
     }
 }
@@ -70,7 +70,7 @@ void kkz_append_inflated(context *work, buffer *text, size_t most)
     f->credit = WORK_PER_BYTE * (int64_t)inflated_bound(text->size);
     f->block.tokens.allocator = work->allocator;
     for (size_t i = 0, first = 0; i < LAYERS; i++) {
-        const stream in = {text->data + first, text->size - first};
+        const slice in = {text->data + first, text->size - first};
         first = text->size;
         search(f, in, most);
     }

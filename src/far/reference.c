@@ -39,7 +39,7 @@ bool kkz_reference_is_fasta(context *work)
     return first == '>';
 }
 
-static stream unwrap(stream bytes, line_state *state, uint8_t *to)
+static slice unwrap(slice bytes, line_state *state, uint8_t *to)
 {
     size_t size = 0;
     line_state now = *state;
@@ -61,13 +61,13 @@ static stream unwrap(stream bytes, line_state *state, uint8_t *to)
         }
     }
     *state = now;
-    return (stream){to, size};
+    return (slice){to, size};
 }
 
 static void add_portion(reference_reader *r, size_t size, line_state *state, buffer *text)
 {
     for (size_t done = 0; done < size; done += REFERENCE_PAGE) {
-        stream page = {r->page.data + done, min_size(size - done, REFERENCE_PAGE)};
+        slice page = {r->page.data + done, min_size(size - done, REFERENCE_PAGE)};
         if (r->id.form == REFERENCE_UNWRAPPED) {
             kkz_buffer_append(&r->starts, &(uint64_t){r->id.text_size * LINE_STATES + *state},
                               sizeof(uint64_t));
@@ -187,7 +187,7 @@ static bool turn_page(reference_reader *r, uint64_t position)
     line_state state = (line_state)(starts[page] % LINE_STATES);
     if (kkz_source_read(r->work, &r->work->reference, offset, r->page.data, size) != KKZ_OK)
         return false;
-    r->text = unwrap((stream){r->page.data, size}, &state, r->page.data + PORTION);
+    r->text = unwrap((slice){r->page.data, size}, &state, r->page.data + PORTION);
     r->text_start = starts[page] / LINE_STATES;
     return position - r->text_start < r->text.size;
 }

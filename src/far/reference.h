@@ -36,7 +36,7 @@ typedef struct {
     reference_id id; /* of size 0 until it is opened */
     buffer starts;   /* if unwrapped: where each page begins in the text, times 4, plus its state */
     buffer page;     /* its bytes, then its text; or all the text, if that is inflated */
-    stream text;     /* of the page last read */
+    slice text;      /* of the page last read */
     uint64_t text_start;
 } reference_reader;
 

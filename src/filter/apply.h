@@ -57,7 +57,7 @@ static inline void end_stream(filtered *out, size_t end)
 
 /* Some bytes that a filter may suit. */
 typedef struct {
-    stream bytes;
+    slice bytes;
     size_t position; /* of the first among the block's novel bytes */
     uint32_t hint;
 } filter_run;
@@ -88,7 +88,7 @@ typedef struct {
                       filter_setting settings[PROPOSALS_MAX]);
     filter_setting fallback; /* for bytes that it is forced on */
     /* Takes any bytes, at least one. */
-    void (*apply)(estimator *meter, filter_setting setting, stream bytes, filtered *out);
+    void (*apply)(estimator *meter, filter_setting setting, slice bytes, filtered *out);
 } channel_filter;
 
 /* NULL for a filter of another kind. */

@@ -58,9 +58,9 @@ size_t kkz_chain_memory(void)
 
 /* `waiting[i]` is what filter i - 1 has yet to take. A filter's space is used again only once all
  * that it made has been passed on. */
-bool kkz_chain_undo(chain_reader *reader, stream text, kkz_write_fn write, void *user)
+bool kkz_chain_undo(chain_reader *reader, slice text, kkz_write_fn write, void *user)
 {
-    stream waiting[TEXT_FILTERS + 1] = {[TEXT_FILTERS] = text};
+    slice waiting[TEXT_FILTERS + 1] = {[TEXT_FILTERS] = text};
     for (size_t i = TEXT_FILTERS; i <= TEXT_FILTERS;) {
         if (waiting[i].size == 0) {
             i++;

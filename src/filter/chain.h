@@ -28,6 +28,6 @@ size_t kkz_chain_memory(void);
 
 /* Hands out the original bytes of some more text, which it leaves as it is. False if `write`
  * failed. */
-bool kkz_chain_undo(chain_reader *reader, stream text, kkz_write_fn write, void *user);
+bool kkz_chain_undo(chain_reader *reader, slice text, kkz_write_fn write, void *user);
 
 #endif

@@ -61,7 +61,7 @@ typedef struct {
 typedef struct {
     /* Takes some more from the front of `in`, and returns what that stands for, which may lie in
      * `space`. It is safe on any bytes. */
-    stream (*undo)(const side_data *side, text_state *state, stream *in, uint8_t *space);
+    slice (*undo)(const side_data *side, text_state *state, slice *in, uint8_t *space);
     size_t lists;                    /* that it uses */
     uint32_t detail_max[SIDE_LISTS]; /* 0 for a list with no details */
     uint32_t
@@ -72,8 +72,8 @@ typedef struct {
 /* The bytes from the front of `in` that lie wholly inside or wholly outside the next side row of
  * the first list, but at most `most`. That side row is returned if they are inside it, and then
  * passed once it ends. */
-static inline const side_row *take_by_row(const side_data *side, text_state *state, stream *in,
-                                          size_t most, stream *taken)
+static inline const side_row *take_by_row(const side_data *side, text_state *state, slice *in,
+                                          size_t most, slice *taken)
 {
     const side_row *const next = state->next[0] < ITEM_COUNT(side_row, side->lists[0])
                                      ? &ITEMS(side_row, side->lists[0])[state->next[0]]
@@ -81,8 +81,8 @@ static inline const side_row *take_by_row(const side_data *side, text_state *sta
     const bool inside = next && state->position >= next->start;
     const size_t left =
         next ? next->start + (inside ? next->length : 0) - state->position : SIZE_MAX;
-    *taken = (stream){in->bytes, min_size(min_size(in->size, most), left)};
-    *in = (stream){in->bytes + taken->size, in->size - taken->size};
+    *taken = (slice){in->bytes, min_size(min_size(in->size, most), left)};
+    *in = (slice){in->bytes + taken->size, in->size - taken->size};
     state->position += taken->size;
     state->next[0] += inside && taken->size == left;
     return inside ? next : NULL;
@@ -112,7 +112,7 @@ typedef struct {
 bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
 
 /* By a few samples from all over. */
-bool kkz_is_mostly_text(stream bytes);
+bool kkz_is_mostly_text(slice bytes);
 
 enum {
     SNIFF_SIZE = 1 << 12,
@@ -127,10 +127,10 @@ typedef struct {
     const code_filter *code;
     /* Of a channel filter. Safe on any input. False unless that stands for exactly `size` bytes.
      * `space` has `memory` bytes. */
-    bool (*undo)(stream in, uint8_t *out, size_t size, void *space);
+    bool (*undo)(slice in, uint8_t *out, size_t size, void *space);
     /* The same, where `in` and its slack are the end of `out`; or NULL. What is left of `in` when
      * the output catches up moves to `spill`, whose `failed` tells of any lack of memory. */
-    bool (*undo_in_place)(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
+    bool (*undo_in_place)(slice in, uint8_t *out, size_t size, void *space, buffer *spill);
 } filter_row;
 
 /* The most that a channel filter holds besides its input and its output, while it is undone. */

@@ -26,7 +26,7 @@ bool kkz_looks_like_text(const uint8_t *bytes, size_t size)
     return signs * STEP * SIGN_SHARE_MIN > size && controls * SIGNS_PER_CONTROL < signs;
 }
 
-bool kkz_is_mostly_text(stream bytes)
+bool kkz_is_mostly_text(slice bytes)
 {
     const size_t sniffs = 16;
     size_t count = 0;

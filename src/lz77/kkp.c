@@ -249,7 +249,7 @@ static void stitch(const scan *s)
     }
 }
 
-kkz_status kkz_kkp_scan(stage part, const kkp *state, index_t *sa)
+kkz_status kkz_kkp_scan(work_share part, const kkp *state, index_t *sa)
 {
     const size_t n = (size_t)state->n;
     if (n == 0)
@@ -272,12 +272,12 @@ kkz_status kkz_kkp_scan(stage part, const kkp *state, index_t *sa)
         index_t *const entries = sa + first;
         s.segments[i] = (segment){entries, end - first, sa[first], sa[end - 1], 0};
     }
-    stage_for(part, s.count, touch_share, &s);
-    stage_for(part, s.count, scan_segment, &s);
+    parallel_for(part, s.count, touch_share, &s);
+    parallel_for(part, s.count, scan_segment, &s);
     stitch(&s);
     kkz_release(part.work->allocator, s.stacks, stack_bytes);
     kkz_advance(part.work, part.progress);
-    return stage_status(part);
+    return share_status(part);
 }
 
 /* Before position t, phi[0..t) links the first t suffixes in sorted order, and phi[t] still holds

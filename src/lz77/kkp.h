@@ -35,7 +35,7 @@ typedef struct {
 } kkp;
 
 /* The first step, over the suffix array, which KKP3 and KKP2s overwrite and no form needs after. */
-kkz_status kkz_kkp_scan(stage part, const kkp *state, index_t *sa);
+kkz_status kkz_kkp_scan(work_share part, const kkp *state, index_t *sa);
 
 /* The neighbours of `count` positions from `first`. The KKP3 forms have them ready. The KKP2 forms
  * work them out into `space`, and must be asked for every position once, in order. */

@@ -24,7 +24,7 @@ enum {
 };
 
 typedef struct {
-    stage part;
+    work_share part;
     const uint8_t *text;
     size_t n;
     size_t parts;
@@ -73,7 +73,7 @@ static void sort_part(void *user, size_t index, uint32_t worker)
         sa[kept] = suffix + (index_t)start;
         kept += (size_t)suffix < s->run;
     }
-    kkz_advance(s->part.work, stage_share(s->part, SORT_PERCENT).progress / s->parts);
+    kkz_advance(s->part.work, subshare(s->part, SORT_PERCENT).progress / s->parts);
 }
 
 /* Whether suffix `a` sorts before suffix `b`, which starts later. */
@@ -203,11 +203,11 @@ static size_t choose_parts(size_t n, uint32_t workers)
 
 static bool sort_in_parts(sorter *s)
 {
-    stage_for(s->part, s->parts - 1, check_tail, s);
+    parallel_for(s->part, s->parts - 1, check_tail, s);
     if (!atomic_load(&s->abandoned))
-        stage_for(s->part, s->parts, sort_part, s);
+        parallel_for(s->part, s->parts, sort_part, s);
     for (size_t runs = s->parts; runs > 1 && !atomic_load(&s->abandoned); runs /= 2) {
-        stage_for(s->part, runs / 2 * slices_per_pair(s), merge_slice, s);
+        parallel_for(s->part, runs / 2 * slices_per_pair(s), merge_slice, s);
         index_t *const merged = s->to;
         s->to = s->from;
         s->from = merged;
@@ -217,7 +217,8 @@ static bool sort_in_parts(sorter *s)
     return !atomic_load(&s->abandoned);
 }
 
-kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, index_t *sa, index_t *scratch)
+kkz_status kkz_split_sort(work_share part, const uint8_t *text, size_t n, index_t *sa,
+                          index_t *scratch)
 {
     const size_t parts = choose_parts(n, part.workers);
     const size_t run = (n + parts - 1) / parts;
@@ -226,8 +227,8 @@ kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, index_t *sa
     index_t *const second = odd_rounds ? sa : scratch;
     sorter s = {part, text, n, parts, run, run + TAIL, first, second, false};
     if (parts > 1 && sort_in_parts(&s)) {
-        kkz_advance(part.work, stage_share(part, 100 - SORT_PERCENT).progress);
-        return stage_status(part);
+        kkz_advance(part.work, subshare(part, 100 - SORT_PERCENT).progress);
+        return share_status(part);
     }
     if (is_stopped(part.work))
         return KKZ_CANCELLED;

@@ -12,6 +12,7 @@
 size_t kkz_split_sort_entries(size_t n);
 
 /* Leaves the exact suffix array of any text in the first `n` entries of `sa`. */
-kkz_status kkz_split_sort(stage part, const uint8_t *text, size_t n, index_t *sa, index_t *scratch);
+kkz_status kkz_split_sort(work_share part, const uint8_t *text, size_t n, index_t *sa,
+                          index_t *scratch);
 
 #endif

@@ -75,7 +75,7 @@ ALWAYS_INLINE uint32_t *seed_slot(const seed_index *seeds, const uint8_t *at)
     return ITEMS(uint32_t, seeds->table) + (load64(at) * HASH_MULTIPLIER >> (64 - seeds->log));
 }
 
-bool kkz_index_seeds(seed_index *seeds, stream reference)
+bool kkz_index_seeds(seed_index *seeds, slice reference)
 {
     seeds->log = seed_log(reference.size);
     seeds->stride = max_size(reference.size >> seeds->log, SEED_STRIDE_MIN) | 1;

@@ -24,7 +24,7 @@ typedef enum {
 uint64_t kkz_seeds_memory(uint64_t size);
 
 /* False if memory ran out. */
-bool kkz_index_seeds(seed_index *seeds, stream reference);
+bool kkz_index_seeds(seed_index *seeds, slice reference);
 
 /* Rewrites the copies of the block text[history..end), adding none once there are `rows_max`.
  * Their `failed` tells of any lack of memory. */

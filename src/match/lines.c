@@ -41,7 +41,7 @@ static uint32_t *slot_of_lines(const line_index *lines, uint64_t first, uint64_t
            ((first + 3 * second) * HASH_MULTIPLIER >> (64 - lines->log));
 }
 
-bool kkz_index_lines(line_index *lines, stream reference)
+bool kkz_index_lines(line_index *lines, slice reference)
 {
     const size_t size = (size_t)min_u64(reference.size, UINT32_MAX);
     lines->log = table_log(size);
@@ -60,7 +60,7 @@ bool kkz_index_lines(line_index *lines, stream reference)
     return true;
 }
 
-static void try_source(stream rest, const uint8_t *text, size_t source, size_t cost,
+static void try_source(slice rest, const uint8_t *text, size_t source, size_t cost,
                        line_match *best)
 {
     const size_t length = common_prefix(rest.bytes, text + source, rest.size);
@@ -72,7 +72,7 @@ static void try_source(stream rest, const uint8_t *text, size_t source, size_t c
 static line_match match_line(const uint8_t *text, size_t at, size_t end, const line_index *lines,
                              size_t follower)
 {
-    const stream rest = {text + at, end - at};
+    const slice rest = {text + at, end - at};
     const size_t second = line_end(text, at, end);
     const uint64_t hash = kkz_hash(rest.bytes, second - at, 0);
     const uint64_t next = kkz_hash(text + second, line_end(text, second, end) - second, 0);

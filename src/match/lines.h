@@ -17,7 +17,7 @@ typedef struct {
 uint64_t kkz_lines_memory(uint64_t size);
 
 /* False if memory ran out. */
-bool kkz_index_lines(line_index *lines, stream reference);
+bool kkz_index_lines(line_index *lines, slice reference);
 
 /* Lists at most `rows_max` exact copies for the block text[history..end), each the longest that it
  * finds from the start of a line. Their `failed` tells of any lack of memory. */

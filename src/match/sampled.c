@@ -50,7 +50,7 @@ uint64_t kkz_sampling_memory(size_t size, uint32_t spacing_log)
 
 /* Neither loop has a branch. Half as many again are hashed into the sample as the gaps let stay,
  * and no run of zeros is. */
-static size_t choose_positions(stream text, uint32_t spacing_log, sample *samples)
+static size_t choose_positions(slice text, uint32_t spacing_log, sample *samples)
 {
     const uint32_t bound = (UINT32_MAX >> spacing_log) / 2 * 3;
     const size_t end = text.size - min_size(text.size, SAMPLED_DEPTH);
@@ -158,7 +158,7 @@ static size_t keep_matched(sample *samples, size_t count, const neighbours *pair
     return kept;
 }
 
-kkz_status kkz_sample_factors(stage part, stream text, uint32_t spacing_log, buffer *samples)
+kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log, buffer *samples)
 {
     if (!kkz_buffer_reserve(samples, kkz_samples_memory(text.size, spacing_log)))
         return KKZ_OUT_OF_MEMORY;

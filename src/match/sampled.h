@@ -24,6 +24,6 @@ uint64_t kkz_samples_memory(size_t size, uint32_t spacing_log);
 
 /* Samples about one position in 2^spacing_log, and lists those that have a match in `samples`, in
  * the order of the text. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
-kkz_status kkz_sample_factors(stage part, stream text, uint32_t spacing_log, buffer *samples);
+kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log, buffer *samples);
 
 #endif

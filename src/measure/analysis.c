@@ -134,7 +134,7 @@ static void try_pruning(context *work, analysis *job, const repeats_found *found
     *needed = has_choice ? *needed : min_u64(*needed, own);
     if (!pays || found->pruned_size >= INT32_MAX || !kkz_fits(work, own))
         return;
-    kkz_analyse_pruned((stage){work, count_workers(work, own, n), job->progress}, job, found,
+    kkz_analyse_pruned((work_share){work, count_workers(work, own, n), job->progress}, job, found,
                        has_choice || job->only_pruned ? n / BYTES_PER_WORK + WORK_MIN : UINT64_MAX,
                        0);
     job->progress = 0;
@@ -145,7 +145,7 @@ static void look_for_repeats(context *work, analysis *job, uint64_t *needed)
 {
     const size_t n = job->text.size;
     const double start = kkz_seconds();
-    const stage looking = stage_share((stage){work, 1, n}, LOOK_PERCENT);
+    const work_share looking = subshare((work_share){work, 1, n}, LOOK_PERCENT);
     const uint64_t room = n < LOOKED_AT_MIN ? UINT64_MAX : kkz_memory_room(work);
     repeats_found found = {
         .text = {job->text.bytes, n}, .margin = MARGIN, .list = {.allocator = work->allocator}};

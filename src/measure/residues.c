@@ -317,8 +317,8 @@ kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const void *data
         return KKZ_BAD_ARGUMENT;
     if (reader->finished || (!data && size > 0))
         return kkz_check(&reader->work, KKZ_BAD_ARGUMENT);
-    for (stream rest = {data, size}; rest.size > 0 && reader->work.status == KKZ_OK;) {
-        const stream part = take_front(&rest, PORTION);
+    for (slice rest = {data, size}; rest.size > 0 && reader->work.status == KKZ_OK;) {
+        const slice part = take_front(&rest, PORTION);
         pass_on(reader, read_sequence(&reader->state, part.bytes, part.size, reader->residues));
         kkz_check(&reader->work, kkz_advance(&reader->work, part.size) ? KKZ_OK : KKZ_CANCELLED);
     }

@@ -16,7 +16,7 @@ enum {
 };
 
 typedef struct {
-    stage whole;
+    work_share whole;
     analysis *job;
     const uint8_t *text;
     kkp state;
@@ -73,7 +73,7 @@ static kkz_status sort_on_threads(analyser *a, index_t **sa)
         !reserve_entries(&a->array, max_u64(entries, kkp_entries(a->state.form, n))))
         return KKZ_OUT_OF_MEMORY;
     *sa = ITEMS(index_t, a->sa);
-    return kkz_split_sort(stage_share(a->whole, 0), a->text, n, *sa, ITEMS(index_t, a->array));
+    return kkz_split_sort(subshare(a->whole, 0), a->text, n, *sa, ITEMS(index_t, a->array));
 }
 
 static kkz_status get_suffix_array(analyser *a, index_t **sa)
@@ -106,10 +106,10 @@ static kkz_status scan_in_memory(analyser *a)
         return status;
     observe(a, sa, a->job->text.size);
     a->job->measures.seconds_sort = lap(a);
-    if (!kkz_advance(a->whole.work, stage_share(a->whole, SORT_PERCENT).progress))
+    if (!kkz_advance(a->whole.work, subshare(a->whole, SORT_PERCENT).progress))
         return KKZ_CANCELLED;
     status = reserve_array(a);
-    return status == KKZ_OK ? kkz_kkp_scan(stage_share(a->whole, SCAN_PERCENT), &a->state, sa)
+    return status == KKZ_OK ? kkz_kkp_scan(subshare(a->whole, SCAN_PERCENT), &a->state, sa)
                             : status;
 }
 
@@ -132,7 +132,7 @@ static kkz_status sort_to_disk(analyser *a)
         status = kkz_sort(a->text, a->state.n, a->state.array);
     if (status == KKZ_OK)
         status = check_spill(a, kkz_temporary_append(a->spill, a->state.array, bytes));
-    kkz_advance(a->whole.work, stage_share(a->whole, SORT_PERCENT).progress);
+    kkz_advance(a->whole.work, subshare(a->whole, SORT_PERCENT).progress);
     return status;
 }
 
@@ -141,8 +141,7 @@ static kkz_status feed_batches(analyser *a)
     context *const work = a->whole.work;
     const kkz_source *const file = a->job->text.suffix_array_file;
     const size_t n = a->job->text.size;
-    const uint64_t progress =
-        stage_share(a->whole, SCAN_PERCENT + (file ? SORT_PERCENT : 0)).progress;
+    const uint64_t progress = subshare(a->whole, SCAN_PERCENT + (file ? SORT_PERCENT : 0)).progress;
     index_t *const batch = ITEMS(index_t, a->sa);
     stack_buffer stack = empty_stack_buffer(
         batch + STREAM_BATCH, a->job->stack_size ? a->job->stack_size : STACK_BUFFER_SIZE);
@@ -197,7 +196,7 @@ kkz_status WIDE(kkz_analyse)(context *work, analysis *job)
     kkz_status status = job->streamed ? scan_streamed(&a) : scan_in_memory(&a);
     kkz_temporary_close(a.spill);
     if (status == KKZ_OK)
-        status = kkz_walk(stage_share(a.whole, WALK_PERCENT), &a.state, job);
+        status = kkz_walk(subshare(a.whole, WALK_PERCENT), &a.state, job);
     job->measures.seconds_factorize = lap(&a);
     kkz_buffer_free(&a.sa);
     kkz_buffer_free(&a.array);

@@ -98,7 +98,7 @@ static void copy_neighbours(const kkz_arrays *arrays, const neighbours *pairs, i
         nsv[first + k] = pairs[k].nsv;
 }
 
-static kkz_status walk_batches(stage part, const kkp *state, walker *w)
+static kkz_status walk_batches(work_share part, const kkp *state, walker *w)
 {
     const uint64_t reports = (uint64_t)w->n / BATCH / PROGRESS_BATCHES + 1;
     neighbours space[BATCH];
@@ -118,7 +118,7 @@ static kkz_status walk_batches(stage part, const kkp *state, walker *w)
     return KKZ_OK;
 }
 
-kkz_status kkz_walk(stage part, const kkp *state, analysis *job)
+kkz_status kkz_walk(work_share part, const kkp *state, analysis *job)
 {
     walker w = {
         .job = job, .text = job->text.bytes, .n = state->n, .next_phrase = (index_t)job->settled};

@@ -8,6 +8,6 @@
 
 #define kkz_walk WIDE(kkz_walk)
 
-kkz_status kkz_walk(stage part, const kkp *state, analysis *job);
+kkz_status kkz_walk(work_share part, const kkp *state, analysis *job);
 
 #endif

@@ -15,7 +15,7 @@ enum {
 }; /* zero bytes after a block's novel bytes, which the hashes read */
 
 typedef struct {
-    stage part;
+    work_share part;
     const level *effort;
     const uint8_t *text;
     size_t text_size;

@@ -53,14 +53,14 @@ int main(int count, char **arguments)
     options.threads = 1;
     context work;
     kkz_context_init(&work, &options);
-    estimator meter = new_estimator((stage){&work, 1, 0});
+    estimator meter = new_estimator((work_share){&work, 1, 0});
     double best[2] = {1e9, 1e9};
     for (size_t run = 0; run < RUNS; run++) {
         const double seconds[2] = {time_choosing(&work, input), time_compressing(&options, input)};
         for (size_t i = 0; i < 2; i++)
             best[i] = seconds[i] < best[i] ? seconds[i] : best[i];
     }
-    printf("%zu %.9f %.9f\n", kkz_estimate(&meter, (stream){input.bytes, input.size}).size, best[0],
+    printf("%zu %.9f %.9f\n", kkz_estimate(&meter, (slice){input.bytes, input.size}).size, best[0],
            best[1]);
     free_estimator(&meter);
     kkz_context_destroy(&work);

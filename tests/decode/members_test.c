@@ -143,6 +143,6 @@ Test(members, numbers_are_read_in_octal_base_256_and_pax)
               value == -2);
     cr_assert_not(kkz_tar_number((const uint8_t *)"\x80\1\0\0\0\0\0\0\0\0\0\0", 12, &value));
     cr_assert_not(kkz_tar_number((const uint8_t *)"0000008", 8, &value));
-    cr_assert(kkz_pax_number((stream){(const uint8_t *)"-1.5", 4}, &value) && value == -2);
-    cr_assert_not(kkz_pax_number((stream){(const uint8_t *)"99999999999999999999", 20}, &value));
+    cr_assert(kkz_pax_number((slice){(const uint8_t *)"-1.5", 4}, &value) && value == -2);
+    cr_assert_not(kkz_pax_number((slice){(const uint8_t *)"99999999999999999999", 20}, &value));
 }

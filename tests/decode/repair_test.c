@@ -294,11 +294,11 @@ static blob make_sections(size_t *ends)
     blob archive = blob_of(opening, sizeof opening);
     kkz_context_init(&work, &options);
     kkz_parity_start(&writer, &work, (parity_plan){5, 200000, 12000000});
-    kkz_parity_add(&writer, (stream){opening, sizeof opening});
+    kkz_parity_add(&writer, (slice){opening, sizeof opening});
     for (size_t i = 0; i < COUNT(sizes); i++) {
         blob original = make_sample(SAMPLE_NOISE, sizes[i], i);
         blob frame = compressed(original, &options);
-        for (stream rest = {frame.bytes, frame.size}; rest.size > 0;)
+        for (slice rest = {frame.bytes, frame.size}; rest.size > 0;)
             kkz_parity_add(&writer, take_front(&rest, 7001));
         blob_add(&archive, frame.bytes, frame.size);
         kkz_parity_finish(&writer, i + 1 == COUNT(sizes), blob_write, &archive);

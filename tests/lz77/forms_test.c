@@ -153,7 +153,7 @@ Test(forms, sorting_in_parts_gives_the_whole_order)
     int32_t *const arrays = malloc(2 * entries * sizeof *arrays);
     for (size_t i = 0; i < COUNT(kinds); i++) {
         blob text = make_sample(kinds[i], n, i);
-        cr_assert_eq(kkz_split_sort((stage){&work, i % 2 ? 2 : 4, 0}, text.bytes, n, arrays,
+        cr_assert_eq(kkz_split_sort((work_share){&work, i % 2 ? 2 : 4, 0}, text.bytes, n, arrays,
                                     arrays + entries),
                      KKZ_OK);
         cr_assert_eq(kkz_sort(text.bytes, (int32_t)n, arrays + entries), KKZ_OK);

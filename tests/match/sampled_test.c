@@ -7,7 +7,7 @@ static buffer factors_of(blob text, uint32_t spacing_log)
     context work;
     buffer samples = {0};
     cr_assert_eq(kkz_context_init(&work, NULL), KKZ_OK);
-    cr_assert_eq(kkz_sample_factors((stage){&work, 1, 0}, (stream){text.bytes, text.size},
+    cr_assert_eq(kkz_sample_factors((work_share){&work, 1, 0}, (slice){text.bytes, text.size},
                                     spacing_log, &samples),
                  KKZ_OK);
     kkz_context_destroy(&work);

@@ -49,7 +49,7 @@ Test(estimate, scans_as_brute_force_does_for_windows_that_overlap_and_cross_lane
     for (uint64_t seed = 0; seed < SAMPLE_KINDS; seed++) {
         uint64_t state = seed;
         blob text = make_sample((sample_kind)seed, seed % 8 ? 9000 : 71000, seed);
-        stream bytes[12];
+        slice bytes[12];
         uint64_t starts[COUNT(bytes)];
         uint32_t lengths[COUNT(bytes) * 100];
         window_list windows = {COUNT(bytes), 0, bytes, starts};
@@ -58,7 +58,7 @@ Test(estimate, scans_as_brute_force_does_for_windows_that_overlap_and_cross_lane
                         : i == 0 ? 0
                                  : (text.size / 4096 - (i < 9)) * 4096 + 80 * i - 300;
             starts[i] = max_u64(starts[i], i ? starts[i - 1] : 0);
-            bytes[i] = (stream){text.bytes + starts[i], 1 + draw(&state, 100)};
+            bytes[i] = (slice){text.bytes + starts[i], 1 + draw(&state, 100)};
             cr_assert_leq(starts[i] + bytes[i].size, text.size);
         }
         context work;

@@ -198,7 +198,7 @@ const char *check_pruned(const truth *known, size_t margin, uint64_t seed)
                         .workers = 1,
                         .phrase = check_phrase,
                         .user = &checker};
-        kkz_analyse_pruned((stage){&work, 1, 0}, &job, &found,
+        kkz_analyse_pruned((work_share){&work, 1, 0}, &job, &found,
                            variant == 2 ? draw(&seed, 4 * n) : UINT64_MAX,
                            variant == 1 ? 1 : INT32_MAX);
         if (variant == 2 && job.settled < n)

@@ -29,14 +29,14 @@ static void require(tar_scanner *s, bool holds, const char *fault)
     s->fault = fault;
 }
 
-static void append(tar_scanner *s, buffer *to, stream bytes)
+static void append(tar_scanner *s, buffer *to, slice bytes)
 {
     kkz_buffer_append(to, bytes.bytes, bytes.size);
     s->verdict = to->failed ? TAR_OUT_OF_MEMORY : s->verdict;
 }
 
 /* An empty number leaves the header's own field in force, and so does a time that is no number. */
-static void say(tar_scanner *s, tar_overrides *overrides, tar_saying what, stream value)
+static void say(tar_scanner *s, tar_overrides *overrides, tar_saying what, slice value)
 {
     overrides->said[what] = what < SAYS_SIZE || kkz_pax_number(value, &overrides->numbers[what]);
     require(s, overrides->said[what] || value.size == 0 || what == SAYS_MTIME,
@@ -49,7 +49,7 @@ static void say(tar_scanner *s, tar_overrides *overrides, tar_saying what, strea
     append(s, &overrides->strings[what], take_front(&value, MEMBER_NAME_MAX));
 }
 
-static void take_pax_records(tar_scanner *s, tar_overrides *overrides, stream records)
+static void take_pax_records(tar_scanner *s, tar_overrides *overrides, slice records)
 {
     static const struct {
         const char *key;
@@ -79,7 +79,7 @@ static void report(tar_scanner *s, kkz_member *member, uint64_t headers)
 
 static void end_extension(tar_scanner *s)
 {
-    const stream bytes = {s->extension.data, s->extension_size};
+    const slice bytes = {s->extension.data, s->extension_size};
     const uint8_t type = s->header[TYPE_AT];
     const bool alone = s->position - s->start == RECORD_SIZE + s->extension.size;
     s->extension_size = s->extension.size = 0;
@@ -104,8 +104,7 @@ static bool add_said_string(tar_scanner *s, tar_saying first, tar_saying last)
     for (size_t what = last + 1; what-- > first;) {
         const tar_overrides *const speaker = who_says(s, (tar_saying)what);
         if (speaker) {
-            append(s, &s->names,
-                   (stream){speaker->strings[what].data, speaker->strings[what].size});
+            append(s, &s->names, (slice){speaker->strings[what].data, speaker->strings[what].size});
             return true;
         }
     }
@@ -115,12 +114,12 @@ static bool add_said_string(tar_scanner *s, tar_saying first, tar_saying last)
 /* Leaves the name and the link in `names`, each with a zero after it. Returns the name's length. */
 static size_t find_names(tar_scanner *s, bool is_link)
 {
-    const stream zero = {(const uint8_t *)"", 1};
-    const stream prefix = string_in(s->header + PREFIX_AT, has_prefix(s->header) ? PREFIX_SIZE : 0);
+    const slice zero = {(const uint8_t *)"", 1};
+    const slice prefix = string_in(s->header + PREFIX_AT, has_prefix(s->header) ? PREFIX_SIZE : 0);
     s->names.size = 0;
     if (!add_said_string(s, SAYS_LONG_NAME, SAYS_SPARSE_NAME)) {
         append(s, &s->names, prefix);
-        append(s, &s->names, (stream){(const uint8_t *)"/", prefix.size > 0});
+        append(s, &s->names, (slice){(const uint8_t *)"/", prefix.size > 0});
         append(s, &s->names, string_in(s->header + NAME_AT, NAME_SIZE));
     }
     const size_t length = s->names.size;
@@ -215,14 +214,14 @@ static void take_record(tar_scanner *s)
         end_extension(s);
 }
 
-static stream take(tar_scanner *s, stream *bytes, uint64_t most)
+static slice take(tar_scanner *s, slice *bytes, uint64_t most)
 {
-    const stream part = take_front(bytes, (size_t)min_u64(most, bytes->size));
+    const slice part = take_front(bytes, (size_t)min_u64(most, bytes->size));
     s->position += part.size;
     return part;
 }
 
-void kkz_scan_tar(tar_scanner *s, stream bytes)
+void kkz_scan_tar(tar_scanner *s, slice bytes)
 {
     while (bytes.size > 0 && s->verdict == TAR_GOES_ON) {
         if (s->skipping > 0) {
@@ -234,7 +233,7 @@ void kkz_scan_tar(tar_scanner *s, stream bytes)
             if (s->extension.size == wanted)
                 end_extension(s);
         } else {
-            const stream part = take(s, &bytes, RECORD_SIZE - s->gathered);
+            const slice part = take(s, &bytes, RECORD_SIZE - s->gathered);
             memcpy(s->record + s->gathered, part.bytes, part.size);
             s->gathered = (s->gathered + part.size) % RECORD_SIZE;
             if (s->gathered == 0)

@@ -78,7 +78,7 @@ void kkz_tar_scanner_start(tar_scanner *s, const kkz_allocator *allocator, found
 void kkz_tar_scanner_free(tar_scanner *s);
 
 /* Finds no more members once the verdict is other than TAR_GOES_ON. */
-void kkz_scan_tar(tar_scanner *s, stream bytes);
+void kkz_scan_tar(tar_scanner *s, slice bytes);
 
 /* A tar may lack its end mark, but must not end inside a member. */
 void kkz_tar_scanner_finish(tar_scanner *s);

@@ -32,10 +32,10 @@ void kkz_table_free(table_writer *w)
 
 void kkz_table_end_batch(table_writer *w)
 {
-    stream streams[TABLE_STREAMS];
+    slice streams[TABLE_STREAMS];
     w->packed.failed |= w->name.failed;
     for (size_t i = 0; i < TABLE_STREAMS; i++) {
-        streams[i] = (stream){w->streams[i].data, w->streams[i].size};
+        streams[i] = (slice){w->streams[i].data, w->streams[i].size};
         w->packed.failed |= w->streams[i].failed;
         w->streams[i].size = 0;
     }
@@ -81,11 +81,11 @@ typedef struct {
 } row_reader;
 
 /* With its zero; or empty. */
-static stream take_string(byte_reader *from, size_t most)
+static slice take_string(byte_reader *from, size_t most)
 {
     const size_t size = string_in(from->next, min_size(from->left, most)).size + 1;
     const uint8_t *const bytes = take_bytes(from, size);
-    return (stream){bytes, bytes && bytes[size - 1] == 0 ? size : 0};
+    return (slice){bytes, bytes && bytes[size - 1] == 0 ? size : 0};
 }
 
 static bool take_row(row_reader *r)
@@ -103,8 +103,8 @@ static bool take_row(row_reader *r)
         usual_records(row->size) + unfold_sign(take_wide(&from[STREAM_EXTENTS]));
     row->extent = records * RECORD_SIZE;
     const size_t shared = take_size(&from[STREAM_SHARED], r->length);
-    const stream rest = take_string(&from[STREAM_NAMES], MEMBER_NAME_MAX - shared);
-    const stream link = take_string(&from[STREAM_LINKS], MEMBER_NAME_MAX);
+    const slice rest = take_string(&from[STREAM_NAMES], MEMBER_NAME_MAX - shared);
+    const slice link = take_string(&from[STREAM_LINKS], MEMBER_NAME_MAX);
     bool sound = rest.size > 0 && link.size > 0 && records > 0 &&
                  records <= (r->original_size - row->offset) / RECORD_SIZE;
     for (size_t i = 0; i < TABLE_STREAMS; i++)
@@ -137,7 +137,7 @@ static kkz_status read_batch(row_reader *r, const bundle_reader *batch, kkz_memb
     return KKZ_OK;
 }
 
-kkz_status kkz_read_table(stream batches, uint64_t original_size, const kkz_allocator *allocator,
+kkz_status kkz_read_table(slice batches, uint64_t original_size, const kkz_allocator *allocator,
                           kkz_member_fn each_row, void *user)
 {
     byte_reader from = {batches.bytes, batches.size, false};

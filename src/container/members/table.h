@@ -48,7 +48,7 @@ void kkz_table_end_batch(table_writer *w);
 
 /* Tells of each row of the batches, whose members must lie within `original_size` bytes. Fails with
  * KKZ_CORRUPT or KKZ_OUT_OF_MEMORY, or with KKZ_IO if `each_row` does. */
-kkz_status kkz_read_table(stream batches, uint64_t original_size, const kkz_allocator *allocator,
+kkz_status kkz_read_table(slice batches, uint64_t original_size, const kkz_allocator *allocator,
                           kkz_member_fn each_row, void *user);
 
 #endif

@@ -52,12 +52,12 @@ void kkz_seal_tar_header(uint8_t *header)
     header[SUM_AT + SHORT_NUMBER - 1] = ' ';
 }
 
-bool kkz_take_pax_record(stream *records, pax_record *record)
+bool kkz_take_pax_record(slice *records, pax_record *record)
 {
     const uint8_t *const bytes = records->bytes;
     const uint8_t *const space = records->size ? memchr(bytes, ' ', records->size) : NULL;
     int64_t size;
-    if (!space || !kkz_pax_number((stream){bytes, (size_t)(space - bytes)}, &size) ||
+    if (!space || !kkz_pax_number((slice){bytes, (size_t)(space - bytes)}, &size) ||
         size <= space + 1 - bytes || (uint64_t)size > records->size || bytes[size - 1] != '\n')
         return false;
     const uint8_t *const end = bytes + size - 1;
@@ -70,7 +70,7 @@ bool kkz_take_pax_record(stream *records, pax_record *record)
     return true;
 }
 
-static stream take_digits(stream *text)
+static slice take_digits(slice *text)
 {
     size_t count = 0;
     while (count < text->size && text->bytes[count] >= '0' && text->bytes[count] <= '9')
@@ -78,33 +78,33 @@ static stream take_digits(stream *text)
     return take_front(text, count);
 }
 
-static bool take_one_of(stream *text, const char *signs)
+static bool take_one_of(slice *text, const char *signs)
 {
     return text->size > 0 && text->bytes[0] && strchr(signs, text->bytes[0]) &&
            take_front(text, 1).size;
 }
 
-static bool take_minus(stream *text)
+static bool take_minus(slice *text)
 {
     return !take_one_of(text, "+") && take_one_of(text, "-");
 }
 
 /* Any larger one leaves nothing, or too much. */
-static bool take_exponent(stream *text, int64_t *exponent)
+static bool take_exponent(slice *text, int64_t *exponent)
 {
     const bool negative = take_minus(text);
-    const stream digits = take_digits(text);
+    const slice digits = take_digits(text);
     for (size_t i = 0; i < digits.size; i++)
         *exponent = *exponent < EXPONENT_MAX ? *exponent * 10 + (digits.bytes[i] - '0') : *exponent;
     *exponent = negative ? -*exponent : *exponent;
     return digits.size > 0;
 }
 
-bool kkz_pax_number(stream text, int64_t *value)
+bool kkz_pax_number(slice text, int64_t *value)
 {
     const bool negative = take_minus(&text);
-    const stream whole = take_digits(&text);
-    const stream fraction = take_one_of(&text, ".") ? take_digits(&text) : (stream){NULL, 0};
+    const slice whole = take_digits(&text);
+    const slice fraction = take_one_of(&text, ".") ? take_digits(&text) : (slice){NULL, 0};
     const size_t count = whole.size + fraction.size;
     int64_t exponent = 0;
     bool rounded = false;

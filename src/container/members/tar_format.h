@@ -41,12 +41,12 @@ static inline bool is_usual_tar_size(uint64_t size, uint64_t end)
 }
 
 /* Up to its first zero. */
-static inline stream string_in(const uint8_t *bytes, size_t size)
+static inline slice string_in(const uint8_t *bytes, size_t size)
 {
-    return (stream){bytes, size ? strnlen((const char *)bytes, size) : 0};
+    return (slice){bytes, size ? strnlen((const char *)bytes, size) : 0};
 }
 
-static inline bool is_word(stream text, const char *word)
+static inline bool is_word(slice text, const char *word)
 {
     return text.size == strlen(word) && memcmp(text.bytes, word, text.size) == 0;
 }
@@ -58,15 +58,15 @@ bool kkz_is_tar_header(const uint8_t *header);
 void kkz_seal_tar_header(uint8_t *header);
 
 typedef struct {
-    stream whole;
-    stream key;
-    stream value;
+    slice whole;
+    slice key;
+    slice value;
 } pax_record;
 
 /* Takes the first of the records. False at their end, and if that one is malformed. */
-bool kkz_take_pax_record(stream *records, pax_record *record);
+bool kkz_take_pax_record(slice *records, pax_record *record);
 
 /* Takes a sign, a fraction and an exponent too, and rounds down. */
-bool kkz_pax_number(stream text, int64_t *value);
+bool kkz_pax_number(slice text, int64_t *value);
 
 #endif

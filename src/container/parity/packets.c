@@ -115,21 +115,21 @@ void kkz_put_parity_end(uint8_t *to, const section *s, uint64_t body_hash)
 }
 
 /* All but the hash. */
-static bool looks_like_packet(stream bytes, section *s, uint32_t *number)
+static bool looks_like_packet(slice bytes, section *s, uint32_t *number)
 {
     return bytes.size >= PACKET_HEADER_SIZE &&
            (load32(bytes.bytes) == magic_of(false) || load32(bytes.bytes) == magic_of(true)) &&
            take_header(bytes.bytes, s, number) && packet_size(s) <= bytes.size;
 }
 
-bool kkz_starts_with_packet(stream bytes)
+bool kkz_starts_with_packet(slice bytes)
 {
     section s;
     uint32_t number;
     return looks_like_packet(bytes, &s, &number) && kkz_is_packet(bytes.bytes, &s, number);
 }
 
-static bool take_packet(stream bytes, uint64_t offset, uint64_t end, found_section *found)
+static bool take_packet(slice bytes, uint64_t offset, uint64_t end, found_section *found)
 {
     section *const s = &found->shape;
     uint32_t number;
@@ -157,7 +157,7 @@ bool kkz_find_section(context *work, const kkz_source *archive, uint64_t low, ui
         for (size_t i = count; i-- > 0;)
             if (bytes[i] >= (uint8_t)COPYING_PACKET_MAGIC[0] &&
                 bytes[i] <= (uint8_t)PACKET_MAGIC[0] &&
-                take_packet((stream){bytes + i, size - i}, start + i, end, found))
+                take_packet((slice){bytes + i, size - i}, start + i, end, found))
                 return true;
     }
     return false;

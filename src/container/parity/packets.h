@@ -109,7 +109,7 @@ void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32
 bool kkz_is_packet(const uint8_t *from, const section *s, uint32_t number);
 
 /* A sound one, of any section. */
-bool kkz_starts_with_packet(stream bytes);
+bool kkz_starts_with_packet(slice bytes);
 
 /* What comes before the packets, and after them. */
 void kkz_put_parity_header(uint8_t *to, const section *s);

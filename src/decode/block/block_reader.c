@@ -110,7 +110,7 @@ fault kkz_open_block(block_reader *block, const kkz_allocator *allocator)
     kkz_apply_mask(bytes, size, header->mask);
     if (block->payload.capacity > header->payload_size)
         memset(bytes + size, 0, BITS_SLACK);
-    return kkz_parse_payload(header, (stream){bytes, size}, &block->tables, &block->parts);
+    return kkz_parse_payload(header, (slice){bytes, size}, &block->tables, &block->parts);
 }
 
 fault kkz_source_open_block(context *work, const kkz_source *archive, block_reader *block)
@@ -160,7 +160,7 @@ fault kkz_prime_block(block_reader *block, reference_reader *reference)
     return NO_FAULT;
 }
 
-static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
+static kkz_status decode_aside(work_share part, coded_part coded, buffer *bytes)
 {
     bytes->allocator = part.work->scratch;
     if (coded.size == 0)
@@ -169,7 +169,7 @@ static kkz_status decode_aside(stage part, coded_part coded, buffer *bytes)
                                                  : KKZ_OUT_OF_MEMORY;
 }
 
-fault kkz_decode_block(stage part, block_reader *block, uint8_t *text)
+fault kkz_decode_block(work_share part, block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->parts.novel.size;
     buffer *const prefixed = &block->prefixed;
@@ -207,7 +207,7 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
     kkz_turn_pass(r->threads, &r->splicing);
 
     kkz_turn_wait(r->threads, &r->hashing, index);
-    kkz_chain_undo(&r->lines, (stream){r->text.text + r->hashed, done - r->hashed}, take_unpacked,
+    kkz_chain_undo(&r->lines, (slice){r->text.text + r->hashed, done - r->hashed}, take_unpacked,
                    r);
     r->hashed = done;
     kkz_turn_pass(r->threads, &r->hashing);
@@ -215,7 +215,7 @@ static void restore_portion(void *user, size_t index, uint32_t worker)
 
 /* Finishes the text. What the text filters make of it goes to `content` and to `copy`, if those are
  * not NULL. False if the block is damaged. */
-static bool restore_text(stage part, const block_reader *block, const text_window *window,
+static bool restore_text(work_share part, const block_reader *block, const text_window *window,
                          reference_reader *reference, uint8_t *text, uint8_t *space,
                          hasher *content, uint8_t *copy)
 {
@@ -227,7 +227,7 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
                  .format = block->header.version,
                  .window_start = tables->reference.text_size,
                  .history = text_position(tables, &block->header),
-                 .diffs = kkz_read_diffs((stream){block->add_diffs.data, block->parts.diffs.size}),
+                 .diffs = kkz_read_diffs((slice){block->add_diffs.data, block->parts.diffs.size}),
                  .size = tables->text_size,
                  .pieces = ITEMS(piece, tables->pieces),
                  .piece_count = ITEM_COUNT(piece, tables->pieces),
@@ -241,15 +241,15 @@ static bool restore_text(stage part, const block_reader *block, const text_windo
     r.room = copy && copy != text ? unpacked_size(&block->header) : 0;
     part.workers =
         tables->text_size < 2 * MIB || tables->reference.size > 0 ? 1 : min_u32(part.workers, 2);
-    stage_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
+    parallel_for(part, (tables->text_size - 1) / RESTORE_PORTION + 1, restore_portion, &r);
     return all_diffs_taken(&r.text.diffs) &&
            (tables->reference.size == 0 || tables->reference.form == REFERENCE_UNUSED ||
             tables->reference.text_size == reference->id.text_size) &&
            r.size == unpacked_size(&block->header);
 }
 
-static kkz_status repack(stage part, block_reader *block, const uint8_t *unpacked, hasher *content,
-                         uint8_t *original)
+static kkz_status repack(work_share part, block_reader *block, const uint8_t *unpacked,
+                         hasher *content, uint8_t *original)
 {
     const size_t size = block->header.original_size;
     block->repacked.allocator = part.work->scratch;
@@ -263,7 +263,7 @@ static kkz_status repack(stage part, block_reader *block, const uint8_t *unpacke
     return status;
 }
 
-fault kkz_restore_block(stage part, block_reader *block, const text_window *window,
+fault kkz_restore_block(work_share part, block_reader *block, const text_window *window,
                         reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
                         uint8_t *original)
 {
@@ -292,5 +292,5 @@ bool kkz_deliver_block(const block_reader *block, const uint8_t *text, uint8_t *
         return write(user, block->repacked.data, block->header.original_size) == 0;
     chain_reader lines = {.side = &block->tables.side};
     lines.space = space;
-    return kkz_chain_undo(&lines, (stream){text, block->tables.text_size}, write, user);
+    return kkz_chain_undo(&lines, (slice){text, block->tables.text_size}, write, user);
 }

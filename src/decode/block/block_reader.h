@@ -53,13 +53,13 @@ static inline bool is_own_text(const block_reader *block)
     return kkz_count_side_rows(&block->tables.side) == 0 && block->header.unpacked.size == 0;
 }
 
-fault kkz_decode_block(stage part, block_reader *block, uint8_t *text);
+fault kkz_decode_block(work_share part, block_reader *block, uint8_t *text);
 
 /* Finishes the block's text, and checks the original bytes. `space` is what the text filter needs,
  * if the block has side rows. The bytes are left in `original`, which may be NULL or, for a block
  * that is_own_text, the text itself.
  */
-fault kkz_restore_block(stage part, block_reader *block, const text_window *window,
+fault kkz_restore_block(work_share part, block_reader *block, const text_window *window,
                         reference_reader *reference, uint8_t *text, uint8_t *space, hasher *content,
                         uint8_t *original);
 

@@ -19,7 +19,7 @@ typedef struct {
 } part_job;
 
 typedef struct {
-    stage whole;
+    work_share whole;
     buffer jobs; /* of part_job */
     buffer filtered_bytes;
     buffer space;
@@ -28,7 +28,8 @@ typedef struct {
     size_t spare_size;
 } channel_reader;
 
-kkz_status kkz_decode_part(stage own, coded_part part, uint8_t *text, size_t first, size_t spare)
+kkz_status kkz_decode_part(work_share own, coded_part part, uint8_t *text, size_t first,
+                           size_t spare)
 {
     if (part.method == METHOD_STREAMS)
         return kkz_chunks_read(own, part.coded, text, first, first + part.size, spare);
@@ -47,7 +48,7 @@ static void run_job(void *user, size_t index, uint32_t worker)
 }
 
 /* The threads share the parts, unless one part is most of the work: then they share its chunks. */
-static kkz_status decode_parts(channel_reader *r, stage whole, byte_reader *coded, uint8_t *to,
+static kkz_status decode_parts(channel_reader *r, work_share whole, byte_reader *coded, uint8_t *to,
                                size_t size)
 {
     size_t total = 0;
@@ -65,7 +66,7 @@ static kkz_status decode_parts(channel_reader *r, stage whole, byte_reader *code
         return KKZ_OUT_OF_MEMORY;
     r->whole = whole;
     *(largest > total / 2 || total < SHARED_MIN ? &whole.workers : &r->whole.workers) = 1;
-    stage_for(whole, ITEM_COUNT(part_job, r->jobs), run_job, r);
+    parallel_for(whole, ITEM_COUNT(part_job, r->jobs), run_job, r);
     for (size_t i = 0; i < ITEM_COUNT(part_job, r->jobs); i++)
         if (ITEMS(part_job, r->jobs)[i].status != KKZ_OK)
             return ITEMS(part_job, r->jobs)[i].status;
@@ -80,8 +81,8 @@ static uint8_t *find_room(const channel_reader *r, buffer *own, uint64_t size)
     return kkz_buffer_reserve(own, size) ? own->data : NULL;
 }
 
-static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *coded, uint8_t *to,
-                                 size_t size)
+static kkz_status decode_channel(channel_reader *r, work_share whole, byte_reader *coded,
+                                 uint8_t *to, size_t size)
 {
     const channel_head head = kkz_take_channel_head(coded, size);
     const filter_row *const row = kkz_filter_row(head.filter);
@@ -92,7 +93,7 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
     uint8_t *const bytes = in_place ? to + (size - room) : find_room(r, &r->filtered_bytes, room);
     if (!bytes || !kkz_buffer_reserve(&r->space, row->memory))
         return KKZ_OUT_OF_MEMORY;
-    const stream in = {bytes, head.size};
+    const slice in = {bytes, head.size};
     const kkz_status status = decode_parts(r, whole, coded, bytes, head.size);
     if (status != KKZ_OK)
         return status;
@@ -103,7 +104,7 @@ static kkz_status decode_channel(channel_reader *r, stage whole, byte_reader *co
     return r->filtered_bytes.failed ? KKZ_OUT_OF_MEMORY : KKZ_CORRUPT;
 }
 
-kkz_status kkz_decode_novel(stage part, coded_part novel, uint8_t *to, size_t spare)
+kkz_status kkz_decode_novel(work_share part, coded_part novel, uint8_t *to, size_t spare)
 {
     if (novel.method != METHOD_CHANNELS)
         return kkz_decode_part(part, novel, to, 0, spare);

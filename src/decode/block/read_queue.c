@@ -12,7 +12,7 @@ enum {
 
 struct read_job {
     block_reader block;
-    stage part;
+    work_share part;
     block_text text;
     task running;
     fault result;

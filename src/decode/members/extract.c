@@ -96,7 +96,7 @@ static void put_headers(extractor *x)
     if (choice->takes_place || choice->relink) {
         replaced = x->headers;
         x->changed.size = 0;
-        kkz_change_headers((stream){x->bytes.data, replaced},
+        kkz_change_headers((slice){x->bytes.data, replaced},
                            choice->relink ? CHANGE_LINK : CHANGE_NAME,
                            choice->relink ? choice->relink : wanted->name, &x->changed);
         kkz_check(&x->work, x->changed.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
@@ -106,7 +106,7 @@ static void put_headers(extractor *x)
 }
 
 /* Takes some of one record. */
-static void gather_headers(extractor *x, stream part)
+static void gather_headers(extractor *x, slice part)
 {
     require_memory(&x->work, list_memory(&x->list) + 3 * (uint64_t)x->bytes.size);
     kkz_buffer_append(&x->bytes, part.bytes, part.size);
@@ -119,9 +119,9 @@ static void gather_headers(extractor *x, stream part)
         refuse_table(x);
 }
 
-static stream take(extractor *x, stream *bytes, uint64_t most)
+static slice take(extractor *x, slice *bytes, uint64_t most)
 {
-    const stream part = take_front(bytes, (size_t)min_u64(most, bytes->size));
+    const slice part = take_front(bytes, (size_t)min_u64(most, bytes->size));
     x->position += part.size;
     return part;
 }
@@ -129,14 +129,14 @@ static stream take(extractor *x, stream *bytes, uint64_t most)
 static int take_original(void *user, const void *data, size_t size)
 {
     extractor *const x = user;
-    for (stream bytes = {data, size}; bytes.size > 0 && x->row && x->work.status == KKZ_OK;) {
+    for (slice bytes = {data, size}; bytes.size > 0 && x->row && x->work.status == KKZ_OK;) {
         const uint64_t end = x->row->offset + x->row->extent;
         if (x->position < x->row->offset) {
             take(x, &bytes, x->row->offset - x->position);
         } else if (!x->reported) {
             gather_headers(x, take(x, &bytes, RECORD_SIZE - x->bytes.size % RECORD_SIZE));
         } else {
-            const stream part = take(x, &bytes, end - x->position);
+            const slice part = take(x, &bytes, end - x->position);
             kkz_scan_tar(&x->scanner, part);
             put(x, part.bytes, part.size);
         }

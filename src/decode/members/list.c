@@ -61,7 +61,7 @@ static bool read_table_at(member_list *list, const kkz_source *archive, const ta
     else if (require_memory(work, table->size) &&
              kkz_source_load(work, archive, table->body, table->size, &body).status == KKZ_OK &&
              load64(body.data + hashed) == kkz_hash(body.data, hashed, 0))
-        status = kkz_read_table((stream){body.data + TABLE_HEAD_SIZE, hashed - TABLE_HEAD_SIZE},
+        status = kkz_read_table((slice){body.data + TABLE_HEAD_SIZE, hashed - TABLE_HEAD_SIZE},
                                 table->original_size, work->allocator, add_row, list);
     kkz_buffer_free(&body);
     if (status == KKZ_OUT_OF_MEMORY)
@@ -72,7 +72,7 @@ static bool read_table_at(member_list *list, const kkz_source *archive, const ta
 static int count_zeros(void *user, const void *data, size_t size)
 {
     tar_scanner *const scanner = user;
-    kkz_scan_tar(scanner, (stream){data, size});
+    kkz_scan_tar(scanner, (slice){data, size});
     return scanner->goes_on;
 }
 
@@ -129,7 +129,7 @@ static void add_found(void *user, const kkz_member *member, uint64_t headers)
 static int scan_original(void *user, const void *data, size_t size)
 {
     tar_scanner *const scanner = user;
-    kkz_scan_tar(scanner, (stream){data, size});
+    kkz_scan_tar(scanner, (slice){data, size});
     return scanner->verdict > TAR_ENDED ||
            ((const member_list *)scanner->user)->full == KKZ_OUT_OF_MEMORY;
 }

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-static void add_extension(buffer *out, uint8_t type, stream data)
+static void add_extension(buffer *out, uint8_t type, slice data)
 {
     static const uint8_t zeros[RECORD_SIZE];
     char header[RECORD_SIZE] = "././@LongLink";
@@ -42,7 +42,7 @@ static void add_record(buffer *records, const char *key, const char *text)
     kkz_buffer_append(records, "\n", 1);
 }
 
-static void keep_records(stream old, header_change change, const char *text, buffer *records)
+static void keep_records(slice old, header_change change, const char *text, buffer *records)
 {
     for (pax_record record; kkz_take_pax_record(&old, &record);)
         if (change == CHANGE_NAME && is_word(record.key, "GNU.sparse.name"))
@@ -51,7 +51,7 @@ static void keep_records(stream old, header_change change, const char *text, buf
             kkz_buffer_append(records, record.whole.bytes, record.whole.size);
 }
 
-void kkz_change_headers(stream headers, header_change change, const char *text, buffer *out)
+void kkz_change_headers(slice headers, header_change change, const char *text, buffer *out)
 {
     const uint8_t long_type = change == CHANGE_NAME ? TYPE_LONG_NAME : TYPE_LONG_LINK;
     const size_t length = strlen(text);
@@ -62,19 +62,19 @@ void kkz_change_headers(stream headers, header_change change, const char *text, 
         const uint8_t type = header[TYPE_AT];
         int64_t size;
         kkz_tar_number(header + SIZE_AT, LONG_NUMBER, &size);
-        const stream padded = take_front(&headers, (size_t)whole_records((uint64_t)size));
+        const slice padded = take_front(&headers, (size_t)whole_records((uint64_t)size));
         if (type == TYPE_PAX || type == TYPE_SOLARIS_PAX) {
             has_pax = true;
-            keep_records((stream){padded.bytes, (size_t)size}, change, text, &records);
+            keep_records((slice){padded.bytes, (size_t)size}, change, text, &records);
         } else if (type != long_type) {
             kkz_buffer_append(out, header, RECORD_SIZE + padded.size);
         }
     }
     if (has_pax) {
         add_record(&records, change == CHANGE_NAME ? "path" : "linkpath", text);
-        add_extension(out, TYPE_PAX, (stream){records.data, records.size});
+        add_extension(out, TYPE_PAX, (slice){records.data, records.size});
     } else if (length > NAME_SIZE) {
-        add_extension(out, long_type, (stream){(const uint8_t *)text, length + 1});
+        add_extension(out, long_type, (slice){(const uint8_t *)text, length + 1});
     }
     uint8_t own[RECORD_SIZE];
     uint8_t *const field = own + (change == CHANGE_NAME ? NAME_AT : LINK_AT);

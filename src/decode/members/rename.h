@@ -11,6 +11,6 @@ typedef enum {
 
 /* `headers` are the member's extensions and its own header, which a scanner has accepted. Appends
  * what is to stand in their place; `failed` tells of any lack of memory. */
-void kkz_change_headers(stream headers, header_change change, const char *text, buffer *out);
+void kkz_change_headers(slice headers, header_change change, const char *text, buffer *out);
 
 #endif

@@ -15,10 +15,10 @@ struct kkz_puller {
     void *user;
     bool ended;
     bool may_retry; /* the last failure */
-    stream input;
+    slice input;
     /* The current block. */
-    stream ready; /* original bytes */
-    stream text;  /* that the filters have yet to undo */
+    slice ready; /* original bytes */
+    slice text;  /* that the filters have yet to undo */
     chain_side_data side;
     chain_reader lines;
     buffer undone;
@@ -29,10 +29,10 @@ struct kkz_puller {
 static bool take_block(void *user, block_reader *block, buffer *text, uint8_t *space)
 {
     kkz_puller *const p = user;
-    const stream whole = {text->data, block->tables.text_size};
+    const slice whole = {text->data, block->tables.text_size};
     if (block->repacked.data) {
         p->repacked = buffer_take(&block->repacked);
-        p->ready = (stream){p->repacked.data, block->header.original_size};
+        p->ready = (slice){p->repacked.data, block->header.original_size};
     } else if (is_own_text(block)) {
         p->ready = whole;
     } else {
@@ -47,12 +47,12 @@ static bool take_block(void *user, block_reader *block, buffer *text, uint8_t *s
 
 static void undo_portion(kkz_puller *p)
 {
-    const stream portion = {p->text.bytes, min_size(p->text.size, PORTION)};
-    p->text = (stream){portion.bytes + portion.size, p->text.size - portion.size};
+    const slice portion = {p->text.bytes, min_size(p->text.size, PORTION)};
+    p->text = (slice){portion.bytes + portion.size, p->text.size - portion.size};
     p->undone.size = 0;
     kkz_chain_undo(&p->lines, portion, kkz_buffer_write, &p->undone);
     kkz_check(p->work, p->undone.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
-    p->ready = (stream){p->undone.data, p->undone.size};
+    p->ready = (slice){p->undone.data, p->undone.size};
 }
 
 static void drop_block(kkz_puller *p)
@@ -69,7 +69,7 @@ static void decode_more(kkz_puller *p)
         return;
     if (p->input.size > 0) {
         const size_t taken = kkz_decoder_step(p->decoder, p->input.bytes, p->input.size);
-        p->input = (stream){p->input.bytes + taken, p->input.size - taken};
+        p->input = (slice){p->input.bytes + taken, p->input.size - taken};
         kkz_read_queue_drain(kkz_decoder_queue(p->decoder));
         return;
     }
@@ -80,7 +80,7 @@ static void decode_more(kkz_puller *p)
         kkz_check(p->work, KKZ_IO);
         return;
     }
-    p->input = (stream){p->bytes, count};
+    p->input = (slice){p->bytes, count};
     p->ended = count == 0;
     if (p->ended)
         kkz_decoder_finish(p->decoder);
@@ -128,7 +128,7 @@ kkz_status kkz_puller_read(kkz_puller *puller, void *data, size_t size, size_t *
         const size_t some = min_size(puller->ready.size, size - *count);
         if (some > 0) {
             memcpy((uint8_t *)data + *count, puller->ready.bytes, some);
-            puller->ready = (stream){puller->ready.bytes + some, puller->ready.size - some};
+            puller->ready = (slice){puller->ready.bytes + some, puller->ready.size - some};
             *count += some;
         } else if (puller->text.size > 0) {
             undo_portion(puller);

@@ -6,7 +6,7 @@
 #include "encode/block/search.h"
 
 typedef struct {
-    stage part;
+    work_share part;
     search_job coding;   /* but for its text */
     block_header header; /* the writer fills in what it says of the payload */
     block_tables tables;

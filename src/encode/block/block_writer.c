@@ -43,14 +43,14 @@ static void write_tables(block_writer *block, buffer *stored)
     kkz_tables_free(tables);
 }
 
-static kkz_status code_alone(block_writer *block, stage own, buffer *bytes, part_job *part)
+static kkz_status code_alone(block_writer *block, work_share own, buffer *bytes, part_job *part)
 {
     part->searched = true;
     part->coded.allocator = bytes->allocator;
     if (!kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK))
         return KKZ_OUT_OF_MEMORY;
     memset(bytes->data + bytes->size, 0, FILTERED_SLACK);
-    part->bytes = (stream){bytes->data + part->prefix, bytes->size - part->prefix};
+    part->bytes = (slice){bytes->data + part->prefix, bytes->size - part->prefix};
     return kkz_code_parts(own, block->coding, part, 1);
 }
 
@@ -60,7 +60,7 @@ static kkz_status write_aside(block_writer *block, buffer *bytes)
     part_job part = {0};
     if (bytes->size == 0)
         return KKZ_OK;
-    const kkz_status status = code_alone(block, stage_share(block->part, 0), bytes, &part);
+    const kkz_status status = code_alone(block, subshare(block->part, 0), bytes, &part);
     kkz_put_part(&block->payload, coded_form(&part));
     kkz_buffer_free(&part.coded);
     kkz_buffer_free(bytes);

@@ -13,7 +13,7 @@ static bool add_slack(buffer *bytes)
 }
 
 /* The free bytes close up in the novel bytes' own buffer. */
-static void add_stretch(channel_writer *w, uint32_t owner, stream bytes, buffer *novel)
+static void add_stretch(channel_writer *w, uint32_t owner, slice bytes, buffer *novel)
 {
     const size_t count = ITEM_COUNT(stretch, w->stretches);
     stretch *const last = count ? &ITEMS(stretch, w->stretches)[count - 1] : NULL;
@@ -40,15 +40,15 @@ static void list_stretches(channel_writer *w, const choice *chosen, buffer *nove
         if (owner == OWNER_STORED)
             continue;
         const uint32_t index = owner == OWNER_CODE ? OWNER_NONE : owner;
-        const stream own = kkz_whole_records(map, run, chosen->channels[index].setting);
-        stream rest = bytes_of(map, run);
+        const slice own = kkz_whole_records(map, run, chosen->channels[index].setting);
+        slice rest = bytes_of(map, run);
         add_stretch(w, OWNER_NONE, take_front(&rest, (size_t)(own.bytes - rest.bytes)), novel);
         add_stretch(w, index, take_front(&rest, own.size), novel);
         add_stretch(w, OWNER_NONE, rest, novel);
     }
 }
 
-static void add_part(channel_writer *w, stream bytes, estimate guess)
+static void add_part(channel_writer *w, slice bytes, estimate guess)
 {
     const part_job part = {.bytes = bytes,
                            .searched = guess.has_matches,
@@ -70,11 +70,11 @@ static bool add_channel(channel_writer *w, chosen_channel *chosen, size_t size)
         return false;
     for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, *ends); i++) {
         const stream_end next = ITEMS(stream_end, *ends)[i];
-        add_part(w, (stream){bytes->data + start, next.end - start}, next.guess);
+        add_part(w, (slice){bytes->data + start, next.end - start}, next.guess);
         start = next.end;
     }
     if (ends->size == 0)
-        add_part(w, (stream){bytes->data, bytes->size}, (estimate){chosen->expected, true});
+        add_part(w, (slice){bytes->data, bytes->size}, (estimate){chosen->expected, true});
     w->channels[w->count].first_part = ITEM_COUNT(part_job, w->parts);
     return !w->parts.failed;
 }
@@ -112,7 +112,7 @@ static void store_channel(channel_writer *w, size_t index, buffer *out)
     const buffer *const bytes = &w->channels[index].bytes;
     const size_t memory = row->memory + chosen->size;
     uint8_t *const space = kkz_allocate(out->allocator, memory);
-    out->failed |= !space || !row->undo((stream){bytes->data, bytes->size}, space + row->memory,
+    out->failed |= !space || !row->undo((slice){bytes->data, bytes->size}, space + row->memory,
                                         chosen->size, space);
     chosen->filter = KKZ_FILTER_NONE;
     kkz_put_channel_head(out, (channel_head){KKZ_FILTER_NONE, chosen->size});

@@ -20,7 +20,7 @@ enum {
 };
 
 typedef struct {
-    stage whole;
+    work_share whole;
     search_job how;
     part_job *parts;
     uint64_t searched; /* bytes in all */
@@ -62,8 +62,8 @@ static void learn_literals(context *work, part_job *part, const histogram *count
 }
 
 typedef struct {
-    stage own;
-    stream bytes;
+    work_share own;
+    slice bytes;
     size_t each;
     uint32_t gain_min;
     turnstile appending;
@@ -75,14 +75,14 @@ static void code_literal_chunk(void *user, size_t index, uint32_t worker)
     (void)worker;
     literal_coder *const c = user;
     buffer coded = {.allocator = c->own.work->allocator};
-    kkz_literals_write((stream){c->bytes.bytes + index * c->each,
-                                min_size(c->each, c->bytes.size - index * c->each)},
+    kkz_literals_write((slice){c->bytes.bytes + index * c->each,
+                               min_size(c->each, c->bytes.size - index * c->each)},
                        c->gain_min, &coded);
     append_in_turn(&c->own.work->threads, &c->appending, index, c->out, &coded);
 }
 
 /* The parser's prices mislead it on noise over any alphabet, where no copy pays. */
-static void try_literals(stage own, part_job *part, const level *effort)
+static void try_literals(work_share own, part_job *part, const level *effort)
 {
     context *const work = own.work;
     const size_t chunks = (part->bytes.size - 1) / LITERAL_CHUNK + 1;
@@ -99,7 +99,7 @@ static void try_literals(stage own, part_job *part, const level *effort)
                        .each = (part->bytes.size - 1) / chunks + 1,
                        .gain_min = effort->gain_min,
                        .out = &coded};
-    stage_for(own, chunks, code_literal_chunk, &c);
+    parallel_for(own, chunks, code_literal_chunk, &c);
     const bool shrinks = coded.size * 100 < part->bytes.size * (uint64_t)NOISE_PERCENT;
     offer(part, METHOD_STREAMS, &coded);
     if (effort->adaptive && shrinks && !part->searched)
@@ -107,7 +107,7 @@ static void try_literals(stage own, part_job *part, const level *effort)
 }
 
 /* Returns whether the adaptive coder was clearly the better. */
-static bool search_once(stage own, const search_job *job, part_job *part)
+static bool search_once(work_share own, const search_job *job, part_job *part)
 {
     buffer coded[2] = {{.allocator = own.work->allocator}, {.allocator = own.work->allocator}};
     part->status = kkz_search(own, job, &coded[0], &coded[1]);
@@ -120,7 +120,7 @@ static bool search_once(stage own, const search_job *job, part_job *part)
 /* Where a model has little to learn, its prices lead to a worse parse than the level below finds.
  * That is foreseen for what is nearly noise, and else seen afterwards. On few or very regular
  * bytes, too, either may be the better. */
-static void search_part(stage own, search_job job, part_job *part)
+static void search_part(work_share own, search_job job, part_job *part)
 {
     if (job.effort->learned_prices) {
         histogram counts = {0};
@@ -161,7 +161,7 @@ static void code_part(void *user, size_t index, uint32_t worker)
     const part_coder *const c = user;
     part_job *const part = c->order[index];
     context *const work = c->whole.work;
-    stage own = {work, c->whole.workers, c->whole.progress * part->bytes.size / c->size};
+    work_share own = {work, c->whole.workers, c->whole.progress * part->bytes.size / c->size};
     search_job job = c->how;
     job.text = part->bytes.bytes - part->prefix;
     job.size = part->prefix + part->bytes.size;
@@ -178,7 +178,7 @@ static void code_part(void *user, size_t index, uint32_t worker)
         is_well_above_estimate(part)) {
         search_job lazy = job;
         lazy.effort = kkz_level(LAZY_LEVEL_MAX);
-        search_once(stage_share(own, 0), &lazy, part);
+        search_once(subshare(own, 0), &lazy, part);
     }
     if (part->status == KKZ_OK)
         try_literals(own, part, job.effort);
@@ -195,7 +195,7 @@ static int dearest_first(const void *a, const void *b)
     return (x->bytes.size < y->bytes.size) - (x->bytes.size > y->bytes.size);
 }
 
-kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t count)
+kkz_status kkz_code_parts(work_share whole, search_job how, part_job *parts, size_t count)
 {
     part_coder c = {.whole = whole, .how = how, .parts = parts};
     c.order = kkz_allocate(whole.work->allocator, count * sizeof(part_job *));
@@ -211,7 +211,7 @@ kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t c
     for (size_t i = 0; i < count; i++)
         c.searched += parts[i].searched ? parts[i].bytes.size : 0;
     qsort(c.order, count, sizeof(part_job *), dearest_first);
-    stage_for(whole, count, code_part, &c);
+    parallel_for(whole, count, code_part, &c);
     kkz_release(whole.work->allocator, c.order, count * sizeof(part_job *));
     for (size_t i = 0; i < count; i++)
         if (parts[i].status != KKZ_OK)

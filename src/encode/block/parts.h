@@ -6,7 +6,7 @@
 #include "encode/block/search.h"
 
 typedef struct {
-    stream bytes;    /* with TEXT_SLACK readable bytes after them */
+    slice bytes;     /* with TEXT_SLACK readable bytes after them */
     size_t prefix;   /* bytes before them that copies may reach */
     bool searched;   /* for matches; else they are only literals */
     size_t expected; /* the estimate of their size, or 0 */
@@ -20,11 +20,11 @@ static inline coded_part coded_form(const part_job *part)
 {
     return (coded_part){
         part->bytes.size, part->method,
-        part->method == METHOD_STORED ? part->bytes : (stream){part->coded.data, part->coded.size}};
+        part->method == METHOD_STORED ? part->bytes : (slice){part->coded.data, part->coded.size}};
 }
 
 /* Codes the parts side by side. `how` has all but their text. Fails with KKZ_OUT_OF_MEMORY or
  * KKZ_CANCELLED. */
-kkz_status kkz_code_parts(stage whole, search_job how, part_job *parts, size_t count);
+kkz_status kkz_code_parts(work_share whole, search_job how, part_job *parts, size_t count);
 
 #endif

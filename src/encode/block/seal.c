@@ -47,7 +47,7 @@ static kkz_status try_opening(block_writer *block)
     block_tables tables = empty_tables(payload->allocator, 0);
     payload_parts parts;
     const fault found =
-        kkz_parse_payload(&header, (stream){payload->data, payload->size}, &tables, &parts);
+        kkz_parse_payload(&header, (slice){payload->data, payload->size}, &tables, &parts);
     kkz_tables_free(&tables);
     return found.status;
 }
@@ -68,7 +68,7 @@ static kkz_status store_if_need_be(block_writer *block)
     return KKZ_OK;
 }
 
-static bool is_searched_for(stream bytes)
+static bool is_searched_for(slice bytes)
 {
     return kkz_is_block_header(bytes.bytes, bytes.size) || kkz_starts_with_packet(bytes);
 }
@@ -82,7 +82,7 @@ static bool holds_header(const uint8_t *bytes, size_t size)
     for (const uint8_t *letter = (const uint8_t *)"Kk"; *letter; letter++)
         for (const uint8_t *at = bytes + 2; (at = memchr(at, *letter, (size_t)(end - at))) != NULL;
              at++)
-            if (at[-1] == *letter && is_searched_for((stream){at - 2, (size_t)(end - at) + 2}))
+            if (at[-1] == *letter && is_searched_for((slice){at - 2, (size_t)(end - at) + 2}))
                 return true;
     return false;
 }

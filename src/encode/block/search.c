@@ -32,7 +32,7 @@ typedef struct {
 } stripe_job;
 
 typedef struct {
-    stage part;
+    work_share part;
     const search_job *job;
     histogram bytes;
     bool adaptive;
@@ -128,11 +128,11 @@ static kkz_status factorize(searcher *c)
         return KKZ_OUT_OF_MEMORY;
     index_t *const sa = ITEMS(index_t, c->sa);
     c->state = (kkp){.form = job->form, .n = (index_t)job->size, .array = ITEMS(index_t, c->array)};
-    stage sorting = stage_share(c->part, sort_percent(job->effort));
+    work_share sorting = subshare(c->part, sort_percent(job->effort));
     sorting.workers = job->sort_workers;
     kkz_status status = kkz_split_sort(sorting, job->text, job->size, sa, c->state.array);
     if (status == KKZ_OK)
-        status = kkz_kkp_scan(stage_share(c->part, SCAN_PERCENT), &c->state, sa);
+        status = kkz_kkp_scan(subshare(c->part, SCAN_PERCENT), &c->state, sa);
     if (job->form == KKZ_KKP3)
         kkz_buffer_free(&c->sa);
     return status;
@@ -167,7 +167,7 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
                                   ? NULL
                                   : kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start),
                                                  ITEMS(neighbours, c->sa));
-    const stage parsing = stage_share(c->part, 100 - SCAN_PERCENT - sort_percent(job->effort));
+    const work_share parsing = subshare(c->part, 100 - SCAN_PERCENT - sort_percent(job->effort));
     stripe_job *const round = c->stripes + first;
     for (size_t i = 0; i < count; i++) {
         const size_t from = start + i * each;
@@ -183,7 +183,7 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
                                    .sample_count = ITEM_COUNT(sample, c->samples),
                                    .slots = pairs ? pairs + i * each : NULL};
     }
-    stage_for(c->part, count, code_stripe, round);
+    parallel_for(c->part, count, code_stripe, round);
     if (c->adaptive && first == 0) {
         const alphabet_shape shape = kkz_alphabet_shape(&c->bytes);
         if (!kkz_adaptive_open(&c->writer, c->part.work->allocator, job->size - job->prefix,
@@ -216,7 +216,7 @@ static kkz_status code_rounds(searcher *c)
     return status;
 }
 
-kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer *adaptive)
+kkz_status kkz_search(work_share part, const search_job *job, buffer *chunks, buffer *adaptive)
 {
     const buffer empty = {.allocator = part.work->allocator};
     searcher c = {.part = part,
@@ -231,7 +231,7 @@ kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer 
     kkz_status status =
         job->effort->arrivals
             ? factorize(&c)
-            : kkz_sample_factors(stage_share(part, SCAN_PERCENT), (stream){job->text, job->size},
+            : kkz_sample_factors(subshare(part, SCAN_PERCENT), (slice){job->text, job->size},
                                  job->effort->spacing_log, &c.samples);
     if (status == KKZ_OK)
         status = code_rounds(&c);

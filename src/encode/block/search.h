@@ -22,6 +22,6 @@ uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size,
 
 /* Appends the phrases to `chunks`, and also to `adaptive` where that coder may be the smaller.
  * Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
-kkz_status kkz_search(stage part, const search_job *job, buffer *chunks, buffer *adaptive);
+kkz_status kkz_search(work_share part, const search_job *job, buffer *chunks, buffer *adaptive);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct {
     kkz_filter choice;
 } sniffer;
 
-static cell_kind kind_of(stream cell, kkz_filter choice)
+static cell_kind kind_of(slice cell, kkz_filter choice)
 {
     if (choice != KKZ_FILTER_AUTO)
         return CELL_OTHER;
@@ -39,7 +39,7 @@ static void sniff_cells(void *user, size_t index, uint32_t worker)
     const size_t each = CELLS_PER_STEP / NOISE_CELLS;
     for (size_t i = index * each; i < min_size((index + 1) * each, groups); i++) {
         const cell_run run = {i * NOISE_CELLS, i + 1 < groups ? (i + 1) * NOISE_CELLS : map->count};
-        const stream bytes = bytes_of(map, run);
+        const slice bytes = bytes_of(map, run);
         const bool noise = bytes.size >= NOISE_MIN && kkz_looks_like_noise(bytes.bytes, bytes.size);
         for (size_t cell = run.first; cell < run.end; cell++)
             map->kinds[cell] =
@@ -48,7 +48,7 @@ static void sniff_cells(void *user, size_t index, uint32_t worker)
     }
 }
 
-bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice)
+bool kkz_map_cells(cell_map *map, work_share part, slice novel, kkz_filter choice)
 {
     const buffer empty = {.allocator = part.work->allocator};
     const size_t count = cell_count(novel.size);
@@ -62,7 +62,7 @@ bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice)
     map->kinds = (uint8_t *)(map->owners + count);
     map->marks = map->kinds + count;
     map->shown = map->marks + count;
-    stage_for(part, (count - 1) / CELLS_PER_STEP + 1, sniff_cells, &(sniffer){map, choice});
+    parallel_for(part, (count - 1) / CELLS_PER_STEP + 1, sniff_cells, &(sniffer){map, choice});
     return true;
 }
 

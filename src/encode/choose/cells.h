@@ -14,7 +14,7 @@ enum {
 };
 
 typedef struct {
-    stream novel;
+    slice novel;
     size_t count;
     uint32_t *costs; /* in bits */
     uint32_t *spare; /* for one step's own use */
@@ -33,7 +33,7 @@ typedef struct {
 } cell_run;
 
 /* Allocates the map, and sniffs at each cell. False if memory ran out; it must be freed even so. */
-bool kkz_map_cells(cell_map *map, stage part, stream novel, kkz_filter choice);
+bool kkz_map_cells(cell_map *map, work_share part, slice novel, kkz_filter choice);
 void kkz_free_cells(cell_map *map);
 
 static inline size_t cell_start(const cell_map *map, size_t cell)
@@ -41,10 +41,10 @@ static inline size_t cell_start(const cell_map *map, size_t cell)
     return cell < map->count ? cell * CELL_SIZE : map->novel.size;
 }
 
-static inline stream bytes_of(const cell_map *map, cell_run run)
+static inline slice bytes_of(const cell_map *map, cell_run run)
 {
-    return (stream){map->novel.bytes + run.first * CELL_SIZE,
-                    cell_start(map, run.end) - run.first * CELL_SIZE};
+    return (slice){map->novel.bytes + run.first * CELL_SIZE,
+                   cell_start(map, run.end) - run.first * CELL_SIZE};
 }
 
 /* Moves `run` on to the next run of marked cells. False if there is none. */

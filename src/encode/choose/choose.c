@@ -135,10 +135,10 @@ static void choose_code(chooser *c, kkz_filter id)
 
 /* The marked cells, joined. They are copied to `joined` unless they lie together. Adds what they
  * cost now to `bits`, and counts their runs. */
-static stream join_marked(const cell_map *map, filter_setting setting, buffer *joined,
-                          uint64_t *bits, size_t *runs)
+static slice join_marked(const cell_map *map, filter_setting setting, buffer *joined,
+                         uint64_t *bits, size_t *runs)
 {
-    stream bytes = {NULL, 0};
+    slice bytes = {NULL, 0};
     size_t size = 0;
     for (cell_run run = {0, 0}; kkz_next_marked(map, &run); ++*runs) {
         bytes = kkz_whole_records(map, run, setting);
@@ -151,7 +151,7 @@ static stream join_marked(const cell_map *map, filter_setting setting, buffer *j
         bytes = kkz_whole_records(map, run, setting);
         kkz_buffer_append(joined, bytes.bytes, bytes.size);
     }
-    return (stream){joined->data, joined->size};
+    return (slice){joined->data, joined->size};
 }
 
 /* The marked cells become the channel's, and cost `after` where they cost `before`. */
@@ -192,7 +192,7 @@ static bool weigh_channel(chooser *c, kkz_filter id, filter_setting setting)
     buffer joined = {.allocator = c->meter.space.allocator};
     uint64_t before = 0;
     size_t runs = 0;
-    const stream bytes = join_marked(c->map, setting, &joined, &before, &runs);
+    const slice bytes = join_marked(c->map, setting, &joined, &before, &runs);
     c->meter.space.failed |= joined.failed;
     if (bytes.size <= kind->size_min || c->result->count == CHANNELS_MAX) {
         kkz_buffer_free(&joined);
@@ -338,7 +338,7 @@ bool kkz_choose(const choice_job *job, choice *result)
     result->code.allocator = job->part.work->allocator;
     result->channels[0] = (chosen_channel){.filter = KKZ_FILTER_NONE, .setting = {.stride = 1}};
     result->count = 1;
-    if (!kkz_map_cells(c.map, job->part, (stream){job->novel->data, job->novel->size}, asked))
+    if (!kkz_map_cells(c.map, job->part, (slice){job->novel->data, job->novel->size}, asked))
         return false;
     if (kkz_filter_row(asked)->code || kkz_channel_filter(asked))
         force(&c, asked);

@@ -24,7 +24,7 @@ typedef struct {
 
 /* What the chooser is given. */
 typedef struct {
-    stage part;
+    work_share part;
     const level *effort;
     buffer *novel;
     const buffer *copies; /* the far copies between those bytes */

@@ -13,7 +13,7 @@ bool kkz_mark_code(cell_map *map, kkz_filter id)
     size_t end = 0; /* of the cells marked so far */
     memset(map->marks, 0, map->count);
     for (size_t cell = 0; cell < map->count; cell++) {
-        const stream bytes = bytes_of(map, (cell_run){cell, cell + 1});
+        const slice bytes = bytes_of(map, (cell_run){cell, cell + 1});
         const bool wanted =
             map->kinds[cell] == CELL_CODE || (map->kinds[cell] == CELL_OTHER && !kind->machine);
         if (!wanted || map->owners[cell] != OWNER_NONE || !kind->sniff(bytes.bytes, bytes.size))

@@ -6,10 +6,10 @@ enum {
 
 static uint64_t estimate_of(estimator *meter, const buffer *bytes)
 {
-    return kkz_estimate(meter, (stream){bytes->data, bytes->size}).size;
+    return kkz_estimate(meter, (slice){bytes->data, bytes->size}).size;
 }
 
-kkz_status kkz_weigh_unpacking(stage part, const unpacked_block *block, packing_choice *result)
+kkz_status kkz_weigh_unpacking(work_share part, const unpacked_block *block, packing_choice *result)
 {
     estimator meter = new_estimator(part);
     const block_header *const header = block->header;

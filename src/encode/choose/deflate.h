@@ -28,6 +28,7 @@ typedef struct {
 } unpacked_block;
 
 /* Fails with KKZ_OUT_OF_MEMORY. */
-kkz_status kkz_weigh_unpacking(stage part, const unpacked_block *block, packing_choice *result);
+kkz_status kkz_weigh_unpacking(work_share part, const unpacked_block *block,
+                               packing_choice *result);
 
 #endif

@@ -47,7 +47,7 @@ static void join_short_streams(buffer *list)
 
 /* False if memory ran out. */
 static bool apply_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         stream bytes, filtered *out)
+                         slice bytes, filtered *out)
 {
     const buffer empty = {.allocator = meter->space.allocator};
     *out = (filtered){empty, empty};
@@ -72,7 +72,7 @@ static void estimate_stream(void *user, size_t index, uint32_t worker)
     const size_t start = p->first + index > 0 ? own[-1].end : 0;
     estimator other = new_estimator(p->meter->part);
     own->guess = kkz_estimate(worker == 0 ? p->meter : &other,
-                              (stream){p->made->bytes.data + start, own->end - start});
+                              (slice){p->made->bytes.data + start, own->end - start});
     if (other.space.failed)
         atomic_store(&p->failed, true);
     free_estimator(&other);
@@ -83,9 +83,9 @@ static size_t estimate_streams(estimator *meter, filtered *out, size_t first, si
 {
     const size_t count = ITEM_COUNT(stream_end, out->ends);
     stream_pricer p = {meter, out, first, false};
-    stage part = meter->part;
+    work_share part = meter->part;
     part.workers = out->bytes.size < SHARED_MIN ? 1 : part.workers;
-    stage_for(part, count - first, estimate_stream, &p);
+    parallel_for(part, count - first, estimate_stream, &p);
     meter->space.failed |= atomic_load(&p.failed);
     size_t size = 0;
     for (size_t i = first; i < count; i++)
@@ -94,7 +94,7 @@ static size_t estimate_streams(estimator *meter, filtered *out, size_t first, si
 }
 
 size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                      stream bytes, filtered *out)
+                      slice bytes, filtered *out)
 {
     return apply_filter(meter, kind, setting, bytes, out)
                ? estimate_streams(meter, out, 0, setting.sample ? 0 : PART_COST)
@@ -102,11 +102,11 @@ size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setti
 }
 
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         stream bytes, filtered *out)
+                         slice bytes, filtered *out)
 {
     if (bytes.size < LOCAL_SAMPLE)
         return kkz_try_filter(meter, kind, setting, bytes, out);
-    const stream sample = sample_of(bytes, min_size(bytes.size / 4, LOCAL_SAMPLE), 1);
+    const slice sample = sample_of(bytes, min_size(bytes.size / 4, LOCAL_SAMPLE), 1);
     const size_t after = kkz_try_filter(meter, kind, setting, sample, out);
     const size_t before = kkz_estimate(meter, sample).size + PART_COST;
     kkz_free_filtered(out);
@@ -117,14 +117,14 @@ size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_se
     return (size_t)(setting.plain * after / before);
 }
 
-static stream whole_records(stream bytes, size_t position, filter_setting setting)
+static slice whole_records(slice bytes, size_t position, filter_setting setting)
 {
     take_front(&bytes,
                (setting.phase + setting.stride - position % setting.stride) % setting.stride);
-    return (stream){bytes.bytes, bytes.size - bytes.size % setting.stride};
+    return (slice){bytes.bytes, bytes.size - bytes.size % setting.stride};
 }
 
-stream kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting)
+slice kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting)
 {
     return whole_records(bytes_of(map, run), run.first * CELL_SIZE, setting);
 }
@@ -162,9 +162,9 @@ static filter_setting best_setting(estimator *meter, const channel_filter *kind,
     return best;
 }
 
-filter_setting kkz_forced_setting(estimator *meter, const channel_filter *kind, stream novel)
+filter_setting kkz_forced_setting(estimator *meter, const channel_filter *kind, slice novel)
 {
-    const stream sample = sample_of(novel, SAMPLE_CELLS * (size_t)CELL_SIZE, 1);
+    const slice sample = sample_of(novel, SAMPLE_CELLS * (size_t)CELL_SIZE, 1);
     const size_t middle = novel.size / 2;
     const uint32_t hint = kind->propose && novel.size >= kind->run_min
                               ? kind->sniff(novel.bytes + middle, novel.size - middle)
@@ -225,7 +225,7 @@ static void sniff_cells(void *user, size_t index, uint32_t worker)
     const cell_map *const map = p->map;
     for (size_t cell = index * CELLS_PER_STEP;
          cell < min_size((index + 1) * CELLS_PER_STEP, map->count); cell++) {
-        const stream rest = bytes_of(map, (cell_run){cell, map->count});
+        const slice rest = bytes_of(map, (cell_run){cell, map->count});
         const bool wanted = map->kinds[cell] == p->kind->wants && p->open[map->owners[cell]];
         map->spare[cell] = wanted ? p->kind->sniff(rest.bytes, rest.size) : 0;
     }
@@ -248,7 +248,7 @@ void kkz_gather_proposals(cell_map *map, estimator *meter, const channel_filter 
     proposer p = {.map = map, .meter = meter, .kind = kind, .open = open, .list = list};
     list->count = 0;
     memset(list->of_cells, 0, map->count);
-    stage_for(meter->part, (map->count - 1) / CELLS_PER_STEP + 1, sniff_cells, &p);
+    parallel_for(meter->part, (map->count - 1) / CELLS_PER_STEP + 1, sniff_cells, &p);
     for (size_t first = 0; first < map->count; first++) {
         const uint32_t hint = map->spare[first];
         const cell_run run = hint ? run_from(&p, first) : (cell_run){first, first};

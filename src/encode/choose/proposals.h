@@ -16,20 +16,20 @@ void kkz_gather_proposals(cell_map *map, estimator *meter, const channel_filter 
                           const bool *open, proposals *list);
 
 /* The setting for all the novel bytes, where the filter is forced on them. */
-filter_setting kkz_forced_setting(estimator *meter, const channel_filter *kind, stream novel);
+filter_setting kkz_forced_setting(estimator *meter, const channel_filter *kind, slice novel);
 
 /* The bytes of the run that are whole records. */
-stream kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting);
+slice kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting);
 
 /* Applies the filter, estimates each of its streams, and returns their total size. A lack of memory
  * is noted in the estimator. */
 size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                      stream bytes, filtered *out);
+                      slice bytes, filtered *out);
 
 /* The same, but scales the setting's `plain` by what a sample gains. It makes
  * nothing unless that does gain. */
 size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         stream bytes, filtered *out);
+                         slice bytes, filtered *out);
 void kkz_free_filtered(filtered *out);
 
 #endif

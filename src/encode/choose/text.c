@@ -17,7 +17,7 @@ typedef struct {
 
 text_chooser kkz_text_chooser(context *work)
 {
-    return (text_chooser){.meter = new_estimator((stage){work, 1, 0}),
+    return (text_chooser){.meter = new_estimator((work_share){work, 1, 0}),
                           .before = {.allocator = work->allocator}};
 }
 
@@ -65,7 +65,7 @@ static size_t covered_since(const side_data *side, const checkpoint *saved)
     return covered;
 }
 
-static void weigh(text_chooser *c, text_verdict *verdict, size_t rows, stream before, stream after)
+static void weigh(text_chooser *c, text_verdict *verdict, size_t rows, slice before, slice after)
 {
     const size_t plain = kkz_estimate(&c->meter, before).size;
     const size_t most = !verdict->given  ? plain + plain / TIE_SHARE
@@ -76,7 +76,7 @@ static void weigh(text_chooser *c, text_verdict *verdict, size_t rows, stream be
 }
 
 bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[TEXT_FILTERS],
-                     stream step, uint8_t *text, size_t *size)
+                     slice step, uint8_t *text, size_t *size)
 {
     for (size_t i = 0; i < TEXT_FILTERS; i++) {
         side_data *const own = &side->of[i];
@@ -97,11 +97,11 @@ bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[T
             continue;
         if (!stands && !kkz_text_applier(i)->harmless && covered * COVERED_SHARE >= *size)
             weigh(c, verdict, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
-                  (stream){text, *size});
+                  (slice){text, *size});
         if (verdict->gains || kkz_text_applier(i)->harmless) {
             c->before.size = 0;
             kkz_buffer_append(&c->before, text, *size);
-            step = (stream){c->before.data, c->before.size};
+            step = (slice){c->before.data, c->before.size};
         } else {
             restore(own, &saved);
             states[i] = (text_state){.position = saved.state.position + step.size};

@@ -28,6 +28,6 @@ uint64_t kkz_text_chooser_memory(size_t step);
 /* `text` begins as a copy of `step`, and is filtered in place. Sets its new `size`. False if memory
  * ran out. */
 bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[TEXT_FILTERS],
-                     stream step, uint8_t *text, size_t *size);
+                     slice step, uint8_t *text, size_t *size);
 
 #endif

@@ -101,7 +101,7 @@ void kkz_extras_start(extras *x, context *work, const extras_plan *plan, kkz_wri
         kkz_parity_start(&x->parity, work, plan->parity);
 }
 
-void kkz_extras_see_input(extras *x, stream input)
+void kkz_extras_see_input(extras *x, slice input)
 {
     x->received += input.size;
     if (!x->tabling)
@@ -130,10 +130,10 @@ static int write_out(void *user, const void *data, size_t size)
 static void write_covered(extras *x, const uint8_t *bytes, size_t size)
 {
     if (write_out(x, bytes, size) == 0 && x->plan->parity.percent)
-        kkz_parity_add(&x->parity, (stream){bytes, size});
+        kkz_parity_add(&x->parity, (slice){bytes, size});
 }
 
-static void write_skipped(extras *x, uint32_t kind, stream body)
+static void write_skipped(extras *x, uint32_t kind, slice body)
 {
     uint8_t bytes[FRAME_HEADER_SIZE];
     const size_t hash_size = is_extra(kind) ? BODY_HASH_SIZE : 0;
@@ -152,7 +152,7 @@ int kkz_extras_write(void *user, const void *data, size_t size)
     if (!has_extras(x->plan))
         return x->write(x->user, data, size);
     if (!x->open)
-        write_skipped(x, KIND_OPENING, (stream){NULL, 0});
+        write_skipped(x, KIND_OPENING, (slice){NULL, 0});
     x->open = true;
     write_covered(x, data, size);
     return x->work->status != KKZ_OK;
@@ -179,7 +179,7 @@ static void write_table(extras *x, uint32_t kind)
     store64(head + TABLE_COUNT_AT, x->table.count);
     kkz_buffer_prepend(body, head, sizeof head);
     if (kkz_check(x->work, body->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK)
-        write_skipped(x, kind, (stream){body->data, body->size});
+        write_skipped(x, kind, (slice){body->data, body->size});
     stop_tabling(x);
 }
 
@@ -200,7 +200,7 @@ void kkz_extras_close(extras *x)
     if (has_table(x))
         write_table(x, KIND_MEMBERS + (has_parity ? 0 : KIND_CLOSES));
     else if (!has_parity)
-        write_skipped(x, KIND_MEMBERS + KIND_CLOSES, (stream){NULL, 0});
+        write_skipped(x, KIND_MEMBERS + KIND_CLOSES, (slice){NULL, 0});
     if (has_parity)
         kkz_parity_finish(&x->parity, true, write_out, x);
     x->open = false;

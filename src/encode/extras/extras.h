@@ -48,7 +48,7 @@ void kkz_extras_start(extras *x, context *work, const extras_plan *plan, kkz_wri
                       void *user);
 void kkz_extras_free(extras *x);
 
-void kkz_extras_see_input(extras *x, stream input);
+void kkz_extras_see_input(extras *x, slice input);
 
 /* A kkz_write_fn for the frames. */
 int kkz_extras_write(void *user, const void *data, size_t size);

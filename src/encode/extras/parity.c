@@ -99,11 +99,11 @@ static void add_cell(parity_writer *w, const uint8_t *cell)
     kkz_check(w->work, w->checks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
 }
 
-static void add_to_sums(parity_writer *w, stream bytes)
+static void add_to_sums(parity_writer *w, slice bytes)
 {
     const size_t size = w->current.cell_size;
     while (bytes.size > 0 && w->work->status == KKZ_OK) {
-        const stream part = take_front(&bytes, size - w->filled);
+        const slice part = take_front(&bytes, size - w->filled);
         if (part.size < size)
             memcpy(w->cell + w->filled, part.bytes, part.size);
         w->filled = w->filled + part.size < size ? w->filled + part.size : 0;
@@ -118,11 +118,11 @@ static void stop_holding(parity_writer *w, size_t sum_count)
     w->sum_count = sum_count;
     if (!kkz_buffer_reserve_zeros(&w->sums, size))
         kkz_check(w->work, KKZ_OUT_OF_MEMORY);
-    add_to_sums(w, (stream){w->held.data, w->held.size});
+    add_to_sums(w, (slice){w->held.data, w->held.size});
     kkz_buffer_free(&w->held);
 }
 
-void kkz_parity_add(parity_writer *w, stream bytes)
+void kkz_parity_add(parity_writer *w, slice bytes)
 {
     section *const s = &w->current;
     if (bytes.size > kkz_parity_room(w))

@@ -44,7 +44,7 @@ void kkz_parity_free(parity_writer *w);
 
 /* How many more bytes the section can take. */
 uint64_t kkz_parity_room(const parity_writer *w);
-void kkz_parity_add(parity_writer *w, stream bytes);
+void kkz_parity_add(parity_writer *w, slice bytes);
 
 /* Writes the frame of a section that is not empty, and begins the next. */
 void kkz_parity_finish(parity_writer *w, bool closes, kkz_write_fn write, void *user);

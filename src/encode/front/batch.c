@@ -9,7 +9,7 @@ typedef struct {
     copy_stage *copies;
     const uint8_t *window;
     /* These three belong to the turn of filtering. */
-    stream input;
+    slice input;
     size_t copies_max; /* that the block may have, once the filtered steps have been searched */
     turnstile filtering;
     turnstile hashing;
@@ -19,13 +19,13 @@ typedef struct {
 } batch;
 
 /* Returns the original bytes that it took, if any. */
-static stream filter_step(batch *b, anchored_step *own)
+static slice filter_step(batch *b, anchored_step *own)
 {
     buffer *const window = &b->copies->window;
     if (b->copies_max + kkz_count_side_rows(&b->text->side) >= ROWS_ENOUGH ||
         atomic_load(&b->failed))
-        return (stream){NULL, 0};
-    const stream step = take_front(&b->input, b->blocks->sizes->step);
+        return (slice){NULL, 0};
+    const slice step = take_front(&b->input, b->blocks->sizes->step);
     b->copies_max += step.size / FAR_COPY_MIN + 2;
     own->first = window->size;
     if (!kkz_text_filter(b->text, step, true, window))
@@ -57,8 +57,8 @@ static void take_step(void *user, size_t index, uint32_t worker)
     kkz_turn_pass(b->threads, &b->searching);
 }
 
-bool kkz_add_batch(stage part, splitter *blocks, text_stage *text, copy_stage *copies,
-                   stream *input)
+bool kkz_add_batch(work_share part, splitter *blocks, text_stage *text, copy_stage *copies,
+                   slice *input)
 {
     batch b = {.threads = &part.work->threads,
                .blocks = blocks,
@@ -70,7 +70,7 @@ bool kkz_add_batch(stage part, splitter *blocks, text_stage *text, copy_stage *c
     for (size_t i = 0; i < BATCH_WORKERS_MAX; i++)
         b.steps[i].anchors.allocator = part.work->allocator;
     part.workers = min_u32(part.workers, BATCH_WORKERS_MAX);
-    stage_for(part, (input->size - 1) / blocks->sizes->step + 1, take_step, &b);
+    parallel_for(part, (input->size - 1) / blocks->sizes->step + 1, take_step, &b);
     for (size_t i = 0; i < BATCH_WORKERS_MAX; i++)
         kkz_buffer_free(&b.steps[i].anchors);
     *input = b.input;

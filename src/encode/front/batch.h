@@ -22,7 +22,7 @@ static inline uint64_t batch_memory(size_t step)
 /* Takes steps with no deflate from the front of `input`. The block and the window have room for all
  * of it, unless the block's rows run out: it stops before any step for which they might. False if
  * memory ran out. */
-bool kkz_add_batch(stage part, splitter *blocks, text_stage *text, copy_stage *copies,
-                   stream *input);
+bool kkz_add_batch(work_share part, splitter *blocks, text_stage *text, copy_stage *copies,
+                   slice *input);
 
 #endif

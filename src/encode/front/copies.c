@@ -41,7 +41,7 @@ void kkz_copies_load_reference(copy_stage *s)
 
 bool kkz_copies_start_frame(copy_stage *s)
 {
-    const stream reference = {s->window.data, s->window.size};
+    const slice reference = {s->window.data, s->window.size};
     kkz_far_init(&s->far, s->work->allocator, s->sizes->reference + s->sizes->window,
                  s->sizes->effort->far_factor);
     s->seeds = (seed_index){.table = {.allocator = s->work->allocator}};
@@ -95,7 +95,7 @@ static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
 static void extend_copies(const copy_stage *s, copy_style style, size_t rows, block_writer *block)
 {
     buffer *const copies = &block->tables.pieces;
-    const stream text = current_text(s);
+    const slice text = current_text(s);
     if (copies->size == 0 && (!s->seeds.table.data || text.size == 0))
         return;
     if (!mostly_bases(text.bytes, text.size))
@@ -131,7 +131,7 @@ size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *bloc
     return novel;
 }
 
-void kkz_copies_replace_text(copy_stage *s, stream text)
+void kkz_copies_replace_text(copy_stage *s, slice text)
 {
     s->window.size = s->far.history;
     kkz_buffer_append(&s->window, text.bytes, text.size);
@@ -141,7 +141,7 @@ void kkz_copies_replace_text(copy_stage *s, stream text)
 void kkz_copies_gather(const copy_stage *s, block_writer *block)
 {
     const block_tables *const tables = &block->tables;
-    const stream text = current_text(s);
+    const slice text = current_text(s);
     if (!kkz_buffer_reserve(&block->novel, (uint64_t)tables->prefix_size + uncopied_size(tables) +
                                                FILTERED_SLACK) ||
         text.size == 0)

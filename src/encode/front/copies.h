@@ -32,10 +32,10 @@ void kkz_copies_start_block(copy_stage *s, bool new_window);
 /* Searches the window from `first` on. False if memory ran out. */
 bool kkz_copies_search(copy_stage *s, size_t first);
 
-static inline stream current_text(const copy_stage *s)
+static inline slice current_text(const copy_stage *s)
 {
     const size_t size = s->window.size - s->far.history;
-    return (stream){size ? s->window.data + s->far.history : NULL, size};
+    return (slice){size ? s->window.data + s->far.history : NULL, size};
 }
 
 static inline size_t novel_size(const copy_stage *s)
@@ -61,6 +61,6 @@ void kkz_copies_gather(const copy_stage *s, block_writer *block);
 
 /* Puts other bytes, and no more, in the place of the block's text, and forgets its copies. The next
  * block must then start a window. */
-void kkz_copies_replace_text(copy_stage *s, stream text);
+void kkz_copies_replace_text(copy_stage *s, slice text);
 
 #endif

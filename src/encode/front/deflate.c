@@ -29,14 +29,14 @@ void kkz_deflate_free(deflate_stage *s)
 }
 
 /* A whole step is passed on where it lies, without a copy. */
-static bool next_step(deflate_stage *s, stream *input, bool ended, group *g)
+static bool next_step(deflate_stage *s, slice *input, bool ended, group *g)
 {
-    stream step = take_front(input, s->step - s->gathered.size);
+    slice step = take_front(input, s->step - s->gathered.size);
     if (step.size < s->step) {
         if (s->gathered.size + step.size > s->step / 2)
             kkz_buffer_reserve(&s->gathered, s->step);
         kkz_buffer_append(&s->gathered, step.bytes, step.size);
-        step = (stream){s->gathered.data, s->gathered.size};
+        step = (slice){s->gathered.data, s->gathered.size};
     }
     if (kkz_check(s->work, s->gathered.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) != KKZ_OK ||
         step.size < (ended ? 1 : s->step))
@@ -46,7 +46,7 @@ static bool next_step(deflate_stage *s, stream *input, bool ended, group *g)
     return true;
 }
 
-bool kkz_deflate_next(deflate_stage *s, stream *input, bool ended, group *g)
+bool kkz_deflate_next(deflate_stage *s, slice *input, bool ended, group *g)
 {
     return s->unpacker ? kkz_unpacker_next(s->unpacker, input, ended, g)
                        : next_step(s, input, ended, g);

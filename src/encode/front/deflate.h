@@ -22,12 +22,12 @@ void kkz_deflate_free(deflate_stage *s);
 
 /* Takes bytes from the front of `input` until it has a group, which stays valid until the next
  * call. False if it needs more input, or failed. Once the input has `ended`, it holds none back. */
-bool kkz_deflate_next(deflate_stage *s, stream *input, bool ended, group *g);
+bool kkz_deflate_next(deflate_stage *s, slice *input, bool ended, group *g);
 
 /* Frees all that only further input would need. */
 void kkz_deflate_end_input(deflate_stage *s);
 
-static inline group plain_group(stream bytes)
+static inline group plain_group(slice bytes)
 {
     return (group){bytes, bytes, {{.size = bytes.size}, {.size = bytes.size}}};
 }

@@ -13,7 +13,7 @@ static inline size_t row_count(const text_stage *text, const copy_stage *copies)
 
 /* The window has room for it. Once the block's rows are used up, a step passes as it is. False if
  * memory ran out. */
-static inline bool add_step(text_stage *text, copy_stage *copies, stream step)
+static inline bool add_step(text_stage *text, copy_stage *copies, slice step)
 {
     const size_t first = copies->window.size;
     const bool room = row_count(text, copies) < ROWS_ENOUGH;

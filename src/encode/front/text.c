@@ -20,7 +20,7 @@ void kkz_text_free(text_stage *s)
     kkz_free_side_data(&s->side);
 }
 
-bool kkz_text_filter(text_stage *s, stream step, bool room, buffer *window)
+bool kkz_text_filter(text_stage *s, slice step, bool room, buffer *window)
 {
     uint8_t *const text = memcpy(window->data + window->size, step.bytes, step.size);
     if (!room)
@@ -34,7 +34,7 @@ bool kkz_text_filter(text_stage *s, stream step, bool room, buffer *window)
     return sound;
 }
 
-void kkz_text_restore(const chain_side_data *side, stream text, buffer *out)
+void kkz_text_restore(const chain_side_data *side, slice text, buffer *out)
 {
     chain_reader reader = {.side = side, .space = kkz_allocate(out->allocator, kkz_chain_memory())};
     out->failed |= !reader.space;

@@ -20,10 +20,10 @@ void kkz_text_free(text_stage *s);
 
 /* Appends the step's text to `window`, which has room for the step. Unless the block has `room` for
  * more side data, that is the step as it is. False if memory ran out. */
-bool kkz_text_filter(text_stage *s, stream step, bool room, buffer *window);
+bool kkz_text_filter(text_stage *s, slice step, bool room, buffer *window);
 
 /* Appends the bytes that the block's `text` was made from to `out`, which notes any failure. */
-void kkz_text_restore(const chain_side_data *side, stream text, buffer *out);
+void kkz_text_restore(const chain_side_data *side, slice text, buffer *out);
 
 /* Gives the tables their side data, and starts the next block. */
 void kkz_text_end_block(text_stage *s, block_tables *tables);

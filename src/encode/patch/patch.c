@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     copy_stage *stage;
     const block_writer *bare; /* what every way starts from */
-    stream original;
+    slice original;
     const level *quick;
     patch_budget budget;
     uint64_t progress; /* for the first that is written at the level asked for */
@@ -47,7 +47,7 @@ static void copy_buffer(buffer *to, const buffer *from)
 static block_writer empty_block(const patcher *p)
 {
     block_writer block = kkz_empty_block(p->stage->work, p->stage->sizes, p->bare->header);
-    block.part = (stage){p->stage->work, p->bare->part.workers, 0};
+    block.part = (work_share){p->stage->work, p->bare->part.workers, 0};
     block.coding = p->bare->coding;
     block.header.unpacked = (unpacked_sizes){0};
     block.header.filters = 0;
@@ -199,7 +199,7 @@ static bool is_unrelated(const patcher *p)
                      tables->prefix_size >= tables->reference.text_size && admit(p, &block);
     if (unrelated) {
         estimator meter = new_estimator(block.part);
-        stream novel = {block.novel.data, block.novel.size};
+        slice novel = {block.novel.data, block.novel.size};
         const size_t both = kkz_estimate(&meter, novel).size;
         const size_t prefix = kkz_estimate(&meter, take_front(&novel, tables->prefix_size)).size;
         const size_t alone = kkz_estimate(&meter, novel).size;
@@ -310,7 +310,7 @@ static void use_reference(patcher *p)
 
 /* Takes the bytes through the last two stages anew, as if there were no reference, to a block that
  * starts a window. */
-static void give_own_text(const patcher *p, stream bytes, block_writer *block)
+static void give_own_text(const patcher *p, slice bytes, block_writer *block)
 {
     context *const work = p->stage->work;
     encoder_sizes sizes = *p->stage->sizes;
@@ -332,7 +332,7 @@ static void give_own_text(const patcher *p, stream bytes, block_writer *block)
 }
 
 /* Whether the start of the bytes alone comes to well over the best so far. */
-static bool is_clearly_beaten(const patcher *p, stream bytes)
+static bool is_clearly_beaten(const patcher *p, slice bytes)
 {
     for (size_t size = HEAD_MIN; size < bytes.size && size <= p->stage->sizes->block_size;
          size *= 4) {
@@ -340,7 +340,7 @@ static bool is_clearly_beaten(const patcher *p, stream bytes)
         head.header.original_size = (uint32_t)size;
         head.header.compact = head.coding.compact = false;
         if (size > best_size(p))
-            give_own_text(p, (stream){bytes.bytes, size}, &head);
+            give_own_text(p, (slice){bytes.bytes, size}, &head);
         const size_t coded = try_quickly(p, &head);
         if (coded != SIZE_MAX && coded > best_size(p) + best_size(p) / 2)
             return true;
@@ -351,13 +351,13 @@ static bool is_clearly_beaten(const patcher *p, stream bytes)
 static void ignore_reference(patcher *p)
 {
     buffer restored = {.allocator = p->stage->work->allocator};
-    stream bytes = current_text(p->stage);
+    slice bytes = current_text(p->stage);
     if (best_size(p) <= SLIGHT ||
         unpacked_size(&p->bare->header) > 2 * (uint64_t)p->stage->sizes->block_size)
         return;
     if (kkz_count_side_rows(&p->bare->tables.side) > 0) {
         kkz_text_restore(&p->bare->tables.side, bytes, &restored);
-        bytes = (stream){restored.data, restored.size};
+        bytes = (slice){restored.data, restored.size};
     }
     block_writer block = empty_block(p);
     if (kkz_check(p->stage->work, restored.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK &&
@@ -388,7 +388,7 @@ static void leave_packed(patcher *p)
     p->best.text_replaced = true;
 }
 
-void kkz_write_patch_block(copy_stage *s, stream original, patch_budget budget, block_writer *block)
+void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, block_writer *block)
 {
     const level *const quick = kkz_level(TRIAL_LEVEL);
     patcher p = {s,

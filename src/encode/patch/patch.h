@@ -15,7 +15,6 @@ typedef struct {
 
 /* Writes the payload of the stage's current block, which has its side data, its recipe and its
  * workers. `original` need be the block's only if it has a recipe. Failures go to the context. */
-void kkz_write_patch_block(copy_stage *s, stream original, patch_budget budget,
-                           block_writer *block);
+void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, block_writer *block);
 
 #endif

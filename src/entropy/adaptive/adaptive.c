@@ -163,7 +163,7 @@ void kkz_adaptive_close(adaptive_writer *writer)
     kkz_buffer_free(&writer->raw);
 }
 
-static bool start_reading(range_coder *coder, stream coded, size_t size)
+static bool start_reading(range_coder *coder, slice coded, size_t size)
 {
     byte_reader reader = {coded.bytes, coded.size, false};
     const bool sized = take_size(&reader, size) == size;
@@ -177,7 +177,7 @@ static bool start_reading(range_coder *coder, stream coded, size_t size)
     return true;
 }
 
-bool kkz_adaptive_check(stream coded, size_t size)
+bool kkz_adaptive_check(slice coded, size_t size)
 {
     range_coder coder;
     return start_reading(&coder, coded, size);
@@ -238,7 +238,7 @@ TARGET_AVX2 static size_t take_steps_avx2(learner *learning, range_coder *coder,
                : take_steps(learning, coder, text, size, position, stop, DECODE);
 }
 
-kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t first, size_t size)
+kkz_status kkz_adaptive_read(context *work, slice coded, uint8_t *text, size_t first, size_t size)
 {
     range_coder coder;
     alphabet_shape shape = {0};

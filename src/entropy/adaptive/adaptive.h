@@ -45,9 +45,9 @@ void kkz_adaptive_finish(adaptive_writer *writer, buffer *out);
 void kkz_adaptive_close(adaptive_writer *writer);
 
 /* Whether `coded` claims `size` bytes. Allocates nothing. */
-bool kkz_adaptive_check(stream coded, size_t size);
+bool kkz_adaptive_check(slice coded, size_t size);
 
 /* Decodes into text[first..size). `coded` has BITS_SLACK readable bytes after it. */
-kkz_status kkz_adaptive_read(context *work, stream coded, uint8_t *text, size_t first, size_t size);
+kkz_status kkz_adaptive_read(context *work, slice coded, uint8_t *text, size_t first, size_t size);
 
 #endif

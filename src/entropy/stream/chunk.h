@@ -148,14 +148,14 @@ ALWAYS_INLINE uint32_t length_class(uint32_t length)
 void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out);
 
 /* The same for at most CHUNK_LITERALS_MAX bytes that are all literals. */
-void kkz_literals_write(stream bytes, uint32_t gain_min, buffer *out);
+void kkz_literals_write(slice bytes, uint32_t gain_min, buffer *out);
 
 /* Whether `coded` is a series of chunks that claim `size` bytes in all. Allocates nothing. */
-bool kkz_chunks_check(stream coded, size_t size, uint32_t version);
+bool kkz_chunks_check(slice coded, size_t size, uint32_t version);
 
 /* Decodes checked chunks into text[first..size). The `spare` bytes before `text` are the caller's
  * to fill next; their page faults are taken here, where there are threads to share them. */
-kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t first, size_t size,
+kkz_status kkz_chunks_read(work_share part, slice coded, uint8_t *text, size_t first, size_t size,
                            size_t spare);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct {
 } slot;
 
 typedef struct {
-    stage part;
+    work_share part;
     uint8_t *text;
     size_t size;
     size_t spare;
@@ -51,7 +51,7 @@ static packed_chunk take_chunk(byte_reader *coded, size_t start, size_t end, uin
     return chunk;
 }
 
-static bool count_chunks(stream coded, size_t size, uint32_t version, size_t *count)
+static bool count_chunks(slice coded, size_t size, uint32_t version, size_t *count)
 {
     byte_reader reader = {coded.bytes, coded.size, false};
     *count = 0;
@@ -60,7 +60,7 @@ static bool count_chunks(stream coded, size_t size, uint32_t version, size_t *co
     return !reader.failed && reader.left == 0;
 }
 
-bool kkz_chunks_check(stream coded, size_t size, uint32_t version)
+bool kkz_chunks_check(slice coded, size_t size, uint32_t version)
 {
     size_t count;
     return count_chunks(coded, size, version, &count);
@@ -134,7 +134,7 @@ static void read_chunk(void *user, size_t index, uint32_t worker)
     replay_ready_slots(r);
 }
 
-kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t first, size_t size,
+kkz_status kkz_chunks_read(work_share part, slice coded, uint8_t *text, size_t first, size_t size,
                            size_t spare)
 {
     size_t count;
@@ -148,7 +148,7 @@ kkz_status kkz_chunks_read(stage part, stream coded, uint8_t *text, size_t first
     r.coded = (byte_reader){coded.bytes, coded.size, false};
     for (size_t i = 0; i < r.slot_count; i++)
         r.slots[i].space = kkz_resolver(part.work->scratch, coded.size);
-    stage_for(part, count, read_chunk, &r);
+    parallel_for(part, count, read_chunk, &r);
     for (size_t i = 0; i < r.slot_count; i++)
         kkz_resolver_free(&r.slots[i].space);
     return r.status;

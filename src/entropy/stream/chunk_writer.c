@@ -112,7 +112,7 @@ ALWAYS_INLINE void pack_literals(bundle_writer *writer, const uint8_t *alphabet,
     writer->next[STREAM_LITERALS] = packed;
 }
 
-static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
+static size_t bundled_size(chunk_writer *w, const slice *streams, size_t count)
 {
     w->scratch.size = 0;
     kkz_bundle_write(&w->bundle, streams, count, &w->scratch);
@@ -120,7 +120,7 @@ static size_t bundled_size(chunk_writer *w, const stream *streams, size_t count)
 }
 
 /* The estimate knows nothing of the runs that libzstd finds, and that a split may break. */
-static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *before, stream *parts)
+static context_map split_stream(chunk_writer *w, slice whole, const uint8_t *before, slice *parts)
 {
     const size_t gain = whole.size / max_u32(w->gain_min, 1);
     context_map map = {0};
@@ -139,8 +139,8 @@ static context_map split_stream(chunk_writer *w, stream whole, const uint8_t *be
 
 static void finish_chunk(chunk_writer *w, size_t size, chunk_mode mode, buffer *out)
 {
-    stream whole[CHUNK_STREAMS];
-    stream streams[PACKED_STREAMS_MAX];
+    slice whole[CHUNK_STREAMS];
+    slice streams[PACKED_STREAMS_MAX];
     context_map maps[SPLIT_STREAMS];
     kkz_bundle_streams(&w->bundle, whole);
     size_t total = 0;
@@ -290,7 +290,7 @@ void kkz_chunks_write(phrase_span span, uint32_t gain_min, buffer *out)
 }
 
 /* Deltas are not counted, and so gain nothing. */
-void kkz_literals_write(stream bytes, uint32_t gain_min, buffer *out)
+void kkz_literals_write(slice bytes, uint32_t gain_min, buffer *out)
 {
     chunk_writer writer = open_writer(out->allocator, gain_min * LITERAL_GAIN_PERCENT / 100);
     const phrase run = {(uint32_t)bytes.size, 0};

@@ -58,7 +58,7 @@ static ranking rank_bytes(const histogram *counts)
 }
 
 /* Returns the cost of the stream as it is. */
-static uint64_t count_pairs(clustering *c, stream symbols, const uint8_t *before)
+static uint64_t count_pairs(clustering *c, slice symbols, const uint8_t *before)
 {
     histogram counts = {0};
     histogram earlier = {0};
@@ -146,7 +146,7 @@ static uint64_t merge_contexts(clustering *c, uint64_t *costs)
     return total;
 }
 
-context_map kkz_choose_contexts(stream symbols, const uint8_t *before, size_t gain,
+context_map kkz_choose_contexts(slice symbols, const uint8_t *before, size_t gain,
                                 context_space *space)
 {
     clustering c = {.space = space};

@@ -1,20 +1,20 @@
 #include "entropy/stream/contexts.h"
 
-static void split_by(stream symbols, const uint8_t *before, const context_map *map, uint8_t *to,
-                     stream *parts)
+static void split_by(slice symbols, const uint8_t *before, const context_map *map, uint8_t *to,
+                     slice *parts)
 {
     size_t sizes[CONTEXTS_MAX] = {0};
     uint8_t *next[CONTEXTS_MAX] = {0};
     for (size_t i = 0; i < symbols.size; i++)
         sizes[map->of[before[i]]]++;
     for (size_t i = 0; i < (size_t)1 << map->bits; to += sizes[i++])
-        parts[i] = (stream){next[i] = to, sizes[i]};
+        parts[i] = (slice){next[i] = to, sizes[i]};
     for (size_t i = 0; i < symbols.size; i++)
         *next[map->of[before[i]]]++ = symbols.bytes[i];
 }
 
 /* The last lane also has the symbols that are left over. */
-static void split_in_lanes(stream symbols, const context_map *map, uint8_t *to, stream *parts)
+static void split_in_lanes(slice symbols, const context_map *map, uint8_t *to, slice *parts)
 {
     const size_t length = symbols.size / CONTEXT_LANES;
     const uint8_t *const bytes = symbols.bytes;
@@ -26,7 +26,7 @@ static void split_in_lanes(stream symbols, const context_map *map, uint8_t *to, 
             sizes[map->of[before]]++;
     }
     for (size_t i = 0; i < (size_t)1 << map->bits; to += sizes[i++])
-        parts[i] = (stream){next[i] = to, sizes[i]};
+        parts[i] = (slice){next[i] = to, sizes[i]};
     uint8_t before[CONTEXT_LANES] = {0};
     for (size_t i = 0; i < length; i++)
         for (size_t lane = 0; lane < CONTEXT_LANES; lane++)
@@ -35,8 +35,8 @@ static void split_in_lanes(stream symbols, const context_map *map, uint8_t *to, 
         before[CONTEXT_LANES - 1] = *next[map->of[before[CONTEXT_LANES - 1]]]++ = bytes[i];
 }
 
-void kkz_split_contexts(stream symbols, const uint8_t *before, const context_map *map, uint8_t *to,
-                        stream *parts)
+void kkz_split_contexts(slice symbols, const uint8_t *before, const context_map *map, uint8_t *to,
+                        slice *parts)
 {
     if (before)
         split_by(symbols, before, map, to, parts);
@@ -44,7 +44,7 @@ void kkz_split_contexts(stream symbols, const uint8_t *before, const context_map
         split_in_lanes(symbols, map, to, parts);
 }
 
-bool kkz_join_contexts(const stream *parts, const context_map *map, uint8_t *restrict to,
+bool kkz_join_contexts(const slice *parts, const context_map *map, uint8_t *restrict to,
                        size_t size)
 {
     const size_t length = size / CONTEXT_LANES;

@@ -30,16 +30,16 @@ typedef struct {
 
 /* A map, if one is likely to save `gain` bytes. `before` has the byte that picks each symbol's
  * context, or is NULL if that is the symbol before it. */
-context_map kkz_choose_contexts(stream symbols, const uint8_t *before, size_t gain,
+context_map kkz_choose_contexts(slice symbols, const uint8_t *before, size_t gain,
                                 context_space *space);
 
 /* `to` has room for the symbols. */
-void kkz_split_contexts(stream symbols, const uint8_t *before, const context_map *map, uint8_t *to,
-                        stream *parts);
+void kkz_split_contexts(slice symbols, const uint8_t *before, const context_map *map, uint8_t *to,
+                        slice *parts);
 
 /* The parts lie one after another, and as many bytes as they hold can be read after them. False
  * unless each is used up exactly. */
-bool kkz_join_contexts(const stream *parts, const context_map *map, uint8_t *to, size_t size);
+bool kkz_join_contexts(const slice *parts, const context_map *map, uint8_t *to, size_t size);
 
 void kkz_put_context_map(buffer *out, const context_map *map);
 

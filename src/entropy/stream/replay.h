@@ -28,7 +28,7 @@ typedef struct {
      * read after them. */
     bool apart;
     context_map first_map;
-    stream firsts[CONTEXTS_MAX];
+    slice firsts[CONTEXTS_MAX];
     bool deltas;
     bool first_deltas;
 } replay;

@@ -39,7 +39,7 @@ void kkz_resolver_free(resolver *space)
 }
 
 /* Returns the bits of all the distances together. */
-ALWAYS_INLINE uint64_t expand_distances(stream symbols, bit_reader *bits, distance_split split,
+ALWAYS_INLINE uint64_t expand_distances(slice symbols, bit_reader *bits, distance_split split,
                                         uint32_t *restrict to)
 {
     uint64_t seen = 0;
@@ -70,7 +70,7 @@ ALWAYS_INLINE bool expand_as(const bundle_reader *bundle, size_t size, distance_
     uint64_t seen = 0;
     uint64_t sum = 0;
     for (size_t which = 0; which < STREAM_TOKENS; which++) {
-        const stream symbols = bundle->streams[which];
+        const slice symbols = bundle->streams[which];
         for (size_t i = 0; which < STREAM_DISTANCES && i < symbols.size; i++) {
             const uint64_t number = take_number(&bits, symbols.bytes[i]);
             sum += number;
@@ -102,7 +102,7 @@ TARGET_AVX2 static bool expand_avx2(const bundle_reader *bundle, const packed_ch
     return expand(bundle, chunk, to);
 }
 
-static bool resolve_tokens(stream tokens, bool one_class, bool avx2, expansion *e, replay *result)
+static bool resolve_tokens(slice tokens, bool one_class, bool avx2, expansion *e, replay *result)
 {
     token_reader reader = {
         .one_class = one_class, .last = FIRST_REPEATS, .position = (uint32_t)result->start};
@@ -118,7 +118,7 @@ static bool resolve_tokens(stream tokens, bool one_class, bool avx2, expansion *
     return valid && e->literal_count <= CHUNK_LITERALS_MAX;
 }
 
-ALWAYS_INLINE void unpack_codes(stream packed, const uint8_t *alphabet, uint32_t bits,
+ALWAYS_INLINE void unpack_codes(slice packed, const uint8_t *alphabet, uint32_t bits,
                                 uint8_t *restrict literals)
 {
     const size_t each = 8 / bits;
@@ -131,10 +131,10 @@ ALWAYS_INLINE void unpack_codes(stream packed, const uint8_t *alphabet, uint32_t
         memcpy(literals + each * i, groups[packed.bytes[i]], each);
 }
 
-static bool unpack_literals(const stream *streams, uint32_t bits, const expansion *e,
+static bool unpack_literals(const slice *streams, uint32_t bits, const expansion *e,
                             uint8_t *literals)
 {
-    const stream odd = streams[STREAM_ODD_BYTES];
+    const slice odd = streams[STREAM_ODD_BYTES];
     if (streams[STREAM_LITERALS].size != (e->literal_count * bits + 7) / 8)
         return false;
     if (bits == 2)
@@ -151,7 +151,7 @@ static bool unpack_literals(const stream *streams, uint32_t bits, const expansio
     return true;
 }
 
-static bool sizes_agree(const packed_chunk *chunk, const stream *streams, const expansion *e)
+static bool sizes_agree(const packed_chunk *chunk, const slice *streams, const expansion *e)
 {
     const uint32_t bits = packed_bits(chunk->mode.literals);
     const size_t odd = streams[STREAM_ODD_GAPS].size;
@@ -172,13 +172,13 @@ static kkz_status unpack_streams(bundle_reader *bundle, const packed_chunk *chun
     if (status != KKZ_OK)
         return status;
     uint8_t *joined = bundle->space.data + total + BUNDLE_SLACK;
-    const stream *parts = bundle->streams + SPLIT_FIRST;
+    const slice *parts = bundle->streams + SPLIT_FIRST;
     for (size_t i = 0; i < SPLIT_STREAMS; i++) {
         const size_t count = chunk->maps[i] ? (size_t)1 << *chunk->maps[i] : 1;
         const context_map map =
             count > 1 ? kkz_unpack_context_map(chunk->maps[i]) : (context_map){0};
-        stream whole = {parts->bytes,
-                        (size_t)(parts[count - 1].bytes - parts->bytes) + parts[count - 1].size};
+        slice whole = {parts->bytes,
+                       (size_t)(parts[count - 1].bytes - parts->bytes) + parts[count - 1].size};
         if (result->apart && SPLIT_FIRST + i == STREAM_FIRSTS) {
             result->first_map = map;
             memcpy(result->firsts, parts, count * sizeof *parts);
@@ -204,7 +204,7 @@ kkz_status kkz_resolve(resolver *space, const packed_chunk *chunk, bool avx2, re
     const kkz_status status = unpack_streams(&space->bundle, chunk, result);
     if (status != KKZ_OK)
         return status;
-    const stream *const streams = space->bundle.streams;
+    const slice *const streams = space->bundle.streams;
     expansion e = {0};
     for (size_t i = 0; i < STREAM_TOKENS; i++)
         e.starts[i + 1] = e.starts[i] + streams[i].size;

@@ -4,7 +4,7 @@
 
 #include "platform/machine.h"
 
-static void read_one_by_one(token_reader *reader, stream tokens, size_t first,
+static void read_one_by_one(token_reader *reader, slice tokens, size_t first,
                             resolved_copies copies)
 {
     token_reader r = *reader;
@@ -156,7 +156,7 @@ VECTOR_INLINE void take_sources(token_reader *r, size_t first, size_t end, resol
 }
 
 /* Returns how many it read. */
-TARGET_AVX2 static size_t read_in_lanes(token_reader *reader, stream tokens, resolved_copies copies)
+TARGET_AVX2 static size_t read_in_lanes(token_reader *reader, slice tokens, resolved_copies copies)
 {
     token_reader r = *reader;
     const size_t count = tokens.size - tokens.size % TOKEN_LANES;
@@ -173,7 +173,7 @@ TARGET_AVX2 static size_t read_in_lanes(token_reader *reader, stream tokens, res
 #define read_in_lanes(reader, tokens, copies) 0
 #endif
 
-void kkz_read_tokens(token_reader *reader, stream tokens, resolved_copies copies, bool avx2)
+void kkz_read_tokens(token_reader *reader, slice tokens, resolved_copies copies, bool avx2)
 {
     read_one_by_one(reader, tokens, avx2 ? read_in_lanes(reader, tokens, copies) : 0, copies);
     memset(copies.sources + tokens.size, 0, REPLAY_AHEAD * sizeof *copies.sources);

@@ -21,6 +21,6 @@ typedef struct {
     uint32_t sources; /* the top bit is set once one lies before the text */
 } token_reader;
 
-void kkz_read_tokens(token_reader *reader, stream tokens, resolved_copies copies, bool avx2);
+void kkz_read_tokens(token_reader *reader, slice tokens, resolved_copies copies, bool avx2);
 
 #endif

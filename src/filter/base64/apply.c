@@ -70,7 +70,7 @@ static bool find_ending(const packer *p, size_t at, digit_run *run)
     return false;
 }
 
-static bool has_ending(const packer *p, size_t at, stream ending)
+static bool has_ending(const packer *p, size_t at, slice ending)
 {
     return p->size - at >= ending.size && memcmp(p->bytes + at, ending.bytes, ending.size) == 0;
 }
@@ -96,7 +96,7 @@ static void drop_first(digit_run *run, size_t count)
 
 /* The run is one whole line. A folded one also takes a shorter line before its first, since the
  * groups begin there. */
-static void extend_back(const packer *p, stream ending, digit_run *run)
+static void extend_back(const packer *p, slice ending, digit_run *run)
 {
     const size_t width = run->how.width;
     const bool folded = plain_index(p->kind, run->how) == PLAIN_ENDINGS;
@@ -117,7 +117,7 @@ static void extend_back(const packer *p, stream ending, digit_run *run)
 }
 
 /* A last line that would add no whole group is left out, and then the line before may lose some. */
-static void extend_on(const packer *p, stream ending, digit_run *run)
+static void extend_on(const packer *p, slice ending, digit_run *run)
 {
     const size_t width = run->how.width;
     const size_t group = p->kind->digits;
@@ -148,7 +148,7 @@ static digit_run measure(const packer *p, uint32_t alphabet, size_t at)
     digit_run run = line;
     if (line.digits < WIDTH_MIN || line.digits > WIDTH_MAX || !find_ending(p, line.end, &run))
         return cut_to_groups(p, line);
-    const stream ending = {p->bytes + line.end, run.ending_size};
+    const slice ending = {p->bytes + line.end, run.ending_size};
     const size_t next = count_digits(p, alphabet, line.end + ending.size, line.digits + 1);
     const bool next_is_whole = next >= WIDTH_MIN && next <= line.digits &&
                                line.digits - next < p->kind->digits &&

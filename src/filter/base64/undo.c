@@ -15,7 +15,7 @@ ALWAYS_INLINE uint8_t digit_of(const radix *kind, const speller *s, size_t value
 }
 
 /* Spells whole groups for as long as they fit in the line. */
-ALWAYS_INLINE uint8_t *put_line(const radix *kind, speller *s, stream *bytes, uint8_t *to)
+ALWAYS_INLINE uint8_t *put_line(const radix *kind, speller *s, slice *bytes, uint8_t *to)
 {
     const size_t count = min_size(bytes->size / kind->bytes,
                                   (s->width - min_size(s->column, s->width)) / kind->digits);
@@ -47,10 +47,10 @@ ALWAYS_INLINE uint8_t *put_group(const radix *kind, speller *s, size_t value, ui
 
 /* A group may straddle two calls: `own` has its bytes so far under a 1, and the digits in the
  * line. Bytes of a row that fill no group are dropped. */
-ALWAYS_INLINE stream undo(const radix *kind, const side_data *side, text_state *state, stream *in,
-                          uint8_t *space)
+ALWAYS_INLINE slice undo(const radix *kind, const side_data *side, text_state *state, slice *in,
+                         uint8_t *space)
 {
-    stream taken;
+    slice taken;
     const side_row *const row = take_by_row(side, state, in, SPELL_PORTION, &taken);
     if (!row)
         return taken;
@@ -74,15 +74,15 @@ ALWAYS_INLINE stream undo(const radix *kind, const side_data *side, text_state *
     }
     state->digits.value = value;
     state->digits.column = s.column;
-    return (stream){space, (size_t)(to - space)};
+    return (slice){space, (size_t)(to - space)};
 }
 
-static stream undo_base64(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static slice undo_base64(const side_data *side, text_state *state, slice *in, uint8_t *space)
 {
     return undo(&base64, side, state, in, space);
 }
 
-static stream undo_hex(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static slice undo_hex(const side_data *side, text_state *state, slice *in, uint8_t *space)
 {
     return undo(&hex, side, state, in, space);
 }

@@ -50,7 +50,7 @@ static size_t count_separators(const uint8_t *line, const uint8_t *end, uint8_t 
 }
 
 /* The starts of the first whole lines, and the end of the last plus one. Returns their count. */
-static size_t find_lines(stream bytes, const uint8_t *starts[SNIFF_LINES + 1])
+static size_t find_lines(slice bytes, const uint8_t *starts[SNIFF_LINES + 1])
 {
     const uint8_t *const end = bytes.bytes + min_size(bytes.size, SNIFF_REACH);
     size_t count = 0;
@@ -78,7 +78,7 @@ static size_t usual_count(const uint8_t *const *starts, size_t lines, uint8_t se
 static uint32_t sniff(const uint8_t *bytes, size_t size)
 {
     const uint8_t *starts[SNIFF_LINES + 1];
-    const size_t lines = find_lines((stream){bytes, size}, starts);
+    const size_t lines = find_lines((slice){bytes, size}, starts);
     for (size_t i = 0; i + FASTQ_LINES <= lines; i++)
         if (*starts[i] == '@' && *starts[i + 2] == '+' &&
             starts[i + 2] - starts[i + 1] == starts[i + 4] - starts[i + 3])
@@ -112,7 +112,7 @@ ALWAYS_INLINE size_t cut_row(table_shape shape, const uint8_t *row, const uint8_
 
 /* Adds each field's size to `places`. Unless `out` is NULL, it is first copied to that place there.
  * The entry after the columns' is for the shapes. */
-ALWAYS_INLINE void deal_rows(table_shape shape, stream bytes, size_t places[COLUMNS_MAX + 1],
+ALWAYS_INLINE void deal_rows(table_shape shape, slice bytes, size_t places[COLUMNS_MAX + 1],
                              uint8_t *out)
 {
     const uint8_t *const end = bytes.bytes + bytes.size;
@@ -136,7 +136,7 @@ ALWAYS_INLINE void deal_rows(table_shape shape, stream bytes, size_t places[COLU
     }
 }
 
-static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+static void apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
     (void)meter;
     const table_shape shape = {(uint8_t)setting.kind, setting.detail};
@@ -162,7 +162,7 @@ static void apply(estimator *meter, filter_setting setting, stream bytes, filter
 }
 
 /* Cuts the sample, and tries the columns from `first` up to `end`. */
-static size_t try_columns(estimator *meter, filter_setting setting, stream sample, size_t first,
+static size_t try_columns(estimator *meter, filter_setting setting, slice sample, size_t first,
                           size_t end)
 {
     const buffer empty = {.allocator = meter->space.allocator};
@@ -174,7 +174,7 @@ static size_t try_columns(estimator *meter, filter_setting setting, stream sampl
     for (size_t i = first;
          i < end && i + 1 < ITEM_COUNT(stream_end, out.ends) && !meter->space.failed; i++)
         size += kkz_estimate(meter,
-                             (stream){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end})
+                             (slice){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end})
                     .size;
     kkz_buffer_free(&out.bytes);
     kkz_buffer_free(&out.ends);
@@ -182,7 +182,7 @@ static size_t try_columns(estimator *meter, filter_setting setting, stream sampl
 }
 
 /* From the left, each column joins the field before it unless a cut between them pays. */
-static void choose_cuts(estimator *meter, filter_setting *setting, stream sample, size_t separators)
+static void choose_cuts(estimator *meter, filter_setting *setting, slice sample, size_t separators)
 {
     const filter_setting every = *setting;
     size_t open = try_columns(meter, every, sample, 0, 1);
@@ -205,7 +205,7 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
                       filter_setting settings[PROPOSALS_MAX])
 {
     const uint8_t separator = (uint8_t)run.hint;
-    const stream sample =
+    const slice sample =
         sample_of(run.bytes, min_size(max_size(run.bytes.size / 32, SAMPLE_MIN), SAMPLE_MAX), 1);
     const uint8_t *starts[SNIFF_LINES + 1];
     const size_t lines = find_lines(sample, starts);

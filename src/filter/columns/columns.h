@@ -11,6 +11,6 @@ enum {
     COLUMNS_MAX = 64
 };
 
-bool kkz_columns_undo(stream in, uint8_t *out, size_t size, void *space);
+bool kkz_columns_undo(slice in, uint8_t *out, size_t size, void *space);
 
 #endif

@@ -69,7 +69,7 @@ static size_t find_columns(byte_reader *reader, column *columns, size_t count, s
 }
 
 /* The last row's line feed is not part of the output. */
-bool kkz_columns_undo(stream in, uint8_t *out, size_t size, void *space)
+bool kkz_columns_undo(slice in, uint8_t *out, size_t size, void *space)
 {
     (void)space;
     byte_reader reader = {in.bytes, in.size, false};

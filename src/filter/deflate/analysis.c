@@ -25,13 +25,13 @@ static void rewind_to_start(const analyser *a, predictor_settings settings)
 {
     const segment *const piece = &a->found->piece;
     deflate_reader *const reader = &a->worker->reader;
-    reader->in = (stream){a->packed, (a->found->end_bit + 7) / 8};
+    reader->in = (slice){a->packed, (a->found->end_bit + 7) / 8};
     reader->bit = floor_log2(piece->lead);
     reader->text = NULL;
     reader->size = piece->history;
     reader->capacity = piece->text_size;
     kkz_model_start(&a->worker->model, kkz_start_writing_corrections(&a->found->corrections),
-                    (stream){a->text, piece->text_size}, piece->history, settings);
+                    (slice){a->text, piece->text_size}, piece->history, settings);
 }
 
 /* False at the segment's end, or if memory ran out. */
@@ -101,7 +101,7 @@ static bool write_corrections(const analyser *a, size_t most)
             return false;
     }
     kkz_finish_corrections(&a->worker->model.coder);
-    found->piece.corrections = (stream){found->corrections.data, found->corrections.size};
+    found->piece.corrections = (slice){found->corrections.data, found->corrections.size};
     return last && found->corrections.size <= most;
 }
 

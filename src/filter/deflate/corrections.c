@@ -10,10 +10,10 @@ static void take_coded_byte(correction_coder *c)
 {
     c->value = (uint32_t)(c->value << 8) | (c->in.size ? *c->in.bytes : 0U);
     if (c->in.size)
-        c->in = (stream){c->in.bytes + 1, c->in.size - 1};
+        c->in = (slice){c->in.bytes + 1, c->in.size - 1};
 }
 
-correction_coder kkz_start_reading_corrections(stream in)
+correction_coder kkz_start_reading_corrections(slice in)
 {
     correction_coder c = {.in = in, .range = UINT32_MAX};
     for (size_t i = 0; i < sizeof c.range; i++)

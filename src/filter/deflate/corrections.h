@@ -34,14 +34,14 @@ typedef struct {
 
 typedef struct {
     buffer *out; /* NULL when reading */
-    stream in;
+    slice in;
     uint32_t range;
     uint64_t value; /* the low end when writing; the code less the low end when reading */
 } correction_coder;
 
 correction_coder kkz_start_writing_corrections(buffer *out);
 void kkz_finish_corrections(correction_coder *c);
-correction_coder kkz_start_reading_corrections(stream in);
+correction_coder kkz_start_reading_corrections(slice in);
 
 /* Moves a byte out or in. */
 void kkz_shift_corrections(correction_coder *c);

@@ -11,7 +11,7 @@ enum {
     STEPS_PER_HEADER = 1 << 12,
 };
 
-void kkz_model_start(block_model *m, correction_coder coder, stream text, uint32_t history,
+void kkz_model_start(block_model *m, correction_coder coder, slice text, uint32_t history,
                      predictor_settings settings)
 {
     m->coder = coder;

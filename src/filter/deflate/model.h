@@ -42,7 +42,7 @@ typedef struct {
 } block_model;
 
 /* `text` begins with `history` bytes that are only copied from. */
-void kkz_model_start(block_model *m, correction_coder coder, stream text, uint32_t history,
+void kkz_model_start(block_model *m, correction_coder coder, slice text, uint32_t history,
                      predictor_settings settings);
 
 /* Codes the next block, and whether it is the segment's `last`. False if what was read is

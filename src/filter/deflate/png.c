@@ -13,7 +13,7 @@ static size_t chunk_size(const uint8_t *named)
     return memcmp(named + 4, "IDAT", 4) == 0 && size <= INT32_MAX ? size : NO_CHUNK;
 }
 
-size_t kkz_chunk_left(stream in, size_t at, size_t header)
+size_t kkz_chunk_left(slice in, size_t at, size_t header)
 {
     const size_t size =
         at >= header + NAMED_SIZE ? chunk_size(in.bytes + at - header - NAMED_SIZE) : NO_CHUNK;
@@ -21,14 +21,14 @@ size_t kkz_chunk_left(stream in, size_t at, size_t header)
 }
 
 /* The size of the chunk after the seam that lies `left` bytes on, or NO_CHUNK. */
-static size_t next_chunk(stream in, size_t left)
+static size_t next_chunk(slice in, size_t left)
 {
     return left < in.size && in.size - left > SEAM_SIZE
                ? chunk_size(in.bytes + left + SEAM_SIZE - NAMED_SIZE)
                : NO_CHUNK;
 }
 
-stream kkz_join_chunks(stream in, size_t left, size_t most, buffer *space, bool *ends)
+slice kkz_join_chunks(slice in, size_t left, size_t most, buffer *space, bool *ends)
 {
     if (left >= most || next_chunk(in, left) == NO_CHUNK) {
         *ends = in.size <= most;
@@ -37,16 +37,16 @@ stream kkz_join_chunks(stream in, size_t left, size_t most, buffer *space, bool 
     space->size = 0;
     for (size_t seams = 0; left != NO_CHUNK && space->size < most && !space->failed; seams++) {
         const size_t next = seams <= space->size / CHUNK_MIN + 1 ? next_chunk(in, left) : NO_CHUNK;
-        const stream data = take_front(&in, min_size(left, most - space->size));
+        const slice data = take_front(&in, min_size(left, most - space->size));
         kkz_buffer_append(space, data.bytes, data.size);
         take_front(&in, SEAM_SIZE);
         left = next;
     }
     *ends = in.size == 0;
-    return (stream){space->data, space->size};
+    return (slice){space->data, space->size};
 }
 
-size_t kkz_list_seams(stream in, size_t *left, size_t size, buffer *seams)
+size_t kkz_list_seams(slice in, size_t *left, size_t size, buffer *seams)
 {
     size_t count = 0;
     for (size_t next; *left < size && (next = next_chunk(in, *left)) != NO_CHUNK; count++) {
@@ -60,7 +60,7 @@ size_t kkz_list_seams(stream in, size_t *left, size_t size, buffer *seams)
     return count;
 }
 
-bool kkz_put_seams(stream seams, size_t count, uint8_t *to, size_t size)
+bool kkz_put_seams(slice seams, size_t count, uint8_t *to, size_t size)
 {
     byte_reader list = {seams.bytes, seams.size, false};
     for (; count > 0; count--) {

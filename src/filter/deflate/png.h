@@ -14,17 +14,17 @@ enum {
 
 /* The bytes that the IDAT chunk has from `at` on, if its data begins `header` bytes before that; or
  * NO_CHUNK. */
-size_t kkz_chunk_left(stream in, size_t at, size_t header);
+size_t kkz_chunk_left(slice in, size_t at, size_t header);
 
 /* Up to `most` bytes of the stream that begins `in`, whose first chunk has `left`. They are joined
  * in `space` if there is a seam. Sets `ends` if the input has no more of them. */
-stream kkz_join_chunks(stream in, size_t left, size_t most, buffer *space, bool *ends);
+slice kkz_join_chunks(slice in, size_t left, size_t most, buffer *space, bool *ends);
 
 /* Lists the seams within the first `size` joined bytes, moves `left` on, and counts them. */
-size_t kkz_list_seams(stream in, size_t *left, size_t size, buffer *seams);
+size_t kkz_list_seams(slice in, size_t *left, size_t size, buffer *seams);
 
 /* The `size` packed bytes lie at `to` after room for the seams, and are spread out around them.
  * False unless they all lie within those bytes. */
-bool kkz_put_seams(stream seams, size_t count, uint8_t *to, size_t size);
+bool kkz_put_seams(slice seams, size_t count, uint8_t *to, size_t size);
 
 #endif

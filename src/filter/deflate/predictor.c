@@ -26,7 +26,7 @@ static const effort_row efforts[EFFORTS] = {
 };
 /* clang-format on */
 
-void kkz_predictor_start(predictor *p, stream text, predictor_settings settings)
+void kkz_predictor_start(predictor *p, slice text, predictor_settings settings)
 {
     p->base += p->size + RING;
     if (p->base > INT32_MAX) {

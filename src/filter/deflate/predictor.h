@@ -73,7 +73,7 @@ typedef struct {
 } prediction;
 
 /* `text` has at most 2^24 bytes. */
-void kkz_predictor_start(predictor *p, stream text, predictor_settings settings);
+void kkz_predictor_start(predictor *p, slice text, predictor_settings settings);
 
 /* Each prediction is followed by kkz_predictor_pass, with the token that was really there. */
 prediction kkz_predict(predictor *p, uint32_t at);

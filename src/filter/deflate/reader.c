@@ -11,7 +11,7 @@ enum {
 };
 
 /* At least 57 bits. */
-ALWAYS_INLINE uint64_t peek(stream in, size_t bit)
+ALWAYS_INLINE uint64_t peek(slice in, size_t bit)
 {
     const size_t byte = bit / 8;
     if (LIKELY(byte + 8 <= in.size))
@@ -170,7 +170,7 @@ ALWAYS_INLINE void copy(uint8_t *to, size_t room, size_t distance, size_t length
 static read_result read_batch(deflate_reader *r, const code_tables *tables, buffer *tokens,
                               bool *ended)
 {
-    const stream in = r->in;
+    const slice in = r->in;
     uint8_t *const text = r->text;
     const size_t capacity = r->capacity;
     deflate_token *const batch = (void *)(tokens->data + tokens->size);

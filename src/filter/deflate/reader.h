@@ -22,7 +22,7 @@ typedef struct {
 
 /* Begins as zeros. The caller sets the first five fields, and may change them between blocks. */
 typedef struct {
-    stream in;
+    slice in;
     size_t bit; /* of the next block, from the start of `in` */
     uint8_t
         *text; /* any history, and then the plain text; or NULL, if only the blocks are wanted */

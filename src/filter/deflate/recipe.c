@@ -64,7 +64,7 @@ typedef struct {
 } packing_job;
 
 typedef struct {
-    stage part;
+    work_share part;
     uint32_t format;
     segment_worker *workers[PACKERS_MAX];
     byte_reader unpacked;
@@ -82,7 +82,7 @@ uint64_t kkz_repack_memory(unpacked_sizes sizes, uint32_t workers)
 static void take_seams(byte_reader *rows, segment *piece)
 {
     piece->seam_count = (uint32_t)take_size(rows, rows->left / SEAM_SIZE);
-    piece->seams = (stream){rows->next, rows->left};
+    piece->seams = (slice){rows->next, rows->left};
     for (size_t i = 0; i < piece->seam_count; i++) {
         take_size(rows, INT32_MAX);
         take_bytes(rows, SEAM_SIZE);
@@ -162,7 +162,7 @@ static void pack(void *user, size_t index, uint32_t worker)
         job->status = KKZ_OUTPUT_LIMIT;
 }
 
-static kkz_status pack_layer(repacker *r, byte_reader rows, stream unpacked, uint8_t *out,
+static kkz_status pack_layer(repacker *r, byte_reader rows, slice unpacked, uint8_t *out,
                              size_t size)
 {
     r->unpacked = (byte_reader){unpacked.bytes, unpacked.size, false};
@@ -173,7 +173,7 @@ static kkz_status pack_layer(repacker *r, byte_reader rows, stream unpacked, uin
         while (rows.left > 0 && count < BATCH)
             if (!plan_job(r, &rows, &r->jobs[count++]))
                 return KKZ_CORRUPT;
-        stage_for(r->part, count, pack, r);
+        parallel_for(r->part, count, pack, r);
         for (size_t i = 0; i < count; i++)
             if (r->jobs[i].status != KKZ_OK)
                 return r->jobs[i].status;
@@ -181,13 +181,13 @@ static kkz_status pack_layer(repacker *r, byte_reader rows, stream unpacked, uin
     return copy_unchanged(r, r->unpacked.left) && r->room == 0 ? KKZ_OK : KKZ_CORRUPT;
 }
 
-kkz_status kkz_repack(stage part, uint32_t format, unpacked_sizes sizes, const uint8_t *recipe,
+kkz_status kkz_repack(work_share part, uint32_t format, unpacked_sizes sizes, const uint8_t *recipe,
                       const uint8_t *unpacked, uint8_t *original, size_t original_size)
 {
     repacker r = {.part = part, .format = format};
     buffer middle = {.allocator = part.work->scratch};
     byte_reader rows = {recipe, sizes.recipe, false};
-    stream text = {unpacked, sizes.size};
+    slice text = {unpacked, sizes.size};
     kkz_status status = KKZ_OK;
     r.part.workers = min_u32(part.workers, PACKERS_MAX);
     if (sizes.middle > 0) {
@@ -197,7 +197,7 @@ kkz_status kkz_repack(stage part, uint32_t format, unpacked_sizes sizes, const u
                  : kkz_buffer_reserve(&middle, sizes.middle)
                      ? pack_layer(&r, inner, text, middle.data, sizes.middle)
                      : KKZ_OUT_OF_MEMORY;
-        text = (stream){middle.data, sizes.middle};
+        text = (slice){middle.data, sizes.middle};
     }
     if (status == KKZ_OK)
         status = pack_layer(&r, rows, text, original, original_size);

@@ -55,7 +55,7 @@ uint64_t kkz_repack_memory(unpacked_sizes sizes, uint32_t workers);
 
 /* Safe on any recipe. Fails with KKZ_CORRUPT, KKZ_OUT_OF_MEMORY or KKZ_CANCELLED; and with
  * KKZ_OUTPUT_LIMIT if it runs out of steps. */
-kkz_status kkz_repack(stage part, uint32_t format, unpacked_sizes sizes, const uint8_t *recipe,
+kkz_status kkz_repack(work_share part, uint32_t format, unpacked_sizes sizes, const uint8_t *recipe,
                       const uint8_t *unpacked, uint8_t *original, size_t original_size);
 
 #endif

@@ -80,13 +80,13 @@ static bool is_promising(const scanner *s, const segment *piece)
 static bool is_chance(const scanner *s, const found_segment *found)
 {
     const size_t size = (found->end_bit + 7) / 8;
-    const stream rest = {s->reader.in.bytes + size, s->reader.in.size - size};
+    const slice rest = {s->reader.in.bytes + size, s->reader.in.size - size};
     return !s->limits.forced && size <= DOUBTED_MAX &&
-           !kkz_is_zlib_trailer(rest, (stream){s->reader.text, found->piece.text_size});
+           !kkz_is_zlib_trailer(rest, (slice){s->reader.text, found->piece.text_size});
 }
 
 /* Lists the segment's seams, moves past it, and keeps it if it is promising. */
-static void take_segment(scanner *s, stream rest, found_segment *found, bool final)
+static void take_segment(scanner *s, slice rest, found_segment *found, bool final)
 {
     segment *const piece = &found->piece;
     const uint8_t *const packed = s->reader.in.bytes;
@@ -99,7 +99,7 @@ static void take_segment(scanner *s, stream rest, found_segment *found, bool fin
     else if (s->chunk_left != NO_CHUNK)
         s->chunk_left =
             s->chunk_left < piece->packed_size ? NO_CHUNK : s->chunk_left - piece->packed_size;
-    piece->seams = (stream){found->seams.data, found->seams.size};
+    piece->seams = (slice){found->seams.data, found->seams.size};
     if (piece->packed_size >= PACKED_MIN || !final || piece->history > 0)
         move_to(s, found->start + packed_extent(piece));
     const bool promising = is_promising(s, piece);
@@ -115,10 +115,10 @@ static void take_segment(scanner *s, stream rest, found_segment *found, bool fin
     s->texts.size += promising ? piece->text_size : 0;
 }
 
-static void read_segment(scanner *s, stream in, wrapper header, bool ended, size_t room)
+static void read_segment(scanner *s, slice in, wrapper header, bool ended, size_t room)
 {
     const buffer empty = {.allocator = s->segments.allocator};
-    const stream rest = {in.bytes + header.end, in.size - header.end};
+    const slice rest = {in.bytes + header.end, in.size - header.end};
     const size_t history = s->inside ? s->history : 0;
     const uint32_t skipped = s->inside ? s->bit : 0;
     deflate_reader *const reader = &s->reader;
@@ -155,7 +155,7 @@ static void read_segment(scanner *s, stream in, wrapper header, bool ended, size
             s->history);
 }
 
-bool kkz_scan(scanner *s, stream in, size_t until, bool ended, size_t enough, size_t most)
+bool kkz_scan(scanner *s, slice in, size_t until, bool ended, size_t enough, size_t most)
 {
     drop_segments(s);
     if (s->inside)
@@ -196,14 +196,14 @@ static void analyse(void *user, size_t index, uint32_t worker)
         atomic_store(&a->failed, true);
 }
 
-kkz_status kkz_analyse_batch(stage part, scanner *s, stream in, segment_worker **workers)
+kkz_status kkz_analyse_batch(work_share part, scanner *s, slice in, segment_worker **workers)
 {
     analysis a = {part.work, s, in.bytes, workers, false};
     found_segment *const found = ITEMS(found_segment, s->segments);
     const size_t count = ITEM_COUNT(found_segment, s->segments);
     size_t kept = 0;
     part.workers = min_u32(part.workers, ANALYSERS_MAX);
-    stage_for(part, count, analyse, &a);
+    parallel_for(part, count, analyse, &a);
     for (size_t i = 0; i < count; i++) {
         if (found[i].kept)
             found[kept++] = found[i];
@@ -211,5 +211,5 @@ kkz_status kkz_analyse_batch(stage part, scanner *s, stream in, segment_worker *
             free_segment(&found[i]);
     }
     s->segments.size = kept * sizeof *found;
-    return atomic_load(&a.failed) ? KKZ_OUT_OF_MEMORY : stage_status(part);
+    return atomic_load(&a.failed) ? KKZ_OUT_OF_MEMORY : share_status(part);
 }

@@ -42,11 +42,11 @@ typedef struct {
 /* Replaces the batch. It ends at `until`, or once its texts have `enough` bytes; they have at most
  * `most`. Unless the input has `ended`, twice `packed_max` bytes must follow `until`. False if
  * memory ran out. */
-bool kkz_scan(scanner *s, stream in, size_t until, bool ended, size_t enough, size_t most);
+bool kkz_scan(scanner *s, slice in, size_t until, bool ended, size_t enough, size_t most);
 
 /* Drops the segments that are not to be kept. `workers` has ANALYSERS_MAX entries, which begin as
  * NULL. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
-kkz_status kkz_analyse_batch(stage part, scanner *s, stream in, segment_worker **workers);
+kkz_status kkz_analyse_batch(work_share part, scanner *s, slice in, segment_worker **workers);
 
 void kkz_scanner_free(scanner *s);
 

@@ -28,7 +28,7 @@ kkz_status kkz_pack_segment(segment_worker *worker, segment *piece, const uint8_
     out.bytes = packed;
     put_deflate_bits(&out, piece->lead - (1U << skipped), skipped);
     kkz_model_start(model, kkz_start_reading_corrections(piece->corrections),
-                    (stream){text, piece->text_size}, piece->history, piece->settings);
+                    (slice){text, piece->text_size}, piece->history, piece->settings);
     model->steps_max = piece->steps;
     bool sound = true;
     for (bool last = false; sound && !last && out.size <= out.capacity;) {

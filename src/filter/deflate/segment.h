@@ -19,9 +19,9 @@ struct segment {
     uint32_t packed_size; /* a last byte that it shares with the next block is that one's */
     uint8_t lead;         /* the bits of its first byte that come before it, under a 1 */
     predictor_settings settings;
-    stream corrections;
+    slice corrections;
     uint32_t seam_count; /* in a PNG */
-    stream seams;
+    slice seams;
     uint64_t steps; /* that packing it takes; see STEPS_PER_BYTE */
 };
 

@@ -129,7 +129,7 @@ void kkz_add_group(layer_writer layers[LAYERS], const group *g)
 }
 
 /* Finds and analyses the next batch of a layer. */
-static bool take_batch(unpacker *u, scanner *s, stream in, size_t until, bool ended, size_t enough,
+static bool take_batch(unpacker *u, scanner *s, slice in, size_t until, bool ended, size_t enough,
                        size_t most)
 {
     if (!kkz_scan(s, in, until, ended, enough, most))
@@ -137,13 +137,13 @@ static bool take_batch(unpacker *u, scanner *s, stream in, size_t until, bool en
     if (s->segments.size == 0)
         return true;
     const size_t wanted = s->texts.size < SHARED_TEXT_MIN ? 1 : ANALYSERS_MAX;
-    const stage part = {u->work, u->budget.grant(u->budget.user, (uint32_t)wanted), 0};
+    const work_share part = {u->work, u->budget.grant(u->budget.user, (uint32_t)wanted), 0};
     return part.workers > 0 &&
            kkz_check(u->work, kkz_analyse_batch(part, s, in, u->workers)) == KKZ_OK;
 }
 
 /* Puts the texts of the layer's segments in their place in `bytes`, and sets the layer's size. */
-static stream unpack(unpacker *u, layer which, group_layer *one, stream bytes)
+static slice unpack(unpacker *u, layer which, group_layer *one, slice bytes)
 {
     buffer *const out = &u->bytes[which];
     const uint8_t *const texts = u->scanners[which].texts.data;
@@ -158,7 +158,7 @@ static stream unpack(unpacker *u, layer which, group_layer *one, stream bytes)
     if (one->count > 0) {
         kkz_buffer_append(out, bytes.bytes + done, bytes.size - done);
         kkz_check(u->work, out->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
-        bytes = (stream){out->data, out->size};
+        bytes = (slice){out->data, out->size};
     }
     one->size = bytes.size;
     return bytes;
@@ -247,7 +247,7 @@ static void cut_batch(unpacker *u)
 static void scan_batch(unpacker *u, bool ended)
 {
     scanner *const s = &u->scanners[OUTER_LAYER];
-    const stream in = {u->input.data, u->input.size};
+    const slice in = {u->input.data, u->input.size};
     const size_t until = in.size - (ended ? 0 : MARGINS * s->limits.packed_max);
     u->cuts.size = u->next_cut = 0;
     u->scanning = s->at < until;
@@ -260,7 +260,7 @@ static void scan_batch(unpacker *u, bool ended)
 }
 
 /* Replaces the input that is in groups already by more. True once there is enough to scan. */
-static bool refill(unpacker *u, stream *more, bool ended)
+static bool refill(unpacker *u, slice *more, bool ended)
 {
     scanner *const s = &u->scanners[OUTER_LAYER];
     buffer *const input = &u->input;
@@ -269,7 +269,7 @@ static bool refill(unpacker *u, stream *more, bool ended)
     input->size -= u->taken;
     s->at -= min_size(u->taken, s->at);
     u->taken = 0;
-    const stream added = take_front(more, u->capacity - input->size);
+    const slice added = take_front(more, u->capacity - input->size);
     const uint64_t needed = (uint64_t)input->size + added.size;
     const uint64_t hint = u->work->options.size_hint;
     if (needed > input->capacity)
@@ -281,7 +281,7 @@ static bool refill(unpacker *u, stream *more, bool ended)
     return u->scanning;
 }
 
-bool kkz_unpacker_next(unpacker *u, stream *input, bool ended, group *g)
+bool kkz_unpacker_next(unpacker *u, slice *input, bool ended, group *g)
 {
     while (u->work->status == KKZ_OK) {
         if (u->next_cut < ITEM_COUNT(group_cut, u->cuts)) {

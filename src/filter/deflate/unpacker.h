@@ -15,8 +15,8 @@ typedef struct {
 } group_layer;
 
 typedef struct {
-    stream original;
-    stream unpacked;
+    slice original;
+    slice unpacked;
     group_layer layers[LAYERS];
 } group;
 
@@ -52,7 +52,7 @@ void kkz_unpacker_destroy(unpacker *u);
 /* Takes bytes from the front of `input` until it has a group, which stays valid until the next
  * call. False if it needs more input, or has recorded a failure in the context. Once the input has
  * `ended`, it holds none back. */
-bool kkz_unpacker_next(unpacker *u, stream *input, bool ended, group *g);
+bool kkz_unpacker_next(unpacker *u, slice *input, bool ended, group *g);
 
 /* The most that it holds for `size` bytes of input, with so many `workers`: 0 until streams are
  * found. */

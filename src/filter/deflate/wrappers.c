@@ -65,7 +65,7 @@ static void skip_zip(byte_reader *header)
 }
 
 /* 0 if there is none. */
-static size_t header_size(stream in)
+static size_t header_size(slice in)
 {
     byte_reader header = {in.bytes, in.size, false};
     if (in.bytes[0] == 0x1F)
@@ -86,7 +86,7 @@ static bool mark_stretch(const uint8_t *restrict bytes, uint8_t *restrict marks)
     return any;
 }
 
-wrapper kkz_find_wrapper(stream in, size_t from, size_t until, size_t size_max)
+wrapper kkz_find_wrapper(slice in, size_t from, size_t until, size_t size_max)
 {
     for (; from < until; from += STRETCH) {
         uint8_t padded[STRETCH + 1];
@@ -101,7 +101,7 @@ wrapper kkz_find_wrapper(stream in, size_t from, size_t until, size_t size_max)
             const size_t start = from + (size_t)(mark - marks);
             const size_t size =
                 start < until
-                    ? header_size((stream){in.bytes + start, min_size(in.size - start, size_max)})
+                    ? header_size((slice){in.bytes + start, min_size(in.size - start, size_max)})
                     : 0;
             if (size > 0)
                 return (wrapper){start, start + size, size == ZLIB_FIXED};
@@ -110,7 +110,7 @@ wrapper kkz_find_wrapper(stream in, size_t from, size_t until, size_t size_max)
     return (wrapper){until, until, false};
 }
 
-bool kkz_is_zlib_trailer(stream rest, stream text)
+bool kkz_is_zlib_trailer(slice rest, slice text)
 {
     uint64_t sum = 1;
     uint64_t sum_of_sums = 0;

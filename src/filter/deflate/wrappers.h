@@ -12,9 +12,9 @@ typedef struct {
 
 /* The first header that starts in [from, until). If there is none, `start` is `until`. No header is
  * longer than `size_max`. */
-wrapper kkz_find_wrapper(stream in, size_t from, size_t until, size_t size_max);
+wrapper kkz_find_wrapper(slice in, size_t from, size_t until, size_t size_max);
 
 /* Whether `rest` begins with the Adler-32 of a text of under 256 MiB. */
-bool kkz_is_zlib_trailer(stream rest, stream text);
+bool kkz_is_zlib_trailer(slice rest, slice text);
 
 #endif

@@ -8,7 +8,7 @@ typedef struct {
 } rewrapper;
 
 /* `text` lies at `position`. `*run` is the next case run. */
-static const uint8_t *restore_case(buffer cases, size_t *run, stream text, size_t position,
+static const uint8_t *restore_case(buffer cases, size_t *run, slice text, size_t position,
                                    uint8_t *copy)
 {
     const side_row *const runs = ITEMS(side_row, cases);
@@ -59,9 +59,9 @@ static uint8_t *break_lines(rewrapper *r, side_row row, const uint8_t *from, siz
     return to;
 }
 
-static stream rewrap(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static slice rewrap(const side_data *side, text_state *state, slice *in, uint8_t *space)
 {
-    stream text;
+    slice text;
     const size_t position = state->position;
     const side_row *const wrap = take_by_row(side, state, in, REWRAP_PORTION, &text);
     text.bytes =
@@ -73,7 +73,7 @@ static stream rewrap(const side_data *side, text_state *state, stream *in, uint8
     const uint8_t *const end = break_lines(&r, *wrap, text.bytes, text.size, lines);
     state->fasta.column = r.column;
     state->fasta.in_header = r.in_header;
-    return (stream){lines, (size_t)(end - lines)};
+    return (slice){lines, (size_t)(end - lines)};
 }
 
 const text_filter kkz_fasta = {

@@ -42,7 +42,7 @@ static uint32_t sniff(const uint8_t *bytes, size_t size)
     return digits * DIGIT_SHARE_MIN > size;
 }
 
-static uint8_t rarest_byte(stream text)
+static uint8_t rarest_byte(slice text)
 {
     histogram counts = {0};
     size_t rarest = 1;
@@ -111,11 +111,11 @@ static size_t code_for(field_writer *w, uint16_t series, spelling form, uint8_t 
 }
 
 /* Adds the text, and then a marker unless `code` is 0. */
-static void add_text(field_writer *w, stream text, size_t code)
+static void add_text(field_writer *w, slice text, size_t code)
 {
     for (const uint8_t *found;
          UNLIKELY(w->escaped) && (found = memchr(text.bytes, w->escape, text.size)) != NULL;) {
-        const stream some = take_front(&text, (size_t)(found - text.bytes) + 1);
+        const slice some = take_front(&text, (size_t)(found - text.bytes) + 1);
         kkz_buffer_append(&w->template, some.bytes, some.size);
         kkz_buffer_append(&w->template, "", 1);
     }
@@ -130,14 +130,14 @@ static void add_text(field_writer *w, stream text, size_t code)
 }
 
 /* No field leaves the text unless the way back is seen to give its very bytes. */
-static bool is_spelled(stream bytes, uint64_t value, const marker *m)
+static bool is_spelled(slice bytes, uint64_t value, const marker *m)
 {
     uint8_t spelled[SPELLED_MAX];
     return spell_field(spelled, value, m) == spelled + bytes.size &&
            memcmp(spelled, bytes.bytes, bytes.size) == 0;
 }
 
-static void lift_fields(field_writer *w, stream text, size_t most)
+static void lift_fields(field_writer *w, slice text, size_t most)
 {
     field_scanner s = {text, &w->plan.patterns, .at = 0};
     size_t done = 0;
@@ -153,15 +153,15 @@ static void lift_fields(field_writer *w, stream text, size_t most)
         const size_t end = (size_t)f.start + f.size;
         const size_t size = max_size(f.size, form.padded);
         if (code == 0 ||
-            !is_spelled((stream){text.bytes + end - size, size}, value, &w->entries[code].own))
+            !is_spelled((slice){text.bytes + end - size, size}, value, &w->entries[code].own))
             continue;
-        add_text(w, (stream){text.bytes + done, end - size - done}, code);
+        add_text(w, (slice){text.bytes + done, end - size - done}, code);
         const prediction how = w->values.series[series].how;
         add_residual(&w->values, series, value - predict(&w->last, how));
         remember(&w->last, series, how, value);
         done = end;
     }
-    add_text(w, (stream){text.bytes + done, text.size - done}, 0);
+    add_text(w, (slice){text.bytes + done, text.size - done}, 0);
 }
 
 static void put_markers(const field_writer *w, buffer *out)
@@ -175,7 +175,7 @@ static void put_markers(const field_writer *w, buffer *out)
     }
 }
 
-static bool write_fields(field_writer *w, stream text, filtered *out)
+static bool write_fields(field_writer *w, slice text, filtered *out)
 {
     const size_t most = text.size / BYTES_PER_VALUE_MIN + EAGER_MAX / 4;
     w->escape = rarest_byte(text);
@@ -205,7 +205,7 @@ static bool write_fields(field_writer *w, stream text, filtered *out)
     return true;
 }
 
-static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+static void apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
     (void)meter;
     const buffer empty = {.allocator = out->bytes.allocator};

@@ -37,13 +37,13 @@ ALWAYS_INLINE bool is_digit(uint8_t byte)
 }
 
 /* 0 outside the text, on either side. */
-ALWAYS_INLINE uint8_t byte_at(stream text, size_t at)
+ALWAYS_INLINE uint8_t byte_at(slice text, size_t at)
 {
     return at < text.size ? text.bytes[at] : 0;
 }
 
 /* Reads a time whose first digit is at `at`, and that may start as early as `earliest`. Sets all
  * but the field's contexts and spaces. */
-bool kkz_read_time(time_patterns *known, stream text, size_t earliest, size_t at, field *found);
+bool kkz_read_time(time_patterns *known, slice text, size_t earliest, size_t at, field *found);
 
 #endif

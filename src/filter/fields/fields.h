@@ -153,6 +153,6 @@ typedef struct {
     uint8_t bin_bits[BINS_MAX];
 } field_space;
 
-bool kkz_fields_undo(stream in, uint8_t *out, size_t size, void *space);
+bool kkz_fields_undo(slice in, uint8_t *out, size_t size, void *space);
 
 #endif

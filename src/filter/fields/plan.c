@@ -55,7 +55,7 @@ typedef struct {
     tally tallies[1 << TALLY_LOG];
 } planner;
 
-static void take_sample(planner *p, stream text, size_t most)
+static void take_sample(planner *p, slice text, size_t most)
 {
     const size_t runs = min_size(text.size / RUN_BYTES * 4 + 1, RUNS);
     for (size_t i = 0; i < runs; i++) {
@@ -237,7 +237,7 @@ static void find_values(planner *p)
     }
 }
 
-bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, stream text, bool eager)
+bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text, bool eager)
 {
     static const uint32_t least[CONTEXTS] = {48, 16, 24}; /* fields that make a series */
     const size_t most = min_size(text.size / 2 + RUNS, (size_t)RUNS * RUN_FIELDS);

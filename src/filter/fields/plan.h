@@ -29,7 +29,7 @@ typedef struct {
 } field_plan;
 
 /* `plan` begins as zeros. An `eager` plan lifts all that it can. False if memory ran out. */
-bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, stream text, bool eager);
+bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text, bool eager);
 
 /* The slot that has the context, or else the empty one where it belongs. */
 ALWAYS_INLINE size_t slot_of_context(const field_plan *plan, uint32_t key)

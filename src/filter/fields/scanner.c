@@ -86,7 +86,7 @@ static void pass_text(field_scanner *s)
     s->at = at;
 }
 
-static size_t take_digits(stream text, size_t at, size_t most, uint64_t *value)
+static size_t take_digits(slice text, size_t at, size_t most, uint64_t *value)
 {
     size_t count = 0;
     for (; count < most && is_digit(byte_at(text, at + count)); count++)
@@ -94,7 +94,7 @@ static size_t take_digits(stream text, size_t at, size_t most, uint64_t *value)
     return count;
 }
 
-static bool read_address(stream text, size_t at, field *found)
+static bool read_address(slice text, size_t at, field *found)
 {
     uint64_t address = 0;
     size_t end = at - 1;
@@ -115,7 +115,7 @@ static bool read_address(stream text, size_t at, field *found)
  * after 0x, or in an id whose earlier group was hex. Its first digit may lie after `at`. */
 static bool read_hex(const field_scanner *s, size_t at, field *found)
 {
-    const stream text = s->text;
+    const slice text = s->text;
     const bool prefixed = text.bytes[at] == '0' && byte_at(text, at + 1) == 'x';
     size_t start = at + (prefixed ? 2 : 0);
     while (!prefixed && start > s->last_end && at - start < HEX_MAX &&
@@ -149,7 +149,7 @@ static bool read_hex(const field_scanner *s, size_t at, field *found)
 }
 
 /* A comma is a decimal point where something else delimits the number. */
-static bool is_point(stream text, size_t start, size_t at, size_t digits)
+static bool is_point(slice text, size_t start, size_t at, size_t digits)
 {
     const uint8_t before = byte_at(text, start - 1 - (byte_at(text, start - 1) == '-'));
     const uint8_t after = byte_at(text, at + 1 + digits);
@@ -163,7 +163,7 @@ static bool is_point(stream text, size_t start, size_t at, size_t digits)
 /* Digits past the most that a value holds are left for the next field. */
 static void read_decimal(const field_scanner *s, size_t at, field *found)
 {
-    const stream text = s->text;
+    const slice text = s->text;
     uint64_t value = 0;
     const size_t digits = take_digits(text, at, DIGITS_MAX, &value);
     uint64_t longer = value;
@@ -201,7 +201,7 @@ static void read_field(field_scanner *s, field *found)
 }
 
 /* The delimiter or line end from `at` on, in either direction, past a quote and a space; or 0. */
-static uint8_t bound_at(stream text, size_t at, size_t step)
+static uint8_t bound_at(slice text, size_t at, size_t step)
 {
     for (size_t i = 0; i < 2 && (roles[byte_at(text, at)] == QUOTE || byte_at(text, at) == ' ');
          i++)

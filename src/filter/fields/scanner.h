@@ -7,7 +7,7 @@
 
 /* Begins as zeros but for the first three members. */
 typedef struct {
-    stream text;
+    slice text;
     time_patterns *patterns;
     size_t at;
     size_t last_end; /* of a field, or the start of the line if that is later */

@@ -8,7 +8,7 @@ enum {
 };
 
 typedef struct {
-    stream text;
+    slice text;
     size_t start;
     size_t at;
     uint32_t values[TIME_PARTS]; /* from 0; a month and a day are in their first form's entry */
@@ -131,7 +131,7 @@ static size_t number_of(time_patterns *known, const uint8_t *pattern, size_t siz
     return known->last = known->count++;
 }
 
-bool kkz_read_time(time_patterns *known, stream text, size_t earliest, size_t at, field *found)
+bool kkz_read_time(time_patterns *known, slice text, size_t earliest, size_t at, field *found)
 {
     time_reader r = {.text = text, .start = at, .at = at};
     if (!take_time(&r, known, earliest))

@@ -12,7 +12,7 @@ typedef struct {
     size_t series;
     size_t markers;
     uint8_t escape;
-    stream template;
+    slice template;
     bit_reader bits;
 } field_reader;
 
@@ -84,7 +84,7 @@ static bool take_tables(field_reader *r, byte_reader in)
 }
 
 /* Copies the template up to its next escape, or its end. False if the output has no room. */
-ALWAYS_INLINE bool copy_text(stream *template, uint8_t escape, uint8_t **to, const uint8_t *end)
+ALWAYS_INLINE bool copy_text(slice *template, uint8_t escape, uint8_t **to, const uint8_t *end)
 {
 #ifdef __SSE2__
     while (LIKELY(min_size(template->size, (size_t)(end - *to)) >= VECTOR)) {
@@ -94,13 +94,13 @@ ALWAYS_INLINE bool copy_text(stream *template, uint8_t escape, uint8_t **to, con
         const size_t length = (size_t)__builtin_ctz(found | 1U << VECTOR);
         _mm_storeu_si128((void *)*to, bytes);
         *to += length;
-        *template = (stream){template->bytes + length, template->size - length};
+        *template = (slice){template->bytes + length, template->size - length};
         if (found)
             return true;
     }
 #endif
     const uint8_t *const found = memchr(template->bytes, escape, template->size);
-    const stream text = take_front(template, found ? (size_t)(found - template->bytes) : SIZE_MAX);
+    const slice text = take_front(template, found ? (size_t)(found - template->bytes) : SIZE_MAX);
     if (text.size > (size_t)(end - *to))
         return false;
     memcpy(*to, text.bytes, text.size);
@@ -125,17 +125,17 @@ ALWAYS_INLINE bool take_value(field_space *space, bit_reader *bits, size_t index
 }
 
 /* The code after an escape, or SIZE_MAX. */
-ALWAYS_INLINE size_t take_code(stream *template)
+ALWAYS_INLINE size_t take_code(slice *template)
 {
     const uint8_t *const bytes = template->bytes;
     const size_t size = template->size > 1 && bytes[1] >= LONG_CODES ? 3 : 2;
     if (UNLIKELY(template->size < size))
         return SIZE_MAX;
-    *template = (stream){bytes + size, template->size - size};
+    *template = (slice){bytes + size, template->size - size};
     return size == 2 ? bytes[1] : LONG_CODES + (bytes[1] - (size_t)LONG_CODES) * 256 + bytes[2];
 }
 
-bool kkz_fields_undo(stream in, uint8_t *out, size_t size, void *space)
+bool kkz_fields_undo(slice in, uint8_t *out, size_t size, void *space)
 {
     field_reader tables = {.space = space};
     if (!take_tables(&tables, (byte_reader){in.bytes, in.size, false}))

@@ -23,7 +23,7 @@ ALWAYS_INLINE uint8_t put_operand(targets *recent, uint32_t distance, uint32_t e
 }
 
 /* Each stream is made with all the room that it could need, and they then close up. */
-static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+static void apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
     (void)meter;
     (void)setting;

@@ -61,7 +61,7 @@ ALWAYS_INLINE uint32_t find_opcodes(const uint8_t *bytes)
 
 /* Moves bytes up to and with the next opcode, and returns whether there was one. Unless they
  * are the `first`, they follow an opcode, and the byte before them is read but does not count. */
-ALWAYS_INLINE bool move_code(stream *from, bool first, uint8_t **to, size_t room)
+ALWAYS_INLINE bool move_code(slice *from, bool first, uint8_t **to, size_t room)
 {
     const size_t size = min_size(from->size, room);
     const uint8_t *const bytes = from->bytes;
@@ -79,7 +79,7 @@ ALWAYS_INLINE bool move_code(stream *from, bool first, uint8_t **to, size_t room
             done++;
         }
     }
-    *from = (stream){bytes + done, from->size - done};
+    *from = (slice){bytes + done, from->size - done};
     *to += done;
     return found;
 }
@@ -89,6 +89,6 @@ ALWAYS_INLINE uint32_t sign_extend(uint32_t value, uint32_t reach)
     return ((value & (2 * reach - 1)) ^ reach) - reach;
 }
 
-bool kkz_jumps_undo(stream all, uint8_t *out, size_t size, void *space);
+bool kkz_jumps_undo(slice all, uint8_t *out, size_t size, void *space);
 
 #endif

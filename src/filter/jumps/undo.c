@@ -18,7 +18,7 @@ ALWAYS_INLINE uint32_t take_operand(targets *recent, uint8_t head, uint32_t end,
     return distance;
 }
 
-bool kkz_jumps_undo(stream all, uint8_t *out, size_t size, void *space)
+bool kkz_jumps_undo(slice all, uint8_t *out, size_t size, void *space)
 {
     (void)space;
     byte_reader header = {all.bytes, all.size, false};
@@ -32,7 +32,7 @@ bool kkz_jumps_undo(stream all, uint8_t *out, size_t size, void *space)
     }
     if (header.failed)
         return false;
-    stream code = {in[CODE].next, in[CODE].left};
+    slice code = {in[CODE].next, in[CODE].left};
     uint8_t *to = out;
     while (move_code(&code, to == out, &to, size - (size_t)(to - out))) {
         const uint8_t head = take_byte(&in[HEADS]);

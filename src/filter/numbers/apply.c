@@ -178,11 +178,11 @@ static bool suits_sizes(estimator *meter, record_table t, size_t offset, size_t 
         residuals_of(t, at, SLAB, choose_predictor(t, at, SLAB, 1), values);
         put_planes(values, SLAB, t.width, bytes, SLAB);
         for (size_t plane = 0; plane < t.width; plane++)
-            planes += kkz_estimate(meter, (stream){bytes + plane * SLAB, SLAB}).size;
+            planes += kkz_estimate(meter, (slice){bytes + plane * SLAB, SLAB}).size;
         uint8_t symbols[SLAB];
         bit_writer bits = {.next = bytes};
         put_sized(values, SLAB, symbols, &bits);
-        sized += kkz_estimate(meter, (stream){symbols, SLAB}).size + (size_t)(bits.next - bytes);
+        sized += kkz_estimate(meter, (slice){symbols, SLAB}).size + (size_t)(bits.next - bytes);
     }
     return sized < planes + planes / SIZED_GAIN;
 }
@@ -256,7 +256,7 @@ static void put_batch(void *user, size_t index, uint32_t worker)
     kkz_buffer_free(&own);
 }
 
-void kkz_numbers_apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+void kkz_numbers_apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
     writer w = {.work = meter->part.work,
                 .table = table_of(bytes.bytes, setting.stride, setting.kind - 1),
@@ -290,7 +290,7 @@ void kkz_numbers_apply(estimator *meter, filter_setting setting, stream bytes, f
     w.predictors = predictors;
     w.planes = predictors + choices + rest;
     w.bits.next = w.planes + planes * w.records;
-    stage_for(meter->part, (w.records + w.batch - 1) / w.batch, put_batch, &w);
+    parallel_for(meter->part, (w.records + w.batch - 1) / w.batch, put_batch, &w);
     out->bytes.failed |= w.failed;
     out->bytes.size = (size_t)(bits_end(&w.bits) - out->bytes.data);
     end_stream(out, out->bytes.size);

@@ -10,6 +10,6 @@
 
 #include "filter/numbers/records.h"
 
-bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space);
+bool kkz_numbers_undo(slice in, uint8_t *out, size_t size, void *space);
 
 #endif

@@ -44,10 +44,10 @@ static uint32_t sniff(const uint8_t *bytes, size_t size)
 }
 
 /* The alignment and byte order that suit fields of 2^`log` bytes best. */
-static filter_setting best_shape(stream run, size_t position, uint32_t stride, uint32_t log)
+static filter_setting best_shape(slice run, size_t position, uint32_t stride, uint32_t log)
 {
     const uint32_t width = 1U << log;
-    const stream sample = sample_of(run, WEIGHED_SIZE + width, stride);
+    const slice sample = sample_of(run, WEIGHED_SIZE + width, stride);
     const size_t start = position + (size_t)(sample.bytes - run.bytes);
     filter_setting best = {0};
     uint64_t least = UINT64_MAX;

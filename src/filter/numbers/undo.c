@@ -160,7 +160,7 @@ TARGET_AVX2 static bool restore_avx2(reader *r, size_t first, uint8_t *out, uint
     return restore_slab(r, first, out, values);
 }
 
-bool kkz_numbers_undo(stream in, uint8_t *out, size_t size, void *space)
+bool kkz_numbers_undo(slice in, uint8_t *out, size_t size, void *space)
 {
     byte_reader bytes = {in.bytes, in.size, false};
     const size_t stride = take_byte(&bytes);

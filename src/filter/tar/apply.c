@@ -42,7 +42,7 @@ static size_t shorten(const uint8_t *bytes, size_t position, uint8_t *to, size_t
     for (; length >= ALIGNED_MIN && (position + size) % ALIGNMENT != 0; to[size++] = 0)
         to[size - 1] |= 0x80;
     return size <= RECORD_SIZE && memcmp(bytes + MAGIC_AT, "ustar", 5) == 0 &&
-                   kkz_lengthen_tar_header((stream){to, size}, header, member) == size &&
+                   kkz_lengthen_tar_header((slice){to, size}, header, member) == size &&
                    memcmp(header, bytes, RECORD_SIZE) == 0
                ? size
                : 0;

@@ -41,7 +41,7 @@ static inline size_t padding_of(size_t member)
 
 /* Makes a header from a short one at the start of `in`, and returns the size of that; or 0 if it is
  * not all there. A string ends with a zero or with its field, and the size wraps at 32 bits. */
-size_t kkz_lengthen_tar_header(stream in, uint8_t *header, size_t *member);
+size_t kkz_lengthen_tar_header(slice in, uint8_t *header, size_t *member);
 
 extern const text_filter kkz_tar;
 

@@ -10,7 +10,7 @@ static void fill_octal(uint8_t *field, size_t width, uint64_t value)
         field[digits] = (uint8_t)('0' + value % 8);
 }
 
-size_t kkz_lengthen_tar_header(stream in, uint8_t *header, size_t *member)
+size_t kkz_lengthen_tar_header(slice in, uint8_t *header, size_t *member)
 {
     size_t read = 0;
     if (in.size < FIXED_SIZE)
@@ -40,14 +40,14 @@ size_t kkz_lengthen_tar_header(stream in, uint8_t *header, size_t *member)
 }
 
 /* Takes some of a header. Returns the bytes that it wrote. */
-static size_t take_header(text_state *state, stream *in, uint8_t *gathered, uint8_t *to)
+static size_t take_header(text_state *state, slice *in, uint8_t *gathered, uint8_t *to)
 {
     const size_t before = state->tar.gathered;
     const size_t more = min_size(in->size, SHORT_MAX - before);
     const size_t padding = state->tar.padding;
     memcpy(gathered + before, in->bytes, more);
     const size_t size =
-        kkz_lengthen_tar_header((stream){gathered, before + more}, to + padding, &state->tar.left);
+        kkz_lengthen_tar_header((slice){gathered, before + more}, to + padding, &state->tar.left);
     take_front(in, size ? size - before : more);
     state->tar.gathered = size ? 0 : before + more;
     if (size == 0)
@@ -58,9 +58,9 @@ static size_t take_header(text_state *state, stream *in, uint8_t *gathered, uint
 }
 
 /* What does not fit in the space is given back to `in`. A header that its row cuts is dropped. */
-static stream undo(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static slice undo(const side_data *side, text_state *state, slice *in, uint8_t *space)
 {
-    stream taken;
+    slice taken;
     const size_t next = state->next[0];
     const side_row *const row = take_by_row(side, state, in, SIZE_MAX, &taken);
     if (!row)
@@ -70,15 +70,15 @@ static stream undo(const side_data *side, text_state *state, stream *in, uint8_t
     uint8_t *const first = space + 2 * (size_t)RECORD_SIZE;
     size_t size = 0;
     while (taken.size > 0 && size < TAR_PORTION) {
-        const stream data = take_front(&taken, min_size(state->tar.left, TAR_PORTION - size));
+        const slice data = take_front(&taken, min_size(state->tar.left, TAR_PORTION - size));
         memcpy(first + size, data.bytes, data.size);
         state->tar.left -= data.size;
         size += data.size ? data.size : take_header(state, &taken, space, first + size);
     }
-    *in = (stream){in->bytes - taken.size, in->size + taken.size};
+    *in = (slice){in->bytes - taken.size, in->size + taken.size};
     state->position -= taken.size;
     state->next[0] = taken.size ? next : state->next[0];
-    return (stream){first, size};
+    return (slice){first, size};
 }
 
 const text_filter kkz_tar = {.undo = undo, .lists = 1, .growth = 12};

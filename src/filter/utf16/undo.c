@@ -1,6 +1,6 @@
 #include "filter/utf16/utf16.h"
 
-ALWAYS_INLINE uint8_t *widen(text_state *state, stream in, bool big_endian, uint8_t *restrict to)
+ALWAYS_INLINE uint8_t *widen(text_state *state, slice in, bool big_endian, uint8_t *restrict to)
 {
     size_t unit = state->utf16.unit;
     size_t lacking = state->utf16.lacking;
@@ -34,15 +34,15 @@ ALWAYS_INLINE uint8_t *widen(text_state *state, stream in, bool big_endian, uint
     return to;
 }
 
-static stream undo(const side_data *side, text_state *state, stream *in, uint8_t *space)
+static slice undo(const side_data *side, text_state *state, slice *in, uint8_t *space)
 {
-    stream taken;
+    slice taken;
     const side_row *const inside = take_by_row(side, state, in, WIDEN_PORTION, &taken);
     if (!inside)
         return taken;
     const uint8_t *const end =
         inside->detail ? widen(state, taken, true, space) : widen(state, taken, false, space);
-    return (stream){space, (size_t)(end - space)};
+    return (slice){space, (size_t)(end - space)};
 }
 
 const text_filter kkz_utf16 = {.undo = undo, .lists = 1, .detail_max = {1}, .growth = 2};

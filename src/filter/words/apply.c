@@ -246,7 +246,7 @@ typedef struct {
 } speller;
 
 /* After a line feed if one is near, where a token ends anyway. */
-static size_t segment_start(stream text, size_t index)
+static size_t segment_start(slice text, size_t index)
 {
     const size_t start = min_size(index * SEGMENT, text.size);
     const uint8_t *const feed =
@@ -278,14 +278,14 @@ static void write_segment(void *user, size_t index, uint32_t worker)
     append_in_turn(s->threads, &s->appending, index, s->out, &codes);
 }
 
-static void write_codes(stage part, const dictionary *d, buffer *out)
+static void write_codes(work_share part, const dictionary *d, buffer *out)
 {
     speller s = {.codes = d, .threads = &part.work->threads, .out = out};
     kkz_buffer_reserve(out, out->size + d->splitter.text.size + 2 * (size_t)TOKEN_BATCH);
-    stage_for(part, (d->splitter.text.size - 1) / SEGMENT + 1, write_segment, &s);
+    parallel_for(part, (d->splitter.text.size - 1) / SEGMENT + 1, write_segment, &s);
 }
 
-static void apply(estimator *meter, filter_setting setting, stream bytes, filtered *out)
+static void apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
     (void)setting;
     const kkz_allocator *const allocator = out->bytes.allocator;

@@ -47,7 +47,7 @@ static bool starts_string(character_class before, character_class here, characte
     return is_letter(before) || before == DIGIT;
 }
 
-void kkz_tokenizer_init(tokenizer *splitter, stream text)
+void kkz_tokenizer_init(tokenizer *splitter, slice text)
 {
     splitter->text = text;
     for (uint32_t byte = 0; byte < 256; byte++)

@@ -18,14 +18,14 @@ typedef struct {
 } token;
 
 typedef struct {
-    stream text;
+    slice text;
     uint8_t classes[256];
     uint8_t cuts[CHARACTER_CLASSES * CHARACTER_CLASSES * CHARACTER_CLASSES];
     uint64_t masks[WORD_MAX + 1][2];
     uint16_t starts[TOKEN_BATCH + 2];
 } tokenizer;
 
-void kkz_tokenizer_init(tokenizer *splitter, stream text);
+void kkz_tokenizer_init(tokenizer *splitter, slice text);
 
 /* Cuts some text from `first`, and returns the count of strings. Their offsets from there are in
  * `starts`, and then the end of the last. A string may be longer than a token. */

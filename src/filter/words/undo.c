@@ -81,7 +81,7 @@ ALWAYS_INLINE void expand_batches(expander *e, const uint8_t *end, bool in_place
     *e = (expander){table, code, last, out, base};
 }
 
-bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, buffer *spill)
+bool kkz_words_undo_in_place(slice in, uint8_t *out, size_t size, void *space, buffer *spill)
 {
     byte_reader reader = {in.bytes, in.size, false};
     if (!read_dictionary(&reader, space))
@@ -108,7 +108,7 @@ bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, 
     return e.out == end;
 }
 
-bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space)
+bool kkz_words_undo(slice in, uint8_t *out, size_t size, void *space)
 {
     return kkz_words_undo_in_place(in, out, size, space, NULL);
 }

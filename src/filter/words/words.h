@@ -22,7 +22,7 @@ typedef struct {
     int16_t singles; /* the lowest prefix */
 } word_table;
 
-bool kkz_words_undo(stream in, uint8_t *out, size_t size, void *space);
-bool kkz_words_undo_in_place(stream in, uint8_t *out, size_t size, void *space, buffer *spill);
+bool kkz_words_undo(slice in, uint8_t *out, size_t size, void *space);
+bool kkz_words_undo_in_place(slice in, uint8_t *out, size_t size, void *space, buffer *spill);
 
 #endif

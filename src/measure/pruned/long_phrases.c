@@ -89,7 +89,7 @@ void kkz_long_finder_close(long_finder *finder)
 
 void kkz_try_source(long_finder *finder, match *best, size_t source)
 {
-    const stream text = finder->found->text;
+    const slice text = finder->found->text;
     const uint8_t *const at = text.bytes + best->position;
     const size_t left = text.size - best->position;
     finder->work++;
@@ -183,8 +183,8 @@ static bool try_window(long_finder *finder, match *best, size_t offset, uint64_t
 /* As try_window, for the longest whole run in the phrase and its next byte. */
 static bool try_run(long_finder *finder, match *best, uint64_t limit)
 {
-    const stream text = finder->found->text;
-    const run own = kkz_longest_run((stream){text.bytes + best->position, best->length + 1});
+    const slice text = finder->found->text;
+    const run own = kkz_longest_run((slice){text.bytes + best->position, best->length + 1});
     finder->work += best->length / COMPARED_PER_WORK;
     if (own.key && !finder->runs_indexed) {
         kkz_index_runs(text, &finder->runs);
@@ -225,7 +225,7 @@ static size_t before_run(const uint8_t *phrase, size_t offset, size_t margin)
  * proves nothing, but soon leads past it. */
 static void leave_run(long_finder *finder, match *best, uint64_t limit)
 {
-    const stream text = finder->found->text;
+    const slice text = finder->found->text;
     const size_t margin = finder->found->margin;
     const size_t last = best->position + best->length + 1 - margin;
     const size_t period =
@@ -242,7 +242,7 @@ static void leave_run(long_finder *finder, match *best, uint64_t limit)
 
 static void scan(long_finder *finder, match *best)
 {
-    const stream text = finder->found->text;
+    const slice text = finder->found->text;
     finder->work += best->position / SCANNED_PER_WORK;
     for (size_t from = 0;
          best->position + best->length < text.size && finder->work <= finder->budget;) {
@@ -260,7 +260,7 @@ static void scan(long_finder *finder, match *best)
 /* Each round tries one more window, spread evenly from the last to the first. */
 bool kkz_lengthen(long_finder *finder, match *best)
 {
-    const stream text = finder->found->text;
+    const slice text = finder->found->text;
     const size_t margin = finder->found->margin;
     const uint64_t patience =
         finder->work +

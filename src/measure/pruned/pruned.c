@@ -13,7 +13,7 @@ enum {
 };
 
 typedef struct {
-    stage whole;
+    work_share whole;
     analysis *job;
     buffer pruned;
     buffer sa;
@@ -59,8 +59,8 @@ static kkz_status sort_and_scan(pruner *p, double start)
         return KKZ_OUT_OF_MEMORY;
     index_t *const sa = ITEMS(index_t, p->sa);
     kkz_prune(found, p->pruned.data);
-    const kkz_status status = kkz_split_sort(stage_share(p->whole, SORT_PERCENT), p->pruned.data,
-                                             size, sa, ITEMS(index_t, p->array));
+    const kkz_status status = kkz_split_sort(subshare(p->whole, SORT_PERCENT), p->pruned.data, size,
+                                             sa, ITEMS(index_t, p->array));
     if (status != KKZ_OK)
         return status;
     p->finder.pruned = p->pruned.data;
@@ -70,7 +70,7 @@ static kkz_status sort_and_scan(pruner *p, double start)
     const kkp state = {
         .form = KKZ_KKP3B, .n = (index_t)p->finder.kept, .array = ITEMS(index_t, p->array)};
     p->finder.pairs = kkz_kkp_read(&state, 0, 0, NULL);
-    return kkz_kkp_scan(stage_share(p->whole, 0), &state, sa);
+    return kkz_kkp_scan(subshare(p->whole, 0), &state, sa);
 }
 
 /* The source of a short phrase is left as a place in the pruned text. */
@@ -102,7 +102,7 @@ static kkz_status walk(pruner *p)
     const repeats_found *const found = p->finder.found;
     const size_t n = found->text.size;
     const uint64_t progress =
-        stage_share(p->whole, 100 - SORT_PERCENT).progress / (n / REPORT_INTERVAL + 1);
+        subshare(p->whole, 100 - SORT_PERCENT).progress / (n / REPORT_INTERVAL + 1);
     const repeat *next = ITEMS(repeat, found->list);
     for (size_t reported = 0; job->settled < n;) {
         const size_t position = job->settled;
@@ -130,7 +130,7 @@ static kkz_status walk(pruner *p)
     return KKZ_OK;
 }
 
-kkz_status kkz_analyse_pruned(stage whole, analysis *job, const repeats_found *found,
+kkz_status kkz_analyse_pruned(work_share whole, analysis *job, const repeats_found *found,
                               uint64_t budget, size_t scan_after)
 {
     const buffer empty = {.allocator = whole.work->allocator};

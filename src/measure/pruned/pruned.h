@@ -11,7 +11,7 @@ uint64_t kkz_pruned_memory(const repeats_found *found);
 
 /* Leaves `job->settled` short of the end if the long phrases take more work than `budget`.
  * `scan_after` is as in `long_finder`. Records its failure in `work`. */
-kkz_status kkz_analyse_pruned(stage whole, analysis *job, const repeats_found *found,
+kkz_status kkz_analyse_pruned(work_share whole, analysis *job, const repeats_found *found,
                               uint64_t budget, size_t scan_after);
 
 #endif

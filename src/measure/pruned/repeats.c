@@ -44,7 +44,7 @@ static void take_copies(repeats_found *found, far_finder *finder)
     finder->copies.size = 0;
 }
 
-kkz_status kkz_find_repeats(stage part, repeats_found *found, uint64_t room)
+kkz_status kkz_find_repeats(work_share part, repeats_found *found, uint64_t room)
 {
     const size_t n = found->text.size;
     kkz_status status = KKZ_OK;

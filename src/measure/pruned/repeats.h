@@ -20,7 +20,7 @@ typedef struct {
 
 /* Begins as zeros but for the first two fields and the list's allocator. */
 typedef struct {
-    stream text;
+    slice text;
     size_t margin;
     buffer list; /* of repeat, in order; the last is an empty one at the end of the text */
     size_t pruned_size;
@@ -34,7 +34,7 @@ void kkz_end_repeats(repeats_found *found);
 
 /* Adds the far copies, and ends the list. Gives up with KKZ_MEMORY_LIMIT, which it does not record,
  * rather than hold more than `room`. Also fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
-kkz_status kkz_find_repeats(stage part, repeats_found *found, uint64_t room);
+kkz_status kkz_find_repeats(work_share part, repeats_found *found, uint64_t room);
 
 /* Where the kept positions before a repeat begin in the text. */
 static inline size_t kept_start(const repeats_found *found, const repeat *next)

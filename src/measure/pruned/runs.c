@@ -20,7 +20,7 @@ uint64_t kkz_runs_memory(size_t text_size)
 }
 
 /* Returns the count of bytes from its start that recur a period later, or 0 at the end. */
-static size_t next_run(stream text, size_t *probe, run *found)
+static size_t next_run(slice text, size_t *probe, run *found)
 {
     const uint8_t *const bytes = text.bytes;
     for (size_t at = *probe; at + RUN_PROBE <= text.size; at += PROBE_GAP) {
@@ -49,7 +49,7 @@ static int by_key(const void *a, const void *b)
                             : (x->start > y->start) - (x->start < y->start);
 }
 
-void kkz_index_runs(stream text, buffer *runs)
+void kkz_index_runs(slice text, buffer *runs)
 {
     const size_t room = (size_t)kkz_runs_memory(text.size) / 2;
     run found;
@@ -63,7 +63,7 @@ void kkz_index_runs(stream text, buffer *runs)
         kkz_buffer_free(runs);
 }
 
-run kkz_longest_run(stream bytes)
+run kkz_longest_run(slice bytes)
 {
     run longest = {0, 0};
     run found;

@@ -25,10 +25,10 @@ typedef struct {
 uint64_t kkz_runs_memory(size_t text_size);
 
 /* Sorted by key, then start. Leaves `runs` empty if there are too many, or memory ran out. */
-void kkz_index_runs(stream text, buffer *runs);
+void kkz_index_runs(slice text, buffer *runs);
 
 /* The longest run that `bytes` hold with both its bounds; its key is 0 if there is none. */
-run kkz_longest_run(stream bytes);
+run kkz_longest_run(slice bytes);
 
 /* The index of the first run with the key, or a higher one. */
 size_t kkz_first_run(const buffer *runs, uint64_t key);

@@ -177,7 +177,7 @@ static bool pack(builder *b, buffer *words)
     return true;
 }
 
-bool kkz_build_automaton(const stream *windows, size_t count, size_t size, buffer *words,
+bool kkz_build_automaton(const slice *windows, size_t count, size_t size, buffer *words,
                          uint32_t *path)
 {
     const size_t memory = states_max(size) * sizeof(draft) + edges_max(size) * sizeof(edge) +

@@ -56,7 +56,7 @@ uint64_t kkz_automaton_memory(size_t size, bool built);
 
 /* Builds it in `words`, from `count` windows of `size` bytes in all, each under 64 KiB. `path` gets
  * the state of each of their prefixes, window by window. False if memory ran out. */
-bool kkz_build_automaton(const stream *windows, size_t count, size_t size, buffer *words,
+bool kkz_build_automaton(const slice *windows, size_t count, size_t size, buffer *words,
                          uint32_t *path);
 
 #endif

@@ -19,7 +19,7 @@ enum {
 /* A window of a round; `own` is NULL for the head. */
 typedef struct {
     uint64_t start;
-    stream bytes;
+    slice bytes;
     window *own;
     size_t tier;
 } round_entry;
@@ -38,7 +38,7 @@ static uint64_t needed_memory(void)
 {
     const uint64_t lists =
         ROUND_MAX * sizeof(uint32_t) +
-        ROUND_MAX / 32 * (sizeof(round_entry) + sizeof(stream) + sizeof(uint64_t));
+        ROUND_MAX / 32 * (sizeof(round_entry) + sizeof(slice) + sizeof(uint64_t));
     return max_u64(kkz_sampler_memory(SMALL_MAX, false) + 14 * (uint64_t)SMALL_MAX,
                    kkz_sampler_memory(0, true) + lists + kkz_scan_memory(ROUND_MAX));
 }
@@ -60,7 +60,7 @@ static void clear_profile(const kkz_z_request *request)
 }
 
 /* Its memory is fixed, so that no limit decides whether the result is exact. */
-static bool count_exactly(z_estimator *e, stream text, bool only_pruned)
+static bool count_exactly(z_estimator *e, slice text, bool only_pruned)
 {
     context own;
     kkz_options options = e->work->options;
@@ -120,10 +120,10 @@ static void count_entries(z_estimator *e, const round_entry *entries, size_t cou
     size_t size = 0;
     for (size_t i = 0; i < count; i++)
         size += entries[i].bytes.size;
-    const size_t memory = count * (sizeof(uint64_t) + sizeof(stream)) + size * sizeof(uint32_t);
+    const size_t memory = count * (sizeof(uint64_t) + sizeof(slice)) + size * sizeof(uint32_t);
     uint64_t *const starts = kkz_allocate(e->work->allocator, memory);
     if (kkz_check(e->work, starts ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK && starts) {
-        stream *const bytes = (stream *)(starts + count);
+        slice *const bytes = (slice *)(starts + count);
         uint32_t *lengths = (uint32_t *)(bytes + count);
         portions read = {0};
         for (size_t i = 0; i < count; i++) {
@@ -177,7 +177,7 @@ static bool pick_windows(z_estimator *e, bool may_be_exact)
         kkz_check(e->work, KKZ_OUT_OF_MEMORY);
     const bool small = may_be_exact && e->work->status == KKZ_OK && e->first.size <= SMALL_MAX;
     if (small) {
-        const stream text = last_portion(&e->first);
+        const slice text = last_portion(&e->first);
         for (size_t i = 0; i < text.size; i++)
             e->picked.used[text.bytes[i]] = true;
         count_exactly(e, text, false);
@@ -203,7 +203,7 @@ static void estimate(z_estimator *e)
         result->measures.sigma += e->picked.used[byte];
     if (!exact && may_be_exact && e->work->status == KKZ_OK && request->bytes &&
         request->size == e->first.size && e->picked.novel <= min_u64(NOVEL_MAX, request->size / 2))
-        exact = count_exactly(e, (stream){request->bytes, request->size}, true);
+        exact = count_exactly(e, (slice){request->bytes, request->size}, true);
     if (!exact) {
         result->measures.n = e->first.size;
         result->measures.algorithm = KKZ_ESTIMATE;

@@ -2,7 +2,7 @@
 
 static void hand_on(portions *p)
 {
-    const stream bytes = last_portion(p);
+    const slice bytes = last_portion(p);
     p->take(p->user, bytes, p->size - bytes.size);
     kkz_check(p->work, kkz_advance(p->work, bytes.size) ? KKZ_OK : KKZ_CANCELLED);
     memmove(p->held.data, p->held.data + bytes.size, WINDOW_MAX);
@@ -12,10 +12,10 @@ static void hand_on(portions *p)
 static int add_piece(void *user, const void *data, size_t size)
 {
     portions *const p = user;
-    for (stream rest = {data, size}; rest.size > 0 && p->work->status == KKZ_OK;) {
+    for (slice rest = {data, size}; rest.size > 0 && p->work->status == KKZ_OK;) {
         if (last_portion(p).size == p->capacity)
             hand_on(p);
-        const stream some = take_front(&rest, p->capacity - last_portion(p).size);
+        const slice some = take_front(&rest, p->capacity - last_portion(p).size);
         kkz_hasher_add(p->content, some.bytes, some.size);
         kkz_buffer_append(&p->held, some.bytes, some.size);
         p->size += some.size;

@@ -11,7 +11,7 @@ enum {
     WINDOW_MAX = 1 << 15, /* of a sample; so many bytes lie before a portion, zeros at first */
 };
 
-typedef void (*portion_fn)(void *user, stream bytes, uint64_t position);
+typedef void (*portion_fn)(void *user, slice bytes, uint64_t position);
 
 /* Begins as zeros but for the first four fields. */
 typedef struct {
@@ -29,9 +29,9 @@ typedef struct {
  * context. */
 void kkz_read_portions(portions *p, const kkz_z_request *request);
 
-static inline stream last_portion(const portions *p)
+static inline slice last_portion(const portions *p)
 {
-    return (stream){p->held.data + WINDOW_MAX, p->held.size - WINDOW_MAX};
+    return (slice){p->held.data + WINDOW_MAX, p->held.size - WINDOW_MAX};
 }
 
 /* Hands on the last portion, unless the work has failed, and frees all. */

@@ -36,7 +36,7 @@ typedef struct {
     size_t
         lane_size; /* that of the longest window or more, as a lane may have to look back so far */
     /* The slice. */
-    stream bytes;
+    slice bytes;
     uint64_t position;
     sighting *sightings; /* each lane has room for one more than its bytes */
     uint32_t counts[SLICE_MAX / LANE_MIN];
@@ -199,7 +199,7 @@ static void apply_sightings(scanner *s)
         ask_next(s);
 }
 
-static void scan_portion(void *user, stream bytes, uint64_t position)
+static void scan_portion(void *user, slice bytes, uint64_t position)
 {
     scanner *const s = user;
     const size_t each = LANES * s->lane_size; /* for a thread at once */
@@ -207,8 +207,8 @@ static void scan_portion(void *user, stream bytes, uint64_t position)
          s->position += s->bytes.size) {
         s->bytes = take_front(
             &bytes, (size_t)min_u64(s->position / SLICE_SHARE / each + 1, SLICE_MAX / each) * each);
-        stage_for((stage){s->work, s->work->threads.threads, 0}, (s->bytes.size - 1) / each + 1,
-                  s->work->avx2 ? run_avx2 : run_generic, s);
+        parallel_for((work_share){s->work, s->work->threads.threads, 0},
+                     (s->bytes.size - 1) / each + 1, s->work->avx2 ? run_avx2 : run_generic, s);
         apply_sightings(s);
     }
 }

@@ -9,7 +9,7 @@
 typedef struct {
     size_t count;
     size_t size;            /* of them all */
-    const stream *bytes;    /* of each, */
+    const slice *bytes;     /* of each, */
     const uint64_t *starts; /* and where in the text, in rising order; they may overlap */
 } window_list;
 

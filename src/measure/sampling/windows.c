@@ -21,7 +21,7 @@ typedef struct {
 } block_anchors;
 
 typedef struct {
-    stream bytes;
+    slice bytes;
     block_anchors *blocks;
     bool wants_used;
     _Atomic uint8_t used[256];
@@ -85,7 +85,7 @@ void kkz_sampler_free(sampler *s)
 }
 
 /* An anchor is chosen by the 8 bytes before it, and known by 24. */
-static void find_anchors(stream block, block_anchors *found)
+static void find_anchors(slice block, block_anchors *found)
 {
     uint32_t count = 0;
     for (const uint8_t *at = block.bytes, *const end = at + block.size; at < end; at++) {
@@ -106,11 +106,11 @@ static void survey_blocks(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
     survey *const s = user;
-    stream rest = s->bytes;
+    slice rest = s->bytes;
     uint8_t used[256] = {0};
     take_front(&rest, index * BLOCKS_PER_STEP * BLOCK);
     for (size_t i = 0; i < BLOCKS_PER_STEP && rest.size > 0; i++) {
-        const stream block = take_front(&rest, BLOCK);
+        const slice block = take_front(&rest, BLOCK);
         find_anchors(block, &s->blocks[index * BLOCKS_PER_STEP + i]);
         for (size_t k = 0; s->wants_used && k < block.size; k++)
             used[block.bytes[k]] = 1;
@@ -145,7 +145,7 @@ static void halve(tier_sample *t, size_t room)
     t->stratum *= 2;
 }
 
-static void sample_block(tier_sample *t, size_t tier, stream block, uint64_t position,
+static void sample_block(tier_sample *t, size_t tier, slice block, uint64_t position,
                          uint32_t weight)
 {
     const size_t cell = cell_size_of(tier);
@@ -165,7 +165,7 @@ static void sample_block(tier_sample *t, size_t tier, stream block, uint64_t pos
     t->passed += own;
 }
 
-void kkz_sample_portion(void *user, stream bytes, uint64_t position)
+void kkz_sample_portion(void *user, slice bytes, uint64_t position)
 {
     sampler *const s = user;
     const size_t count = (bytes.size - 1) / BLOCK + 1;
@@ -176,8 +176,8 @@ void kkz_sample_portion(void *user, stream bytes, uint64_t position)
         memset(s->seen.data, 0, s->seen.capacity);
         memcpy(s->head, bytes.bytes, s->head_size = min_size(bytes.size, BLOCK));
     }
-    stage_for((stage){s->work, s->work->threads.threads, 0}, (count - 1) / BLOCKS_PER_STEP + 1,
-              survey_blocks, &all);
+    parallel_for((work_share){s->work, s->work->threads.threads, 0},
+                 (count - 1) / BLOCKS_PER_STEP + 1, survey_blocks, &all);
     for (size_t byte = 0; byte < 256; byte++)
         s->used[byte] |= atomic_load(&all.used[byte]) != 0;
     for (size_t i = 0; i < count; i++, position += BLOCK) {
@@ -189,7 +189,7 @@ void kkz_sample_portion(void *user, stream bytes, uint64_t position)
             const size_t size = max_size(cell_size_of(tier), BLOCK);
             if (position % size == 0)
                 sample_block(&s->tiers[tier], tier,
-                             (stream){bytes.bytes, min_size(size, bytes.size)}, position,
+                             (slice){bytes.bytes, min_size(size, bytes.size)}, position,
                              weight_of(tier, novelty));
         }
         s->novel += take_front(&bytes, BLOCK).size * novelty / NOVEL;

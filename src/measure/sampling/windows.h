@@ -59,7 +59,7 @@ bool kkz_sampler_open(sampler *s, context *work, uint64_t seed, size_t portion);
 void kkz_sampler_free(sampler *s);
 
 /* A portion_fn. Portions are multiples of WINDOW_MAX, but for the last. */
-void kkz_sample_portion(void *user, stream bytes, uint64_t position);
+void kkz_sample_portion(void *user, slice bytes, uint64_t position);
 
 /* Ranks the windows. */
 void kkz_sampler_finish(sampler *s);
