@@ -28,7 +28,7 @@ typedef struct {
     size_t size;
 } slice;
 
-/* Removes up to `most` bytes from the front of the stream, and returns them. */
+/* Removes up to `most` bytes from the front of the slice, and returns them. */
 static inline slice take_front(slice *from, size_t most)
 {
     const slice front = {from->bytes, most < from->size ? most : from->size};
@@ -124,6 +124,18 @@ ALWAYS_INLINE uint64_t max_u64(uint64_t a, uint64_t b)
 ALWAYS_INLINE uint32_t floor_log2(uint64_t value)
 {
     return 63 ^ (uint32_t)__builtin_clzll(value);
+}
+
+/* The low bits of `value` as a number from -`reach` up to `reach`, which is a power of two. */
+ALWAYS_INLINE uint32_t sign_extend(uint32_t value, uint32_t reach)
+{
+    return ((value & (2 * reach - 1)) ^ reach) - reach;
+}
+
+/* Of ASCII. */
+ALWAYS_INLINE bool is_letter(uint8_t byte)
+{
+    return (uint8_t)((byte | 0x20) - 'a') < 26;
 }
 
 #ifdef __SSE2__

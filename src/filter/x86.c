@@ -103,12 +103,6 @@ ALWAYS_INLINE uint32_t swap_low_bytes(uint32_t value)
     return (value & 0xFF00FF00) | (value >> 16 & 0xFF) | (value & 0xFF) << 16;
 }
 
-ALWAYS_INLINE uint32_t sign_extend(uint32_t value)
-{
-    const uint32_t sign = UINT32_C(1) << (ADDRESS_BITS - 1);
-    return ((value & (2 * sign - 1)) ^ sign) - sign;
-}
-
 /* A conversion changes only bytes that the search passes over, so it may list opcodes ahead. */
 ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool forwards, bool old)
 {
@@ -124,8 +118,9 @@ ALWAYS_INLINE void convert(uint8_t *bytes, size_t size, uint64_t position, bool 
                 continue;
             const uint32_t value = load32(bytes + operand);
             const uint32_t here = (uint32_t)(position + operand + OPERAND);
-            const uint32_t other = forwards ? swap_low_bytes(sign_extend(value + here))
-                                            : sign_extend(swap_low_bytes(value) - here);
+            const uint32_t other =
+                forwards ? swap_low_bytes(sign_extend(value + here, 1U << (ADDRESS_BITS - 1)))
+                         : sign_extend(swap_low_bytes(value) - here, 1U << (ADDRESS_BITS - 1));
             const size_t tested =
                 (size_t)(opcode >= resume) & (size_t)has_operand(bytes[opcode], old);
             const size_t near = is_near((uint8_t)(value >> 24));

@@ -57,11 +57,6 @@ struct kkz_residue_reader {
     uint8_t residues[PORTION + 2 * KEYWORD_SIZE];
 };
 
-static bool is_letter(uint8_t byte)
-{
-    return (uint8_t)((byte | LOWER_CASE) - 'a') < 26;
-}
-
 static void refuse(sequence_reader *r, const char *cause)
 {
     if (!*r->fault)

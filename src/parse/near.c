@@ -4,7 +4,10 @@
 
 enum {
     TAG_BITS = 8,
-    PRIMED = 1 << 21,   /* bytes before a stripe that are entered in its tables */
+    /* The bytes before a stripe are entered in its tables: as many as each has entries, but at most
+     * PRIMED. More gain only in a patch. */
+    PRIMED = 1 << 21,
+    PATCH_PRIMING = 4,
     CATCH_UP = 1 << 10, /* bytes entered at the end of a copy that was jumped over */
     LENGTH_MAX = 32,
     /* With so few bits in a byte, short prefixes say nothing: the hashes cover more bytes. */
@@ -88,7 +91,8 @@ bool kkz_near_open(near_finder *near, const stripe *s)
         near->tables[i] = (near_table){
             next, log, small ? min_u32(length * SMALL_ENTROPY_STRETCH, LENGTH_MAX) : length};
         next += (size_t)1 << log;
-        const size_t prefixed = min_size(s->start, min_size(PRIMED, (size_t)1 << log));
+        const size_t wanted = (size_t)(s->has_prefix ? PATCH_PRIMING : 1) << log;
+        const size_t prefixed = min_size(s->start, min_size(PRIMED, wanted));
         enter_range(near, i, s->start - prefixed, s->start);
     }
     return true;

@@ -20,6 +20,7 @@ typedef struct {
     const uint8_t *text;
     size_t text_size;
     const histogram *bytes; /* of the whole block */
+    bool has_prefix;        /* the text begins with bytes from a reference */
     size_t start;
     size_t end;
     const sample *samples; /* for the lazy parser: of the whole block */

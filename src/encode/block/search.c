@@ -177,6 +177,7 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
                                    .text = job->text,
                                    .text_size = job->size,
                                    .bytes = &c->bytes,
+                                   .has_prefix = job->prefix > 0,
                                    .start = from,
                                    .end = min_size(from + each, end),
                                    .samples = ITEMS(sample, c->samples),

@@ -41,11 +41,6 @@ static uint64_t mix_bytes(uint64_t hash, const uint8_t *bytes, size_t size)
     return mix(hash + size, load_bytes(bytes, size));
 }
 
-ALWAYS_INLINE bool is_letter(uint8_t byte)
-{
-    return (uint8_t)((byte | 0x20) - 'a') < 26;
-}
-
 ALWAYS_INLINE bool is_hex_letter(uint8_t byte)
 {
     return (uint8_t)((byte | 0x20) - 'a') < 6;

@@ -84,11 +84,6 @@ ALWAYS_INLINE bool move_code(slice *from, bool first, uint8_t **to, size_t room)
     return found;
 }
 
-ALWAYS_INLINE uint32_t sign_extend(uint32_t value, uint32_t reach)
-{
-    return ((value & (2 * reach - 1)) ^ reach) - reach;
-}
-
 bool kkz_jumps_undo(slice all, uint8_t *out, size_t size, void *space);
 
 #endif

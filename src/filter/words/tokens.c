@@ -21,7 +21,7 @@ static character_class class_of(uint32_t byte)
 {
     if (byte >= 0x80)
         return byte < 0xC0 ? TRAILING : byte < IDEOGRAPH_LEAD_MIN ? LOWER : IDEOGRAPH;
-    if ((byte | 0x20) - 'a' < 26)
+    if (is_letter((uint8_t)byte))
         return byte & 0x20 ? LOWER : UPPER;
     return byte == '\n' || byte == '\r' ? LINE_END
            : byte == ' '                ? SPACE
@@ -29,22 +29,22 @@ static character_class class_of(uint32_t byte)
                                         : SIGN;
 }
 
-static bool is_letter(character_class kind)
+static bool is_in_word(character_class kind)
 {
     return kind >= LOWER && kind <= TRAILING;
 }
 
 static bool starts_string(character_class before, character_class here, character_class after)
 {
-    if (here == TRAILING || (before == SPACE && (is_letter(here) || here == DIGIT)))
+    if (here == TRAILING || (before == SPACE && (is_in_word(here) || here == DIGIT)))
         return false;
-    if (here == IDEOGRAPH || (here == SPACE && (is_letter(after) || after == DIGIT)))
+    if (here == IDEOGRAPH || (here == SPACE && (is_in_word(after) || after == DIGIT)))
         return true;
-    if (is_letter(here))
-        return !is_letter(before) || (here == UPPER && before != UPPER);
+    if (is_in_word(here))
+        return !is_in_word(before) || (here == UPPER && before != UPPER);
     if (here == DIGIT || here == LINE_END)
         return before != here;
-    return is_letter(before) || before == DIGIT;
+    return is_in_word(before) || before == DIGIT;
 }
 
 void kkz_tokenizer_init(tokenizer *splitter, slice text)
