@@ -33,10 +33,10 @@ typedef struct {
     uint32_t kind;   /* the filter's own; 0 in a setting that is not to be used */
     uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
     uint32_t phase;
+    bool forced; /* else a filter that foresees no gain may make nothing at all */
+    bool sample; /* the bytes are only a sample, and not worth a search for details */
     uint64_t detail;
     uint64_t plain; /* what the bytes are thought to come to without the filter */
-    bool forced;    /* else a filter that foresees no gain may make nothing at all */
-    bool sample;    /* the bytes are only a sample, and not worth a search for details */
 } filter_setting;
 
 /* What a channel filter makes: streams, one after another, that are best coded apart. */
