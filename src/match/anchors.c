@@ -12,6 +12,7 @@ enum {
     TABLE_LOG_MIN = 8,
     TEXT_PER_SLOT_LOG = 5, /* a full window has this much text to a slot */
     TEXT_PER_SLOT_MIN = 4, /* and a smaller text no less than this */
+    UNROLLED = 8,
     PREFETCH_AHEAD = 16,
 };
 
@@ -99,6 +100,28 @@ ALWAYS_INLINE anchor least_anchor(const uint64_t *gear, const uint8_t *text, siz
     return least;
 }
 
+/* Rolls on to the first hash below `bound`, and returns that; or to `stop`, and returns `bound`. */
+ALWAYS_INLINE uint64_t roll_below(rolling *state, const uint64_t *gear, const uint8_t *text,
+                                  size_t *position, size_t stop, uint64_t bound, bool bases)
+{
+    for (; stop - *position >= UNROLLED; *position += UNROLLED) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < UNROLLED; i++) {
+            const uint64_t hash = roll(state, gear, text[*position + i], bases);
+            if (UNLIKELY(hash < bound)) {
+                *position += i + 1;
+                return hash;
+            }
+        }
+    }
+    while (*position < stop) {
+        const uint64_t hash = roll(state, gear, text[(*position)++], bases);
+        if (hash < bound)
+            return hash;
+    }
+    return bound;
+}
+
 ALWAYS_INLINE size_t choose(const anchor_index *index, const uint8_t *text, size_t position,
                             size_t end, bool bases, anchor *found)
 {
@@ -111,10 +134,9 @@ ALWAYS_INLINE size_t choose(const anchor_index *index, const uint8_t *text, size
         const size_t first = position;
         const size_t stop = min_size(first + SPACING_MAX, end);
         const size_t before = count;
-#pragma GCC unroll 4
-        while (position < stop) {
-            const uint64_t hash = roll(&state, gear, text[position++], bases);
-            if (UNLIKELY(hash < bound) && position >= allowed) {
+        for (uint64_t hash;
+             (hash = roll_below(&state, gear, text, &position, stop, bound, bases)) < bound;) {
+            if (position >= allowed) {
                 found[count++] = (anchor){position, hash, 0};
                 allowed = position + ANCHOR_SPACING_MIN;
             }

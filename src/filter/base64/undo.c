@@ -8,10 +8,10 @@ typedef struct {
     uint8_t ending[ENDING_ROOM];
 } speller;
 
-ALWAYS_INLINE uint8_t digit_of(const radix *kind, const speller *s, size_t value, size_t place)
+ALWAYS_INLINE uint8_t digit_of(const radix *kind, const char *alphabet, size_t value, size_t place)
 {
     return (uint8_t)
-        s->alphabet[value >> kind->bits * (kind->digits - 1 - place) & ((1U << kind->bits) - 1)];
+        alphabet[value >> kind->bits * (kind->digits - 1 - place) & ((1U << kind->bits) - 1)];
 }
 
 /* Spells whole groups for as long as they fit in the line. */
@@ -19,13 +19,14 @@ ALWAYS_INLINE uint8_t *put_line(const radix *kind, speller *s, slice *bytes, uin
 {
     const size_t count = min_size(bytes->size / kind->bytes,
                                   (s->width - min_size(s->column, s->width)) / kind->digits);
+    const char *const alphabet = s->alphabet;
     const uint8_t *from = take_front(bytes, count * kind->bytes).bytes;
     for (size_t i = 0; i < count; i++) {
         size_t value = 0;
         for (size_t k = 0; k < kind->bytes; k++)
             value = value << 8 | *from++;
         for (size_t k = 0; k < kind->digits; k++)
-            *to++ = digit_of(kind, s, value, k);
+            *to++ = digit_of(kind, alphabet, value, k);
     }
     s->column += count * kind->digits;
     return to;
@@ -40,13 +41,12 @@ ALWAYS_INLINE uint8_t *put_group(const radix *kind, speller *s, size_t value, ui
             to += s->ending_size;
             s->column = 0;
         }
-        *to++ = digit_of(kind, s, value, k);
+        *to++ = digit_of(kind, s->alphabet, value, k);
     }
     return to;
 }
 
-/* A group may straddle two calls: `own` has its bytes so far under a 1, and the digits in the
- * line. Bytes of a row that fill no group are dropped. */
+/* A group may straddle two calls. Bytes of a row that fill no group are dropped. */
 ALWAYS_INLINE slice undo(const radix *kind, const side_data *side, text_state *state, slice *in,
                          uint8_t *space)
 {
