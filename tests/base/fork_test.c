@@ -26,6 +26,9 @@ static void assert_child_succeeds(pid_t child)
 
 Test(fork, a_child_reads_on_and_destroys_what_it_inherits)
 {
+#ifdef KKZ_SANITIZED
+    cr_skip_test("the sanitizer's malloc stays locked in a child if a thread was inside it");
+#endif
     blob original = make_sample(SAMPLE_TEXT, SIZE, 1);
     kkz_options options = options_for(1, 1 << 16, 1 << 16);
     blob archive = compressed(original, &options);
