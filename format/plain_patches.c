@@ -75,9 +75,9 @@ void plain_read_prefix(reader *payload, block_layout *layout)
     layout->prefix.rows = plain_allocate(d, layout->prefix.count * sizeof(row));
     for (uint64_t i = 0, end = 0, total = 0; i < layout->prefix.count; i++) {
         const uint64_t start = end + 1024 * plain_varint(payload);
-        const uint64_t cells = plain_varint(payload);
-        end = least(start + 1024 * (cells + 1), layout->reference.size);
-        require(d, start < end && cells <= 1 << 15 && total + (end - start) <= 1 << 25);
+        const uint64_t units = plain_varint(payload);
+        end = least(start + 1024 * (units + 1), layout->reference.size);
+        require(d, start < end && units <= 1 << 15 && total + (end - start) <= 1 << 25);
         layout->prefix.rows[i] = (row){.start = start, .length = end - start};
         total += end - start;
     }

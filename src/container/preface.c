@@ -70,8 +70,8 @@ void kkz_put_prefix(const block_tables *tables, buffer *out)
     uint64_t end = 0;
     for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
         const reference_range range = ITEMS(reference_range, tables->prefix)[i];
-        kkz_buffer_append_varint(out, (range.start - end) / PREFIX_CELL);
-        kkz_buffer_append_varint(out, (range.end - range.start - 1) / PREFIX_CELL);
+        kkz_buffer_append_varint(out, (range.start - end) / PREFIX_UNIT);
+        kkz_buffer_append_varint(out, (range.end - range.start - 1) / PREFIX_UNIT);
         end = range.end;
     }
 }
@@ -80,11 +80,11 @@ void kkz_take_prefix(block_tables *tables, byte_reader *payload)
 {
     const uint64_t text_size = tables->reference.text_size;
     reference_range range = {0, 0};
-    for (size_t left = take_size(payload, PREFIX_MAX / PREFIX_CELL); left > 0 && !payload->failed;
+    for (size_t left = take_size(payload, PREFIX_MAX / PREFIX_UNIT); left > 0 && !payload->failed;
          left--) {
-        range.start = range.end + (uint64_t)take_size(payload, INT32_MAX) * PREFIX_CELL;
+        range.start = range.end + (uint64_t)take_size(payload, INT32_MAX) * PREFIX_UNIT;
         range.end =
-            min_u64(range.start + (take_size(payload, PREFIX_MAX / PREFIX_CELL) + 1) * PREFIX_CELL,
+            min_u64(range.start + (take_size(payload, PREFIX_MAX / PREFIX_UNIT) + 1) * PREFIX_UNIT,
                     text_size);
         payload->failed |=
             range.start >= text_size || range.end - range.start > PREFIX_MAX - tables->prefix_size;

@@ -42,17 +42,6 @@ uint64_t kkz_source_zeros_before(context *work, const kkz_source *archive, uint6
     return offset - at;
 }
 
-fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
-                              block_header *header)
-{
-    uint8_t bytes[BLOCK_HEADER_MAX];
-    const size_t size =
-        (size_t)min_u64(archive->size - min_u64(offset, archive->size), sizeof bytes);
-    if (kkz_source_read(work, archive, offset, bytes, size) != KKZ_OK)
-        return (fault){work->status, NULL, 0};
-    return kkz_take_block_header(bytes, size, header);
-}
-
 static fault place_frame(frame_place *frame, const buffer *index)
 {
     uint64_t size = FRAME_HEADER_SIZE;

@@ -17,10 +17,6 @@ fault kkz_source_load(context *work, const kkz_source *archive, uint64_t offset,
 uint64_t kkz_source_zeros(context *work, const kkz_source *archive, uint64_t offset);
 uint64_t kkz_source_zeros_before(context *work, const kkz_source *archive, uint64_t offset);
 
-/* The header of a block, or of a compact frame. */
-fault kkz_source_block_header(context *work, const kkz_source *archive, uint64_t offset,
-                              block_header *header);
-
 typedef struct {
     frame_kind kind;
     uint64_t start; /* wraps around if bytes were cut out of the frame */

@@ -11,7 +11,7 @@
 enum {
     ROWS_MAX = 1 << 20,
     ROW_BYTES_MAX = 20, /* in the bundle */
-    PREFIX_CELL = 1 << 10,
+    PREFIX_UNIT = 1 << 10,
     PREFIX_MAX = 1 << 25,
 };
 

@@ -106,7 +106,7 @@ kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *use
     if (!encoder || !write || !kkz_survive_fork(&encoder->work))
         return encoder ? kkz_check(&encoder->work, KKZ_BAD_ARGUMENT) : KKZ_BAD_ARGUMENT;
     kkz_context_abandon(&encoder->work);
-    kkz_write_queue_drain(&encoder->stages.queue);
+    kkz_schedule_settle(&encoder->stages.queue.jobs, 0);
     kkz_context_resume(&encoder->work);
     encoder->flushed = false;
     kkz_extras_start(&encoder->added, &encoder->work, &encoder->stages.sizes.extras, write, user);

@@ -53,9 +53,9 @@ static bool grow_window(pipeline *p, uint64_t extra)
         p->sizes.reference + min_u64(p->work->options.size_hint, p->sizes.window + p->sizes.step);
     const uint64_t capacity =
         size <= hinted ? hinted : kkz_window_capacity(&p->sizes, size - p->sizes.reference);
-    if (kkz_write_queue_make_room(&p->queue,
-                                  held_memory(p, capacity) +
-                                      kkz_growth_memory(p->work->allocator, window->capacity)))
+    if (kkz_schedule_make_room(&p->queue.jobs,
+                               held_memory(p, capacity) +
+                                   kkz_growth_memory(p->work->allocator, window->capacity)))
         return check_memory(p, kkz_buffer_reserve(window, capacity));
     fail_memory_limit(p);
     return false;
@@ -73,7 +73,7 @@ static uint32_t grant_analysers(void *user, uint32_t wanted)
                                              kkz_unpacking_memory(&p->sizes, size, wanted)))
         wanted = 1;
     p->analysers = max_u32(p->analysers, wanted);
-    if (!kkz_write_queue_make_room(&p->queue, held_memory(p, p->copies.window.capacity)))
+    if (!kkz_schedule_make_room(&p->queue.jobs, held_memory(p, p->copies.window.capacity)))
         fail_memory_limit(p);
     return p->work->status == KKZ_OK ? wanted : 0;
 }
@@ -169,14 +169,20 @@ static void place_group(pipeline *p, const group *g)
     check_memory(p, !p->blocks.original.failed);
 }
 
+/* Between steps: writes the blocks that are ready, and notices a cancellation. */
+static void look_at_queue(pipeline *p)
+{
+    kkz_schedule_settle(&p->queue.jobs, SIZE_MAX);
+    kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+}
+
 static void take_group(pipeline *p, group g)
 {
     place_group(p, &g);
     for (slice step;
          (step = take_front(&g.unpacked, p->sizes.step)).size > 0 && grow_window(p, step.size);) {
         check_memory(p, add_step(&p->text, &p->copies, step));
-        kkz_write_queue_poll(&p->queue);
-        kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+        look_at_queue(p);
     }
 }
 
@@ -195,7 +201,8 @@ static size_t sure_to_fit(const pipeline *p, slice bytes)
 static void take_batch(pipeline *p, slice bytes)
 {
     while (bytes.size > 0 && p->work->status == KKZ_OK) {
-        const work_share idle = {p->work, p->work->threads.threads - (uint32_t)p->queue.count, 0};
+        const work_share idle = {p->work, p->work->threads.threads - (uint32_t)p->queue.jobs.count,
+                                 0};
         const size_t size = idle.workers > 1 ? sure_to_fit(p, bytes) : 0;
         slice rest = {bytes.bytes, size};
         if (size > 0 && grow_window(p, size))
@@ -203,8 +210,7 @@ static void take_batch(pipeline *p, slice bytes)
         take_front(&bytes, size - rest.size);
         if (rest.size == size && p->work->status == KKZ_OK)
             take_group(p, plain_group(take_front(&bytes, p->sizes.step)));
-        kkz_write_queue_poll(&p->queue);
-        kkz_check(p->work, is_stopped(p->work) ? KKZ_CANCELLED : KKZ_OK);
+        look_at_queue(p);
     }
 }
 
@@ -230,7 +236,7 @@ static void consider_batching(pipeline *p)
         kkz_fits(p->work, kkz_least_memory(p->work, &p->sizes, UINT64_MAX, true) +
                               batch_memory(p->sizes.step)))
         p->deflate.step = BATCH_STEPS * p->sizes.step;
-    kkz_write_queue_make_room(&p->queue, held_memory(p, p->copies.window.capacity));
+    kkz_schedule_make_room(&p->queue.jobs, held_memory(p, p->copies.window.capacity));
 }
 
 void kkz_pipeline_write(pipeline *p, slice input)

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import replay
-from harness import MIB, clock, mean, say, shell, table
+from harness import MIB, clock, make_system_tar, mean, say, table
 
 SIZE_MIN = 2 * MIB
 TAR_SIZE = 300 * 10 ** 6
@@ -53,7 +53,7 @@ def on_files(title: str, paths: list[Path], scratch: Path) -> None:
 
 def on_a_tar(scratch: Path) -> None:
     tar = scratch / "system.tar"
-    shell(f"{{ tar -c --sort=name /usr/include /usr/bin /usr/share /usr/lib 2>/dev/null || :; }} | head -c {TAR_SIZE} >'{tar}'")
+    make_system_tar(tar, TAR_SIZE)
     rows = [[f"Level {level}", *replayed(f"-{level}", tar, [16], scratch)] for level in [1, *LEVELS]]
     archive = (scratch / "output").rename(scratch / "system.kkz")
     rows.append([f"Decoding level {LEVELS[-1]}", *replayed("-d", archive, [16], scratch)])

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from harness import MIB, best, run, say, shell, table
+from harness import MIB, best, run, make_system_tar, say, shell, table
 
 SAMPLED = "kkz --measure --estimate --algorithm=estimate --json -q"
 TRIALS = 6
@@ -101,7 +101,7 @@ def phrase_lengths(scratch: Path) -> None:
 
 def large_tar(scratch: Path) -> None:
     tar, report = scratch / "system.tar", scratch / "measures"
-    shell(f"{{ tar -c --sort=name /usr/include /usr/bin /usr/share /usr/lib 2>/dev/null || :; }} | head -c {TAR_SIZE} >'{tar}'")
+    make_system_tar(tar, TAR_SIZE)
     rows = []
     for name, command in [("Exact", "kkz --measure --json -T1"), ("Estimate", f"{SAMPLED} -T1"), ("`-T2`", f"{SAMPLED} -T2")]:
         cost = best(f"{command} '{tar}'", report, patience=30)

@@ -81,3 +81,8 @@ def table(title, header, rows, text_columns=1):
 
 def say(text):
     print(text, file=sys.stderr, flush=True)
+
+
+def make_system_tar(path: Path, size: int) -> None:
+    """The first `size` bytes of a tar of the system's own files."""
+    shell(f"{{ tar -c --sort=name /usr/include /usr/bin /usr/share /usr/lib 2>/dev/null || :; }} | head -c {size} >'{path}'")

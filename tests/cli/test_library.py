@@ -63,7 +63,7 @@ class Symbols(Case):
         lower = ["base", "entropy", "cost", "filter", "far", "container"]
         searching = [*lower, "lz77", "match", "parse"]
         encoding = [*searching, *(f"encode/{name}" for name in "choose block extras schedule front patch".split()), "encode"]
-        decoding = [*lower, *(f"decode/{name}" for name in "block stream cursor seek members parity recover".split())]
+        decoding = [*lower, *(f"decode/{name}" for name in "block cursor stream seek members parity recover".split())]
         measuring = [*searching[:-1], "measure"]
         allowed = {layer: {"platform", *order[:rank + 1]} for order in (encoding, decoding, measuring)
                    for rank, layer in enumerate(order)}

@@ -58,7 +58,7 @@ class AnyBuild(Repairing):
             for damaged in usual_damage(archive):
                 self.assert_repairs(damaged, archive)
 
-    def test_the_parity_of_1_2_rebuilds_cells_whose_checks_are_lost_where_it_has_enough_to_spare(self):
+    def test_the_parity_of_1_2_rebuilds_tiles_whose_checks_are_lost_where_it_has_enough_to_spare(self):
         archive, chance = (ROOT / "tests/frozen/v3-parity-full.kkz").read_bytes(), random.Random(1)
         for _ in range(20):
             damaged = archive
@@ -73,25 +73,25 @@ class AnyBuild(Repairing):
 
     def assert_as_specified(self, archive, right_magic):
         body = archive[-12 - struct.unpack("<Q", archive[-12:-4])[0]:-20]
-        magic, percent, closes, cell, size, start, _, columns, packets, checks, _ = struct.unpack("<4sBBHQQQIIHI", body[:46])
+        magic, percent, closes, tile, size, start, _, columns, packets, checks, _ = struct.unpack("<4sBBHQQQIIHI", body[:46])
         self.assertEqual((magic, percent, closes, start), (right_magic, 5, 1, 0))
-        step = 46 + 4 * checks + cell + 8
+        step = 46 + 4 * checks + tile + 8
         self.assertEqual((len(body), len(archive)), (packets * step, size + 16 + len(body) + 20))
-        cells = [archive[:size][at:at + cell].ljust(cell, b"\0") for at in range(0, size, cell)]
-        count = len(cells)
-        cells += [body[at + step - 8 - cell:at + step - 8] for at in range(0, len(body), step)]
+        tiles = [archive[:size][at:at + tile].ljust(tile, b"\0") for at in range(0, size, tile)]
+        count = len(tiles)
+        tiles += [body[at + step - 8 - tile:at + step - 8] for at in range(0, len(body), step)]
         doubled = bytes(byte << 1 ^ 0x11D * (byte >> 7) for byte in range(256))
         powers = [bytes(range(256))]
         while len(powers) < 255:
             powers.append(powers[-1].translate(doubled))
         self.assertGreater(columns, 1)
         for column in range(columns):
-            numbers = range(column, len(cells), columns)
+            numbers = range(column, len(tiles), columns)
             for j in range(sum(i >= count for i in numbers)):
-                terms = (int.from_bytes(cells[i].translate(powers[i * j % 255]), "little") for i in numbers)
+                terms = (int.from_bytes(tiles[i].translate(powers[i * j % 255]), "little") for i in numbers)
                 self.assertEqual(functools.reduce(operator.xor, terms), 0)
         for packet in range(packets if magic == b"\xb6kkp" else 0):
-            own = [check_of(cell) for cell in cells[(count + packet) % columns:count:columns]]
+            own = [check_of(tile) for tile in tiles[(count + packet) % columns:count:columns]]
             points = [256 + 2 * (packet // columns) + which for which in range(2)]
             self.assertEqual(list(struct.unpack_from("<II", body, packet * step + 46)),
                              [sum(check * pow(y - t, -1, PRIME) for t, check in enumerate(own)) % PRIME for y in points])

@@ -102,7 +102,7 @@ Test(repair, any_archive_survives_a_lost_sector_wherever_it_begins)
     }
 }
 
-/* By the specification: whether no column has lost more cells than it has packets. */
+/* By the specification: whether no column has lost more tiles than it has packets. */
 static bool is_within_capacity(blob damaged, blob archive)
 {
     const kkz_source source = blob_source(&archive);
@@ -115,13 +115,13 @@ static bool is_within_capacity(blob damaged, blob archive)
     bool within = true;
     for (size_t column = 0; column < s->columns; column++) {
         int64_t spare = 0;
-        for (size_t cell = column; cell < data_cells(s) + s->packets; cell += s->columns) {
-            const bool packet = cell >= data_cells(s);
+        for (size_t tile = column; tile < data_tiles(s) + s->packets; tile += s->columns) {
+            const bool packet = tile >= data_tiles(s);
             const size_t at =
-                (size_t)(packet ? found.frame + packet_place(s, (uint32_t)(cell - data_cells(s)))
-                                : cell * s->cell_size);
+                (size_t)(packet ? found.frame + packet_place(s, (uint32_t)(tile - data_tiles(s)))
+                                : tile * s->tile_size);
             const size_t size =
-                packet ? packet_size(s) : min_size(s->cell_size, (size_t)s->size - at);
+                packet ? packet_size(s) : min_size(s->tile_size, (size_t)s->size - at);
             spare += packet - (memcmp(damaged.bytes + at, archive.bytes + at, size) != 0);
         }
         within &= spare >= 0;
@@ -158,7 +158,7 @@ Test(repair, succeeds_just_where_no_column_has_lost_more_than_its_parity)
     }
 }
 
-Test(repair, finds_as_many_damaged_cells_as_packets_are_left_and_no_others)
+Test(repair, finds_as_many_damaged_tiles_as_packets_are_left_and_no_others)
 {
     uint64_t state = 6;
     for (size_t round = 0; round < 300; round++) {

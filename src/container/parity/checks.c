@@ -1,5 +1,5 @@
-/* Cell t has the point t, and sum j the point y = 256 + j. The sum adds up check(t) / (y - t). So
- * what it lacks after damage is a fraction N(y) / D(y), where the roots of D are the damaged cells.
+/* Tile t has the point t, and sum j the point y = 256 + j. The sum adds up check(t) / (y - t). So
+ * what it lacks after damage is a fraction N(y) / D(y), where the roots of D are the damaged tiles.
  * Welch and Berlekamp's algorithm finds the fraction of the lowest degree through given points. */
 #include "container/parity/checks.h"
 
@@ -31,7 +31,7 @@ uint32_t kkz_sum_checks(column_checks checks, uint32_t number)
 }
 
 /* A pair of polynomials N and D, known only by values: at each sum's point, by how much they miss
- * it; and then, at each cell's point, that of D. */
+ * it; and then, at each tile's point, that of D. */
 typedef struct {
     uint32_t values[POINTS_MAX];
     size_t rank; /* twice the degree of D, or 1 more than twice that of N, whichever is more */

@@ -30,15 +30,15 @@ bool kkz_has_isal(void)
     return true;
 }
 
-/* Adds `from`, times each of the `count` factors, to as many cells at `to`. */
+/* Adds `from`, times each of the `count` factors, to as many tiles at `to`. */
 static void add_multiples(galois_field *field, const uint8_t *from, size_t size, uint8_t *factors,
                           size_t count, uint8_t *to)
 {
-    uint8_t *cells[COLUMN_MAX];
+    uint8_t *tiles[COLUMN_MAX];
     for (size_t i = 0; i < count; i++)
-        cells[i] = to + i * size;
+        tiles[i] = to + i * size;
     ec_init_tables(1, (int)count, factors, field->tables);
-    ec_encode_data_update((int)size, 1, (int)count, 0, field->tables, (uint8_t *)from, cells);
+    ec_encode_data_update((int)size, 1, (int)count, 0, field->tables, (uint8_t *)from, tiles);
 }
 
 #else
@@ -61,13 +61,13 @@ static void add_multiples(galois_field *field, const uint8_t *from, size_t size,
 
 #endif
 
-void kkz_add_cell(galois_field *field, const uint8_t *cell, size_t size, uint64_t number,
+void kkz_add_tile(galois_field *field, const uint8_t *tile, size_t size, uint64_t number,
                   uint8_t *sums, size_t count)
 {
     uint8_t factors[COLUMN_MAX];
     for (size_t j = 0; j < count; j++)
         factors[j] = field->power[number % COLUMN_MAX * j % COLUMN_MAX];
-    add_multiples(field, cell, size, factors, count, sums);
+    add_multiples(field, tile, size, factors, count, sums);
 }
 
 /* The system is Vandermonde's, in the points a^i. Row t of its inverse holds the coefficients of
@@ -75,7 +75,7 @@ void kkz_add_cell(galois_field *field, const uint8_t *cell, size_t size, uint64_
  * roots, divided by (x - point t) and scaled; the division gives the coefficients from the top
  * down. */
 void kkz_solve_column(galois_field *field, const uint64_t *numbers, size_t count,
-                      const uint8_t *sums, size_t size, uint8_t *cells)
+                      const uint8_t *sums, size_t size, uint8_t *tiles)
 {
     uint8_t points[COLUMN_MAX];
     uint8_t all_roots[COLUMN_MAX + 1] = {1};
@@ -94,12 +94,12 @@ void kkz_solve_column(galois_field *field, const uint64_t *numbers, size_t count
             value = other == t ? value : product(field, value, points[t] ^ points[other]);
         scales[t] = field->power[COLUMN_MAX - field->log[value]];
     }
-    memset(cells, 0, count * size);
+    memset(tiles, 0, count * size);
     for (size_t j = count; j-- > 0;) {
         for (size_t t = 0; t < count; t++) {
             quotients[t] = all_roots[j + 1] ^ product(field, quotients[t], points[t]);
             factors[t] = product(field, quotients[t], scales[t]);
         }
-        add_multiples(field, sums + j * size, size, factors, count, cells);
+        add_multiples(field, sums + j * size, size, factors, count, tiles);
     }
 }

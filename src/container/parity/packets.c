@@ -13,7 +13,7 @@ enum {
 enum {
     AT_PERCENT = 4,
     AT_CLOSES = 5,
-    AT_CELL_SIZE = 6,
+    AT_TILE_SIZE = 6,
     AT_SIZE = 8,
     AT_START = 16,
     AT_HASH = 24,
@@ -28,10 +28,10 @@ static uint32_t magic_of(bool copies_checks)
     return load32((const uint8_t *)(copies_checks ? COPYING_PACKET_MAGIC : PACKET_MAGIC));
 }
 
-uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which)
+uint64_t kkz_checked_tile(const section *s, uint32_t number, uint32_t which)
 {
-    const uint64_t column = (data_cells(s) + number) % s->columns;
-    const uint64_t count = divide_up(data_cells(s) - column, s->columns);
+    const uint64_t column = (data_tiles(s) + number) % s->columns;
+    const uint64_t count = divide_up(data_tiles(s) - column, s->columns);
     const uint64_t later = (s->packets - 1 - number) / s->columns;
     return column + (count - 1 - (later * s->checks + which) % count) * s->columns;
 }
@@ -41,7 +41,7 @@ static void put_header(uint8_t *to, const section *s, uint32_t number)
     store32(to, magic_of(s->copies_checks));
     to[AT_PERCENT] = (uint8_t)s->percent;
     to[AT_CLOSES] = s->closes;
-    store_bytes(to + AT_CELL_SIZE, s->cell_size, 2);
+    store_bytes(to + AT_TILE_SIZE, s->tile_size, 2);
     store64(to + AT_SIZE, s->size);
     store64(to + AT_START, s->start);
     store64(to + AT_HASH, s->hash);
@@ -57,7 +57,7 @@ static bool take_header(const uint8_t *from, section *s, uint32_t *number)
     *s = (section){.size = load64(from + AT_SIZE),
                    .start = load64(from + AT_START),
                    .hash = load64(from + AT_HASH),
-                   .cell_size = load16(from + AT_CELL_SIZE),
+                   .tile_size = load16(from + AT_TILE_SIZE),
                    .columns = load32(from + AT_COLUMNS),
                    .packets = load32(from + AT_PACKETS),
                    .checks = load16(from + AT_CHECKS),
@@ -65,27 +65,27 @@ static bool take_header(const uint8_t *from, section *s, uint32_t *number)
                    .closes = from[AT_CLOSES] != 0,
                    .copies_checks = load32(from) == magic_of(true)};
     *number = load32(from + AT_NUMBER);
-    if (s->cell_size < CELL_MIN || s->cell_size > CELL_MAX ||
+    if (s->tile_size < TILE_MIN || s->tile_size > TILE_MAX ||
         (s->copies_checks ? s->checks > UINT8_MAX : s->checks != SUMS_PER_PACKET))
         return false;
-    const uint64_t cells = data_cells(s);
-    return may_be_columns(s->columns) && s->columns <= min_u64(cells, s->packets) &&
-           s->packets <= cells + (s->copies_checks ? 1 : SPARE_PACKETS_MAX) &&
-           cells + s->packets <= (uint64_t)s->columns * COLUMN_MAX && *number < s->packets;
+    const uint64_t tiles = data_tiles(s);
+    return may_be_columns(s->columns) && s->columns <= min_u64(tiles, s->packets) &&
+           s->packets <= tiles + (s->copies_checks ? 1 : SPARE_PACKETS_MAX) &&
+           tiles + s->packets <= (uint64_t)s->columns * COLUMN_MAX && *number < s->packets;
 }
 
 void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32_t *checks,
-                    const uint8_t *cell)
+                    const uint8_t *tile)
 {
     const size_t hashed = packet_size(s) - PACKET_HASH_SIZE;
     const column_checks column =
-        checks_of_column(s, checks, (uint32_t)((data_cells(s) + number) % s->columns));
+        checks_of_column(s, checks, (uint32_t)((data_tiles(s) + number) % s->columns));
     put_header(to, s, number);
     for (uint32_t i = 0; i < s->checks; i++)
         store32(to + PACKET_HEADER_SIZE + i * CHECK_SIZE,
-                s->copies_checks ? checks[kkz_checked_cell(s, number, i)]
+                s->copies_checks ? checks[kkz_checked_tile(s, number, i)]
                                  : kkz_sum_checks(column, sum_number(s, number, i)));
-    memcpy(to + hashed - s->cell_size, cell, s->cell_size);
+    memcpy(to + hashed - s->tile_size, tile, s->tile_size);
     store64(to + hashed, kkz_hash(to, hashed, 0));
 }
 

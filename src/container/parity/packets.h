@@ -1,5 +1,5 @@
 /* A parity frame covers a section: the bytes just before it. Its body is a series of packets. Each
- * has one cell of parity, two sums of its column's checks, and all that describes the
+ * has one tile of parity, two sums of its column's checks, and all that describes the
  * section, so that any one packet is enough to find and rebuild the others. */
 #ifndef KKZ_CONTAINER_PARITY_PACKETS_H
 #define KKZ_CONTAINER_PARITY_PACKETS_H
@@ -8,26 +8,26 @@
 #include "container/parity/checks.h"
 
 enum {
-    CELL_MIN = 64,
+    TILE_MIN = 64,
     SECTOR_SIZE = 4096, /* the most that a disk loses at one bad place */
-    CELL_MAX = SECTOR_SIZE,
-    SPARE_PACKETS_MAX = 64, /* beyond one for each cell, so that a tiny section outlasts a sector */
+    TILE_MAX = SECTOR_SIZE,
+    SPARE_PACKETS_MAX = 64, /* beyond one for each tile, so that a tiny section outlasts a sector */
     PACKET_HEADER_SIZE = 46,
     PACKET_HASH_SIZE = 8,
-    PACKET_MAX = PACKET_HEADER_SIZE + UINT8_MAX * CHECK_SIZE + CELL_MAX + PACKET_HASH_SIZE,
+    PACKET_MAX = PACKET_HEADER_SIZE + UINT8_MAX * CHECK_SIZE + TILE_MAX + PACKET_HASH_SIZE,
 };
 
 typedef struct {
     uint64_t size;
     uint64_t start; /* what its encoder had written before it */
     uint64_t hash;
-    uint32_t cell_size;
+    uint32_t tile_size;
     uint32_t columns;
     uint32_t packets;
     uint32_t checks;    /* words in each packet */
     uint32_t percent;   /* only to be shown */
     bool closes;        /* the series */
-    bool copies_checks; /* as kkz 1.2 did: those words are checks of cells, and not sums of them */
+    bool copies_checks; /* as kkz 1.2 did: those words are checks of tiles, and not sums of them */
 } section;
 
 static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
@@ -35,27 +35,27 @@ static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
     return value / divisor + (value % divisor > 0);
 }
 
-static inline uint64_t data_cells(const section *s)
+static inline uint64_t data_tiles(const section *s)
 {
-    return divide_up(s->size, s->cell_size);
+    return divide_up(s->size, s->tile_size);
 }
 
-/* Otherwise two cells of a column would have the same factors. */
+/* Otherwise two tiles of a column would have the same factors. */
 static inline bool may_be_columns(uint64_t count)
 {
     return count % 3 != 0 && count % 5 != 0 && count % 17 != 0;
 }
 
-/* The most cells of parity that a column has. */
+/* The most tiles of parity that a column has. */
 static inline size_t sums_per_column(const section *s)
 {
     return (size_t)divide_up(s->packets, s->columns);
 }
 
-/* The first packet whose cell is in the column. Its others follow at steps of `columns`. */
+/* The first packet whose tile is in the column. Its others follow at steps of `columns`. */
 static inline uint32_t first_packet(const section *s, uint32_t column)
 {
-    return (uint32_t)(((uint64_t)column + s->columns - data_cells(s) % s->columns) % s->columns);
+    return (uint32_t)(((uint64_t)column + s->columns - data_tiles(s) % s->columns) % s->columns);
 }
 
 static inline size_t packets_in_column(const section *s, uint32_t column)
@@ -63,12 +63,12 @@ static inline size_t packets_in_column(const section *s, uint32_t column)
     return (size_t)divide_up(s->packets - first_packet(s, column), s->columns);
 }
 
-/* `checks` has one for each cell of data. */
+/* `checks` has one for each tile of data. */
 static inline column_checks checks_of_column(const section *s, const uint32_t *checks,
                                              uint32_t column)
 {
     return (column_checks){checks + column, s->columns,
-                           (size_t)divide_up(data_cells(s) - column, s->columns)};
+                           (size_t)divide_up(data_tiles(s) - column, s->columns)};
 }
 
 /* The number of the `which`th sum in a packet. */
@@ -79,7 +79,7 @@ static inline uint32_t sum_number(const section *s, uint32_t packet, uint32_t wh
 
 static inline size_t packet_size(const section *s)
 {
-    return PACKET_HEADER_SIZE + s->checks * CHECK_SIZE + s->cell_size + PACKET_HASH_SIZE;
+    return PACKET_HEADER_SIZE + s->checks * CHECK_SIZE + s->tile_size + PACKET_HASH_SIZE;
 }
 
 /* From the start of the frame. */
@@ -93,17 +93,17 @@ static inline uint64_t parity_frame_size(const section *s)
     return packet_place(s, s->packets) + BODY_HASH_SIZE + SKIPPED_TAIL_SIZE;
 }
 
-static inline const uint8_t *packet_cell(const section *s, const uint8_t *packet)
+static inline const uint8_t *packet_tile(const section *s, const uint8_t *packet)
 {
     return packet + PACKET_HEADER_SIZE + s->checks * CHECK_SIZE;
 }
 
-/* The cell whose check is the `which`th of a packet that copies them. */
-uint64_t kkz_checked_cell(const section *s, uint32_t number, uint32_t which);
+/* The tile whose check is the `which`th of a packet that copies them. */
+uint64_t kkz_checked_tile(const section *s, uint32_t number, uint32_t which);
 
-/* `checks` has one for each cell of data. */
+/* `checks` has one for each tile of data. */
 void kkz_put_packet(uint8_t *to, const section *s, uint32_t number, const uint32_t *checks,
-                    const uint8_t *cell);
+                    const uint8_t *tile);
 
 /* Whether the bytes are that very packet of the section. */
 bool kkz_is_packet(const uint8_t *from, const section *s, uint32_t number);

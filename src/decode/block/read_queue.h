@@ -5,25 +5,28 @@
 #define KKZ_DECODE_BLOCK_READ_QUEUE_H
 
 #include "base/destination.h"
+#include "base/schedule.h"
 #include "base/warmer.h"
 #include "decode/block/needs.h"
 
-typedef struct read_job read_job;
-
+/* Where the blocks go. */
 typedef struct {
-    context *work;
-    kkz_write_fn write;
-    /* If set, is asked about each damaged block in place of `write`. True makes it no failure. */
-    bool (*skip)(void *user, const block_reader *block, fault found);
-    /* If set, takes each restored block in place of `write`, and may take over its buffers. The
-     * text then joins the window, unless its buffer was taken. False fails the work with KKZ_IO. */
+    /* Takes a restored block, and may take over its buffers. The text then joins the window, unless
+     * its buffer was taken. False fails the work with KKZ_IO. */
     bool (*take)(void *user, block_reader *block, buffer *text, uint8_t *space);
+    /* If set, is asked about each damaged block. True makes it no failure. */
+    bool (*skip)(void *user, const block_reader *block, fault found);
     /* If set, the window is a cache that its owner cuts: texts join it in any order, and this is
      * asked to give back some of the `cached` memory. False if it has none. */
     bool (*shed)(void *user);
-    uint64_t cached;
     void *user;
-    destination *direct;   /* if set, takes the place of `write` */
+} block_sink;
+
+typedef struct {
+    schedule jobs;
+    block_sink sink;
+    destination *direct;   /* if set, blocks are decoded there, and the sink gets none */
+    uint64_t cached;       /* memory that the sink holds */
     uint64_t window_limit; /* of the current frame */
     uint64_t known_need;   /* the memory for the whole archive, if its index has told */
     text_window window;    /* the texts that have been handed out */
@@ -33,22 +36,15 @@ typedef struct {
     warmer first_pages;
     buffer space;
     hasher *content;
-    read_job *oldest;
-    read_job *newest;
-    size_t count;
-    uint64_t memory; /* of the jobs */
-    uint64_t taken;  /* the original size of all blocks so far */
+    uint64_t taken; /* the original size of all blocks so far */
 } read_queue;
 
 /* It must be freed even if this fails. */
-kkz_status kkz_read_queue_init(read_queue *queue, context *work, kkz_write_fn write, void *user);
+kkz_status kkz_read_queue_init(read_queue *queue, context *work, block_sink sink);
 void kkz_read_queue_free(read_queue *queue);
 
 /* Drops the blocks in progress, the window and the reference, with whatever failed in them. */
 void kkz_read_queue_forget(read_queue *queue);
-
-/* Whether `more` bytes fit beside all that it holds. */
-bool kkz_read_queue_fits(const read_queue *queue, uint64_t more);
 
 /* Makes room in the memory limit for a payload that is about to be read. */
 kkz_status kkz_read_queue_expect(read_queue *queue, const block_header *header);

@@ -119,15 +119,6 @@ void kkz_frame_list_free(frame_list *list)
     kkz_buffer_free(&list->entries);
 }
 
-bool kkz_is_as_listed(const listed_frame *frame, index_entry entry, uint64_t place, uint64_t offset,
-                      const block_header *header)
-{
-    return header->version == frame->version && header->compact == frame->compact &&
-           header->payload_size == entry.payload_size &&
-           header->original_size == entry.original_size &&
-           (header->history == 0) == entry.starts_window && is_at(header, place, offset);
-}
-
 /* A header that is damaged or misplaced fails only its own block. It also hides a link of the
  * chain, so from there on only the tags are compared. */
 static bool headers_agree(context *work, const kkz_source *archive, const frame_list *list,
@@ -137,19 +128,18 @@ static bool headers_agree(context *work, const kkz_source *archive, const frame_
     uint64_t place = FRAME_HEADER_SIZE;
     uint64_t offset = 0;
     for (size_t i = 0; i < frame->blocks && work->status == KKZ_OK; i++) {
-        const index_entry entry = entry_of(list, frame, i);
+        const listed_block listed = listed_at(list, frame, i, place, offset);
         block_header header;
         const kkz_status status =
-            kkz_source_block_header(work, archive, frame->start + place, &header).status;
-        if ((status == KKZ_OK || status == KKZ_UNSUPPORTED) &&
-            kkz_is_as_listed(frame, entry, place, offset, &header)) {
+            kkz_read_block_header(work, archive, frame->start + place, &listed, &header).status;
+        if (status == KKZ_OK || status == KKZ_UNSUPPORTED) {
             if (sums.blocks == i ? !kkz_is_linked(&sums, &header)
                                  : sums.blocks > 0 && header.tag != sums.tag)
                 return false;
             kkz_add_to_sums(&sums, &header);
         }
-        place += block_header_size(frame->version) + (uint64_t)entry.payload_size;
-        offset += entry.original_size;
+        place += block_header_size(frame->version) + (uint64_t)listed.entry.payload_size;
+        offset += listed.entry.original_size;
     }
     return !frame->has_digest || sums.blocks < frame->blocks || sums.digest == frame->digest;
 }

@@ -5,6 +5,7 @@
 #define KKZ_DECODE_CURSOR_FRAMES_H
 
 #include "container/source.h"
+#include "decode/cursor/cursor.h"
 
 /* Whether a frame's blocks are all of one archive. */
 typedef enum {
@@ -61,10 +62,13 @@ static inline index_entry entry_of(const frame_list *list, const listed_frame *f
     return kkz_take_index_entry(list->entries.data + frame->entries + block * INDEX_ENTRY_SIZE);
 }
 
-/* Whether the header says what the list does of that block, which lies at `place` in its frame and
- * follows `offset` original bytes. */
-bool kkz_is_as_listed(const listed_frame *frame, index_entry entry, uint64_t place, uint64_t offset,
-                      const block_header *header);
+/* That block lies at `place` in its frame, after `offset` original bytes. */
+static inline listed_block listed_at(const frame_list *list, const listed_frame *frame,
+                                     size_t block, uint64_t place, uint64_t offset)
+{
+    return (listed_block){place, offset, entry_of(list, frame, block), frame->version,
+                          frame->compact};
+}
 
 /* The first time, reads all the frame's block headers to see that they belong together. */
 bool kkz_has_one_origin(context *work, const kkz_source *archive, const frame_list *list,

@@ -78,7 +78,7 @@ static void add_blocks(lister *l, const listed_frame *frame)
         const index_entry entry = entry_of(&l->index->found, frame, i);
         block_header header;
         if (!(l->detailed || frame->compact) ||
-            kkz_source_block_header(l->work, l->archive, start, &header).status != KKZ_OK)
+            kkz_read_block_header(l->work, l->archive, start, NULL, &header).status != KKZ_OK)
             header = (block_header){.method = METHODS, .workspace = 2 * WORKSPACE_UNITS};
         header.version = frame->version;
         header.compact = frame->compact;

@@ -7,7 +7,7 @@ typedef struct {
     const kkz_source *archive;
     frame_list *list;
     uint64_t at;
-    trailer end; /* that the frame's blocks call for */
+    cursor ahead;
     buffer bytes;
 } walker;
 
@@ -37,24 +37,38 @@ static bool load(walker *w, uint64_t size)
                .status == KKZ_OK;
 }
 
-static bool walk_blocks(walker *w, listed_frame *frame)
+/* Moves the cursor over the header that comes next, whose bytes are loaded. */
+static bool pass_header(walker *w)
 {
-    const size_t size = block_header_size(frame->version);
-    for (block_header header = {0}; !header.last; w->at += block_extent(&header)) {
-        if (bytes_left(w) < size)
-            return stop(w, CUT_OFF, "block");
-        fault found = kkz_source_block_header(w->work, w->archive, w->at, &header);
-        if (found.status == KKZ_OK && is_at(&header, w->end.place, w->end.sums.original_size) &&
-            !kkz_is_linked(&w->end.sums, &header))
+    const char *const part = kkz_part_name(w->ahead.part);
+    const fault found = w->bytes.size < kkz_cursor_size(&w->ahead)
+                            ? CUT_OFF
+                            : kkz_cursor_pass(&w->ahead, w->bytes.data);
+    kkz_check(w->work, found.status == KKZ_OUT_OF_MEMORY ? found.status : KKZ_OK);
+    return found.status == KKZ_OK || stop(w, found, part);
+}
+
+/* Of a compact frame, too. */
+static bool walk_block(walker *w, listed_frame *frame)
+{
+    cursor *const c = &w->ahead;
+    if (!frame->compact && !(load(w, kkz_cursor_size(c)) && pass_header(w))) {
+        if (is_at(&c->block, c->end.place, c->end.sums.original_size) &&
+            !kkz_is_linked(&c->end.sums, &c->block))
             frame->origin = ORIGIN_MIXED;
-        if (found.status == KKZ_OK)
-            found = kkz_check_place(&w->end, &header, frame->window);
-        if (found.status != KKZ_OK || block_extent(&header) > bytes_left(w))
-            return stop(w, found.status != KKZ_OK ? found : CUT_OFF, "block");
-        kkz_trailer_add(&w->end, &header);
-        kkz_put_index_entry(&w->list->entries, &header);
-        frame->blocks++;
+        return false;
     }
+    if (block_extent(&c->block) > bytes_left(w))
+        return stop(w, CUT_OFF, "block");
+    kkz_put_index_entry(&w->list->entries, &c->block);
+    frame->blocks += c->block.original_size > 0;
+    const uint64_t end = w->at + block_extent(&c->block);
+    frame_place place;
+    if (frame->compact &&
+        (kkz_source_frame(w->work, w->archive, end, &place, &w->bytes).status != KKZ_OK ||
+         place.start != w->at))
+        return stop(w, damage("fails its checksum"), "block");
+    w->at = end;
     return true;
 }
 
@@ -69,10 +83,8 @@ static bool is_own_check(const uint8_t *found, const uint8_t *right)
 
 static bool walk_trailer(walker *w, listed_frame *frame)
 {
-    kkz_trailer_finish(&w->end);
-    const buffer *const right = &w->end.bytes;
-    if (kkz_check(w->work, right->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) != KKZ_OK ||
-        !load(w, right->size))
+    const buffer *const right = &w->ahead.end.bytes;
+    if (!load(w, right->size))
         return false;
     const uint8_t *const found = w->bytes.data;
     const size_t check = right->size - MAGIC_SIZE - CHECK_SIZE;
@@ -91,60 +103,43 @@ static bool walk_trailer(walker *w, listed_frame *frame)
     return true;
 }
 
-static bool walk_compact_frame(walker *w, listed_frame *frame, const block_header *header)
+static bool walk_part(walker *w, listed_frame *frame)
 {
-    if (block_extent(header) > bytes_left(w))
-        return stop(w, CUT_OFF, "block");
-    kkz_put_index_entry(&w->list->entries, header);
-    frame->blocks = header->original_size > 0;
-    const uint64_t end = w->at + block_extent(header);
-    frame_place place;
-    const bool ended =
-        kkz_source_frame(w->work, w->archive, end, &place, &w->bytes).status == KKZ_OK &&
-        place.start == w->at;
-    if (!ended)
-        return stop(w, damage("fails its checksum"), "block");
-    w->at = end;
-    return true;
-}
-
-static bool walk_skipped_frame(walker *w, uint64_t size)
-{
-    uint8_t right[SKIPPED_TAIL_SIZE];
-    kkz_put_skipped_tail(right, size);
-    if (size + sizeof right > bytes_left(w))
-        return stop(w, CUT_OFF, "skippable frame");
-    w->at += size;
-    if (!load(w, sizeof right) || memcmp(w->bytes.data, right, sizeof right) != 0)
+    const archive_part part = w->ahead.part;
+    const uint64_t size = kkz_cursor_size(&w->ahead);
+    if (part == AT_BLOCK_HEADER || part == AT_PAYLOAD)
+        return walk_block(w, frame);
+    if (part == AT_TRAILER)
+        return walk_trailer(w, frame);
+    if (part == AT_SKIPPED && size + SKIPPED_TAIL_SIZE > bytes_left(w))
+        return stop(w, CUT_OFF, kkz_part_name(part));
+    if (part == AT_SKIPPED_TAIL &&
+        (!load(w, size) || memcmp(w->bytes.data, w->ahead.end.bytes.data, w->bytes.size) != 0))
         return stop(w, damage("does not match the blocks before it"), "trailer");
-    w->at += sizeof right;
+    w->at += size;
     return true;
 }
 
 static bool walk_frame(walker *w)
 {
-    frame_header header;
+    const frame_header *const header = &w->ahead.frame;
     if (!load(w, FRAME_HEADER_SIZE))
         return false;
     if (memcmp(w->bytes.data, KKZ_MAGIC, min_size(w->bytes.size, MAGIC_SIZE)) != 0)
         return stop(w, w->at > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0}, "bytes");
-    const fault found =
-        w->bytes.size < FRAME_HEADER_SIZE ? CUT_OFF : kkz_take_frame_header(w->bytes.data, &header);
-    if (found.status != KKZ_OK)
-        return stop(w, found, "frame header");
+    if (!pass_header(w))
+        return false;
     listed_frame frame = {.start = w->at,
-                          .window = header.size,
+                          .window = header->size,
                           .entries = w->list->entries.size,
-                          .version = header.version,
-                          .skipped_kind = header.skipped_kind,
-                          .compact = header.kind == FRAME_COMPACT};
-    kkz_trailer_start(&w->end, header.version);
+                          .version = header->version,
+                          .skipped_kind = header->skipped_kind,
+                          .compact = header->kind == FRAME_COMPACT};
     w->at += frame.compact ? 0 : FRAME_HEADER_SIZE;
-    const bool whole =
-        frame.compact ? walk_compact_frame(w, &frame, &header.block)
-        : header.kind == FRAME_SKIPPED
-            ? walk_skipped_frame(w, header.size)
-            : (header.kind == FRAME_EMPTY || walk_blocks(w, &frame)) && walk_trailer(w, &frame);
+    bool whole = true;
+    while (whole && w->ahead.part != AT_FRAME_HEADER)
+        whole = walk_part(w, &frame) &&
+                kkz_check(w->work, kkz_cursor_pass(&w->ahead, NULL).status) == KKZ_OK;
     kkz_buffer_append(&w->list->frames, &frame, sizeof frame);
     return whole;
 }
@@ -152,9 +147,9 @@ static bool walk_frame(walker *w)
 void kkz_walk_frames(context *work, const kkz_source *archive, frame_list *list)
 {
     const buffer empty = {.allocator = work->allocator};
-    walker w = {work, archive, list, .end = {.bytes = empty}, .bytes = empty};
+    walker w = {work, archive, list, .ahead.end.bytes = empty, .bytes = empty};
     while (walk_frame(&w) && (w.at += kkz_source_zeros(work, archive, w.at)) < archive->size)
         continue;
-    kkz_buffer_free(&w.end.bytes);
+    kkz_buffer_free(&w.ahead.end.bytes);
     kkz_buffer_free(&w.bytes);
 }

@@ -1,4 +1,4 @@
-/* The sound packets and the checks of the cells as they are tell which cells of data are lost. The
+/* The sound packets and the checks of the tiles as they are tell which tiles of data are lost. The
  * section's hash has the last word. Each byte is read in order, a few times over, and only the sums
  * are held. */
 #include "decode/parity/section.h"
@@ -6,16 +6,16 @@
 #include "base/checksum.h"
 
 enum {
-    PORTION = 1 << 16, /* whole cells of the sizes that kkz writes */
+    PORTION = 1 << 16, /* whole tiles of the sizes that kkz writes */
     END_SIZE = BODY_HASH_SIZE + SKIPPED_TAIL_SIZE,
 };
 
 typedef enum {
-    CELL_UNCHECKED,
-    CELL_SOUND,
-    CELL_LOST,
-    CELL_DOUBTED, /* is taken as lost, and what its check should be is not known */
-} cell_state;
+    TILE_UNCHECKED,
+    TILE_SOUND,
+    TILE_LOST,
+    TILE_DOUBTED, /* is taken as lost, and what its check should be is not known */
+} tile_state;
 
 typedef struct {
     context *work;
@@ -23,11 +23,11 @@ typedef struct {
     section s;
     uint64_t start;
     uint64_t frame;
-    uint64_t cells; /* of data */
+    uint64_t tiles; /* of data */
     hasher *hash;
     buffer portion;
-    buffer sums;   /* and after them, room for the cells of one column */
-    buffer checks; /* of uint32_t: one for each cell of data, and then each packet's sums of them */
+    buffer sums;   /* and after them, room for the tiles of one column */
+    buffer checks; /* of uint32_t: one for each tile of data, and then each packet's sums of them */
     buffer states;
     galois_field field;
 } mender;
@@ -76,27 +76,27 @@ static bool has_all_packets(mender *m)
 
 static size_t column_size(const mender *m)
 {
-    return sums_per_column(&m->s) * m->s.cell_size;
+    return sums_per_column(&m->s) * m->s.tile_size;
 }
 
-static uint8_t *sums_of(const mender *m, uint64_t cell)
+static uint8_t *sums_of(const mender *m, uint64_t tile)
 {
-    return m->sums.data + (size_t)(cell % m->s.columns) * column_size(m);
+    return m->sums.data + (size_t)(tile % m->s.columns) * column_size(m);
 }
 
 static uint64_t sums_size(const section *s)
 {
-    return ((uint64_t)s->columns + 1) * sums_per_column(s) * s->cell_size;
+    return ((uint64_t)s->columns + 1) * sums_per_column(s) * s->tile_size;
 }
 
 static uint64_t checks_size(const section *s)
 {
-    return (data_cells(s) + (uint64_t)s->packets * SUMS_PER_PACKET) * CHECK_SIZE;
+    return (data_tiles(s) + (uint64_t)s->packets * SUMS_PER_PACKET) * CHECK_SIZE;
 }
 
 uint64_t kkz_section_memory(const section *s)
 {
-    return sums_size(s) + checks_size(s) + data_cells(s) + s->packets;
+    return sums_size(s) + checks_size(s) + data_tiles(s) + s->packets;
 }
 
 static bool start_sums(mender *m)
@@ -106,38 +106,38 @@ static bool start_sums(mender *m)
         return false;
     kkz_galois_init(&m->field);
     const bool reserved = kkz_buffer_reserve_zeros(&m->sums, sums_size(&m->s)) &&
-                          kkz_buffer_reserve_zeros(&m->states, m->cells + m->s.packets) &&
+                          kkz_buffer_reserve_zeros(&m->states, m->tiles + m->s.packets) &&
                           kkz_buffer_reserve_zeros(&m->checks, checks_size(&m->s));
     return kkz_check(m->work, reserved ? KKZ_OK : KKZ_OUT_OF_MEMORY) == KKZ_OK;
 }
 
-static void add_cell(mender *m, uint64_t number, const uint8_t *cell)
+static void add_tile(mender *m, uint64_t number, const uint8_t *tile)
 {
-    kkz_add_cell(&m->field, cell, m->s.cell_size, number, sums_of(m, number),
+    kkz_add_tile(&m->field, tile, m->s.tile_size, number, sums_of(m, number),
                  sums_per_column(&m->s));
 }
 
-static void note_check(mender *m, uint64_t number, const uint8_t *cell)
+static void note_check(mender *m, uint64_t number, const uint8_t *tile)
 {
-    ITEMS(uint32_t, m->checks)[number] = short_check(cell, m->s.cell_size);
+    ITEMS(uint32_t, m->checks)[number] = short_check(tile, m->s.tile_size);
 }
 
-static bool is_lost(const mender *m, uint64_t cell)
+static bool is_lost(const mender *m, uint64_t tile)
 {
-    return m->states.data[cell] >= CELL_LOST;
+    return m->states.data[tile] >= TILE_LOST;
 }
 
-static void add_unless_lost(mender *m, uint64_t number, const uint8_t *cell)
+static void add_unless_lost(mender *m, uint64_t number, const uint8_t *tile)
 {
     if (!is_lost(m, number))
-        add_cell(m, number, cell);
+        add_tile(m, number, tile);
 }
 
-static void read_data(mender *m, void (*take)(mender *m, uint64_t number, const uint8_t *cell))
+static void read_data(mender *m, void (*take)(mender *m, uint64_t number, const uint8_t *tile))
 {
-    const size_t size = m->s.cell_size;
+    const size_t size = m->s.tile_size;
     const size_t most = PORTION / size * size;
-    for (uint64_t number = 0; number < m->cells && is_going(m);) {
+    for (uint64_t number = 0; number < m->tiles && is_going(m);) {
         const size_t count = (size_t)min_u64(m->s.size - number * size, most);
         const uint8_t *const bytes = load(m, m->start + number * size, count);
         memset(m->portion.data + count, 0, most - count);
@@ -148,14 +148,14 @@ static void read_data(mender *m, void (*take)(mender *m, uint64_t number, const 
 
 static uint32_t *stated_sum(const mender *m, uint32_t packet, uint32_t which)
 {
-    return ITEMS(uint32_t, m->checks) + m->cells + (size_t)packet * SUMS_PER_PACKET + which;
+    return ITEMS(uint32_t, m->checks) + m->tiles + (size_t)packet * SUMS_PER_PACKET + which;
 }
 
-static void take_copied_check(mender *m, uint64_t cell, uint32_t stated)
+static void take_copied_check(mender *m, uint64_t tile, uint32_t stated)
 {
-    uint32_t *const check = &ITEMS(uint32_t, m->checks)[cell];
-    if (m->states.data[cell] == CELL_UNCHECKED)
-        m->states.data[cell] = *check == stated ? CELL_SOUND : CELL_LOST;
+    uint32_t *const check = &ITEMS(uint32_t, m->checks)[tile];
+    if (m->states.data[tile] == TILE_UNCHECKED)
+        m->states.data[tile] = *check == stated ? TILE_SOUND : TILE_LOST;
     *check = stated;
 }
 
@@ -163,14 +163,14 @@ static void read_packets(mender *m)
 {
     const uint8_t *const packet = m->portion.data;
     for (uint32_t i = 0; i < m->s.packets && is_going(m); i++) {
-        m->states.data[m->cells + i] = has_packet(m, i) ? CELL_SOUND : CELL_LOST;
-        if (is_lost(m, m->cells + i))
+        m->states.data[m->tiles + i] = has_packet(m, i) ? TILE_SOUND : TILE_LOST;
+        if (is_lost(m, m->tiles + i))
             continue;
-        add_cell(m, m->cells + i, packet_cell(&m->s, packet));
+        add_tile(m, m->tiles + i, packet_tile(&m->s, packet));
         for (uint32_t which = 0; which < m->s.checks; which++) {
             const uint32_t word = load32(packet + PACKET_HEADER_SIZE + which * CHECK_SIZE);
             if (m->s.copies_checks)
-                take_copied_check(m, kkz_checked_cell(&m->s, i, which), word);
+                take_copied_check(m, kkz_checked_tile(&m->s, i, which), word);
             else
                 *stated_sum(m, i, which) = word;
         }
@@ -185,34 +185,34 @@ static void find_damage_by_sums(mender *m, uint32_t column)
     bool damaged[COLUMN_MAX];
     size_t count = 0;
     for (uint32_t i = first_packet(&m->s, column); i < m->s.packets; i += m->s.columns)
-        for (uint32_t which = 0; which < SUMS_PER_PACKET && !is_lost(m, m->cells + i); which++)
+        for (uint32_t which = 0; which < SUMS_PER_PACKET && !is_lost(m, m->tiles + i); which++)
             sums[count++] = (check_sum){sum_number(&m->s, i, which), *stated_sum(m, i, which)};
     const bool known = kkz_find_damaged(found, sums, count, damaged);
     for (size_t t = 0; t < found.count; t++)
         m->states.data[column + t * m->s.columns] =
-            known && !damaged[t] ? CELL_SOUND : CELL_DOUBTED;
+            known && !damaged[t] ? TILE_SOUND : TILE_DOUBTED;
 }
 
 /* If the column has too little parity to rebuild them all, they are taken as they are. */
 static void doubt_unchecked(mender *m, uint32_t column)
 {
     size_t count = 0;
-    for (uint64_t cell = column; cell < m->cells + m->s.packets; cell += m->s.columns)
-        count += m->states.data[cell] != CELL_SOUND;
+    for (uint64_t tile = column; tile < m->tiles + m->s.packets; tile += m->s.columns)
+        count += m->states.data[tile] != TILE_SOUND;
     if (count > packets_in_column(&m->s, column))
         return;
-    for (uint64_t cell = column; cell < m->cells; cell += m->s.columns)
-        if (m->states.data[cell] == CELL_UNCHECKED)
-            m->states.data[cell] = CELL_DOUBTED;
+    for (uint64_t tile = column; tile < m->tiles; tile += m->s.columns)
+        if (m->states.data[tile] == TILE_UNCHECKED)
+            m->states.data[tile] = TILE_DOUBTED;
 }
 
-/* Lists the column's lost cells, in order. */
+/* Lists the column's lost tiles, in order. */
 static size_t find_lost(const mender *m, uint32_t column, uint64_t *numbers)
 {
     size_t count = 0;
-    for (uint64_t cell = column; cell < m->cells + m->s.packets; cell += m->s.columns)
-        if (is_lost(m, cell))
-            numbers[count++] = cell;
+    for (uint64_t tile = column; tile < m->tiles + m->s.packets; tile += m->s.columns)
+        if (is_lost(m, tile))
+            numbers[count++] = tile;
     return count;
 }
 
@@ -222,25 +222,25 @@ static void replace(mender *m, uint64_t offset, const uint8_t *right, size_t siz
         kkz_overlay_add(m->view, offset, right, size);
 }
 
-/* The lost cells take the place of the sums, and those of data join the overlay. */
+/* The lost tiles take the place of the sums, and those of data join the overlay. */
 static bool solve_column(mender *m, uint32_t column)
 {
-    const size_t size = m->s.cell_size;
+    const size_t size = m->s.tile_size;
     uint64_t numbers[COLUMN_MAX];
-    uint8_t *const cells = m->sums.data + m->s.columns * column_size(m);
+    uint8_t *const tiles = m->sums.data + m->s.columns * column_size(m);
     const size_t count = find_lost(m, column, numbers);
     if (count > packets_in_column(&m->s, column))
         return false;
-    kkz_solve_column(&m->field, numbers, count, sums_of(m, column), size, cells);
-    memcpy(sums_of(m, column), cells, count * size);
+    kkz_solve_column(&m->field, numbers, count, sums_of(m, column), size, tiles);
+    memcpy(sums_of(m, column), tiles, count * size);
     bool sound = true;
-    for (size_t i = 0; i < count && numbers[i] < m->cells; i++) {
+    for (size_t i = 0; i < count && numbers[i] < m->tiles; i++) {
         const uint64_t offset = numbers[i] * size;
         const uint32_t *const check = &ITEMS(uint32_t, m->checks)[numbers[i]];
         const uint32_t stated = *check;
-        note_check(m, numbers[i], cells + i * size);
-        if (m->states.data[numbers[i]] == CELL_DOUBTED || *check == stated)
-            replace(m, m->start + offset, cells + i * size,
+        note_check(m, numbers[i], tiles + i * size);
+        if (m->states.data[numbers[i]] == TILE_DOUBTED || *check == stated)
+            replace(m, m->start + offset, tiles + i * size,
                     (size_t)min_u64(size, m->s.size - offset));
         else
             sound = false;
@@ -253,11 +253,11 @@ static void rebuild_packets(mender *m, uint32_t column)
     uint64_t numbers[COLUMN_MAX];
     const size_t count = find_lost(m, column, numbers);
     for (size_t i = 0; i < count; i++) {
-        if (numbers[i] < m->cells)
+        if (numbers[i] < m->tiles)
             continue;
-        const uint32_t number = (uint32_t)(numbers[i] - m->cells);
+        const uint32_t number = (uint32_t)(numbers[i] - m->tiles);
         kkz_put_packet(m->portion.data, &m->s, number, ITEMS(uint32_t, m->checks),
-                       sums_of(m, column) + i * m->s.cell_size);
+                       sums_of(m, column) + i * m->s.tile_size);
         kkz_overlay_add(m->view, m->frame + packet_place(&m->s, number), m->portion.data,
                         packet_size(&m->s));
     }
@@ -281,7 +281,7 @@ static void rebuild_end(mender *m)
     kkz_overlay_show(m->view);
 }
 
-static bool rebuild_cells(mender *m)
+static bool rebuild_tiles(mender *m)
 {
     if (!start_sums(m))
         return false;
@@ -310,7 +310,7 @@ bool kkz_mend_section(overlay *view, const found_section *found)
                 .s = found->shape,
                 .start = found->frame - found->shape.size,
                 .frame = found->frame,
-                .cells = data_cells(&found->shape),
+                .tiles = data_tiles(&found->shape),
                 .hash = kkz_hasher_create(),
                 .portion = empty,
                 .sums = empty,
@@ -319,7 +319,7 @@ bool kkz_mend_section(overlay *view, const found_section *found)
     if (!m.hash || !kkz_buffer_reserve_zeros(&m.portion, PORTION))
         kkz_check(work, KKZ_OUT_OF_MEMORY);
     const bool whole =
-        is_going(&m) && ((has_all_packets(&m) && has_right_data(&m)) || rebuild_cells(&m));
+        is_going(&m) && ((has_all_packets(&m) && has_right_data(&m)) || rebuild_tiles(&m));
     if (whole) {
         rebuild_header(&m);
         rebuild_end(&m);

@@ -6,7 +6,7 @@
 #include "decode/parity/overlay.h"
 
 /* Sections must come in order. Returns whether the overlay now has all of both, as the section's
- * hash confirms. Otherwise it has only gained cells of the columns that could be solved. Failures
+ * hash confirms. Otherwise it has only gained tiles of the columns that could be solved. Failures
  * go to the context. */
 bool kkz_mend_section(overlay *view, const found_section *found);
 

@@ -6,6 +6,7 @@
  * or is padding. Whatever cannot be accounted for so is a loss of unknown size, as it may be what
  * is left of whole frames. */
 #include "container/source.h"
+#include "decode/cursor/cursor.h"
 #include "decode/parity/mend.h"
 #include "decode/recover/salvage.h"
 
@@ -69,7 +70,7 @@ static bool is_mixture(recovery *r, uint64_t at)
 {
     footer sums = {.version = 1};
     for (block_header header = {0}; !header.last; at += block_extent(&header)) {
-        if (kkz_source_block_header(&r->work, r->archive, at, &header).status != KKZ_OK ||
+        if (kkz_read_block_header(&r->work, r->archive, at, NULL, &header).status != KKZ_OK ||
             header.offset != sums.original_size)
             return false;
         kkz_add_to_sums(&sums, &header);
@@ -236,7 +237,7 @@ static uint64_t take_block(recovery *r, uint64_t at)
 {
     block_reader block = {.archive_offset = at};
     const kkz_status status =
-        kkz_source_block_header(&r->work, r->archive, at, &block.header).status;
+        kkz_read_block_header(&r->work, r->archive, at, NULL, &block.header).status;
     const block_header header = block.header;
     if ((status != KKZ_OK && status != KKZ_UNSUPPORTED) || !kkz_sizes_are_possible(&header))
         return at + 1;

@@ -45,7 +45,7 @@ static void read_range(range_reader *r, uint64_t start, uint64_t length)
     } else if (r->left > 0) {
         const size_t first = kkz_find_block(s, start);
         r->skip = start - s->blocks[first].original_offset;
-        s->queue.take = take_block;
+        s->queue.sink.take = take_block;
         kkz_seeker_decode(s, first, kkz_find_block(s, start + r->left - 1));
     }
     kkz_seeker_check_end(s, start, length);

@@ -162,9 +162,9 @@ static buffer room_for_original(block_cache *c, size_t size)
 {
     const read_queue *const queue = &c->blocks.queue;
     buffer original = kkz_text_buffer(c->blocks.work->allocator, size, false);
-    while (!kkz_read_queue_fits(queue, kkz_text_memory(size)) && shed(c))
+    while (!kkz_schedule_fits(&queue->jobs, kkz_text_memory(size)) && shed(c))
         continue;
-    if (kkz_read_queue_fits(queue, kkz_text_memory(size)))
+    if (kkz_schedule_fits(&queue->jobs, kkz_text_memory(size)))
         kkz_buffer_reserve(&original, size);
     return original;
 }
@@ -258,12 +258,12 @@ static kkz_status open_cache(block_cache *c, context *work, const kkz_source *ar
     if (held == 0 && !c->blocks.index.found.stops_in_trailer &&
         report_located(work, c->blocks.index.found.stop) != KKZ_OK)
         return work->status;
-    queue->take = take_block;
-    queue->shed = shed;
+    queue->sink.take = take_block;
+    queue->sink.shed = shed;
     queue->cached = c->fixed = kkz_reader_memory(c->blocks.index.info.blocks) + held;
     queue->known_need += c->fixed;
     c->blocks.has_text = has_text;
-    if (!kkz_read_queue_fits(queue, 0))
+    if (!kkz_schedule_fits(&queue->jobs, 0))
         return kkz_fail_memory_limit(work, queue->known_need);
     c->cache = kkz_allocate_zeroed(work->allocator, cache_size(c));
     return kkz_check(work, c->cache ? KKZ_OK : KKZ_OUT_OF_MEMORY);

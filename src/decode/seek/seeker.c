@@ -57,14 +57,13 @@ static fault read_header(seeker *s, size_t which, block_header *header)
     const frame_list *const list = &s->index.found;
     listed_frame *const frame = frame_of(s, which);
     const size_t first = first_of_frame(s, which);
+    const listed_block wanted =
+        listed_at(list, frame, which - first, listed->archive_offset - frame->start,
+                  listed->original_offset - s->blocks[first].original_offset);
     const fault found =
-        kkz_source_block_header(s->work, &s->archive, listed->archive_offset, header);
+        kkz_read_block_header(s->work, &s->archive, listed->archive_offset, &wanted, header);
     if (found.status != KKZ_OK)
         return found;
-    if (!kkz_is_as_listed(frame, entry_of(list, frame, which - first),
-                          listed->archive_offset - frame->start,
-                          listed->original_offset - s->blocks[first].original_offset, header))
-        return damage("is out of place: the index lists another");
     if (!kkz_has_one_origin(s->work, &s->archive, list, frame))
         return damage("is in a frame that holds a block of another archive");
     return check_window(header, frame->window);
@@ -195,10 +194,9 @@ kkz_status kkz_seeker_open(seeker *s, context *work, const kkz_source *archive)
         return work->status;
     s->archive = *archive;
     if (kkz_read_index(work, archive, false, &s->index) != KKZ_OK ||
-        kkz_read_queue_init(&s->queue, work, NULL, s) != KKZ_OK)
+        kkz_read_queue_init(&s->queue, work, (block_sink){.skip = pass_over, .user = s}) != KKZ_OK)
         return kkz_name_whole_need(work, archive, 0);
     s->blocks = ITEMS(kkz_block_info, s->index.blocks);
-    s->queue.skip = pass_over;
     s->queue.known_need = s->index.need;
     return KKZ_OK;
 }

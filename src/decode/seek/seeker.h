@@ -5,13 +5,14 @@
 #include "decode/block/read_queue.h"
 #include "decode/cursor/index.h"
 
-/* Begins as zeros. It is the queue's `user`, and so the first field of its owner. */
+/* Begins as zeros. It is the `user` of the queue's sink, and so the first field of its owner. */
 typedef struct seeker {
     context *work;
     kkz_source archive;
     archive_index index;
     const kkz_block_info *blocks;
-    read_queue queue; /* the owner sets `take`, which also gets the blocks before `first` */
+    read_queue
+        queue; /* the owner sets the sink's `take`, which also gets the blocks before `first` */
     /* If set, tells that a block's text is in the window already. */
     bool (*has_text)(const struct seeker *s, size_t which);
     /* The current run. */

@@ -3,6 +3,8 @@
  * the blocks call for, and compares. */
 #include "decode/stream/decoder.h"
 
+#include "decode/cursor/cursor.h"
+
 #define PAYLOAD_STEP (4 * MIB)
 #define PAYLOAD_GROWTH 8
 #define THREADED_PAYLOAD (512 * KIB)
@@ -10,71 +12,54 @@
  * buffer does without up to this bound, which is several times what it then really takes. */
 #define BUFFER_WORK_MEMORY (96 * MIB)
 
-typedef enum {
-    AT_FRAME_HEADER,
-    AT_BLOCK_HEADER,
-    AT_PAYLOAD,
-    AT_SKIPPED,
-    AT_SKIPPED_TAIL,
-    AT_TRAILER,
-    AT_IGNORED, /* the rest of the input */
-} expectation;
-
 struct kkz_decoder {
     context work;
     read_queue queue;
-    expectation expected;
+    kkz_write_fn write;
+    void *user;
+    cursor at;
     uint64_t position; /* in the archive */
     uint64_t zeros;    /* just before it, after a frame */
-    size_t gathered;   /* of the expected part */
+    uint64_t gathered; /* of the next part */
     uint8_t header[BLOCK_HEADER_MAX];
-    block_reader block;
-    trailer end;
-    uint64_t history;  /* that the next block has, unless it starts a window */
-    uint64_t skipping; /* the bytes of a skippable frame that are yet to come */
-    bool checks_body;  /* of that frame, by */
-    hasher *body;
+    buffer payload;
+    uint64_t history; /* that the next block has, unless it starts a window */
+    hasher *body;     /* of a skippable frame that is checked */
     bool in_series;
+    bool ignores; /* the rest of the input */
     uint64_t produced;
     bool finished;
 };
 
-static const char *part_name(expectation part)
+/* Where the part that is being gathered, or its block, begins. */
+static uint64_t part_start(const kkz_decoder *d)
 {
-    static const char *const names[] = {[AT_FRAME_HEADER] = "frame header",
-                                        [AT_BLOCK_HEADER] = "block",
-                                        [AT_PAYLOAD] = "block",
-                                        [AT_SKIPPED] = "skippable frame",
-                                        [AT_SKIPPED_TAIL] = "end of the skippable frame",
-                                        [AT_TRAILER] = "trailer",
-                                        [AT_IGNORED] = "bytes"};
-    return names[part];
+    return d->position - d->gathered - (d->at.part == AT_PAYLOAD ? header_size(&d->at.block) : 0);
 }
 
 static void refuse(kkz_decoder *d, fault found)
 {
-    const uint64_t start =
-        d->expected == AT_PAYLOAD ? d->block.archive_offset : d->position - d->gathered;
-    kkz_read_queue_report(&d->queue, found, part_name(d->expected), start);
+    kkz_read_queue_report(&d->queue, found, kkz_part_name(d->at.part), part_start(d));
 }
 
-static void expect(kkz_decoder *d, expectation part)
+static void pass_part(kkz_decoder *d)
 {
-    d->expected = part;
+    if (d->work.status == KKZ_OK)
+        refuse(d, kkz_cursor_pass(&d->at, d->header));
     d->gathered = 0;
-    if (d->end.bytes.failed)
-        refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
+    d->ignores = d->at.part == AT_FRAME_HEADER && d->work.options.decoding & KKZ_ONE_ARCHIVE &&
+                 !d->in_series && d->work.status == KKZ_OK;
 }
 
-static void end_frame(kkz_decoder *d)
+static bool has_part(const kkz_decoder *d)
 {
-    const bool ends = d->work.options.decoding & KKZ_ONE_ARCHIVE && !d->in_series;
-    expect(d, ends ? AT_IGNORED : AT_FRAME_HEADER);
+    return d->gathered == kkz_cursor_size(&d->at);
 }
 
-static size_t gather(kkz_decoder *d, uint8_t *to, size_t wanted, const uint8_t *data, size_t size)
+/* Counts the bytes that belong to the next part, and copies them unless `to` is NULL. */
+static size_t gather(kkz_decoder *d, uint8_t *to, const uint8_t *data, size_t size)
 {
-    const size_t count = min_size(wanted - d->gathered, size);
+    const size_t count = (size_t)min_u64(kkz_cursor_size(&d->at) - d->gathered, size);
     if (to)
         memcpy(to + d->gathered, data, count);
     d->gathered += count;
@@ -87,53 +72,33 @@ static void refuse_foreign(kkz_decoder *d)
     const uint64_t start = d->position - d->gathered;
     if (start > 0 && !d->in_series && d->work.options.decoding & KKZ_IGNORE_TRAILING) {
         d->position = start;
-        expect(d, AT_IGNORED);
+        d->ignores = true;
     } else {
         kkz_read_queue_report(&d->queue, start > 0 ? NO_FRAME : (fault){KKZ_FOREIGN, NULL, 0},
                               "bytes", start);
     }
 }
 
-static void expect_trailer(kkz_decoder *d)
+static bool checks_body(const kkz_decoder *d)
 {
-    kkz_trailer_finish(&d->end);
-    expect(d, AT_TRAILER);
+    return is_extra(d->at.frame.skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
 }
 
-static void start_skipping(kkz_decoder *d, const frame_header *header)
+static void start_frame(kkz_decoder *d)
 {
-    uint8_t tail[SKIPPED_TAIL_SIZE];
+    const frame_header *const header = &d->at.frame;
+    d->queue.window_limit = header->size;
+    d->history = 0;
+    if (header->kind != FRAME_SKIPPED)
+        return;
     kkz_read_queue_report(&d->queue, kkz_follow_series(&d->in_series, header->skipped_kind),
                           "frame", d->position - FRAME_HEADER_SIZE);
     if (!is_extra(header->skipped_kind))
         give_notice(&d->work, KKZ_NOTICE_UNKNOWN_FRAME, d->position, header->size);
-    d->checks_body = is_extra(header->skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
-    if (d->checks_body && !d->body && !(d->body = kkz_hasher_create()))
+    if (checks_body(d) && !d->body && !(d->body = kkz_hasher_create()))
         refuse(d, (fault){KKZ_OUT_OF_MEMORY, NULL, 0});
-    else if (d->checks_body)
+    else if (checks_body(d))
         kkz_hasher_start(d->body, 0);
-    kkz_put_skipped_tail(tail, header->size);
-    kkz_buffer_append(&d->end.bytes, tail, sizeof tail);
-    d->skipping = header->size - (d->checks_body ? BODY_HASH_SIZE : 0);
-    expect(d, AT_SKIPPED);
-}
-
-static void start_frame(kkz_decoder *d, const frame_header *header)
-{
-    d->queue.window_limit = header->size;
-    d->history = 0;
-    kkz_trailer_start(&d->end, header->version);
-    if (header->kind == FRAME_COMPACT) {
-        d->block.header = header->block;
-        d->block.archive_offset = d->position - FRAME_HEADER_SIZE;
-        expect(d, AT_PAYLOAD);
-    } else if (header->kind == FRAME_SKIPPED) {
-        start_skipping(d, header);
-    } else if (header->kind == FRAME_EMPTY) {
-        expect_trailer(d);
-    } else {
-        expect(d, AT_BLOCK_HEADER);
-    }
 }
 
 static void end_zeros(kkz_decoder *d)
@@ -151,48 +116,32 @@ static size_t take_frame_header(kkz_decoder *d, const uint8_t *data, size_t size
     d->zeros += padding;
     if (padding < size)
         end_zeros(d);
-    const size_t count = gather(d, d->header, FRAME_HEADER_SIZE, data + padding, size - padding);
-    frame_header header = {0};
-    if (memcmp(d->header, KKZ_MAGIC, min_size(d->gathered, MAGIC_SIZE)) != 0) {
+    const size_t count = gather(d, d->header, data + padding, size - padding);
+    if (memcmp(d->header, KKZ_MAGIC, min_size((size_t)d->gathered, MAGIC_SIZE)) != 0) {
         refuse_foreign(d);
-    } else if (d->gathered == FRAME_HEADER_SIZE) {
-        refuse(d, kkz_take_frame_header(d->header, &header));
+    } else if (has_part(d)) {
+        pass_part(d);
         if (d->work.status == KKZ_OK)
-            start_frame(d, &header);
+            start_frame(d);
     }
     return padding + count;
 }
 
-static fault check_place(const kkz_decoder *d, const block_header *header)
-{
-    return header->history != 0 && header->history != d->history
-               ? OUT_OF_PLACE
-               : kkz_check_place(&d->end, header, d->queue.window_limit);
-}
-
 static size_t take_block_header(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    const size_t wanted = block_header_size(d->end.sums.version);
-    const size_t count = gather(d, d->header, wanted, data, size);
-    if (d->gathered < wanted)
+    const size_t count = gather(d, d->header, data, size);
+    if (!has_part(d))
         return count;
-    block_header *const header = &d->block.header;
-    d->block.archive_offset = d->position - wanted;
-    const bool marked = marked_version(d->header, BLOCK_MARK) == d->end.sums.version;
-    refuse(d, kkz_take_block_header(d->header, marked ? wanted : 0, header));
-    if (d->work.status == KKZ_OK)
-        refuse(d, check_place(d, header));
-    if (d->work.status != KKZ_OK)
-        return count;
-    kkz_trailer_add(&d->end, header);
-    expect(d, AT_PAYLOAD);
+    pass_part(d);
+    if (d->at.block.history != 0 && d->at.block.history != d->history)
+        refuse(d, OUT_OF_PLACE);
     return count;
 }
 
 static void submit_block(kkz_decoder *d, buffer payload)
 {
-    block_reader block = d->block;
-    block.payload = payload;
+    block_reader block = {
+        .header = d->at.block, .archive_offset = part_start(d), .payload = payload};
     refuse(d, kkz_open_block(&block, d->work.allocator));
     refuse(d, check_window(&block.header, d->queue.window_limit));
     d->history = block.header.history + block.tables.text_size;
@@ -203,21 +152,16 @@ static void submit_block(kkz_decoder *d, buffer payload)
         kkz_read_queue_add(&d->queue, &block);
     else
         kkz_block_reader_free(&block);
-    if (d->block.header.compact)
-        end_frame(d);
-    else if (d->block.header.last)
-        expect_trailer(d);
-    else
-        expect(d, AT_BLOCK_HEADER);
+    pass_part(d);
 }
 
 /* The start of a payload is let in whatever the limit, so that a lie is told from a true need. */
 static bool grow_payload(kkz_decoder *d, size_t size)
 {
-    buffer *const payload = &d->block.payload;
-    const size_t wanted = d->block.header.payload_size;
+    buffer *const payload = &d->payload;
+    const size_t wanted = d->at.block.payload_size;
     if (size > MIB && d->gathered <= MIB &&
-        kkz_read_queue_expect(&d->queue, &d->block.header) != KKZ_OK)
+        kkz_read_queue_expect(&d->queue, &d->at.block) != KKZ_OK)
         return false;
     if (size + BITS_SLACK <= payload->capacity)
         return true;
@@ -231,52 +175,60 @@ static bool grow_payload(kkz_decoder *d, size_t size)
 
 static size_t take_payload(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    const size_t wanted = d->block.header.payload_size;
-    if (d->queue.direct && d->gathered == 0 && d->block.header.mask == 0 &&
+    const size_t wanted = d->at.block.payload_size;
+    if (d->queue.direct && d->gathered == 0 && d->at.block.mask == 0 &&
         size >= wanted + BITS_SLACK) {
-        gather(d, NULL, wanted, data, size);
+        gather(d, NULL, data, size);
         submit_block(d, (buffer){(uint8_t *)data, wanted, wanted, kkz_borrowed(), false});
         return wanted;
     }
-    if (!grow_payload(d, d->gathered + min_size(wanted - d->gathered, size)))
+    if (!grow_payload(d, d->payload.size + min_size(wanted - d->payload.size, size)))
         return 0;
-    const size_t count = gather(d, d->block.payload.data, wanted, data, size);
-    d->block.payload.size = d->gathered;
+    const size_t count = gather(d, d->payload.data, data, size);
+    d->payload.size += count;
     if (d->gathered >= THREADED_PAYLOAD && d->gathered - count < THREADED_PAYLOAD)
-        kkz_read_queue_prepare(&d->queue, &d->block.header);
-    if (d->gathered == wanted)
-        submit_block(d, buffer_take(&d->block.payload));
+        kkz_read_queue_prepare(&d->queue, &d->at.block);
+    if (has_part(d))
+        submit_block(d, buffer_take(&d->payload));
     return count;
 }
 
+/* An extra's body ends with the hash of the rest, which is gathered as a header is. */
 static size_t take_skipped(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    const size_t count = (size_t)min_u64(d->skipping, size);
-    d->position += count;
-    d->skipping -= count;
-    if (d->checks_body)
+    const uint64_t hashed = d->at.frame.size - BODY_HASH_SIZE;
+    const uint64_t before = d->gathered;
+    const bool in_hash = checks_body(d) && before >= hashed;
+    const size_t count = gather(
+        d, NULL, data, checks_body(d) && !in_hash ? (size_t)min_u64(size, hashed - before) : size);
+    if (in_hash)
+        memcpy(d->header + (before - hashed), data, count);
+    else if (checks_body(d))
         kkz_hasher_add(d->body, data, count);
-    if (d->skipping > 0)
-        return count;
-    if (d->checks_body) {
-        uint8_t hash[BODY_HASH_SIZE];
-        store64(hash, kkz_hasher_result(d->body));
-        kkz_buffer_prepend(&d->end.bytes, hash, sizeof hash);
-    }
-    expect(d, AT_SKIPPED_TAIL);
+    if (has_part(d) && in_hash && load64(d->header) != kkz_hasher_result(d->body))
+        kkz_read_queue_report(&d->queue, damage("does not match that frame"),
+                              kkz_part_name(AT_SKIPPED_TAIL), d->position - BODY_HASH_SIZE);
+    if (has_part(d))
+        pass_part(d);
     return count;
 }
 
 static size_t take_trailer(kkz_decoder *d, const uint8_t *data, size_t size)
 {
-    const uint8_t *const right = d->end.bytes.data + d->gathered;
-    const size_t count = gather(d, NULL, d->end.bytes.size, data, size);
+    const uint8_t *const right = d->at.end.bytes.data + d->gathered;
+    const size_t count = gather(d, NULL, data, size);
     if (memcmp(data, right, count) != 0)
-        refuse(d, damage(d->expected == AT_TRAILER ? "does not match the blocks before it"
-                                                   : "does not match that frame"));
-    else if (d->gathered == d->end.bytes.size)
-        end_frame(d);
+        refuse(d, damage(d->at.part == AT_TRAILER ? "does not match the blocks before it"
+                                                  : "does not match that frame"));
+    else if (has_part(d))
+        pass_part(d);
     return count;
+}
+
+static bool write_block(void *user, block_reader *block, buffer *text, uint8_t *space)
+{
+    const kkz_decoder *const d = user;
+    return kkz_deliver_block(block, text->data, space, d->write, d->user);
 }
 
 kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *user,
@@ -286,8 +238,11 @@ kkz_status kkz_decoder_create(kkz_decoder **decoder, kkz_write_fn write, void *u
     kkz_status status = kkz_context_create(&work, sizeof **decoder, options, decoder && write);
     kkz_decoder *made = (kkz_decoder *)work;
     if (made) {
-        made->block.payload.allocator = made->end.bytes.allocator = work->allocator;
-        status = kkz_read_queue_init(&made->queue, work, write, user);
+        made->payload.allocator = made->at.end.bytes.allocator = work->allocator;
+        made->write = write;
+        made->user = user;
+        status = kkz_read_queue_init(&made->queue, work,
+                                     (block_sink){.take = write_block, .user = made});
     }
     if (status != KKZ_OK) {
         kkz_decoder_destroy(made);
@@ -319,12 +274,12 @@ size_t kkz_decoder_step(kkz_decoder *decoder, const uint8_t *data, size_t size)
         [AT_PAYLOAD] = take_payload,           [AT_SKIPPED] = take_skipped,
         [AT_SKIPPED_TAIL] = take_trailer,      [AT_TRAILER] = take_trailer,
     };
-    return kkz_decoder_ignores(decoder) ? size : takers[decoder->expected](decoder, data, size);
+    return kkz_decoder_ignores(decoder) ? size : takers[decoder->at.part](decoder, data, size);
 }
 
 bool kkz_decoder_ignores(const kkz_decoder *decoder)
 {
-    return decoder->expected == AT_IGNORED;
+    return decoder->ignores;
 }
 
 uint64_t kkz_decoder_position(const kkz_decoder *decoder)
@@ -334,7 +289,7 @@ uint64_t kkz_decoder_position(const kkz_decoder *decoder)
 
 static bool is_between_frames(const kkz_decoder *d)
 {
-    return kkz_decoder_ignores(d) || (d->expected == AT_FRAME_HEADER && d->gathered == 0);
+    return kkz_decoder_ignores(d) || (d->at.part == AT_FRAME_HEADER && d->gathered == 0);
 }
 
 /* Input that stops at a frame's end may have been flushed, and its reader be waiting for it. */
@@ -378,18 +333,18 @@ kkz_status kkz_decoder_reset(kkz_decoder *decoder, kkz_write_fn write, void *use
     const bool sound = decoder->work.status == KKZ_OK;
     kkz_context_abandon(&decoder->work);
     if (sound)
-        queue->reference = (reference_reader){.work = queue->work};
+        queue->reference = (reference_reader){.work = queue->jobs.work};
     kkz_read_queue_forget(queue);
     if (sound)
         queue->reference = checked;
     kkz_context_resume(&decoder->work);
-    kkz_buffer_free(&decoder->block.payload);
-    kkz_buffer_free(&decoder->end.bytes);
-    queue->write = write;
-    queue->user = user;
-    decoder->expected = AT_FRAME_HEADER;
+    kkz_buffer_free(&decoder->payload);
+    kkz_buffer_free(&decoder->at.end.bytes);
+    decoder->write = write;
+    decoder->user = user;
+    decoder->at.part = AT_FRAME_HEADER;
     decoder->position = decoder->zeros = decoder->produced = decoder->gathered = 0;
-    decoder->finished = decoder->in_series = false;
+    decoder->finished = decoder->in_series = decoder->ignores = false;
     return KKZ_OK;
 }
 
@@ -401,8 +356,8 @@ void kkz_decoder_destroy(kkz_decoder *decoder)
     if (!kkz_survive_fork(&decoder->work))
         return;
     kkz_read_queue_free(&decoder->queue);
-    kkz_buffer_free(&decoder->block.payload);
-    kkz_buffer_free(&decoder->end.bytes);
+    kkz_buffer_free(&decoder->payload);
+    kkz_buffer_free(&decoder->at.end.bytes);
     kkz_hasher_destroy(decoder->body);
     kkz_context_free(&decoder->work, sizeof *decoder);
 }

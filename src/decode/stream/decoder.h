@@ -10,7 +10,7 @@
 void kkz_decoder_aim(kkz_decoder *decoder, destination *to, const kkz_allocator *scratch,
                      uint64_t steps_allowed);
 
-/* For a caller that sets the queue's `take`, and drains it after each step. */
+/* For a caller that sets the queue's sink, and drains it after each step. */
 read_queue *kkz_decoder_queue(kkz_decoder *decoder);
 
 /* Takes some of `size` bytes, at least one unless it fails, and adds at most one block to the

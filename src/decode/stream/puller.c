@@ -95,17 +95,16 @@ kkz_status kkz_puller_create(kkz_puller **puller, kkz_pull_fn pull, void *user,
         kkz_decoder_create(&decoder, puller && pull ? kkz_buffer_write : NULL, NULL, options);
     read_queue *const queue = decoder ? kkz_decoder_queue(decoder) : NULL;
     kkz_puller *const made =
-        queue ? kkz_allocate_zeroed(queue->work->allocator, sizeof *made) : NULL;
+        queue ? kkz_allocate_zeroed(queue->jobs.work->allocator, sizeof *made) : NULL;
     if (made) {
         made->decoder = decoder;
-        made->work = queue->work;
+        made->work = queue->jobs.work;
         made->pull = pull;
         made->user = user;
-        made->undone.allocator = queue->work->allocator;
-        queue->take = take_block;
-        queue->user = made;
+        made->undone.allocator = queue->jobs.work->allocator;
+        queue->sink = (block_sink){.take = take_block, .user = made};
     } else if (queue) {
-        status = kkz_check(queue->work, KKZ_OUT_OF_MEMORY);
+        status = kkz_check(queue->jobs.work, KKZ_OUT_OF_MEMORY);
         kkz_decoder_destroy(decoder);
     }
     if (puller)

@@ -1,32 +1,32 @@
 #include "encode/extras/parity.h"
 
 enum {
-    SMALL_CELL = 512,   /* below it, the rest of a packet would outweigh its cell */
-    CELLS_ENOUGH = 240, /* fewer, and one cell is a large share of the parity */
+    SMALL_TILE = 512,   /* below it, the rest of a packet would outweigh its tile */
+    TILES_ENOUGH = 240, /* fewer, and one tile is a large share of the parity */
     EVEN_PERCENT = 85,  /* the column with the least parity has this share of the mean, or more */
 };
 
-/* The most cells of parity that leave a column room for their share of data. */
+/* The most tiles of parity that leave a column room for their share of data. */
 static uint32_t sums_max(uint32_t percent)
 {
     return COLUMN_MAX * percent / (100 + percent);
 }
 
-/* One more than the percentage, as a burst seldom begins where a cell does. */
-static uint64_t packets_for(uint64_t cells, uint32_t percent)
+/* One more than the percentage, as a burst seldom begins where a tile does. */
+static uint64_t packets_for(uint64_t tiles, uint32_t percent)
 {
-    return divide_up(cells * percent, 100) + 1;
+    return divide_up(tiles * percent, 100) + 1;
 }
 
-static uint64_t columns_for(uint64_t cells, uint32_t percent)
+static uint64_t columns_for(uint64_t tiles, uint32_t percent)
 {
-    return divide_up(packets_for(cells, percent), sums_max(percent));
+    return divide_up(packets_for(tiles, percent), sums_max(percent));
 }
 
 static uint32_t columns_max(parity_plan plan)
 {
     uint32_t columns = 1;
-    while (columns < columns_for(divide_up(plan.capacity, CELL_MAX), plan.percent))
+    while (columns < columns_for(divide_up(plan.capacity, TILE_MAX), plan.percent))
         columns *= 2;
     return columns;
 }
@@ -34,7 +34,7 @@ static uint32_t columns_max(parity_plan plan)
 static uint64_t size_max(parity_plan plan)
 {
     return ((uint64_t)columns_max(plan) * sums_max(plan.percent) - 1) * 100 / plan.percent *
-           CELL_MAX;
+           TILE_MAX;
 }
 
 uint64_t kkz_parity_memory(parity_plan plan, const kkz_allocator *allocator, uint64_t size)
@@ -42,8 +42,8 @@ uint64_t kkz_parity_memory(parity_plan plan, const kkz_allocator *allocator, uin
     const uint64_t held = min_u64(2 * size, plan.held_max);
     const uint64_t sums = size <= plan.held_max
                               ? 2 * size / 100 * plan.percent
-                              : (uint64_t)columns_max(plan) * sums_max(plan.percent) * CELL_MAX;
-    const uint64_t checks = min_u64(size, size_max(plan)) / SMALL_CELL * CHECK_SIZE;
+                              : (uint64_t)columns_max(plan) * sums_max(plan.percent) * TILE_MAX;
+    const uint64_t checks = min_u64(size, size_max(plan)) / SMALL_TILE * CHECK_SIZE;
     return held + max_u64(kkz_growth_memory(allocator, held), sums + checks) + MIB;
 }
 
@@ -85,36 +85,36 @@ uint64_t kkz_parity_room(const parity_writer *w)
     return size_max(w->plan) - w->current.size;
 }
 
-static uint8_t *sums_of(const parity_writer *w, uint64_t cell)
+static uint8_t *sums_of(const parity_writer *w, uint64_t tile)
 {
-    return w->sums.data + (size_t)(cell % w->current.columns) * w->sum_count * w->current.cell_size;
+    return w->sums.data + (size_t)(tile % w->current.columns) * w->sum_count * w->current.tile_size;
 }
 
-static void add_cell(parity_writer *w, const uint8_t *cell)
+static void add_tile(parity_writer *w, const uint8_t *tile)
 {
     const uint64_t number = ITEM_COUNT(uint32_t, w->checks);
-    const uint32_t check = short_check(cell, w->current.cell_size);
-    kkz_add_cell(&w->field, cell, w->current.cell_size, number, sums_of(w, number), w->sum_count);
+    const uint32_t check = short_check(tile, w->current.tile_size);
+    kkz_add_tile(&w->field, tile, w->current.tile_size, number, sums_of(w, number), w->sum_count);
     kkz_buffer_append(&w->checks, &check, sizeof check);
     kkz_check(w->work, w->checks.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
 }
 
 static void add_to_sums(parity_writer *w, slice bytes)
 {
-    const size_t size = w->current.cell_size;
+    const size_t size = w->current.tile_size;
     while (bytes.size > 0 && w->work->status == KKZ_OK) {
         const slice part = take_front(&bytes, size - w->filled);
         if (part.size < size)
-            memcpy(w->cell + w->filled, part.bytes, part.size);
+            memcpy(w->tile + w->filled, part.bytes, part.size);
         w->filled = w->filled + part.size < size ? w->filled + part.size : 0;
         if (w->filled == 0)
-            add_cell(w, part.size < size ? w->cell : part.bytes);
+            add_tile(w, part.size < size ? w->tile : part.bytes);
     }
 }
 
 static void stop_holding(parity_writer *w, size_t sum_count)
 {
-    const uint64_t size = (uint64_t)w->current.columns * sum_count * w->current.cell_size;
+    const uint64_t size = (uint64_t)w->current.columns * sum_count * w->current.tile_size;
     w->sum_count = sum_count;
     if (!kkz_buffer_reserve_zeros(&w->sums, size))
         kkz_check(w->work, KKZ_OUT_OF_MEMORY);
@@ -139,29 +139,29 @@ void kkz_parity_add(parity_writer *w, slice bytes)
         return;
     }
     if (s->columns == 0) {
-        s->cell_size = CELL_MAX;
+        s->tile_size = TILE_MAX;
         s->columns = columns_max(w->plan);
         stop_holding(w, sums_max(w->plan.percent));
     }
     add_to_sums(w, bytes);
 }
 
-/* The most cells and packets that a lost sector can touch, wherever it begins; and one more where
+/* The most tiles and packets that a lost sector can touch, wherever it begins; and one more where
  * it touches only packets, as one must be left to describe the section. */
 static uint64_t packets_for_sector(const section *s)
 {
     uint64_t most = (SECTOR_SIZE - 2) / packet_size(s) + 3;
-    uint64_t least_size = 1; /* of a stretch that touches the last so many cells */
-    for (uint64_t cells = 1; cells <= data_cells(s) && least_size <= SECTOR_SIZE; cells++) {
-        most = max_u64(most, cells + divide_up(SECTOR_SIZE - least_size, packet_size(s)));
-        least_size += cells == 1 ? (s->size - 1) % s->cell_size + 1 : s->cell_size;
+    uint64_t least_size = 1; /* of a stretch that touches the last so many tiles */
+    for (uint64_t tiles = 1; tiles <= data_tiles(s) && least_size <= SECTOR_SIZE; tiles++) {
+        most = max_u64(most, tiles + divide_up(SECTOR_SIZE - least_size, packet_size(s)));
+        least_size += tiles == 1 ? (s->size - 1) % s->tile_size + 1 : s->tile_size;
     }
     return most;
 }
 
 static void count_packets(section *s, uint32_t percent)
 {
-    const uint64_t wanted = packets_for(data_cells(s), percent);
+    const uint64_t wanted = packets_for(data_tiles(s), percent);
     const bool even = (wanted - wanted % s->columns) * 100 >= wanted * EVEN_PERCENT;
     s->checks = SUMS_PER_PACKET;
     s->packets = (uint32_t)max_u64(even ? wanted : divide_up(wanted, s->columns) * s->columns,
@@ -175,16 +175,16 @@ static void shape_held_section(parity_writer *w)
     const uint64_t raised = w->plan.percent * (uint64_t)w->plan.held_max / s->size;
     const uint32_t percent =
         w->after_full ? (uint32_t)min_u64(raised, KKZ_PARITY_MAX) : w->plan.percent;
-    s->cell_size = CELL_MAX;
-    while (s->cell_size > SMALL_CELL && data_cells(s) < CELLS_ENOUGH)
-        s->cell_size /= 2;
-    while (s->cell_size > CELL_MIN && s->size <= s->cell_size / 2)
-        s->cell_size /= 2;
-    s->columns = (uint32_t)columns_for(data_cells(s), percent);
+    s->tile_size = TILE_MAX;
+    while (s->tile_size > SMALL_TILE && data_tiles(s) < TILES_ENOUGH)
+        s->tile_size /= 2;
+    while (s->tile_size > TILE_MIN && s->size <= s->tile_size / 2)
+        s->tile_size /= 2;
+    s->columns = (uint32_t)columns_for(data_tiles(s), percent);
     for (;; s->columns++) {
         count_packets(s, percent);
         if (may_be_columns(s->columns) &&
-            data_cells(s) + s->packets <= (uint64_t)s->columns * COLUMN_MAX)
+            data_tiles(s) + s->packets <= (uint64_t)s->columns * COLUMN_MAX)
             break;
     }
     stop_holding(w, sums_per_column(s));
@@ -193,9 +193,9 @@ static void shape_held_section(parity_writer *w)
 static void join_columns(parity_writer *w)
 {
     section *const s = &w->current;
-    while (s->columns / 2 >= columns_for(data_cells(s), w->plan.percent)) {
+    while (s->columns / 2 >= columns_for(data_tiles(s), w->plan.percent)) {
         s->columns /= 2;
-        const size_t half = s->columns * w->sum_count * CELL_MAX;
+        const size_t half = s->columns * w->sum_count * TILE_MAX;
         uint8_t *const sums = w->sums.data;
         for (size_t i = 0; i < half; i += sizeof(uint64_t))
             store64(sums + i, load64(sums + i) ^ load64(sums + half + i));
@@ -203,22 +203,22 @@ static void join_columns(parity_writer *w)
     count_packets(s, w->plan.percent);
 }
 
-/* Each column's cells of parity take the place of its sums. */
+/* Each column's tiles of parity take the place of its sums. */
 static void solve_columns(parity_writer *w)
 {
     const section *const s = &w->current;
-    buffer cells = {.allocator = w->work->allocator};
-    if (!kkz_buffer_reserve(&cells, w->sum_count * s->cell_size))
+    buffer tiles = {.allocator = w->work->allocator};
+    if (!kkz_buffer_reserve(&tiles, w->sum_count * s->tile_size))
         kkz_check(w->work, KKZ_OUT_OF_MEMORY);
     for (uint32_t column = 0; column < s->columns && w->work->status == KKZ_OK; column++) {
         uint64_t numbers[COLUMN_MAX];
         size_t count = 0;
         for (uint64_t packet = first_packet(s, column); packet < s->packets; packet += s->columns)
-            numbers[count++] = data_cells(s) + packet;
-        kkz_solve_column(&w->field, numbers, count, sums_of(w, column), s->cell_size, cells.data);
-        memcpy(sums_of(w, column), cells.data, count * s->cell_size);
+            numbers[count++] = data_tiles(s) + packet;
+        kkz_solve_column(&w->field, numbers, count, sums_of(w, column), s->tile_size, tiles.data);
+        memcpy(sums_of(w, column), tiles.data, count * s->tile_size);
     }
-    kkz_buffer_free(&cells);
+    kkz_buffer_free(&tiles);
 }
 
 static void write_frame(parity_writer *w, kkz_write_fn write, void *user)
@@ -229,8 +229,8 @@ static void write_frame(parity_writer *w, kkz_write_fn write, void *user)
     bool written = write(user, bytes, FRAME_HEADER_SIZE) == 0;
     kkz_hasher_start(w->hash, 0);
     for (uint32_t i = 0; i < s->packets && written; i++) {
-        const uint8_t *const cell = sums_of(w, data_cells(s) + i) + i / s->columns * s->cell_size;
-        kkz_put_packet(bytes, s, i, ITEMS(uint32_t, w->checks), cell);
+        const uint8_t *const tile = sums_of(w, data_tiles(s) + i) + i / s->columns * s->tile_size;
+        kkz_put_packet(bytes, s, i, ITEMS(uint32_t, w->checks), tile);
         kkz_hasher_add(w->hash, bytes, packet_size(s));
         written = write(user, bytes, packet_size(s)) == 0;
     }
@@ -252,8 +252,8 @@ void kkz_parity_finish(parity_writer *w, bool closes, kkz_write_fn write, void *
     else
         join_columns(w);
     if (w->filled > 0 && w->work->status == KKZ_OK) {
-        memset(w->cell + w->filled, 0, s->cell_size - w->filled);
-        add_cell(w, w->cell);
+        memset(w->tile + w->filled, 0, s->tile_size - w->filled);
+        add_tile(w, w->tile);
     }
     solve_columns(w);
     if (w->work->status == KKZ_OK)

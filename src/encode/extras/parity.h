@@ -22,15 +22,15 @@ typedef struct {
 typedef struct {
     context *work;
     parity_plan plan;
-    section current;  /* its size and start; its columns and cell size once nothing is held */
+    section current;  /* its size and start; its columns and tile size once nothing is held */
     bool after_full;  /* the section before ended only for its size */
     size_t sum_count; /* for each column */
     hasher *hash;
     buffer held;
     buffer sums;
-    buffer checks; /* of uint32_t, for the cells so far */
+    buffer checks; /* of uint32_t, for the tiles so far */
     size_t filled;
-    uint8_t cell[CELL_MAX];
+    uint8_t tile[TILE_MAX];
     galois_field field;
 } parity_writer;
 

@@ -17,7 +17,7 @@ static int rising(const void *a, const void *b)
 }
 
 /* With no copy to go by, the text is taken to be like what lies at its own place. */
-static void list_cells(const block_tables *tables, const block_header *header, buffer *cells)
+static void list_units(const block_tables *tables, const block_header *header, buffer *units)
 {
     const uint64_t position = text_position(tables, header);
     const piece *const rows = ITEMS(piece, tables->pieces);
@@ -30,26 +30,26 @@ static void list_cells(const block_tables *tables, const block_header *header, b
             const uint64_t source =
                 source_of(rows[i].type, rows[i].key, position + ends[side] - side);
             if (ends[side] != neighbours[side] && source < tables->reference.text_size)
-                kkz_buffer_append(cells, &(uint64_t){source / PREFIX_CELL}, sizeof(uint64_t));
+                kkz_buffer_append(units, &(uint64_t){source / PREFIX_UNIT}, sizeof(uint64_t));
         }
     }
     const uint64_t middle =
         min_u64(header->offset + tables->text_size / 2, tables->reference.text_size - 1);
-    kkz_buffer_append(cells, &(uint64_t){middle / PREFIX_CELL}, cells->size ? 0 : sizeof(uint64_t));
-    if (cells->size > 0)
-        qsort(cells->data, ITEM_COUNT(uint64_t, *cells), sizeof(uint64_t), rising);
+    kkz_buffer_append(units, &(uint64_t){middle / PREFIX_UNIT}, units->size ? 0 : sizeof(uint64_t));
+    if (units->size > 0)
+        qsort(units->data, ITEM_COUNT(uint64_t, *units), sizeof(uint64_t), rising);
 }
 
 /* Returns whether it is all there, within the budget. */
-static bool cover(block_tables *tables, const buffer *cells, uint64_t radius, size_t budget)
+static bool cover(block_tables *tables, const buffer *units, uint64_t radius, size_t budget)
 {
     reference_range *last = NULL;
     tables->prefix.size = tables->prefix_size = 0;
-    for (size_t i = 0; i < ITEM_COUNT(uint64_t, *cells); i++) {
-        const uint64_t cell = ITEMS(uint64_t, *cells)[i];
+    for (size_t i = 0; i < ITEM_COUNT(uint64_t, *units); i++) {
+        const uint64_t unit = ITEMS(uint64_t, *units)[i];
         const reference_range range = {
-            max_u64((cell - min_u64(cell, radius)) * PREFIX_CELL, last ? last->end : 0),
-            min_u64((cell + radius + 1) * PREFIX_CELL, tables->reference.text_size)};
+            max_u64((unit - min_u64(unit, radius)) * PREFIX_UNIT, last ? last->end : 0),
+            min_u64((unit + radius + 1) * PREFIX_UNIT, tables->reference.text_size)};
         if (range.end - range.start > budget - tables->prefix_size)
             return false;
         tables->prefix_size += (size_t)(range.end - range.start);
@@ -71,12 +71,12 @@ void kkz_choose_prefix(block_tables *tables, const block_header *header, size_t 
         return;
     const uint64_t wanted = max_u64(PREFIX_FREE, (uint64_t)novel_size * PREFIX_PER_NOVEL);
     const size_t budget = (size_t)min_u64(wanted, min_size(room, PREFIX_MAX));
-    buffer cells = {.allocator = tables->prefix.allocator};
-    list_cells(tables, header, &cells);
+    buffer units = {.allocator = tables->prefix.allocator};
+    list_units(tables, header, &units);
     uint64_t radius = 0;
-    for (uint64_t step = PREFIX_MAX / PREFIX_CELL; step > 0; step /= 2)
-        radius += cover(tables, &cells, radius + step, budget) ? step : 0;
-    cover(tables, &cells, radius, budget);
-    tables->prefix.failed |= cells.failed;
-    kkz_buffer_free(&cells);
+    for (uint64_t step = PREFIX_MAX / PREFIX_UNIT; step > 0; step /= 2)
+        radius += cover(tables, &units, radius + step, budget) ? step : 0;
+    cover(tables, &units, radius, budget);
+    tables->prefix.failed |= units.failed;
+    kkz_buffer_free(&units);
 }

@@ -3,24 +3,14 @@
 #ifndef KKZ_ENCODE_SCHEDULE_WRITE_QUEUE_H
 #define KKZ_ENCODE_SCHEDULE_WRITE_QUEUE_H
 
+#include "base/schedule.h"
 #include "encode/schedule/sizes.h"
 
-typedef struct write_job {
-    block_writer block;
-    task running;
-    kkz_status status;
-    uint64_t memory;
-    struct write_job *next;
-} write_job;
-
 typedef struct {
-    context *work;
+    schedule jobs;
     const encoder_sizes *sizes;
     kkz_write_fn write;
     void *user;
-    write_job *oldest;
-    size_t count;
-    uint64_t memory;    /* of the jobs */
     bool text_replaced; /* the last block that left has its original as its text */
     trailer end;
 } write_queue;
@@ -28,9 +18,6 @@ typedef struct {
 void kkz_write_queue_init(write_queue *queue, context *work, const encoder_sizes *sizes,
                           kkz_write_fn write, void *user);
 void kkz_write_queue_free(write_queue *queue);
-
-/* Waits for blocks until `needed` more bytes fit in the limit. False if they do not even then. */
-bool kkz_write_queue_make_room(write_queue *queue, uint64_t needed);
 
 /* Makes room for a block, beside the `held` bytes of the encoder, and sets its workers and its
  * form. False if it cannot fit. The caller may then gather its novel bytes, and add it. */
@@ -40,13 +27,7 @@ bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t hel
  * the last, or may be stored. */
 void kkz_write_queue_add(write_queue *queue, block_writer *block);
 
-/* Writes the blocks that are ready. */
-void kkz_write_queue_poll(write_queue *queue);
-
-/* Writes all the blocks. */
-void kkz_write_queue_drain(write_queue *queue);
-
-/* The same, and then the trailer unless the frame is compact. */
+/* Writes all the blocks, and then the trailer unless the frame is compact. */
 void kkz_write_queue_finish(write_queue *queue);
 
 #endif
