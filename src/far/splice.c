@@ -10,7 +10,7 @@ enum {
 static void take_novel(splicer *s, size_t size)
 {
     uint8_t *const text = s->text;
-    if (s->novel != s->done)
+    if (s->novel != s->done && s->takes & SPLICE_OWN)
         memmove(text + s->done, text + s->novel, size);
     s->novel += size;
     s->done += size;
@@ -70,7 +70,9 @@ ALWAYS_INLINE size_t copy_some(const splicer *s, piece copy, size_t length)
 /* Takes at most `length` more bytes of the piece. A filtered piece is taken whole. */
 static void take_piece(splicer *s, piece next, size_t length)
 {
-    if (next.type == PIECE_FILTERED) {
+    if (!(s->takes & (is_copy(next.type) ? SPLICE_COPIES : SPLICE_OWN))) {
+        s->done += length;
+    } else if (next.type == PIECE_FILTERED) {
         take_novel(s, next.length);
         const code_filter *const kind = kkz_filter_row((kkz_filter)next.key)->code;
         (s->format < 3 && kind->undo_old ? kind->undo_old : kind->undo)(
@@ -100,7 +102,7 @@ static void prefetch_source(const splicer *s)
 {
     const piece *const ahead = &s->pieces[min_size(PREFETCH_AHEAD, s->piece_count - 1)];
     const uint64_t source = source_of(ahead->type, ahead->key, s->history + ahead->start);
-    if (!is_copy(ahead->type) || source < s->window_start)
+    if (!is_copy(ahead->type) || !(s->takes & SPLICE_COPIES) || source < s->window_start)
         return;
     const uint64_t place = source - s->window_start;
     const block_text *const from = source < s->history ? kkz_window_find(s->window, place) : NULL;

@@ -6,9 +6,16 @@
 #include "far/reference.h"
 #include "far/window.h"
 
+typedef enum {
+    SPLICE_OWN = 1, /* all but the far copies, which needs no other block */
+    SPLICE_COPIES = 2,
+    SPLICE_ALL = SPLICE_OWN | SPLICE_COPIES,
+} splice_kinds;
+
 /* The novel bytes wait at the end of the block's own text, and move down from there.
  * The pieces must have been checked. A copy from a hole in the window comes as zeros. */
 typedef struct {
+    splice_kinds takes;
     const text_window *window; /* the texts before the block's */
     uint32_t format;           /* its version */
     uint8_t *text;

@@ -169,6 +169,25 @@ static kkz_status decode_aside(work_share part, coded_part coded, buffer *bytes)
                                                  : KKZ_OUT_OF_MEMORY;
 }
 
+static splicer splicer_of(const block_reader *block, uint8_t *text, splice_kinds takes)
+{
+    const block_tables *const tables = &block->tables;
+    splicer made = {.takes = takes,
+                    .format = block->header.version,
+                    .window_start = tables->reference.text_size,
+                    .history = text_position(tables, &block->header),
+                    .diffs =
+                        kkz_read_diffs((slice){block->add_diffs.data, block->parts.diffs.size}),
+                    .size = tables->text_size,
+                    .pieces = ITEMS(piece, tables->pieces),
+                    .piece_count = ITEM_COUNT(piece, tables->pieces),
+                    .stored = block->parts.stored,
+                    .novel = tables->text_size - block->parts.novel.size};
+    made.text = text;
+    return made;
+}
+
+/* With threads, as little as can be is left for restoring, which the blocks take in turn. */
 fault kkz_decode_block(work_share part, block_reader *block, uint8_t *text)
 {
     const size_t spare = block->tables.text_size - block->parts.novel.size;
@@ -183,6 +202,11 @@ fault kkz_decode_block(work_share part, block_reader *block, uint8_t *text)
     if (status == KKZ_OK && prefixed->data)
         memcpy(text + spare, prefixed->data + prefixed->size, block->parts.novel.size);
     kkz_buffer_free(prefixed);
+    block->is_placed = status == KKZ_OK && part.workers > 1 && block->header.history > 0;
+    if (block->is_placed) {
+        splicer own = splicer_of(block, text, SPLICE_OWN);
+        kkz_splice(&own, SIZE_MAX);
+    }
     return fault_of(status, "has impossible phrases");
 }
 
@@ -220,22 +244,12 @@ static bool restore_text(work_share part, const block_reader *block, const text_
                          hasher *content, uint8_t *copy)
 {
     const block_tables *const tables = &block->tables;
-    restorer r = {
-        .threads = &part.work->threads,
-        .text = {.window = window,
-                 .reference = reference,
-                 .format = block->header.version,
-                 .window_start = tables->reference.text_size,
-                 .history = text_position(tables, &block->header),
-                 .diffs = kkz_read_diffs((slice){block->add_diffs.data, block->parts.diffs.size}),
-                 .size = tables->text_size,
-                 .pieces = ITEMS(piece, tables->pieces),
-                 .piece_count = ITEM_COUNT(piece, tables->pieces),
-                 .stored = block->parts.stored,
-                 .novel = tables->text_size - block->parts.novel.size},
-        .lines = {.side = &tables->side},
-        .content = content};
-    r.text.text = text;
+    restorer r = {.threads = &part.work->threads,
+                  .text = splicer_of(block, text, block->is_placed ? SPLICE_COPIES : SPLICE_ALL),
+                  .lines = {.side = &tables->side},
+                  .content = content};
+    r.text.window = window;
+    r.text.reference = reference;
     r.lines.space = space;
     r.copy = copy;
     r.room = copy && copy != text ? unpacked_size(&block->header) : 0;

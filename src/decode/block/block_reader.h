@@ -21,6 +21,7 @@ typedef struct {
     buffer prefixed; /* the prefix, and room for the novel bytes after it */
     buffer add_diffs;
     buffer recipe_bytes;
+    bool is_placed;  /* all of its text but the far copies */
     buffer repacked; /* the original bytes of a block with deflate, once it is restored */
 } block_reader;
 
