@@ -74,13 +74,14 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     filtered out = {0};
     filter_setting settings[PROPOSALS_MAX];
     const uint32_t hint = kind->propose ? kind->sniff(input.bytes, input.size) : 0;
-    const size_t count = hint ? kind->propose(&meter, (filter_run){bytes, choice, hint},
-                                              (filter_setting){0}, settings)
-                              : 0;
+    const size_t count =
+        hint ? kind->propose((filter_run){bytes, choice, hint}, (filter_setting){0}, settings) : 0;
     blob output = blob_of(input.bytes, input.size);
     memset(output.bytes, 0xAA, output.size);
     filter_setting setting = count ? settings[choice % count] : kind->fallback;
     setting.forced = true;
+    if (count && kind->tune)
+        setting.detail = kind->tune(&meter, setting, bytes);
     kind->apply(&meter, setting, bytes, &out);
     REQUIRE(undo_both_ways(id, (slice){out.bytes.data, out.bytes.size}, output) &&
             blob_equal(output, input));

@@ -13,8 +13,9 @@ target_link_libraries(kkz-factorizers PRIVATE kkz_support)
 add_executable(kkz-decoders bench/decoders.c)
 target_link_libraries(kkz-decoders PRIVATE kkz_support)
 
-add_executable(kkz-choices bench/choices.c)
-target_link_libraries(kkz-choices PRIVATE kkz_support)
+add_executable(kkz-examples bench/examples.c)
+target_link_libraries(kkz-examples PRIVATE kkz_command)
+target_link_options(kkz-examples PRIVATE LINKER:--wrap=kkz_beats LINKER:--wrap=kkz_add_pieces)
 
 add_executable(kkz-calls bench/calls.c)
 target_link_libraries(kkz-calls PRIVATE kkz_support)

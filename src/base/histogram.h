@@ -23,6 +23,18 @@ ALWAYS_INLINE uint32_t log2_cost(uint64_t value)
     return whole * BIT + ((fraction + bulge) >> (16 - BIT_SHIFT));
 }
 
+/* The same for a count up to 2^24, and anything for 0, in a form that compilers make vector code
+ * of. */
+ALWAYS_INLINE uint32_t log2_of_count(uint32_t count)
+{
+    const float exact = (float)(int32_t)count;
+    uint32_t bits;
+    memcpy(&bits, &exact, sizeof bits);
+    const uint16_t fraction = (uint16_t)(bits >> 7);
+    const uint32_t bulge = ((uint32_t)fraction * (uint16_t)-fraction >> 16) * 89 >> 8;
+    return ((bits >> 23) - 127) * BIT + ((fraction + bulge) >> (16 - BIT_SHIFT));
+}
+
 void kkz_count_bytes(histogram *counts, const uint8_t *bytes, size_t size);
 
 /* The same, but of a long text it counts only a sixteenth, from all over. */

@@ -1,21 +1,12 @@
-/* The estimator: a guess at what some bytes would compress to, at some thirty times the speed of
- * compressing them. Every choice between ways of coding is made by it.
- *
- * It parses all the bytes greedily, with hash tables that are large enough to reach back to their
- * start, and prices the phrases by their entropy. So unlike a trial on a sample, it sees the
- * distant repeats that a filter may destroy. `./dev bench --suite choices` sets it against real
- * sizes. */
+/* The estimator: a guess at what some bytes would compress to. It parses a sample of them lazily,
+ * and prices the phrases by their entropy. What the rest of the bytes would add to that, or take
+ * from it, is told by a look at them all. */
 #ifndef KKZ_COST_ESTIMATE_H
 #define KKZ_COST_ESTIMATE_H
 
-#include "base/context.h"
+#include "cost/look.h"
 
-enum {
-    CELL_SIZE = 1 << 12, /* the unit in which a block is priced and shared out */
-};
-
-/* Begins as zeros but for `part` and its allocator. A lack of memory sets `space.failed` for good,
- * and makes every estimate that of stored bytes. */
+/* A lack of memory sets `space.failed` for good, and makes every estimate that of stored bytes. */
 typedef struct {
     work_share part; /* the threads that a filter which is handed this may use */
     buffer space;
@@ -23,7 +14,7 @@ typedef struct {
 
 static inline estimator new_estimator(work_share part)
 {
-    return (estimator){part, {.allocator = part.work->allocator}};
+    return (estimator){subshare(part, 0), {.allocator = part.work->allocator}};
 }
 
 static inline void free_estimator(estimator *e)
@@ -31,42 +22,40 @@ static inline void free_estimator(estimator *e)
     kkz_buffer_free(&e->space);
 }
 
-/* The most that it holds for estimates of up to `size` bytes, links included. */
-uint64_t kkz_estimator_memory(uint64_t size);
+/* The most that it holds for up to `size` bytes, of which it parses at most `parsed` at once. */
+uint64_t kkz_estimator_memory(uint64_t size, size_t parsed);
 
+/* In bytes. */
 typedef struct {
-    size_t size;
-    bool has_matches; /* enough to repay a search, where the other way is to code only literals */
+    size_t parsed;
+    size_t literals; /* with no copies */
 } estimate;
 
-estimate kkz_estimate(estimator *e, slice bytes);
-
-typedef enum {
-    CELL_SKIPPED, /* neither priced nor copied from */
-    CELL_SKIMMED, /* not priced, but long matches in later cells may copy from it */
-    CELL_NOISE,   /* searched only for long repeats */
-    CELL_TEXT,
-    CELL_CODE,
-    CELL_OTHER,
-} cell_kind;
-
-/* Long matches in the cell `to` took `length` bytes from the cell `from`. */
-typedef struct {
-    uint32_t from;
-    uint32_t to;
-    uint32_t length;
-} cell_link;
-
-/* The last cell also has any rest. */
-static inline size_t cell_count(size_t size)
+static inline size_t least_of(estimate guess)
 {
-    return max_size(size / CELL_SIZE, 1);
+    return min_size(guess.parsed, guess.literals);
 }
 
-/* Sets the cost in bits of each cell that is neither skipped nor skimmed, and appends the links to
- * `links` unless that is NULL. Neighbours of one kind share their statistics. */
-void kkz_estimate_cells(estimator *e, slice bytes, const uint8_t *kinds, uint32_t *costs,
-                        buffer *links);
+/* Parses all of them, and so is for samples. */
+estimate kkz_estimate_sample(estimator *e, slice bytes);
+
+/* How much of so many bytes a sample takes. */
+size_t kkz_sample_size(size_t size);
+
+/* Appends about `size` of the bytes, in stretches from all over that are whole multiples of
+ * `stride`. */
+void kkz_take_sample(slice bytes, size_t size, size_t stride, buffer *taken);
+
+static inline look look_at(estimator *e, slice bytes)
+{
+    return kkz_look(e->part.work, &e->space, bytes, (look_details){0});
+}
+
+/* The size of the bytes that a sample stands for, where a look has found those to cost `bits`. */
+size_t kkz_scale_estimate(estimator *e, slice taken, uint64_t bits);
+
+/* For any number of bytes. */
+size_t kkz_estimate(estimator *e, slice bytes);
 
 /* At most `size` bytes from the middle, starting at a multiple of `stride`. */
 static inline slice sample_of(slice bytes, size_t size, size_t stride)

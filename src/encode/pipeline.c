@@ -94,7 +94,7 @@ static void recall_original(pipeline *p, const chain_side_data *side)
 }
 
 /* A worker is to write the block. */
-static void prepare_block(pipeline *p, block_writer *block)
+static void prepare_block(pipeline *p, text_block *block)
 {
     if (kkz_may_be_stored(block, kkz_copies_give(&p->copies, COPIES_USUAL, block))) {
         recall_original(p, &block->tables.side);
@@ -117,7 +117,7 @@ static size_t most_to_sort(const pipeline *p, const block_header *header)
 }
 
 /* A way is gathered before its size is known, so there is always room for that. */
-static bool admit_way(void *user, block_writer *block, uint64_t others)
+static bool admit_way(void *user, text_block *block, uint64_t others)
 {
     pipeline *const p = user;
     const size_t most = most_to_sort(p, &block->header);
@@ -131,37 +131,39 @@ static bool admit_way(void *user, block_writer *block, uint64_t others)
 }
 
 /* The ways to write a block of a patch all need the window, so they are tried here and now. */
-static void write_patch_block(pipeline *p, block_writer *block)
+static bool write_patch_block(pipeline *p, text_block *block)
 {
+    coded_block coded = {0};
     if (admit_way(p, block, 0))
-        kkz_write_patch_block(&p->copies, (slice){p->blocks.original.data, p->blocks.original.size},
-                              (patch_budget){admit_way, p}, block);
+        coded = kkz_write_patch_block(&p->copies,
+                                      (slice){p->blocks.original.data, p->blocks.original.size},
+                                      (patch_budget){admit_way, p}, block);
+    kkz_text_block_free(block);
+    kkz_write_queue_put(&p->queue, &coded);
+    return coded.ends_window;
 }
 
-/* Each stage gives the block its share, and the queue takes it. */
-static void end_block(pipeline *p, bool last)
+/* Each stage gives the block its share, and the queue takes it. Returns whether it ends its window.
+ */
+static bool end_block(pipeline *p, bool last)
 {
-    block_writer block = kkz_empty_block(p->work, &p->sizes, kkz_splitter_header(&p->blocks, last));
+    text_block block = kkz_empty_block(p->work, &p->sizes, kkz_splitter_header(&p->blocks, last));
+    const bool patches = p->sizes.reference > 0 && block.header.original_size > 0;
     kkz_deflate_end_block(&p->deflate, &block);
     kkz_text_end_block(&p->text, &block.tables);
-    if (p->sizes.reference > 0 && block.header.original_size > 0)
-        write_patch_block(p, &block);
-    else
+    if (!patches)
         prepare_block(p, &block);
+    const bool ends_window = patches && write_patch_block(p, &block);
     kkz_splitter_next_block(&p->blocks);
     if (last)
         kkz_copies_end_frame(&p->copies);
-    kkz_write_queue_add(&p->queue, &block);
+    return patches ? ends_window : kkz_write_queue_add(&p->queue, &block);
 }
 
 static void place_group(pipeline *p, const group *g)
 {
-    if (!kkz_block_has_room(&p->blocks, load_of(p), g)) {
-        end_block(p, false);
-        kkz_copies_start_block(&p->copies,
-                               kkz_starts_window(&p->blocks, g, p->queue.text_replaced));
-        p->queue.text_replaced = false;
-    }
+    if (!kkz_block_has_room(&p->blocks, load_of(p), g))
+        kkz_copies_start_block(&p->copies, kkz_starts_window(&p->blocks, g, end_block(p, false)));
     if (has_streams(g))
         recall_original(p, &p->text.side);
     kkz_add_group(p->deflate.layers, g);

@@ -37,6 +37,17 @@ const channel_filter *kkz_channel_filter(kkz_filter id)
     return table[id];
 }
 
+void kkz_apply_filter(estimator *meter, kkz_filter id, filter_setting setting, slice bytes,
+                      filtered *out)
+{
+    const buffer empty = {.allocator = meter->space.allocator};
+    *out = (filtered){empty, empty};
+    if (bytes.size > 0 && !meter->space.failed)
+        kkz_channel_filter(id)->apply(meter, setting, bytes, out);
+    meter->space.failed |= out->bytes.failed || out->ends.failed;
+    out->ends.size = meter->space.failed ? 0 : out->ends.size;
+}
+
 const kkz_filter *kkz_picking_order(void)
 {
     static const kkz_filter order[] = {KKZ_FILTER_X86,    KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,

@@ -17,7 +17,9 @@ _Static_assert((int)SNIFF_SIZE == (int)CELL_SIZE, "a filter sniffs at one cell")
 typedef struct {
     /* Judges the next `size` bytes, filters them in place, and returns their new size. */
     size_t (*apply)(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced);
-    bool harmless; /* it only takes out padding, and so need not be weighed */
+    bool harmless;    /* it only takes out padding, and so need not be weighed */
+    kkz_filter rival; /* if set, a channel filter whose data may pass for its own, and that it must
+                         beat too */
 } text_applier;
 
 /* By the index that text_filter_id takes. */
@@ -33,27 +35,45 @@ typedef struct {
     uint32_t kind;   /* the filter's own; 0 in a setting that is not to be used */
     uint32_t stride; /* a stretch begins and ends at `phase`, modulo this */
     uint32_t phase;
-    bool forced; /* else a filter that foresees no gain may make nothing at all */
-    bool sample; /* the bytes are only a sample, and not worth a search for details */
+    bool forced;
+    bool rough; /* little time is to go on details */
     uint64_t detail;
-    uint64_t plain; /* what the bytes are thought to come to without the filter */
+    size_t
+        sampled_from; /* if the bytes are only a sample, the size of what they stand for; else 0 */
 } filter_setting;
 
 /* What a channel filter makes: streams, one after another, that are best coded apart. */
 typedef struct {
     buffer bytes;
-    buffer ends; /* of stream_end */
+    buffer ends; /* of size_t */
 } filtered;
-
-typedef struct {
-    size_t end;
-    estimate guess; /* for the chooser to fill in */
-} stream_end;
 
 static inline void end_stream(filtered *out, size_t end)
 {
-    kkz_buffer_append(&out->ends, &(stream_end){.end = end}, sizeof(stream_end));
+    kkz_buffer_append(&out->ends, &end, sizeof end);
 }
+
+static inline slice stream_at(const filtered *made, size_t index)
+{
+    const size_t start = index > 0 ? ITEMS(size_t, made->ends)[index - 1] : 0;
+    return (slice){made->bytes.data + start, ITEMS(size_t, made->ends)[index] - start};
+}
+
+static inline void free_filtered(filtered *made)
+{
+    kkz_buffer_free(&made->bytes);
+    kkz_buffer_free(&made->ends);
+}
+
+/* What a cell looks like. Each is a bit, so that they make sets. */
+typedef enum {
+    CELL_NOISE = 1,
+    CELL_SPACED_TEXT = 2,
+    CELL_DENSE_TEXT = 4, /* beyond ASCII and with hardly any white space, so it may be an image */
+    CELL_CODE = 8,
+    CELL_OTHER = 16,
+    CELL_TEXT = CELL_SPACED_TEXT | CELL_DENSE_TEXT,
+} cell_kind;
 
 /* Some bytes that a filter may suit. */
 typedef struct {
@@ -66,30 +86,30 @@ typedef struct {
     /* The cells that it is for. It sniffs at each of them, with all the bytes from there on in
      * view: 0, or a hint. Cells with the same hint make a run. */
     cell_kind wants;
-    /* Or else it is for all that this code filter has converted. It must then leave distant repeats
-     * as they are, since it is weighed on a sample. */
+    /* Or else it is for all that this code filter has converted. */
     kkz_filter follows;
     uint32_t (*sniff)(const uint8_t *bytes, size_t size);
-    size_t run_min;    /* a shorter one is passed over */
-    size_t run_max;    /* a longer one is taken in pieces */
-    size_t size_min;   /* a smaller channel cannot repay the filter's own tables */
-    bool sampled;      /* a run is proposed only if a sample of it gains */
-    uint32_t gain_max; /* percent: it may replace a filter that has gained less */
-    bool spans;        /* other kinds of bytes do no harm, so cells that match its own may join */
-    /* In thousandths: what its streams really come to, where their estimate equals that of the
-     * unfiltered bytes. It rises each time that the compression ratio of those doubles. */
-    struct {
-        uint32_t least, rise, most;
-    } real_size;
-    /* Lists the settings that might suit the run, and returns their count. It may use the estimator
-     * to tune them, but whether any is used is not for it to say. `last` is the setting that the
-     * run before was given. If this is NULL, every run gets `fallback`. */
-    size_t (*propose)(estimator *meter, filter_run run, filter_setting last,
-                      filter_setting settings[PROPOSALS_MAX]);
+    size_t run_min;  /* a shorter one is passed over */
+    size_t run_max;  /* a longer one is taken in pieces */
+    size_t size_min; /* a smaller channel cannot repay the filter's own tables */
+    bool sampled;    /* a run is proposed only if a sample of it gains */
+    bool spans;      /* other kinds of bytes do no harm, so cells that match its own may join */
+    bool quick;      /* where it gains much, it saves the parser about the time that it takes */
+    uint32_t decoding_charge; /* in thousandths of the size: what it must save to repay the time
+                                 that undoing it takes */
+    /* Lists the settings that might suit the run, and returns their count. `last` is the setting
+     * that the run before was given. If this is NULL, every run gets `fallback`. */
+    size_t (*propose)(filter_run run, filter_setting last, filter_setting settings[PROPOSALS_MAX]);
+    /* If set, finds a setting's `detail` on a sample, once the filter is in question. */
+    uint64_t (*tune)(estimator *meter, filter_setting setting, slice taken);
     filter_setting fallback; /* for bytes that it is forced on */
     /* Takes any bytes, at least one. */
     void (*apply)(estimator *meter, filter_setting setting, slice bytes, filtered *out);
 } channel_filter;
+
+/* `out` must be freed. A lack of memory is noted in the estimator, and leaves no streams. */
+void kkz_apply_filter(estimator *meter, kkz_filter id, filter_setting setting, slice bytes,
+                      filtered *out);
 
 /* NULL for a filter of another kind. */
 const channel_filter *kkz_channel_filter(kkz_filter id);

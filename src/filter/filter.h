@@ -134,7 +134,7 @@ typedef struct {
 } filter_row;
 
 /* The most that a channel filter holds besides its input and its output, while it is undone. */
-#define UNDO_MEMORY (320 * KIB)
+#define UNDO_MEMORY (321 * KIB)
 
 const filter_row *kkz_filter_row(kkz_filter id);
 

@@ -2,7 +2,8 @@
 #include "filter/filter.h"
 
 enum {
-    STEP = 7,
+    RUN = 128, /* bytes that are counted together, in vectors */
+    STEP = 3 * RUN,
     SIGNS_PER_CONTROL = 16,
     CONTROL_WEIGHT = 4, /* beside a zero that ends a field */
     ESCAPE = 0x1B,
@@ -14,16 +15,24 @@ bool kkz_looks_like_text(const uint8_t *bytes, size_t size)
 {
     size_t signs = 0;
     size_t controls = 0;
+    size_t count = 0;
     size = min_size(size, SNIFF_SIZE);
-    for (size_t i = 0; i + 1 < size; i += STEP) {
-        const uint8_t byte = bytes[i];
-        signs += byte >= ' ';
-        controls += byte == 0
-                        ? (size_t)(bytes[i + 1] != 0)
-                        : CONTROL_WEIGHT * (size_t)(byte < ' ' && (byte < '\t' || byte > '\r') &&
-                                                    byte != ESCAPE);
+    for (size_t first = 0; first + 1 < size; first += STEP) {
+        uint8_t own[3] = {0};
+        const size_t end = min_size(first + RUN, size - 1);
+        for (size_t i = first; i < end; i++) {
+            const uint8_t byte = bytes[i];
+            own[0] = (uint8_t)(own[0] + (byte >= ' '));
+            own[1] = (uint8_t)(own[1] + ((byte == 0) & (bytes[i + 1] != 0)));
+            own[2] =
+                (uint8_t)(own[2] + (((uint8_t)(byte - 1) < ' ' - 1) &
+                                    ((uint8_t)(byte - '\t') > '\r' - '\t') & (byte != ESCAPE)));
+        }
+        count += end - first;
+        signs += own[0];
+        controls += own[1] + (size_t)CONTROL_WEIGHT * own[2];
     }
-    return signs * STEP * SIGN_SHARE_MIN > size && controls * SIGNS_PER_CONTROL < signs;
+    return signs * SIGN_SHARE_MIN > count && controls * SIGNS_PER_CONTROL < signs;
 }
 
 bool kkz_is_mostly_text(slice bytes)

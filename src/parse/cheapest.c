@@ -39,7 +39,7 @@ static phrase_span parse_stretch(parser *p, const stripe *s, size_t start, size_
                                  path_state state)
 {
     const size_t end = min_size(start + size, s->end);
-    kkz_find_matches(&p->path.finder, start, end);
+    kkz_near_look(&p->path.finder.near, start, end);
     p->path.position = start;
     p->path.state = state;
     p->path.count = 0;
@@ -97,6 +97,7 @@ kkz_status kkz_parse_cheapest(stripe *s)
     p->counted = FIRST_PHRASE_STATE;
     p->path.learned = p->learning.model;
     p->path.finder.s = s;
+    p->path.finder.samples = first_sample(s->samples, s->sample_count);
     p->path.position = s->start;
     p->path.state = (path_state){FIRST_REPEATS, 0, 0};
     const kkz_status status = ready ? parse(p, s) : KKZ_OUT_OF_MEMORY;

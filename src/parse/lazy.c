@@ -21,7 +21,6 @@ enum {
     SKIP_SHIFT = 6, /* after 2^6 literals in a row, the search takes longer steps */
     SKIP_MAX = 8,
     PRIMED = 1 << 16, /* bytes before a stripe that are entered in the tables */
-    PREFETCH_AHEAD = 6,
     REPORT_INTERVAL = 1 << 18,
 };
 
@@ -38,8 +37,7 @@ typedef struct {
     uint32_t *tables[2];
     uint32_t shifts[2];
     uint32_t short_shift; /* drops the bytes that the short table does not hash */
-    const sample *next;   /* the first that is not before the position, or the last */
-    const sample *last_sample;
+    sample_cursor samples;
 } lazy_parser;
 
 static uint32_t table_log(const level *effort, size_t table, size_t text_size)
@@ -107,18 +105,6 @@ ALWAYS_INLINE choice best_at(lazy_parser *p, size_t position, uint32_t sampled)
     return weigh_new(p, at, far, best);
 }
 
-/* The distance of the next sample's match, if that is in the text here too. */
-ALWAYS_INLINE uint32_t sampled_distance(lazy_parser *p, size_t position)
-{
-    p->next += (size_t)(p->next->position < position) & (size_t)(p->next < p->last_sample);
-    while (UNLIKELY(p->next->position < position) && p->next < p->last_sample)
-        p->next++;
-    const sample *const ahead =
-        p->next + min_size(PREFETCH_AHEAD, (size_t)(p->last_sample - p->next));
-    __builtin_prefetch(p->text + ahead->position - ahead->distance);
-    return p->next->distance <= position ? p->next->distance : 1;
-}
-
 ALWAYS_INLINE void add_literals(stripe *s, size_t count)
 {
     for (; UNLIKELY(count > LITERAL_PHRASE_MAX); count -= LITERAL_PHRASE_MAX)
@@ -152,7 +138,7 @@ ALWAYS_INLINE size_t walk(lazy_parser *shared, stripe *s, size_t position, size_
     size_t done = *written;
     const uint32_t nice = s->effort->nice;
     while (position < stop) {
-        uint32_t sampled = sampled_distance(&p, position);
+        uint32_t sampled = sampled_distance(&p.samples, p.text, position);
         choice best = best_at(&p, position, sampled);
         if (gain_of(best) <= 0) {
             position += 1 + min_size((position - done) >> SKIP_SHIFT, SKIP_MAX - 1);
@@ -220,7 +206,6 @@ static kkz_status parse(lazy_parser *p, stripe *s)
 
 kkz_status kkz_parse_lazily(stripe *s)
 {
-    static const sample none = {1, 1};
     const kkz_allocator *const allocator = s->part.work->allocator;
     const uint64_t entropy = kkz_histogram_cost(s->bytes) / kkz_histogram_total(s->bytes);
     const size_t memory = kkz_lazy_memory(s->effort, s->text_size);
@@ -230,10 +215,9 @@ kkz_status kkz_parse_lazily(stripe *s)
                      .byte_worth = (uint32_t)min_u64(max_u64(entropy * 4 / BIT, 4), BYTE_WORTH_MAX),
                      .tables = {kkz_allocate_zeroed(allocator, memory)},
                      .short_shift = entropy <= SMALL_ENTROPY_MAX ? 0 : 64 - 8 * SHORT_BYTES,
-                     .next = s->sample_count ? s->samples : &none};
+                     .samples = first_sample(s->samples, s->sample_count)};
     if (!p.tables[0])
         return KKZ_OUT_OF_MEMORY;
-    p.last_sample = p.next + (s->sample_count ? s->sample_count - 1 : 0);
     p.tables[1] = p.tables[0] + ((size_t)1 << table_log(s->effort, 0, s->text_size));
     for (size_t i = 0; i < COUNT_OF(p.shifts); i++)
         p.shifts[i] = 64 - table_log(s->effort, i, s->text_size);

@@ -20,9 +20,8 @@ typedef struct {
     /* Half bits: no path leaves a position if the next is this much cheaper. Below 0, the next may
      * even be dearer. */
     int8_t skip_margin;
-    uint8_t spacing_log; /* lazy: one suffix in 2^spacing_log is sorted */
-    bool channels;       /* channel filters are tried, which takes as long as a lazy parse */
-    uint8_t code_stride; /* a filter of machine code is weighed on one part in this many */
+    uint8_t spacing_log; /* unless it is 0, only one suffix in 2^spacing_log is sorted */
+    bool all_filters;    /* else only those of machine code, and quick ones where they gain much */
     uint8_t dense;       /* a match is tried at every length up to this, and then only whole */
     uint16_t nice;       /* a match this long is taken at once */
     uint16_t

@@ -2,8 +2,9 @@
  * cache misses that a false candidate would cost in the text. */
 #include "parse/near.h"
 
+#include "platform/machine.h"
+
 enum {
-    TAG_BITS = 8,
     /* The bytes before a stripe are entered in its tables: as many as each has entries, but at most
      * PRIMED. More gain only in a patch. */
     PRIMED = 1 << 21,
@@ -48,37 +49,49 @@ ALWAYS_INLINE uint64_t hash_prefix(const uint8_t *at, uint32_t length)
 }
 
 /* Hashing and fetching come first, so that the exchanges find their entries in the cache. */
-static void enter(near_table table, const uint8_t *text, size_t first, size_t count,
-                  uint32_t *restrict distances)
+ALWAYS_INLINE void enter(near_table table, const uint8_t *text, size_t first, size_t count,
+                         uint32_t *restrict distances)
 {
     const uint32_t shift = 64 - TAG_BITS - table.log;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         distances[i] = (uint32_t)(hash_prefix(text + first + i, table.length) >> shift);
         __builtin_prefetch(&table.entries[distances[i] >> TAG_BITS], 1);
     }
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         uint32_t *const slot = &table.entries[distances[i] >> TAG_BITS];
         const uint32_t entry = (uint32_t)(first + i) << TAG_BITS | (uint8_t)distances[i];
-        const uint32_t difference = entry - *slot;
-        const uint32_t same_tag = 0U - ((uint8_t)difference == 0);
-        distances[i] = difference >> TAG_BITS & same_tag;
+        distances[i] = entry - *slot;
         *slot = entry;
     }
 }
 
+TARGET_AVX2 static void enter_avx2(near_table table, const uint8_t *text, size_t first,
+                                   size_t count, uint32_t *distances)
+{
+    enter(table, text, first, count, distances);
+}
+
 static void enter_range(near_finder *near, size_t which, size_t first, size_t end)
 {
-    for (; first < end; first += NEAR_BATCH)
-        enter(near->tables[which], near->text, first, min_size(NEAR_BATCH, end - first),
-              near->distances[which]);
+    for (size_t count; first < end; first += count) {
+        count = min_size(NEAR_BATCH - first % NEAR_BATCH, end - first);
+        uint32_t *const distances = near->differences[which] + first % STRETCH;
+        if (near->avx2)
+            enter_avx2(near->tables[which], near->text, first, count, distances);
+        else
+            enter(near->tables[which], near->text, first, count, distances);
+    }
 }
 
 bool kkz_near_open(near_finder *near, const stripe *s)
 {
     near->text = s->text;
+    near->avx2 = s->part.work->avx2;
     near->count = table_count(s->effort);
     near->allocator = s->part.work->allocator;
-    near->first = near->end = s->start;
+    near->end = s->start;
     near->memory_size = kkz_near_memory(s->effort, s->text_size);
     near->memory = kkz_allocate_zeroed(near->allocator, near->memory_size);
     if (!near->memory)
@@ -105,11 +118,8 @@ void kkz_near_close(near_finder *near)
 
 void kkz_near_look(near_finder *near, size_t first, size_t end)
 {
-    const size_t missed = min_size(first - near->end, CATCH_UP);
-    for (size_t i = 0; i < near->count; i++) {
-        enter_range(near, i, first - missed, first);
+    first = max_size(near->end, first - min_size(first, CATCH_UP));
+    for (size_t i = 0; i < near->count; i++)
         enter_range(near, i, first, end);
-    }
-    near->first = first;
-    near->end = end;
+    near->end = max_size(near->end, end);
 }

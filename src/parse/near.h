@@ -6,8 +6,10 @@
 #include "parse/stripe.h"
 
 enum {
-    NEAR_BATCH = 512
-}; /* positions looked up at once, so that their cache misses overlap */
+    TAG_BITS = 8,
+    NEAR_BATCH = 512,  /* positions looked up at once, so that their cache misses overlap */
+    STRETCH = 1 << 12, /* positions whose distances are held, and that are parsed under one price */
+};
 
 typedef struct {
     uint32_t *entries;
@@ -22,12 +24,18 @@ typedef struct {
     uint32_t *memory;
     size_t memory_size;
     const kkz_allocator *allocator;
-    /* The last batch. A distance is 0 if the table had nothing; any other lies inside the text,
-     * and very likely matches. */
-    size_t first;
+    bool avx2;
+    /* A ring, for the positions before `end`: each one's entry less the one that it replaced. */
     size_t end;
-    uint32_t distances[NEAR_TABLES_MAX][NEAR_BATCH];
+    uint32_t differences[NEAR_TABLES_MAX][STRETCH];
 } near_finder;
+
+/* 0 if the table had nothing; any other lies inside the text, and very likely matches. */
+ALWAYS_INLINE uint32_t near_distance(const near_finder *near, size_t table, size_t position)
+{
+    const uint32_t difference = near->differences[table][position % STRETCH];
+    return (uint8_t)difference == 0 ? difference >> TAG_BITS : 0;
+}
 
 size_t kkz_near_memory(const level *effort, size_t text_size);
 
@@ -35,7 +43,7 @@ size_t kkz_near_memory(const level *effort, size_t text_size);
 bool kkz_near_open(near_finder *near, const stripe *s);
 void kkz_near_close(near_finder *near);
 
-/* Makes [first, end) the batch. It lies after the last one, and has at most NEAR_BATCH positions.
+/* Makes sure of the distances of [first, end), which spans at most STRETCH. Neither bound may fall.
  */
 void kkz_near_look(near_finder *near, size_t first, size_t end);
 

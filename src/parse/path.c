@@ -53,11 +53,13 @@ ALWAYS_INLINE size_t rank_of(arrival way)
     return (size_t)(way >> RANK_SHIFT) % ARRIVALS_MAX;
 }
 
-/* One sweep. Its offsets count from the path's position. `width` and `adaptive` are constants. */
+/* One sweep. Its offsets count from the path's position. `width`, `adaptive` and `sampled` are
+ * constants. */
 typedef struct {
     path_finder *p;
     size_t width;
     bool adaptive;
+    bool sampled;
     const uint8_t *text;
     size_t start;
     size_t room; /* to the end of the stripe */
@@ -246,14 +248,12 @@ ALWAYS_INLINE void go_by_repeats(sweep *w, const departure *d)
     }
 }
 
-ALWAYS_INLINE void go_by_matches(sweep *w, const departure *d)
+ALWAYS_INLINE void go_by_matches(sweep *w, const departure *d, const phrase *matches, size_t count)
 {
-    const match_finder *const finder = &w->p->finder;
-    const size_t index = (w->start + d->offset) % STRETCH;
     const uint32_t cost = slot_cost(w, d, SLOT_NEW);
     uint32_t shortest = LENGTH_MIN;
-    for (size_t i = 0; i < finder->counts[index]; i++) {
-        const phrase match = finder->lists[index][i];
+    for (size_t i = 0; i < count; i++) {
+        const phrase match = matches[i];
         const distance_price price = price_distance(&w->p->table, match.distance, w->adaptive);
         go_by_copy(w, d, SLOT_NEW, match, shortest, cost + price.fixed, price.by_length);
         shortest = match.length + 1;
@@ -268,17 +268,21 @@ ALWAYS_INLINE void leave(sweep *w, size_t offset)
     if ((int32_t)next + w->skip_margin <= (int32_t)best)
         return;
     /* If the next position is cheaper already, its matches serve as well as this one's. */
-    const bool overtaken = next + w->slack <= best;
+    phrase matches[MATCHES_MAX];
+    const size_t count = next + w->slack <= best
+                             ? 0
+                             : list_matches(&p->finder, w->start + offset, w->sampled, matches);
     for (size_t rank = 0; rank < w->width; rank++) {
         const arrival way = p->arrivals[rank][offset];
-        if (cost_of(way) > best + w->beam)
+        if (cost_of(way) > best + w->beam ||
+            (int32_t)next + w->skip_margin <= (int32_t)cost_of(way))
             break;
         departure d = {.offset = offset, .rank = rank, .cost = cost_of(way)};
         d.state = p->states[offset][rank] = offset ? state_of(p, offset, way) : p->state;
         const arrival literal = weigh_literal(w, &d);
         go_by_repeats(w, &d);
-        if (rank < w->matching && !overtaken)
-            go_by_matches(w, &d);
+        if (rank < w->matching)
+            go_by_matches(w, &d, matches, count);
         arrive(w, offset + 1, literal);
     }
     w->reach = max_size(w->reach, offset + 1);
@@ -322,12 +326,13 @@ ALWAYS_INLINE void clear_arrivals(const sweep *w, size_t first, size_t end)
 }
 
 /* Returns whether it got to `end`. */
-ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adaptive)
+ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adaptive, bool sampled)
 {
     const stripe *const s = p->finder.s;
     sweep w = {.p = p,
                .width = width,
                .adaptive = adaptive,
+               .sampled = sampled,
                .text = s->text,
                .start = p->position,
                .room = s->end - p->position,
@@ -343,6 +348,8 @@ ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adapt
     size_t offset = 0;
     for (; offset < span && cost_of(p->arrivals[0][offset]) < COST_LIMIT; offset++) {
         clear_arrivals(&w, offset + w.nice, offset + w.nice + 1);
+        if (!sampled)
+            prefetch_sources(&p->finder, w.start + offset + SOURCES_AHEAD);
         leave(&w, offset);
         if (UNLIKELY(w.long_copy.length)) {
             follow(p, offset, w.long_rank, offset);
@@ -358,16 +365,18 @@ ALWAYS_INLINE bool sweep_to(path_finder *p, size_t end, size_t width, bool adapt
 ALWAYS_INLINE bool sweep_by_level(path_finder *p, size_t end)
 {
     if (p->learned)
-        return sweep_to(p, end, ARRIVALS_MAX, true);
+        return sweep_to(p, end, ARRIVALS_MAX, true, false);
+    if (p->finder.s->samples)
+        return sweep_to(p, end, 1, false, true);
     switch (p->finder.s->effort->arrivals) {
     case 1:
-        return sweep_to(p, end, 1, false);
+        return sweep_to(p, end, 1, false, false);
     case 2:
-        return sweep_to(p, end, 2, false);
+        return sweep_to(p, end, 2, false, false);
     case 3:
-        return sweep_to(p, end, 3, false);
+        return sweep_to(p, end, 3, false, false);
     default:
-        return sweep_to(p, end, ARRIVALS_MAX, false);
+        return sweep_to(p, end, ARRIVALS_MAX, false, false);
     }
 }
 

@@ -29,8 +29,8 @@ typedef struct {
     path_state states[PATH_SPAN][ARRIVALS_MAX];
 } path_finder;
 
-/* Adds phrases from `position`, at least one, until it is near or past `end`. The finder must hold
- * the matches up to `end`. */
+/* Adds phrases from `position`, at least one, until it is near or past `end`. The near tables must
+ * have looked as far as `end`. */
 void kkz_extend_path(path_finder *p, size_t end);
 
 #endif

@@ -49,7 +49,7 @@ static void price_symbols(uint16_t table[256], const histogram *counts)
 {
     const uint32_t all = log2_cost(kkz_histogram_total(counts) * UNSEEN_SHARE + 256);
     for (size_t symbol = 0; symbol < 256; symbol++) {
-        const uint32_t price = all - log2_cost((uint64_t)counts->of[symbol] * UNSEEN_SHARE + 1);
+        const uint32_t price = all - log2_of_count(counts->of[symbol] * UNSEEN_SHARE + 1);
         table[symbol] = (uint16_t)min_u32(max_u32(price, SYMBOL_PRICE_MIN), SYMBOL_PRICE_MAX);
     }
 }

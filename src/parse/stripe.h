@@ -7,8 +7,8 @@
 #include "base/histogram.h"
 #include "entropy/phrase.h"
 #include "lz77/index.h"
-#include "match/sampled.h"
 #include "parse/levels.h"
+#include "parse/sampled.h"
 
 enum {
     TEXT_SLACK = 32
@@ -23,9 +23,10 @@ typedef struct {
     bool has_prefix;        /* the text begins with bytes from a reference */
     size_t start;
     size_t end;
-    const sample *samples; /* for the lazy parser: of the whole block */
+    const sample *samples; /* of the whole block; or NULL, which the cheapest-path parser takes for
+                              neighbours in the slots */
     size_t sample_count;
-    /* Ends as `count` phrases. For the other parser, it begins as the neighbours of each position
+    /* Ends as `count` phrases. It may begin as the neighbours of each position
      * from `start`. There is at most one phrase to a position, so they overwrite only what the
      * parser has passed. */
     void *slots;
@@ -56,6 +57,13 @@ static inline phrase_span stripe_phrases(const stripe *s)
 static inline bool stripe_advance(const stripe *s, size_t size)
 {
     return kkz_advance(s->part.work, s->part.progress * size / s->text_size);
+}
+
+/* For slots that have no neighbours. A copy has at least two bytes, so two phrases have at least
+ * three; but a run of literals is cut now and then. */
+static inline uint64_t phrase_bytes(size_t size)
+{
+    return ((uint64_t)size / 3 * 2 + size / 512 + 8) * sizeof(phrase);
 }
 
 /* Both fail with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */

@@ -37,7 +37,8 @@ class BuildWithCMake(build_ext):
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run(["cmake", "-S", str(ROOT), "-B", folder, "-DKKZ_PYTHON=ON", "-DKKZ_COMMAND=OFF",
-                            "-DKKZ_INSTALL=OFF", f"-DPython3_EXECUTABLE={sys.executable}"], check=True)
+                            "-DKKZ_INSTALL=OFF", "-DCMAKE_RULE_MESSAGES=OFF",
+                            f"-DPython3_EXECUTABLE={sys.executable}"], check=True)
             subprocess.run(["cmake", "--build", folder, "--target", "kkz_python", "-j", str(os.cpu_count() or 1)], check=True)
             shutil.copy(Path(folder, "src/python/kkz/_kkz.abi3.so"), target)
 

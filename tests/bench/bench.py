@@ -91,7 +91,7 @@ def main(scratch):
         if only_sizes:
             sizes.compare(name, files, levels, asked.corpus / "peer-sizes", asked.each)
         if "choices" in suites:
-            choices.compare(name, files, asked.corpus / "peer-sizes")
+            choices.compare(name, files, levels if asked.levels else [2, 6], asked.corpus / "peer-sizes")
     if asked.real:
         real.compare(asked.real, levels if asked.levels else [1, 2, 6], asked.baseline, asked.corpus.resolve() / "releases",
                      scratch, asked.each)

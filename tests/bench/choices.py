@@ -1,24 +1,22 @@
-"""How well the default level chooses its filters, and what that takes."""
-import statistics
+"""How well the levels choose their filters."""
 from pathlib import Path
 
 import sizes
-from harness import mean, shell, table
+from harness import mean, table
 
-FORCED = [f"--filter={name}" for name in "none utf16 fasta x86 arm64 columns words numbers".split()]
+FORCED = [f"--filter={name}" for name in "none fields columns words numbers".split()]
+REGRET_MAX = 1.03
 
 
-def compare(title: str, paths: list[Path], kept: Path) -> None:
-    """The regret is the default's size over the best with no filter or one forced."""
-    found = sizes.measure(paths, ["-6", *FORCED], kept)
-    regrets = {file: row["-6"] / min(row[name] for name in FORCED) for file, row in found.items()}
-    errors, shares = [], []
-    for path in paths:
-        estimate, choosing, whole = map(float, shell(f"kkz-choices '{path}'").split())
-        errors.append(found[path.name][sizes.NONE] / max(estimate, 1))
-        shares.append((choosing, whole))
-    deciles = statistics.quantiles(errors * 2, n=10)
-    table(f"{title}: choices at level 6",
-          ["Mean regret", "Worst", "Real size over the estimate", "In eight files of ten", "Choosing's share of the time"],
-          [[f"{mean(regrets.values()):.3f}", sizes.worst(regrets), f"{mean(errors):.2f}",
-            f"{deciles[0]:.2f} to {deciles[-1]:.2f}", f"{mean(part / whole for part, whole in shares):.3f}"]], 0)
+def row_of(level: str, found: dict[str, dict[str, int]]) -> list[object]:
+    regrets = {file: row[level] / min(row[f"{level} {name}"] for name in FORCED) for file, row in found.items()}
+    losses = {file: row[level] / row[f"{level} {sizes.NONE}"] for file, row in found.items()}
+    return [level, f"{mean(regrets.values()):.3f}", sizes.worst(regrets), sum(regret > REGRET_MAX for regret in regrets.values()),
+            sizes.worst(losses), sum(loss > sizes.MARGIN for loss in losses.values())]
+
+
+def compare(title: str, paths: list[Path], levels: list[int], kept: Path) -> None:
+    """The regret is a level's size over the best with no filter or one channel filter forced."""
+    found = sizes.measure(paths, [f"-{level} {name}".strip() for level in levels for name in ("", *FORCED)], kept)
+    table(f"{title}: choices", ["Level", "Mean regret", "Worst", "Over 3%", f"Worst over `{sizes.NONE}`", "Over 1%"],
+          [row_of(f"-{level}", found) for level in levels], 0)

@@ -26,11 +26,14 @@ RISE_MAX = 1.02
 # valgrind counts an instruction that repeats itself once for each byte, so memset and memcpy are to use none.
 TUNABLES = ":".join(f"glibc.cpu.x86_{name}_threshold={1 << 30}" for name in ("rep_movsb", "rep_stosb", "non_temporal"))
 # The first that matches a function's library, or its file below src/, names its stage.
-STAGES = [("Starting", r"/ld-"), ("Sorting", r"libdivsufsort|^lz77/(sort|split_sort)|^match/sampled"), ("KKP", r"^lz77/"),
-          ("Choosing", r"^cost/|^encode/(choose|patch)/"), ("Far copies", r"^(far|match)/"), ("Filters", r"^filter/"),
+STAGES = [("Starting", r"/ld-"), ("Sorting", r"libdivsufsort|^lz77/(sort|split_sort)|^parse/sampled"), ("KKP", r"^lz77/"),
+          ("Looking", r"^cost/|^encode/(choose|patch)/"), ("Far copies", r"^(far|match)/"), ("Filters", r"^filter/"),
           ("Matches", r"^parse/(matches|near)"), ("Parsing", r"^parse/"), ("libzstd", r"libzstd"),
           ("Contexts", r"^entropy/stream/(clusters|contexts)"), ("Coding", r"^entropy/"),
           ("Checksums", r"libxxhash|^base/checksum"), ("libc", r"/libc\b"), ("Other", r"")]
+# Not a stage: all that is done to choose, in whatever stage. These are a caller's file, and the function that it calls.
+CHOOSING = "Of all, choosing"
+CHOOSERS = r"kkz_(plan_block|plan_part|is_well_above_estimate|weigh_unpacking)$|choose/text.c kkz_(estimate|forced|try)"
 Counts = Counter[str]  # by stage
 
 
@@ -41,7 +44,8 @@ def stage_of(place: str) -> str:
 def read_profile(path: Path) -> Counts:
     """Of callgrind, with its names spelled out. What is inlined from a header counts for the function's own file."""
     functions: dict[tuple[str, str, str], Counter[str]] = {}
-    library = file = source = ""
+    library = file = source = called = ""
+    choosing = 0
     own: Counter[str] = Counter()
     is_call = False
     for line in path.read_text().splitlines():
@@ -52,10 +56,14 @@ def read_profile(path: Path) -> Counts:
             file, source = value if key == "fl" else file, value
         elif key == "fn":
             own, source = functions.setdefault((library, file, value), Counter()), file
+        elif key == "cfn":
+            called = value
         elif line[:1].isdigit() and not is_call:
             own[source] += int(line.split()[1])
+        elif line[:1].isdigit() and re.search(CHOOSERS, f"{file} {called}"):
+            choosing += int(line.split()[1])
         is_call = key == "calls"
-    counts: Counts = Counter()
+    counts: Counts = Counter({CHOOSING: choosing})
     for (library, file, _), sources in functions.items():
         home = max(sources, key=lambda name: (name.endswith(".c"), sources[name]), default=file)
         counts[stage_of(home if Path(library).name == "kkz" else library)] += sources.total()
@@ -94,11 +102,16 @@ def measure(paths: list[Path], scratch: Path) -> list[dict[str, dict[str, float]
              for level in LEVELS for task, counts in jobs[number, level].result().items()} for number, path in enumerate(paths)]
 
 
+def total_of(row: dict[str, float]) -> float:
+    return sum(count for stage, count in row.items() if stage != CHOOSING)
+
+
 def report(names: list[str], results: list[dict[str, dict[str, float]]]) -> None:
     for task in TASKS:
         rows = [result[task] for result in results]
-        totals = [sum(row.values()) for row in rows]
-        shares = {stage: sum(row.get(stage, 0) / total for row, total in zip(rows, totals)) / len(rows) for stage, _ in STAGES}
+        totals = [total_of(row) for row in rows]
+        shares = {stage: sum(row.get(stage, 0) / total for row, total in zip(rows, totals)) / len(rows)
+                  for stage in [*dict(STAGES), CHOOSING]}
         stages = [stage for stage, share in shares.items() if share >= 0.0005]
         table(f"{task}: instructions for each byte", ["", "All", *stages],
               [*([name, f"{total:.1f}", *(f"{row.get(stage, 0):.1f}" for stage in stages)]
@@ -149,7 +162,7 @@ def main(scratch: Path) -> None:
     report([path.name for path in paths], results)
     if asked.files:
         return
-    totals = {kind: [sum(result[task].values()) for task in TASKS] for kind, result in zip(KINDS, results)}
+    totals = {kind: [total_of(result[task]) for task in TASKS] for kind, result in zip(KINDS, results)}
     if asked.pin:
         PINNED.write_text(write_pinned(describe_tools(), totals))
     tools, pinned = read_pinned(PINNED.read_text())

@@ -51,7 +51,8 @@ class Symbols(Case):
             $(pkg-config --libs libzstd libxxhash) $(pkg-config --silence-errors --libs libisal) -o range""")
         linked = set(self.defined("range"))
         self.assertIn("kkz_words_undo", linked)
-        self.assertFalse(linked & {"kkz_words", "kkz_tar_applier", "kkz_estimate", "kkz_chunks_write", "kkz_far_search"})
+        self.assertFalse(linked & {"kkz_words", "kkz_tar_applier", "kkz_estimate", "kkz_look", "kkz_chunks_write",
+                                   "kkz_far_search"})
 
     def test_the_command_and_the_extension_include_only_public_headers(self):
         included = {name for folder in ("cli", "python/extension") for path in (ROOT / "src" / folder).rglob("*.[ch]")
@@ -60,12 +61,12 @@ class Symbols(Case):
 
     def test_includes_point_one_way(self):
         """A folder that is not listed is part of the one around it."""
-        lower = ["base", "entropy", "cost", "filter", "far", "container"]
-        searching = [*lower, "lz77", "match", "parse"]
-        encoding = [*searching, *(f"encode/{name}" for name in "choose block extras schedule front patch".split()), "encode"]
-        decoding = [*lower, *(f"decode/{name}" for name in "block cursor stream seek members parity recover".split())]
-        measuring = [*searching[:-1], "measure"]
-        allowed = {layer: {"platform", *order[:rank + 1]} for order in (encoding, decoding, measuring)
+        encoding = ["base", "entropy", "lz77", "parse", "cost", "filter", "far", "container", "match",
+                    *(f"encode/{name}" for name in "choose block extras schedule front patch".split()), "encode"]
+        decoding = ["base", "entropy", "filter", "far", "container",
+                    *(f"decode/{name}" for name in "block cursor stream seek members parity recover".split())]
+        measuring = ["base", "entropy", "lz77", "filter", "far", "container", "match", "measure"]
+        allowed = {layer: {"platform", *order[:rank + 1]} for order in (decoding, measuring, encoding)
                    for rank, layer in enumerate(order)}
         allowed["platform"] = {"platform"}
 

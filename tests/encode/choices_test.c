@@ -94,6 +94,40 @@ Test(choices, do_not_take_records_for_utf16)
     assert_never_worse(records);
 }
 
+/* Heights of 16 bits pass for UTF-16, and the pixels of a bright image for text. */
+Test(choices, find_samples_that_look_like_text)
+{
+    for (size_t width = 1; width <= 2; width++) {
+        blob samples = {0};
+        uint64_t state = 1;
+        for (size_t i = 0, value = 150; i < 300000; i++) {
+            value += draw(&state, 7) - 3 + (size_t)(value < 70) - (size_t)(value > 220);
+            blob_add_integer(&samples, value + 512 * (width - 1), width);
+        }
+        for (uint32_t level = 2; level <= 6; level += 4) {
+            const size_t forced = size_at(samples, level, KKZ_FILTER_NUMBERS);
+            cr_expect_leq(size_at(samples, level, KKZ_FILTER_AUTO), forced + forced / 32,
+                          "%zu bytes at level %u", width, level);
+        }
+        blob_free(&samples);
+    }
+}
+
+Test(choices, take_fields_at_level_1_where_they_are_few_and_gain_much)
+{
+    blob log = {0};
+    uint64_t state = 1;
+    for (size_t i = 0, used = 500000; i < 8000; i++) {
+        char text[128];
+        snprintf(text, sizeof text,
+                 "collector finished cycle %zu, and the heap has %zu bytes in use\n", 100000 + i,
+                 used += draw(&state, 40));
+        blob_add_text(&log, text);
+    }
+    cr_expect_lt(2 * size_at(log, 1, KKZ_FILTER_AUTO), size_at(log, 1, KKZ_FILTER_NONE));
+    blob_free(&log);
+}
+
 Test(choices, find_the_pattern_of_counting_at_every_level)
 {
     blob numbers = {0};

@@ -1,6 +1,6 @@
 #include "encode/block/block.h"
 
-bool kkz_block_lacks_memory(const block_writer *block)
+bool kkz_block_lacks_memory(const text_block *block)
 {
     const block_tables *const tables = &block->tables;
     bool failed = block->novel.failed || block->diffs.failed || block->recipe.failed ||
@@ -11,12 +11,11 @@ bool kkz_block_lacks_memory(const block_writer *block)
     return failed;
 }
 
-void kkz_block_writer_free(block_writer *block)
+void kkz_text_block_free(text_block *block)
 {
     kkz_tables_free(&block->tables);
     kkz_buffer_free(&block->novel);
     kkz_buffer_free(&block->diffs);
     kkz_buffer_free(&block->recipe);
     kkz_buffer_free(&block->original);
-    kkz_buffer_free(&block->payload);
 }

@@ -9,181 +9,150 @@
 uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uint64_t original_size,
                                  uint32_t workers)
 {
-    /* The choice is made, and then the tables are packed, before the sort begins. A choice holds
-     * the cells that it tries, what another filter made of them, and a filter's own work. */
+    /* The channels are filtered, and then the tables are packed, before the sort begins. Filtering
+     * holds the joined cells, what is made of them, and a filter's own work. */
     const uint64_t size = coding->size;
     const uint64_t filtered_size = kkz_filtered_max(size, asked);
     const uint64_t tables = kkz_tables_memory(original_size);
-    const uint64_t estimators =
-        kkz_estimator_memory(size) + (workers - 1) * kkz_estimator_memory(2 * size / workers);
     const uint64_t filtering =
-        max_u64(tables + 3 * filtered_size, tables / 4 + 6 * filtered_size + estimators) +
-        min_u64(64 * size + MIB, APPLY_MEMORY);
+        max_u64(tables + 3 * filtered_size,
+                tables / 4 + 6 * filtered_size +
+                    kkz_estimator_memory(size, 2 * weighed_size(coding->size, true))) +
+        min_u32(workers, FILTERS_AT_ONCE) * min_u64(64 * size + MIB, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
            max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
                    filtering);
 }
 
 /* A block of nothing but noise is its own stored novel bytes. */
-static void write_tables(block_writer *block, buffer *stored)
+static void write_tables(text_block *block, buffer *stored, coded_block *out)
 {
     block_tables *const tables = &block->tables;
-    block->header.has_tables = kkz_count_side_rows(&tables->side) > 0 ||
-                               tables->reference.size > 0 || block->recipe.size > 0 ||
-                               (tables->pieces.size > 0 && stored->size < tables->text_size);
-    block->header.filters |= kkz_used_text_filters(&tables->side);
-    block->header.folded_runs = kkz_has_folded_runs(&tables->side);
-    if (block->header.has_tables) {
-        kkz_tables_write(tables, &block->header, &block->payload);
-        kkz_buffer_append(&block->payload, stored->data, stored->size);
+    out->header.has_tables = kkz_count_side_rows(&tables->side) > 0 || tables->reference.size > 0 ||
+                             block->recipe.size > 0 ||
+                             (tables->pieces.size > 0 && stored->size < tables->text_size);
+    out->header.filters |= kkz_used_text_filters(&tables->side);
+    out->header.folded_runs = kkz_has_folded_runs(&tables->side);
+    if (out->header.has_tables) {
+        kkz_tables_write(tables, &out->header, &out->payload);
+        kkz_buffer_append(&out->payload, stored->data, stored->size);
     } else {
-        block->payload = buffer_take(stored);
+        out->payload = buffer_take(stored);
     }
     kkz_buffer_free(stored);
     kkz_tables_free(tables);
 }
 
-static kkz_status code_alone(block_writer *block, work_share own, buffer *bytes, part_job *part)
+/* Of the recipe or the diffs, if there are any; or of the novel bytes after a `prefix`. */
+static kkz_status write_unfiltered(const text_block *block, buffer *bytes, size_t prefix,
+                                   coded_block *out)
 {
-    part->searched = true;
-    part->coded.allocator = bytes->allocator;
-    if (!kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK))
-        return KKZ_OUT_OF_MEMORY;
-    memset(bytes->data + bytes->size, 0, FILTERED_SLACK);
-    part->bytes = (slice){bytes->data + part->prefix, bytes->size - part->prefix};
-    return kkz_code_parts(own, block->coding, part, 1);
-}
-
-/* Of the recipe or the diffs, if there are any. */
-static kkz_status write_aside(block_writer *block, buffer *bytes)
-{
-    part_job part = {0};
     if (bytes->size == 0)
         return KKZ_OK;
-    const kkz_status status = code_alone(block, subshare(block->part, 0), bytes, &part);
-    kkz_put_part(&block->payload, coded_form(&part));
+    if (!add_slack(bytes))
+        return KKZ_OUT_OF_MEMORY;
+    part_job part = {{bytes->data + prefix, bytes->size - prefix},
+                     prefix,
+                     {true, true, 0},
+                     .coded = {.allocator = bytes->allocator}};
+    const kkz_status status =
+        kkz_code_parts(subshare(block->part, prefix ? 100 : 0), block->coding, &part, 1);
+    if (prefix) {
+        out->header.method = part.method;
+        kkz_buffer_append(&out->payload, coded_form(&part).coded.bytes,
+                          coded_form(&part).coded.size);
+    } else {
+        kkz_put_part(&out->payload, coded_form(&part));
+    }
     kkz_buffer_free(&part.coded);
     kkz_buffer_free(bytes);
     return status;
 }
 
-static kkz_status write_after_prefix(block_writer *block)
+/* Leaves the novel bytes in `stored` and in the channels. False if memory ran out. */
+static bool make_parts(text_block *block, block_header *header, buffer *stored,
+                       channel_writer *channels)
 {
-    part_job part = {.prefix = block->tables.prefix_size};
-    const kkz_status status = code_alone(block, block->part, &block->novel, &part);
-    block->header.method = part.method;
-    kkz_buffer_append(&block->payload, coded_form(&part).coded.bytes, coded_form(&part).coded.size);
-    kkz_buffer_free(&part.coded);
-    return status;
+    const plan_job job = {block->part, block->coding.effort, &block->novel, &block->tables.pieces,
+                          text_position(&block->tables, header)};
+    block_plan plan = {0};
+    const bool sound = kkz_plan_block(&job, &plan) &&
+                       kkz_add_pieces(&plan, &block->tables, header, stored) &&
+                       kkz_list_channels(channels, block->part, &plan, &block->novel);
+    kkz_free_plan(&plan);
+    return sound;
 }
 
-static kkz_status write_channels(block_writer *block, channel_writer *channels, uint64_t *workspace)
+static kkz_status write_parts(text_block *block, channel_writer *channels, uint64_t *workspace,
+                              coded_block *out)
 {
+    if (channels->count == 0)
+        return kkz_advance(block->part.work, block->part.progress) ? KKZ_OK : KKZ_CANCELLED;
     const kkz_status status =
         kkz_code_parts(block->part, block->coding, ITEMS(part_job, channels->parts),
                        ITEM_COUNT(part_job, channels->parts));
     if (status == KKZ_OK)
-        *workspace += kkz_write_channels(channels, &block->header, &block->payload);
+        *workspace += kkz_write_channels(channels, &out->header, &out->payload);
     return status;
-}
-
-/* Leaves the novel bytes in `stored` and in the channels. False if memory ran out. */
-static bool filter_novel(block_writer *block, buffer *stored, channel_writer *channels)
-{
-    const choice_job job = {block->part, block->coding.effort, &block->novel, &block->tables.pieces,
-                            text_position(&block->tables, &block->header)};
-    choice *const chosen = kkz_allocate_zeroed(stored->allocator, sizeof *chosen);
-    if (!chosen)
-        return false;
-    const bool sound = kkz_choose(&job, chosen) &&
-                       kkz_add_pieces(chosen, &block->tables, &block->header, stored) &&
-                       kkz_list_channels(channels, chosen, &block->novel);
-    kkz_free_choice(chosen);
-    kkz_release(stored->allocator, chosen, sizeof *chosen);
-    return sound;
-}
-
-/* The block's original becomes its text, and all of it is novel. */
-static kkz_status leave_packed(block_writer *block)
-{
-    const reference_id named = block->tables.reference;
-    kkz_tables_free(&block->tables);
-    kkz_buffer_free(&block->recipe);
-    kkz_buffer_free(&block->diffs);
-    kkz_buffer_free(&block->novel);
-    block->tables = empty_tables(block->novel.allocator, block->original.size);
-    block->tables.reference = named;
-    block->header.unpacked = (unpacked_sizes){0};
-    block->header.filters = block->header.workspace = block->header.preface_size = 0;
-    block->header.method = METHOD_STORED;
-    block->packing_steps = 0;
-    block->text_replaced = true;
-    if (!kkz_buffer_reserve(&block->novel, (uint64_t)block->original.size + FILTERED_SLACK))
-        return KKZ_OUT_OF_MEMORY;
-    kkz_buffer_append(&block->novel, block->original.data, block->original.size);
-    return KKZ_OK;
 }
 
 /* A prefix is unfiltered, and so must the bytes be that copy from it. */
-static kkz_status take_steps(block_writer *block, buffer *stored, channel_writer *channels)
-{
-    const bool prefixed = block->tables.prefix_size > 0;
-    const reference_id reference = block->tables.reference;
-    const bool has_diffs = block->tables.has_diffs;
-    uint64_t workspace = block->diffs.size;
-    if (!prefixed && block->novel.size > 0 && !filter_novel(block, stored, channels))
-        return KKZ_OUT_OF_MEMORY;
-    write_tables(block, stored);
-    kkz_status status = write_aside(block, &block->recipe);
-    if (status == KKZ_OK)
-        status = write_aside(block, &block->diffs);
-    if (status == KKZ_OK && prefixed)
-        status = write_after_prefix(block);
-    else if (status == KKZ_OK && channels->count > 0)
-        status = write_channels(block, channels, &workspace);
-    else if (status == KKZ_OK && !kkz_advance(block->part.work, block->part.progress))
-        status = KKZ_CANCELLED;
-    kkz_put_preface(&reference, has_diffs, &block->header, &block->payload);
-    if (status != KKZ_OK || block->payload.failed)
-        return status != KKZ_OK ? status : KKZ_OUT_OF_MEMORY;
-    while (workspace_size(&block->header) < workspace && block->header.workspace < UINT8_MAX)
-        block->header.workspace++;
-    return KKZ_OK;
-}
-
-static kkz_status write_payload(block_writer *block)
+static kkz_status write_payload(text_block *block, coded_block *out)
 {
     const buffer empty = {.allocator = block->part.work->allocator};
+    const block_tables tables = block->tables;
     buffer stored = empty;
     channel_writer channels = {.stretches = empty, .parts = empty};
-    const kkz_status status = take_steps(block, &stored, &channels);
+    uint64_t workspace = block->diffs.size;
+    *out = (coded_block){block->header, empty, false};
+    kkz_status status = tables.prefix_size > 0 || block->novel.size == 0 ||
+                                make_parts(block, &out->header, &stored, &channels)
+                            ? KKZ_OK
+                            : KKZ_OUT_OF_MEMORY;
+    if (status == KKZ_OK) {
+        write_tables(block, &stored, out);
+        status = write_unfiltered(block, &block->recipe, 0, out);
+    }
+    if (status == KKZ_OK)
+        status = write_unfiltered(block, &block->diffs, 0, out);
+    if (status == KKZ_OK)
+        status = tables.prefix_size > 0
+                     ? write_unfiltered(block, &block->novel, tables.prefix_size, out)
+                     : write_parts(block, &channels, &workspace, out);
+    kkz_put_preface(&tables.reference, tables.has_diffs, &out->header, &out->payload);
+    while (workspace_size(&out->header) < workspace && out->header.workspace < UINT8_MAX)
+        out->header.workspace++;
     kkz_channel_writer_free(&channels);
     kkz_buffer_free(&stored);
     kkz_buffer_free(&block->novel);
+    return status == KKZ_OK && out->payload.failed ? KKZ_OUT_OF_MEMORY : status;
+}
+
+/* Writes the block with its original as its text, all of it novel, and keeps that payload unless
+ * `out` has a smaller one. */
+static kkz_status write_packed(text_block *block, reference_id named, coded_block *out)
+{
+    const buffer original = buffer_take(&block->original);
+    kkz_text_block_free(block);
+    block->original = original;
+    block->tables = empty_tables(original.allocator, original.size);
+    block->tables.reference = named;
+    block->header.unpacked = (unpacked_sizes){0};
+    block->header.filters = 0;
+    if (!kkz_buffer_reserve(&block->novel, (uint64_t)original.size + FILTERED_SLACK))
+        return KKZ_OUT_OF_MEMORY;
+    kkz_buffer_append(&block->novel, original.data, original.size);
+    coded_block packed;
+    const kkz_status status = write_payload(block, &packed);
+    packed.ends_window = true;
+    if (keep_smaller(out, &packed))
+        block->packing_steps = 0;
     return status;
 }
 
-/* Writes the block again with its deflate left packed, and keeps the smaller payload. */
-static kkz_status try_packed(block_writer *block)
+kkz_status kkz_write_block(text_block *block, coded_block *out)
 {
-    block_writer other = *block;
-    other.payload = (buffer){.allocator = block->payload.allocator};
-    other.part.progress = 0;
-    kkz_status status = leave_packed(&other);
-    if (status == KKZ_OK)
-        status = write_payload(&other);
-    if (status == KKZ_OK && other.payload.size <= block->payload.size) {
-        const block_writer beaten = *block;
-        *block = other;
-        other = beaten;
-    }
-    other.original = (buffer){0};
-    kkz_block_writer_free(&other);
-    return status;
-}
-
-kkz_status kkz_write_block(block_writer *block)
-{
+    const reference_id named = block->tables.reference;
     packing_choice packing = {UNPACKED_WINS, UINT64_MAX};
     const unpacked_block both = {&block->header, &block->tables, &block->original,
                                  &block->novel,  &block->diffs,  &block->recipe};
@@ -191,15 +160,16 @@ kkz_status kkz_write_block(block_writer *block)
         block->recipe.size > 0 && block->original.size > 0 && block->weighs_unpacking
             ? kkz_weigh_unpacking(block->part, &both, &packing)
             : KKZ_OK;
-    if (status == KKZ_OK && packing.verdict == PACKED_WINS)
-        status = leave_packed(block);
+    *out = (coded_block){0};
+    if (status == KKZ_OK && packing.verdict != PACKED_WINS) {
+        status = write_payload(block, out);
+        block->part.progress = 0;
+    }
+    if (status == KKZ_OK &&
+        (packing.verdict != UNPACKED_WINS || out->payload.size > packing.packed_size))
+        status = write_packed(block, named, out);
     if (status == KKZ_OK)
-        status = write_payload(block);
-    if (status == KKZ_OK && packing.verdict != PACKED_WINS &&
-        (packing.verdict == TOO_CLOSE || block->payload.size > packing.packed_size))
-        status = try_packed(block);
-    if (status == KKZ_OK)
-        status = kkz_seal_block(block);
-    kkz_buffer_free(&block->original);
-    return block->payload.failed ? KKZ_OUT_OF_MEMORY : status;
+        status = kkz_seal_block(block, out);
+    kkz_text_block_free(block);
+    return out->payload.failed ? KKZ_OUT_OF_MEMORY : status;
 }

@@ -1,15 +1,73 @@
 #include "encode/block/channels.h"
 
-#include "encode/choose/proposals.h"
+enum {
+    PART_MIN = 1 << 12, /* a shorter stream shares its part with its neighbours */
+};
+
+typedef struct {
+    work_share part;
+    const block_plan *plan;
+    filtered made[CHANNELS_MAX];
+    bool unfiltered[CHANNELS_MAX]; /* as the filter made too much of it */
+    atomic_bool failed;
+} channel_maker;
 
 _Static_assert((int)FILTERED_SLACK >= (int)TEXT_SLACK, "the parser reads past a part");
 
-static bool add_slack(buffer *bytes)
+/* Moves `run` on to the next cells that have one owner, and returns those of their bytes that
+ * belong to its channel. A stretch of records holds whole ones, unless the filter is forced. */
+static slice next_owned(const block_plan *plan, cell_run *run, uint32_t *index)
 {
-    uint8_t *const slack = kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK)
-                               ? bytes->data + bytes->size
-                               : NULL;
-    return slack && memset(slack, 0, FILTERED_SLACK);
+    const cell_map *const map = &plan->cells;
+    const uint32_t owner = map->owners[run->first = run->end];
+    while (run->end < map->count && map->owners[run->end] == owner)
+        run->end++;
+    *index = owner == OWNER_CODE ? OWNER_NONE : owner;
+    return owner >= OWNER_CODE || plan->channels[owner].setting.forced
+               ? bytes_of(map, *run)
+               : kkz_whole_records(map, *run, plan->channels[owner].setting);
+}
+
+/* They are copied to `joined` unless they lie together. */
+static slice join_channel(const block_plan *plan, size_t wanted, buffer *joined)
+{
+    slice bytes = {NULL, 0};
+    size_t size = 0;
+    uint32_t index;
+    for (cell_run run = {0, 0}; run.end < plan->cells.count;) {
+        const slice own = next_owned(plan, &run, &index);
+        bytes = index == wanted ? own : bytes;
+        size += index == wanted ? own.size : 0;
+    }
+    if (size == bytes.size || !kkz_buffer_reserve(joined, size))
+        return bytes;
+    for (cell_run run = {0, 0}; run.end < plan->cells.count;) {
+        const slice own = next_owned(plan, &run, &index);
+        kkz_buffer_append(joined, own.bytes, index == wanted ? own.size : 0);
+    }
+    return (slice){joined->data, joined->size};
+}
+
+static void filter_channel(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    channel_maker *const m = user;
+    const candidate way = m->plan->channels[++index];
+    estimator meter = new_estimator(m->part);
+    buffer joined = {.allocator = meter.space.allocator};
+    const slice bytes = join_channel(m->plan, index, &joined);
+    filtered *const made = &m->made[index];
+    kkz_apply_filter(&meter, way.filter, way.setting, bytes, made);
+    m->unfiltered[index] =
+        made->bytes.size >
+        min_u64(kkz_filtered_max(bytes.size, m->part.work->options.filter), ORIGINAL_MAX);
+    if (m->unfiltered[index])
+        free_filtered(made);
+    kkz_buffer_shrink(&made->bytes, made->bytes.size + FILTERED_SLACK);
+    if (meter.space.failed || joined.failed)
+        atomic_store(&m->failed, true);
+    kkz_buffer_free(&joined);
+    free_estimator(&meter);
 }
 
 /* The free bytes close up in the novel bytes' own buffer. */
@@ -28,79 +86,96 @@ static void add_stretch(channel_writer *w, uint32_t owner, slice bytes, buffer *
         kkz_buffer_append(&w->stretches, &(stretch){owner, (uint32_t)bytes.size}, sizeof(stretch));
 }
 
-/* By their owners. A stretch of records holds whole ones; the bytes at its edges stay free. */
-static void list_stretches(channel_writer *w, const choice *chosen, buffer *novel)
+static void list_stretches(channel_writer *w, const channel_maker *m, buffer *novel)
 {
-    const cell_map *const map = &chosen->cells;
+    uint32_t index;
     novel->size = 0;
-    for (cell_run run = {0, 0}; run.first < map->count; run.first = run.end) {
-        const uint32_t owner = map->owners[run.first];
-        while (run.end < map->count && map->owners[run.end] == owner)
-            run.end++;
-        if (owner == OWNER_STORED)
+    for (cell_run run = {0, 0}; run.end < m->plan->cells.count;) {
+        const slice own = next_owned(m->plan, &run, &index);
+        slice rest = bytes_of(&m->plan->cells, run);
+        if (index == OWNER_STORED)
             continue;
-        const uint32_t index = owner == OWNER_CODE ? OWNER_NONE : owner;
-        const slice own = kkz_whole_records(map, run, chosen->channels[index].setting);
-        slice rest = bytes_of(map, run);
         add_stretch(w, OWNER_NONE, take_front(&rest, (size_t)(own.bytes - rest.bytes)), novel);
-        add_stretch(w, index, take_front(&rest, own.size), novel);
+        add_stretch(w, m->unfiltered[index] ? OWNER_NONE : index, take_front(&rest, own.size),
+                    novel);
         add_stretch(w, OWNER_NONE, rest, novel);
     }
 }
 
-static void add_part(channel_writer *w, slice bytes, estimate guess)
+static void add_parts(channel_writer *w, const filtered *made, part_plan plan)
 {
-    const part_job part = {.bytes = bytes,
-                           .searched = guess.has_matches,
-                           .expected = guess.size,
-                           .coded = {.allocator = w->parts.allocator}};
-    kkz_buffer_append(&w->parts, &part, sizeof part);
+    const size_t first = ITEM_COUNT(part_job, w->parts);
+    bool short_last = false;
+    for (size_t i = 0; i < ITEM_COUNT(size_t, made->ends) && !w->parts.failed; i++) {
+        const size_t count = ITEM_COUNT(part_job, w->parts);
+        const part_job part = {
+            .bytes = stream_at(made, i), .plan = plan, .coded = {.allocator = w->parts.allocator}};
+        if (part.bytes.size == 0)
+            continue;
+        if ((short_last && part.bytes.size < PART_MIN) || count - first == PARTS_MAX)
+            ITEMS(part_job, w->parts)[count - 1].bytes.size += part.bytes.size;
+        else
+            kkz_buffer_append(&w->parts, &part, sizeof part);
+        short_last = part.bytes.size < PART_MIN;
+    }
 }
 
-/* The free channel has no streams, and is one part. */
-static bool add_channel(channel_writer *w, chosen_channel *chosen, size_t size)
+static bool add_channel(channel_writer *w, kkz_filter id, filtered *made, size_t size,
+                        part_plan plan)
 {
-    channel *const added = &w->channels[w->count++];
-    const buffer *const ends = &chosen->made.ends;
-    buffer *const bytes = &added->bytes;
-    *added = (channel){chosen->filter, size, buffer_take(&chosen->made.bytes),
-                       ITEM_COUNT(part_job, w->parts)};
-    kkz_buffer_shrink(bytes, bytes->size + FILTERED_SLACK);
-    if (!add_slack(bytes))
+    if (!add_slack(&made->bytes) || made->ends.failed)
         return false;
-    for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, *ends); i++) {
-        const stream_end next = ITEMS(stream_end, *ends)[i];
-        add_part(w, (slice){bytes->data + start, next.end - start}, next.guess);
-        start = next.end;
-    }
-    if (ends->size == 0)
-        add_part(w, (slice){bytes->data, bytes->size}, (estimate){chosen->expected, true});
+    const size_t first = ITEM_COUNT(part_job, w->parts);
+    add_parts(w, made, plan);
+    w->channels[w->count++] = (channel){id, size, buffer_take(&made->bytes), first};
     w->channels[w->count].first_part = ITEM_COUNT(part_job, w->parts);
     return !w->parts.failed;
 }
 
-bool kkz_list_channels(channel_writer *w, choice *chosen, buffer *novel)
+/* The free cells have been looked at already. */
+static part_plan free_plan(const block_plan *plan)
+{
+    uint64_t bits = 0;
+    for (size_t cell = 0; cell < plan->cells.count; cell++)
+        bits += plan->cells.owners[cell] % OWNER_CODE == OWNER_NONE
+                    ? plan->cells.looks[cell].bits[LOOK_COST]
+                    : 0;
+    return (part_plan){true, true, (size_t)(bits / 8)};
+}
+
+static bool add_channels(channel_writer *w, channel_maker *m, buffer *novel)
 {
     size_t sizes[CHANNELS_MAX] = {0};
     uint32_t numbers[CHANNELS_MAX];
-    list_stretches(w, chosen, novel);
+    list_stretches(w, m, novel);
     stretch *const stretches = ITEMS(stretch, w->stretches);
     for (size_t i = 0; i < ITEM_COUNT(stretch, w->stretches); i++)
         sizes[stretches[i].channel] += stretches[i].length;
-    if (novel->size > 0)
-        chosen->channels[OWNER_NONE].made.bytes = buffer_take(novel);
-    kkz_buffer_free(novel);
+    m->made[OWNER_NONE] = (filtered){buffer_take(novel), {.allocator = w->parts.allocator}};
+    end_stream(&m->made[OWNER_NONE], sizes[OWNER_NONE]);
     size_t largest = 0;
-    for (size_t i = 1; i < chosen->count; i++)
+    for (size_t i = 1; i < m->plan->count; i++)
         largest = sizes[i] > sizes[largest] ? i : largest;
     bool sound = !w->stretches.failed;
-    for (size_t turn = 0; turn < chosen->count && sound; turn++) {
+    for (size_t turn = 0; turn < m->plan->count && sound; turn++) {
         const size_t i = turn == 0 ? largest : turn == largest ? 0 : turn;
         numbers[i] = (uint32_t)w->count;
-        sound = sizes[i] == 0 || add_channel(w, &chosen->channels[i], sizes[i]);
+        sound = sizes[i] == 0 || add_channel(w, m->plan->channels[i].filter, &m->made[i], sizes[i],
+                                             i == OWNER_NONE ? free_plan(m->plan) : (part_plan){0});
     }
     for (size_t i = 0; i < ITEM_COUNT(stretch, w->stretches) && sound; i++)
         stretches[i].channel = numbers[stretches[i].channel];
+    return sound;
+}
+
+bool kkz_list_channels(channel_writer *w, work_share part, const block_plan *plan, buffer *novel)
+{
+    channel_maker m = {.part = part, .plan = plan};
+    part.workers = min_u32(part.workers, FILTERS_AT_ONCE);
+    parallel_for(part, plan->count - 1, filter_channel, &m);
+    const bool sound = !atomic_load(&m.failed) && add_channels(w, &m, novel);
+    for (size_t i = 0; i < plan->count; i++)
+        free_filtered(&m.made[i]);
     return sound;
 }
 

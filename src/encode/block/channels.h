@@ -1,9 +1,14 @@
-/* Carries out the rest of a choice: lists the channels' stretches and parts, and writes them. */
+/* Carries out the rest of a plan: filters the channels, lists their stretches and parts, and writes
+ * them. */
 #ifndef KKZ_ENCODE_BLOCK_CHANNELS_H
 #define KKZ_ENCODE_BLOCK_CHANNELS_H
 
 #include "encode/block/parts.h"
 #include "encode/choose/choose.h"
+
+enum {
+    FILTERS_AT_ONCE = 4
+};
 
 typedef struct {
     kkz_filter filter;
@@ -20,9 +25,15 @@ typedef struct {
     buffer parts;     /* of part_job */
 } channel_writer;
 
-/* Takes over the novel bytes and what the filters made. There is no channel if all is stored. False
- * if memory ran out. */
-bool kkz_list_channels(channel_writer *w, choice *chosen, buffer *novel);
+/* Puts FILTERED_SLACK zeros after the bytes. False if memory ran out. */
+static inline bool add_slack(buffer *bytes)
+{
+    return kkz_buffer_reserve(bytes, (uint64_t)bytes->size + FILTERED_SLACK) &&
+           memset(bytes->data + bytes->size, 0, FILTERED_SLACK);
+}
+
+/* Takes over the novel bytes. There is no channel if all is stored. False if memory ran out. */
+bool kkz_list_channels(channel_writer *w, work_share part, const block_plan *plan, buffer *novel);
 
 /* Once the parts are coded: appends them to `out`, whose `failed` tells of any lack of memory, and
  * says in the header how. No channel ends up larger than it began. Returns the workspace that they

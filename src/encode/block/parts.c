@@ -10,7 +10,6 @@ enum {
     PRICED_MIN = 1 << 8,
     /* From here KKP2b takes less memory than KKP3, and on one thread no more time. */
     LEAN_MIN = 1 << 20,
-    EXCESS_SHARE = 8, /* of its estimate, by which a part may be larger */
     REGULAR_RATIO = 8,
     SHORT_PART = 1 << 17,
     NOISE_PERCENT = 99,
@@ -102,7 +101,7 @@ static void try_literals(work_share own, part_job *part, const level *effort)
     parallel_for(own, chunks, code_literal_chunk, &c);
     const bool shrinks = coded.size * 100 < part->bytes.size * (uint64_t)NOISE_PERCENT;
     offer(part, METHOD_STREAMS, &coded);
-    if (effort->adaptive && shrinks && !part->searched)
+    if (effort->adaptive && shrinks && !part->plan.searched)
         learn_literals(work, part, &counts);
 }
 
@@ -138,15 +137,6 @@ static void search_part(work_share own, search_job job, part_job *part)
     search_once(own, &job, part);
 }
 
-/* The cheapest-path parser learns its prices from its own phrases, so on very regular bytes it can
- * keep choosing phrases that are cheap only because it has chosen them before. The lazy parser
- * learns nothing, and is asked too if the part has come out well above its estimate. */
-static bool is_well_above_estimate(const part_job *part)
-{
-    return part->expected > 0 &&
-           coded_form(part).coded.size > part->expected + part->expected / EXCESS_SHARE + KIB;
-}
-
 /* The idle threads are shared out by size, and generously, since the parts do not all sort at once.
  * Of two, a part gets both if it is two thirds of the work. */
 static uint32_t sorters_for(const part_coder *c, size_t size)
@@ -166,32 +156,49 @@ static void code_part(void *user, size_t index, uint32_t worker)
     job.text = part->bytes.bytes - part->prefix;
     job.size = part->prefix + part->bytes.size;
     job.prefix = part->prefix;
-    job.expected = part->expected;
+    job.expected = part->plan.expected;
     job.sort_workers = sorters_for(c, job.size);
     if (own.workers == 1 && job.size >= LEAN_MIN && work->options.algorithm == KKZ_AUTO)
         job.form = KKZ_KKP2B;
     if (job.size < PRICED_MIN && !job.effort->adaptive)
         job.effort = kkz_level(KKZ_LEVEL_MIN);
-    if (part->searched && part->status == KKZ_OK)
+    if (part->plan.searched && part->status == KKZ_OK)
         search_part(own, job, part);
-    if (part->searched && part->status == KKZ_OK && job.effort->arrivals &&
-        is_well_above_estimate(part)) {
+    estimator meter = new_estimator(own);
+    if (part->plan.searched && part->status == KKZ_OK && job.effort->arrivals &&
+        part->prefix == 0 &&
+        kkz_is_well_above_estimate(&meter, part->bytes, coded_form(part).coded.size)) {
         search_job lazy = job;
         lazy.effort = kkz_level(LAZY_LEVEL_MAX);
         search_once(subshare(own, 0), &lazy, part);
     }
+    part->status = meter.space.failed ? KKZ_OUT_OF_MEMORY : part->status;
+    free_estimator(&meter);
     if (part->status == KKZ_OK)
         try_literals(own, part, job.effort);
-    if (!kkz_advance(work, part->searched ? 0 : own.progress) && part->status == KKZ_OK)
+    if (!kkz_advance(work, part->plan.searched ? 0 : own.progress) && part->status == KKZ_OK)
         part->status = KKZ_CANCELLED;
+}
+
+static void plan_part(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    const part_coder *const c = user;
+    part_job *const part = &c->parts[index];
+    if (part->plan.is_made)
+        return;
+    estimator meter = new_estimator(c->whole);
+    part->plan = kkz_plan_part(&meter, c->how.effort, part->bytes);
+    part->status = meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK;
+    free_estimator(&meter);
 }
 
 static int dearest_first(const void *a, const void *b)
 {
     const part_job *const x = *(part_job *const *)a;
     const part_job *const y = *(part_job *const *)b;
-    if (x->searched != y->searched)
-        return x->searched ? -1 : 1;
+    if (x->plan.searched != y->plan.searched)
+        return x->plan.searched ? -1 : 1;
     return (x->bytes.size < y->bytes.size) - (x->bytes.size > y->bytes.size);
 }
 
@@ -208,8 +215,9 @@ kkz_status kkz_code_parts(work_share whole, search_job how, part_job *parts, siz
     /* Loops inside loops could take more threads than there is memory for. */
     if (c.size < SMALL_WORK_INPUT / 4 || whole.workers < whole.work->threads.threads)
         whole.workers = 1;
+    parallel_for(whole, count, plan_part, &c);
     for (size_t i = 0; i < count; i++)
-        c.searched += parts[i].searched ? parts[i].bytes.size : 0;
+        c.searched += parts[i].plan.searched ? parts[i].bytes.size : 0;
     qsort(c.order, count, sizeof(part_job *), dearest_first);
     parallel_for(whole, count, code_part, &c);
     kkz_release(whole.work->allocator, c.order, count * sizeof(part_job *));

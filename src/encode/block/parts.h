@@ -4,12 +4,12 @@
 
 #include "container/channels.h"
 #include "encode/block/search.h"
+#include "encode/choose/weigh.h"
 
 typedef struct {
-    slice bytes;     /* with TEXT_SLACK readable bytes after them */
-    size_t prefix;   /* bytes before them that copies may reach */
-    bool searched;   /* for matches; else they are only literals */
-    size_t expected; /* the estimate of their size, or 0 */
+    slice bytes;    /* with TEXT_SLACK readable bytes after them */
+    size_t prefix;  /* bytes before them that copies may reach */
+    part_plan plan; /* is made here unless it comes so */
     /* The result. `coded` is empty if the part is to be stored. */
     coding_method method;
     buffer coded;

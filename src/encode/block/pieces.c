@@ -27,7 +27,7 @@ static void list_noise(const cell_map *map, const buffer *copies, buffer *pieces
     }
 }
 
-bool kkz_add_pieces(const choice *chosen, block_tables *tables, block_header *header,
+bool kkz_add_pieces(const block_plan *chosen, block_tables *tables, block_header *header,
                     buffer *stored)
 {
     buffer added = {.allocator = stored->allocator};

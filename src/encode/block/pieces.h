@@ -7,7 +7,7 @@
 
 /* Adds those pieces to the tables' far copies, and their filters to the header, and copies the
  * noise to `stored`. False if memory ran out. */
-bool kkz_add_pieces(const choice *chosen, block_tables *tables, block_header *header,
+bool kkz_add_pieces(const block_plan *chosen, block_tables *tables, block_header *header,
                     buffer *stored);
 
 #endif

@@ -6,9 +6,8 @@
 #include "container/preface.h"
 
 /* The limits on a header and its unpacked sizes. */
-static bool has_sizes_in_limits(const block_writer *block, uint64_t payload_size)
+static bool has_sizes_in_limits(const text_block *block, block_header header, uint64_t payload_size)
 {
-    block_header header = block->header;
     header.payload_size =
         (uint32_t)min_u64(payload_size + (header.compact ? COMPACT_TAIL_SIZE : 0U), UINT32_MAX);
     return kkz_sizes_are_possible(&header) && kkz_unpacked_sizes_are_possible(&header) &&
@@ -17,16 +16,17 @@ static bool has_sizes_in_limits(const block_writer *block, uint64_t payload_size
                (uint64_t)header.original_size * STEPS_PER_BYTE;
 }
 
-static bool may_pass_limits(const block_writer *block, size_t novel_size)
+static bool may_pass_limits(const text_block *block, size_t novel_size)
 {
     const size_t rows =
         ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
     const uint64_t bytes = (uint64_t)novel_size + block->diffs.size + block->recipe.size;
-    return !has_sizes_in_limits(block, bytes + bytes / 8 + rows * ROW_BYTES_MAX +
-                                           block->tables.prefix.size + OWN_PREFACE_MAX);
+    return !has_sizes_in_limits(block, block->header,
+                                bytes + bytes / 8 + rows * ROW_BYTES_MAX +
+                                    block->tables.prefix.size + OWN_PREFACE_MAX);
 }
 
-bool kkz_may_be_stored(const block_writer *block, size_t novel_size)
+bool kkz_may_be_stored(const text_block *block, size_t novel_size)
 {
     const block_header *const header = &block->header;
     return header->compact || may_pass_limits(block, novel_size) ||
@@ -35,15 +35,15 @@ bool kkz_may_be_stored(const block_writer *block, size_t novel_size)
 }
 
 /* Opens the payload as a reader would. Fails with KKZ_CORRUPT or KKZ_OUT_OF_MEMORY. */
-static kkz_status try_opening(block_writer *block)
+static kkz_status try_opening(const text_block *block, coded_block *out)
 {
-    buffer *const payload = &block->payload;
+    buffer *const payload = &out->payload;
     if (!kkz_buffer_reserve(payload, (uint64_t)payload->size + BITS_SLACK))
         return KKZ_OUT_OF_MEMORY;
-    if (!has_sizes_in_limits(block, payload->size))
+    if (!has_sizes_in_limits(block, out->header, payload->size))
         return KKZ_CORRUPT;
     memset(payload->data + payload->size, 0, BITS_SLACK);
-    block_header header = block->header;
+    block_header header = out->header;
     block_tables tables = empty_tables(payload->allocator, 0);
     payload_parts parts;
     const fault found =
@@ -53,18 +53,18 @@ static kkz_status try_opening(block_writer *block)
 }
 
 /* Tables that gain nothing could break a small input's bound on growth, and deflate any input's. */
-static kkz_status store_if_need_be(block_writer *block)
+static kkz_status store_if_need_be(text_block *block, coded_block *out)
 {
-    const kkz_status opened = try_opening(block);
+    const kkz_status opened = try_opening(block, out);
     if (opened == KKZ_OUT_OF_MEMORY || block->original.size == 0 ||
-        (opened == KKZ_OK && block->payload.size < block->original.size))
+        (opened == KKZ_OK && out->payload.size < block->original.size))
         return opened;
-    kkz_buffer_free(&block->payload);
-    block->payload = buffer_take(&block->original);
-    block->header.method = METHOD_STORED;
-    block->header.has_tables = false;
-    block->header.filters = block->header.workspace = block->header.preface_size = 0;
-    block->text_replaced = true;
+    kkz_buffer_free(&out->payload);
+    out->payload = buffer_take(&block->original);
+    out->header.method = METHOD_STORED;
+    out->header.has_tables = false;
+    out->header.filters = out->header.workspace = out->header.preface_size = 0;
+    out->ends_window = true;
     return KKZ_OK;
 }
 
@@ -96,23 +96,23 @@ static uint8_t hide_headers(buffer *payload)
     return mask;
 }
 
-static void add_checks(block_writer *block)
+static void add_checks(coded_block *out)
 {
-    buffer *const payload = &block->payload;
-    block->header.mask = hide_headers(payload);
-    if (!block->header.compact) {
-        block->header.payload_check = short_check(payload->data, payload->size);
+    buffer *const payload = &out->payload;
+    out->header.mask = hide_headers(payload);
+    if (!out->header.compact) {
+        out->header.payload_check = short_check(payload->data, payload->size);
     } else if (kkz_buffer_room(payload, COMPACT_TAIL_SIZE)) {
-        kkz_put_compact_tail(payload->data, payload->size, block->header.content_hash);
+        kkz_put_compact_tail(payload->data, payload->size, out->header.content_hash);
         payload->size += COMPACT_TAIL_SIZE;
     }
-    block->header.payload_size = (uint32_t)payload->size;
+    out->header.payload_size = (uint32_t)payload->size;
 }
 
-kkz_status kkz_seal_block(block_writer *block)
+kkz_status kkz_seal_block(text_block *block, coded_block *out)
 {
-    const kkz_status status = store_if_need_be(block);
+    const kkz_status status = store_if_need_be(block, out);
     if (status == KKZ_OK)
-        add_checks(block);
+        add_checks(out);
     return status;
 }

@@ -14,11 +14,11 @@ enum {
 
 /* Whether a block with so many novel bytes must come with its original: if it is small, has grown
  * by unpacking, or could pass a reader's limit. */
-bool kkz_may_be_stored(const block_writer *block, size_t novel_size);
+bool kkz_may_be_stored(const text_block *block, size_t novel_size);
 
 /* Puts the original in the payload's place if need be, and then adds the checks. Fails with
  * KKZ_OUT_OF_MEMORY; and with KKZ_CORRUPT rather than let pass a block that a reader would refuse.
  */
-kkz_status kkz_seal_block(block_writer *block);
+kkz_status kkz_seal_block(text_block *block, coded_block *out);
 
 #endif

@@ -2,8 +2,8 @@
  * and its estimate alone, so the threads leave no trace in the result.
  *
  * KKP3 has the neighbours of all the stripes at once. KKP2b works them out into the suffix array's
- * memory, which holds half of them, so it takes two rounds. The lazy parser has only the
- * matches of sampled suffixes, and each of its stripes has its own phrases. */
+ * memory, which holds half of them, so it takes two rounds. Where only
+ * sampled suffixes are sorted, each stripe has its own phrases. */
 #include "encode/block/search.h"
 
 #include "entropy/adaptive/adaptive.h"
@@ -36,6 +36,7 @@ typedef struct {
     const search_job *job;
     histogram bytes;
     bool adaptive;
+    bool sampled;
     buffer sa;
     buffer array;
     kkp state;
@@ -78,21 +79,17 @@ static bool is_adaptive(const level *effort, size_t size)
     return effort->adaptive || (size >= ADAPTIVE_MIN && size <= effort->adaptive_max);
 }
 
-/* A copy has at least two bytes, so two phrases have at least three. One more may be begun. */
-static uint64_t lazy_phrase_bytes(size_t size)
-{
-    return ((uint64_t)size / 3 * 2 + 4) * sizeof(phrase);
-}
-
-static uint64_t lazy_memory(const level *effort, size_t size, uint32_t workers)
+static uint64_t sampled_memory(const level *effort, size_t size, uint32_t workers)
 {
     const size_t longest =
         min_size(size, max_size(STRIPED_MIN, min_size(size / 2 + 1, STRIPE_MAX)));
     const uint64_t worker =
-        thread_memory(size) + max_u64(kkz_lazy_memory(effort, size), chunk_memory(size));
+        thread_memory(size) +
+        max_u64((effort->arrivals ? kkz_cheapest_memory : kkz_lazy_memory)(effort, size),
+                chunk_memory(size));
     return max_u64(kkz_sampling_memory(size, effort->spacing_log),
                    kkz_samples_memory(size, effort->spacing_log) + 2 * (size + size / UINT64_C(8)) +
-                       min_u64(workers, fewest_stripes(size)) * lazy_phrase_bytes(longest) +
+                       min_u64(workers, fewest_stripes(size)) * phrase_bytes(longest) +
                        min_u64(workers, stripe_count(effort, size, size)) * worker);
 }
 
@@ -100,8 +97,9 @@ static uint64_t lazy_memory(const level *effort, size_t size, uint32_t workers)
 uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size, uint32_t workers)
 {
     size = max_size(size, 1);
+    const uint64_t sampled = effort->spacing_log ? sampled_memory(effort, size, workers) : 0;
     if (!effort->arrivals)
-        return lazy_memory(effort, size, workers);
+        return sampled;
     const uint64_t learned =
         kkz_model_size(effort->adaptive ? size : min_size(size, effort->adaptive_max)) *
         (size >= ADAPTIVE_MIN || effort->adaptive);
@@ -110,14 +108,22 @@ uint64_t kkz_search_memory(const level *effort, kkz_algorithm form, size_t size,
     const uint64_t coded =
         (size + size / 8) * (1U + effort->adaptive) + (effort->adaptive ? learned : 0);
     const uint64_t sa = sa_bytes(form, size);
-    return array_bytes(form, size) + (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +
-           min_u64(workers, size / (SMALL_WORK_INPUT / 8) + 1) * worker;
+    return max_u64(sampled, array_bytes(form, size) +
+                                (form == KKZ_KKP3 ? max_u64(sa, coded) : sa + coded) +
+                                min_u64(workers, size / (SMALL_WORK_INPUT / 8) + 1) * worker);
+}
+
+/* The cheapest path is worth a full sort for a patch, and a small input's is soon done. */
+static bool is_sampled(const search_job *job)
+{
+    return !job->effort->arrivals ||
+           (job->effort->spacing_log && !job->compact && job->prefix == 0);
 }
 
 /* Roughly the sort's share of the time. */
 static uint32_t sort_percent(const level *effort)
 {
-    return effort->arrivals ? 75U / (1 + effort->arrivals * (1U + effort->learned_prices)) : 0;
+    return !effort->spacing_log ? 75U / (1 + effort->arrivals * (1U + effort->learned_prices)) : 0;
 }
 
 static kkz_status factorize(searcher *c)
@@ -144,12 +150,10 @@ static void code_stripe(void *user, size_t index, uint32_t worker)
     stripe_job *const one = (stripe_job *)user + index;
     stripe *const s = &one->parsed;
     buffer phrases = {.allocator = one->chunks.allocator};
-    if (s->effort->arrivals) {
-        one->status = kkz_parse_cheapest(s);
-    } else if (kkz_buffer_reserve(&phrases, lazy_phrase_bytes(s->end - s->start))) {
+    if (!s->slots && kkz_buffer_reserve(&phrases, phrase_bytes(s->end - s->start)))
         s->slots = phrases.data;
-        one->status = kkz_parse_lazily(s);
-    }
+    if (s->slots)
+        one->status = (s->effort->arrivals ? kkz_parse_cheapest : kkz_parse_lazily)(s);
     if (one->status == KKZ_OK && !phrases.failed)
         kkz_chunks_write(stripe_phrases(s), s->effort->gain_min, &one->chunks);
     if (one->chunks.failed || phrases.failed)
@@ -163,7 +167,7 @@ static kkz_status code_round(searcher *c, size_t first, size_t count)
     const size_t each = (job->size - job->prefix - 1) / c->stripe_count + 1;
     const size_t start = job->prefix + first * each;
     const size_t end = min_size(start + count * each, job->size);
-    neighbours *const pairs = !job->effort->arrivals
+    neighbours *const pairs = c->sampled
                                   ? NULL
                                   : kkz_kkp_read(&c->state, (index_t)start, (index_t)(end - start),
                                                  ITEMS(neighbours, c->sa));
@@ -206,9 +210,9 @@ static kkz_status code_rounds(searcher *c)
     const bool lazy = !job->effort->arrivals;
     (lazy ? kkz_sample_bytes : kkz_count_bytes)(&c->bytes, job->text, job->size);
     const size_t count =
-        lazy || job->form == KKZ_KKP3 ? c->stripe_count : (c->stripe_count + 1) / 2;
+        c->sampled || job->form == KKZ_KKP3 ? c->stripe_count : (c->stripe_count + 1) / 2;
     kkz_status status = KKZ_OK;
-    for (size_t done = 0, size; done < job->prefix && !lazy; done += size) {
+    for (size_t done = 0, size; done < job->prefix && !c->sampled; done += size) {
         size = min_size(job->prefix - done, job->size / 2);
         kkz_kkp_read(&c->state, (index_t)done, (index_t)size, ITEMS(neighbours, c->sa));
     }
@@ -224,16 +228,16 @@ kkz_status kkz_search(work_share part, const search_job *job, buffer *chunks, bu
                   .job = job,
                   .adaptive = job->compact ? is_adaptive(job->effort, job->size - job->prefix)
                                            : job->effort->adaptive,
+                  .sampled = is_sampled(job),
                   .sa = empty,
                   .array = empty,
                   .samples = empty,
                   .stripe_count =
                       stripe_count(job->effort, job->size - job->prefix, job->expected)};
     kkz_status status =
-        job->effort->arrivals
-            ? factorize(&c)
-            : kkz_sample_factors(subshare(part, SCAN_PERCENT), (slice){job->text, job->size},
-                                 job->effort->spacing_log, &c.samples);
+        !c.sampled ? factorize(&c)
+                   : kkz_sample_factors(subshare(part, SCAN_PERCENT), (slice){job->text, job->size},
+                                        job->effort->spacing_log, &c.samples);
     if (status == KKZ_OK)
         status = code_rounds(&c);
     kkz_buffer_free(&c.sa);

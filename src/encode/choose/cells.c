@@ -4,7 +4,8 @@
 
 enum {
     NOISE_CELLS = NOISE_MIN / CELL_SIZE,
-    GROUP_CELLS = 4,
+    SPACES_SOUGHT = 1 << 9,
+    SPACE_SHARE_MIN = 32,
     CELLS_PER_STEP = 8 * NOISE_CELLS,
     /* A source that is cheap where it lies is itself a copy, and would cost more elsewhere. */
     LINK_BITS_MIN = 1,
@@ -16,12 +17,24 @@ typedef struct {
     kkz_filter choice;
 } sniffer;
 
+static bool is_dense(slice cell)
+{
+    uint32_t spaces = 0;
+    uint32_t high = 0;
+    cell.size = min_size(cell.size, SPACES_SOUGHT);
+    for (size_t i = 0; i < cell.size; i++) {
+        spaces += cell.bytes[i] <= ' ';
+        high += cell.bytes[i] >> 7;
+    }
+    return spaces < cell.size / SPACE_SHARE_MIN && high > spaces;
+}
+
 static cell_kind kind_of(slice cell, kkz_filter choice)
 {
     if (choice != KKZ_FILTER_AUTO)
         return CELL_OTHER;
     if (kkz_looks_like_text(cell.bytes, cell.size))
-        return CELL_TEXT;
+        return is_dense(cell) ? CELL_DENSE_TEXT : CELL_SPACED_TEXT;
     for (kkz_filter id = 0; id < FILTERS_END; id++)
         if (kkz_filter_row(id)->code && kkz_filter_row(id)->code->machine &&
             kkz_filter_row(id)->code->sniff(cell.bytes, cell.size))
@@ -52,16 +65,15 @@ bool kkz_map_cells(cell_map *map, work_share part, slice novel, kkz_filter choic
 {
     const buffer empty = {.allocator = part.work->allocator};
     const size_t count = cell_count(novel.size);
-    const size_t memory = count * (2 * sizeof(uint32_t) + sizeof(uint16_t) + 3);
+    const size_t memory = count * (sizeof(look) + sizeof(uint32_t) + sizeof(uint16_t) + 2);
     *map = (cell_map){.novel = novel, .count = count, .links = empty, .space = empty};
     if (!kkz_buffer_reserve(&map->space, memory))
         return false;
-    map->costs = memset(map->space.data, 0, memory);
-    map->spare = map->costs + count;
+    map->looks = memset(map->space.data, 0, memory);
+    map->spare = (uint32_t *)(map->looks + count);
     map->owners = (uint16_t *)(map->spare + count);
     map->kinds = (uint8_t *)(map->owners + count);
     map->marks = map->kinds + count;
-    map->shown = map->marks + count;
     parallel_for(part, (count - 1) / CELLS_PER_STEP + 1, sniff_cells, &(sniffer){map, choice});
     return true;
 }
@@ -83,29 +95,33 @@ bool kkz_next_marked(const cell_map *map, cell_run *run)
     return run->first < run->end;
 }
 
-void kkz_price_cells(cell_map *map, estimator *meter, size_t stride, uint32_t *costs, buffer *links)
+void kkz_price_marked(cell_map *map, estimator *meter, buffer *links)
 {
-    for (size_t cell = 0, run = 0; cell < map->count; cell++) {
-        run = map->kinds[cell] == CELL_CODE && map->shown[cell] == CELL_CODE ? run + 1 : 0;
-        if (run > GROUP_CELLS && cell / GROUP_CELLS % stride > 0)
-            map->shown[cell] = CELL_SKIMMED;
-    }
-    kkz_estimate_cells(meter, map->novel, map->shown, costs, links);
-    for (size_t cell = GROUP_CELLS; cell < map->count; cell++)
-        costs[cell] = map->shown[cell] == CELL_SKIMMED ? costs[cell - GROUP_CELLS] : costs[cell];
+    kkz_look(meter->part.work, &meter->space, map->novel,
+             (look_details){map->marks, map->looks, links});
+    meter->space.failed |= links && links->failed;
 }
 
-uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run)
+uint64_t kkz_cost_of_run(const cell_map *map, cell_run run)
 {
     uint64_t cost = 0;
     for (size_t cell = run.first; cell < run.end; cell++)
-        cost += costs[cell];
+        cost += map->looks[cell].bits[LOOK_COST];
     return cost;
+}
+
+slice kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting)
+{
+    slice bytes = bytes_of(map, run);
+    take_front(&bytes, (setting.phase + setting.stride - run.first * CELL_SIZE % setting.stride) %
+                           setting.stride);
+    return (slice){bytes.bytes, bytes.size - bytes.size % setting.stride};
 }
 
 uint64_t kkz_link_worth(const cell_map *map, cell_link link)
 {
-    return (uint64_t)link.length * max_u32(map->costs[link.from], LINK_BITS_MIN * CELL_SIZE) /
+    return link.length *
+           max_u64(map->looks[link.from].bits[LOOK_COST], (uint64_t)LINK_BITS_MIN * CELL_SIZE) /
            CELL_SIZE;
 }
 
@@ -131,6 +147,6 @@ void kkz_mark_tied_cells(cell_map *map)
             *other = (uint32_t)min_u64(*other + kkz_link_worth(map, link), UINT32_MAX);
     }
     for (size_t cell = 0; cell < map->count; cell++)
-        map->marks[cell] |=
-            map->owners[cell] == OWNER_NONE && ties[cell] > map->costs[cell] / TIE_SHARE;
+        map->marks[cell] |= map->owners[cell] == OWNER_NONE &&
+                            ties[cell] > map->looks[cell].bits[LOOK_COST] / TIE_SHARE;
 }

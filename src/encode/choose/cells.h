@@ -1,5 +1,5 @@
-/* The chooser's map of a block's novel bytes. It tells what each cell looks like, what it costs as
- * things stand, who has been given it, and which cells copy from which. */
+/* The chooser's map of a block's novel bytes. It tells what each cell looks like, what it costs
+ * unfiltered, who has been given it, and which cells copy from which. */
 #ifndef KKZ_ENCODE_CHOOSE_CELLS_H
 #define KKZ_ENCODE_CHOOSE_CELLS_H
 
@@ -16,12 +16,11 @@ enum {
 typedef struct {
     slice novel;
     size_t count;
-    uint32_t *costs; /* in bits */
+    look *looks;     /* zeros until the cells are priced */
     uint32_t *spare; /* for one step's own use */
     uint16_t *owners;
     uint8_t *kinds;
     uint8_t *marks; /* the cells of the proposal that is being weighed */
-    uint8_t *shown; /* the kinds as the estimator is told them */
     buffer links;   /* of cell_link */
     buffer space;
 } cell_map;
@@ -50,12 +49,13 @@ static inline slice bytes_of(const cell_map *map, cell_run run)
 /* Moves `run` on to the next run of marked cells. False if there is none. */
 bool kkz_next_marked(const cell_map *map, cell_run *run);
 
-/* Prices the cells by their `shown` kinds. Of a long run of code it prices one group of cells in
- * `stride`, the same ones every time, and each stands for those after it. */
-void kkz_price_cells(cell_map *map, estimator *meter, size_t stride, uint32_t *costs,
-                     buffer *links);
+/* Looks at the marked cells, and at no others. */
+void kkz_price_marked(cell_map *map, estimator *meter, buffer *links);
 
-uint64_t kkz_cost_of_run(const uint32_t *costs, cell_run run);
+uint64_t kkz_cost_of_run(const cell_map *map, cell_run run);
+
+/* The bytes of the run that are whole records. */
+slice kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting);
 
 /* About the bits that the link's bytes would cost without their source. */
 uint64_t kkz_link_worth(const cell_map *map, cell_link link);

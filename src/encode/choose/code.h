@@ -1,25 +1,23 @@
-/* The proposal of a code filter: the runs of cells that look like its machine code, as pieces that
- * can be converted and converted back. */
+/* Chooses the runs of cells that a code filter converts, and converts them in place. */
 #ifndef KKZ_ENCODE_CHOOSE_CODE_H
 #define KKZ_ENCODE_CHOOSE_CODE_H
 
 #include "encode/choose/cells.h"
 #include "encode/choose/places.h"
 
-/* Marks the free cells that look like the filter's code, and short gaps between them. False if
- * there are none. */
-bool kkz_mark_code(cell_map *map, kkz_filter id);
+typedef struct {
+    cell_map *map;
+    estimator *meter;
+    uint8_t *novel;       /* the map's bytes */
+    const buffer *copies; /* the far copies between those */
+    uint64_t position;    /* of the block's text, as code filters count it */
+    buffer *pieces;       /* of placed_piece: what has been converted */
+} code_chooser;
 
-/* Appends the placed pieces of the marked cells. `copies` are the block's far copies. */
-void kkz_list_code(const cell_map *map, kkz_filter id, const buffer *copies, buffer *pieces);
+/* Leaves the cells that it took marked. False if none looked like the filter's code. */
+bool kkz_choose_code(const code_chooser *c, kkz_filter id);
 
-/* Converts one such piece of the novel bytes, or converts it back. `position` is that of the
- * block's text. */
-static inline void convert_code(uint8_t *novel, placed_piece code, uint64_t position, bool forwards)
-{
-    const code_filter *const kind = kkz_filter_row((kkz_filter)code.row.key)->code;
-    (forwards ? kind->apply : kind->undo)(novel + code.novel, code.row.length,
-                                          position + code.row.start);
-}
+/* Converts the marked cells, and returns the index of their first piece. */
+size_t kkz_convert_marked(const code_chooser *c, kkz_filter id);
 
 #endif

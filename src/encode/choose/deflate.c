@@ -6,7 +6,7 @@ enum {
 
 static uint64_t estimate_of(estimator *meter, const buffer *bytes)
 {
-    return kkz_estimate(meter, (slice){bytes->data, bytes->size}).size;
+    return kkz_estimate(meter, (slice){bytes->data, bytes->size});
 }
 
 kkz_status kkz_weigh_unpacking(work_share part, const unpacked_block *block, packing_choice *result)

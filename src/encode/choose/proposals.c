@@ -1,13 +1,13 @@
 #include "encode/choose/proposals.h"
 
+#include "encode/choose/features.h"
+
 enum {
     GAP_MAX = 4, /* cells of another look that a run may pass over */
     CELLS_PER_STEP = 64,
-    SAMPLE_CELLS = 8,
-    SHARED_MIN = 1 << 17, /* filtered bytes that repay more threads to estimate them */
-    LOCAL_SAMPLE = 1 << 16,
-    PART_MIN = 1 << 12, /* a shorter stream shares its part with its neighbours */
-    PART_COST = 24,     /* bytes of headers */
+    SNIFF_STRIDE = 4,
+    SAMPLE_CELLS = 4,
+    MISSES_MAX = 6,
     /* A run is dropped unless its sample comes this close to what it costs unfiltered. */
     SAMPLE_PERCENT = 96,
     KEPT_PERCENT = 102, /* with the setting of the run before, which saves a stretch */
@@ -16,143 +16,43 @@ enum {
 typedef struct {
     cell_map *map;
     estimator *meter;
+    kkz_filter id;
     const channel_filter *kind;
-    const bool *open;
     proposals *list;
     filter_setting last;
+    bool hasty;
+    uint8_t misses[256]; /* in a row, by the low bits of the hint */
 } proposer;
-
-void kkz_free_filtered(filtered *out)
-{
-    kkz_buffer_free(&out->bytes);
-    kkz_buffer_free(&out->ends);
-}
-
-static void join_short_streams(buffer *list)
-{
-    stream_end *const ends = ITEMS(stream_end, *list);
-    size_t count = 0;
-    bool short_last = false;
-    for (size_t i = 0, start = 0; i < ITEM_COUNT(stream_end, *list); i++) {
-        const size_t size = ends[i].end - start;
-        start = ends[i].end;
-        if (size == 0)
-            continue;
-        count -= (short_last && size < PART_MIN) || count == PARTS_MAX;
-        ends[count++].end = start;
-        short_last = size < PART_MIN;
-    }
-    list->size = count * sizeof *ends;
-}
-
-/* False if memory ran out. */
-static bool apply_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         slice bytes, filtered *out)
-{
-    const buffer empty = {.allocator = meter->space.allocator};
-    *out = (filtered){empty, empty};
-    kind->apply(meter, setting, bytes, out);
-    meter->space.failed |= out->bytes.failed || out->ends.failed;
-    if (!meter->space.failed)
-        join_short_streams(&out->ends);
-    return !meter->space.failed;
-}
-
-typedef struct {
-    estimator *meter; /* for the first worker */
-    const filtered *made;
-    size_t first;
-    atomic_bool failed;
-} stream_pricer;
-
-static void estimate_stream(void *user, size_t index, uint32_t worker)
-{
-    stream_pricer *const p = user;
-    stream_end *const own = ITEMS(stream_end, p->made->ends) + p->first + index;
-    const size_t start = p->first + index > 0 ? own[-1].end : 0;
-    estimator other = new_estimator(p->meter->part);
-    own->guess = kkz_estimate(worker == 0 ? p->meter : &other,
-                              (slice){p->made->bytes.data + start, own->end - start});
-    if (other.space.failed)
-        atomic_store(&p->failed, true);
-    free_estimator(&other);
-}
-
-/* From the stream `first` on. */
-static size_t estimate_streams(estimator *meter, filtered *out, size_t first, size_t part_cost)
-{
-    const size_t count = ITEM_COUNT(stream_end, out->ends);
-    stream_pricer p = {meter, out, first, false};
-    work_share part = meter->part;
-    part.workers = out->bytes.size < SHARED_MIN ? 1 : part.workers;
-    parallel_for(part, count - first, estimate_stream, &p);
-    meter->space.failed |= atomic_load(&p.failed);
-    size_t size = 0;
-    for (size_t i = first; i < count; i++)
-        size += ITEMS(stream_end, out->ends)[i].guess.size + part_cost;
-    return size;
-}
-
-size_t kkz_try_filter(estimator *meter, const channel_filter *kind, filter_setting setting,
-                      slice bytes, filtered *out)
-{
-    return apply_filter(meter, kind, setting, bytes, out)
-               ? estimate_streams(meter, out, 0, setting.sample ? 0 : PART_COST)
-               : bytes.size;
-}
-
-size_t kkz_try_on_sample(estimator *meter, const channel_filter *kind, filter_setting setting,
-                         slice bytes, filtered *out)
-{
-    if (bytes.size < LOCAL_SAMPLE)
-        return kkz_try_filter(meter, kind, setting, bytes, out);
-    const slice sample = sample_of(bytes, min_size(bytes.size / 4, LOCAL_SAMPLE), 1);
-    const size_t after = kkz_try_filter(meter, kind, setting, sample, out);
-    const size_t before = kkz_estimate(meter, sample).size + PART_COST;
-    kkz_free_filtered(out);
-    if (after >= before || !apply_filter(meter, kind, setting, bytes, out))
-        return bytes.size;
-    ITEMS(stream_end, out->ends)->guess.has_matches = true;
-    estimate_streams(meter, out, 1, 0);
-    return (size_t)(setting.plain * after / before);
-}
-
-static slice whole_records(slice bytes, size_t position, filter_setting setting)
-{
-    take_front(&bytes,
-               (setting.phase + setting.stride - position % setting.stride) % setting.stride);
-    return (slice){bytes.bytes, bytes.size - bytes.size % setting.stride};
-}
-
-slice kkz_whole_records(const cell_map *map, cell_run run, filter_setting setting)
-{
-    return whole_records(bytes_of(map, run), run.first * CELL_SIZE, setting);
-}
 
 static bool is_same(filter_setting a, filter_setting b)
 {
     return a.kind == b.kind && a.stride == b.stride && a.phase == b.phase;
 }
 
-/* The best of the filter's settings on a sample of the run, if its size there is below `most`; or
- * else none. A sample of text tells nothing, as its many streams are too short. The setting of the
- * run before is given the benefit of the doubt. */
-static filter_setting best_setting(estimator *meter, const channel_filter *kind, filter_run run,
-                                   filter_run sample, filter_setting last, size_t most)
+/* The best of the filter's settings for the run, if there are several or they are sampled; or none,
+ * if the sample does not gain. The setting of the run before is given the benefit of the doubt. */
+static filter_setting setting_for(const proposer *p, cell_run run, uint32_t hint)
 {
     filter_setting settings[PROPOSALS_MAX];
+    const size_t count = p->kind->propose(
+        (filter_run){bytes_of(p->map, run), run.first * CELL_SIZE, hint}, p->last, settings);
+    if (count == 0 || !p->kind->sampled)
+        return count ? settings[0] : (filter_setting){0};
+    const bool goes_on = count == 1 && is_same(settings[0], p->last);
+    const size_t cells = min_size(run.end - run.first, SAMPLE_CELLS >> goes_on);
+    const cell_run middle = {(run.first + run.end - cells) / 2, (run.first + run.end + cells) / 2};
+    size_t most = !p->list ? SIZE_MAX
+                           : kkz_scale_estimate(p->meter, bytes_of(p->map, middle),
+                                                kkz_cost_of_run(p->map, middle)) *
+                                 SAMPLE_PERCENT / 100;
     filter_setting best = {0};
-    const size_t count = kind->propose(meter, run, last, settings);
-    if (count == 1 && !kind->sampled)
-        return settings[0];
     for (size_t i = 0; i < count; i++) {
-        filtered out;
-        filter_setting tried = settings[i];
-        tried.sample = true;
-        const size_t size = kkz_try_filter(
-            meter, kind, tried, whole_records(sample.bytes, sample.position, tried), &out);
-        kkz_free_filtered(&out);
-        const size_t weighed = is_same(tried, last) ? size * SAMPLE_PERCENT / KEPT_PERCENT : size;
+        const size_t size = kkz_try_filter(p->meter, p->id, settings[i],
+                                           kkz_whole_records(p->map, middle, settings[i]));
+        const size_t weighed =
+            is_same(settings[i], p->last) ? size * SAMPLE_PERCENT / KEPT_PERCENT : size;
+        if (weighed / 3 * 2 > most) /* no other width is so much better */
+            break;
         if (weighed < most) {
             most = weighed +
                    weighed / 12; /* a later setting is a wider one, whose sizes a sample lacks */
@@ -162,31 +62,20 @@ static filter_setting best_setting(estimator *meter, const channel_filter *kind,
     return best;
 }
 
-filter_setting kkz_forced_setting(estimator *meter, const channel_filter *kind, slice novel)
+filter_setting kkz_forced_setting(estimator *meter, kkz_filter id, slice bytes)
 {
-    const slice sample = sample_of(novel, SAMPLE_CELLS * (size_t)CELL_SIZE, 1);
-    const size_t middle = novel.size / 2;
-    const uint32_t hint = kind->propose && novel.size >= kind->run_min
-                              ? kind->sniff(novel.bytes + middle, novel.size - middle)
+    cell_map map = {.novel = bytes, .count = cell_count(bytes.size)};
+    const proposer p = {.map = &map, .meter = meter, .id = id, .kind = kkz_channel_filter(id)};
+    const size_t middle = bytes.size / 2;
+    const uint32_t hint = p.kind->propose && bytes.size >= p.kind->run_min
+                              ? p.kind->sniff(bytes.bytes + middle, bytes.size - middle)
                               : 0;
-    const filter_setting setting =
-        hint ? best_setting(meter, kind, (filter_run){novel, 0, hint},
-                            (filter_run){sample, (size_t)(sample.bytes - novel.bytes), hint},
-                            (filter_setting){0}, SIZE_MAX)
-             : kind->fallback;
-    return setting.kind ? setting : kind->fallback;
-}
-
-static filter_setting setting_for(const proposer *p, cell_run run, uint32_t hint)
-{
-    const size_t count = min_size(run.end - run.first, SAMPLE_CELLS);
-    const size_t first = (run.first + run.end - count) / 2;
-    const cell_run sample = {first, first + count};
-    const uint64_t plain = kkz_cost_of_run(p->map->costs, sample) / 8;
-    return best_setting(p->meter, p->kind,
-                        (filter_run){bytes_of(p->map, run), run.first * CELL_SIZE, hint},
-                        (filter_run){bytes_of(p->map, sample), first * CELL_SIZE, hint}, p->last,
-                        (size_t)(plain * SAMPLE_PERCENT / 100));
+    filter_setting setting =
+        hint ? setting_for(&p, (cell_run){0, map.count}, hint) : (filter_setting){0};
+    if (setting.kind && p.kind->tune)
+        setting.detail =
+            p.kind->tune(meter, setting, sample_of(bytes, kkz_sample_size(bytes.size), 1));
+    return setting.kind ? setting : p.kind->fallback;
 }
 
 /* 0 if there is no room for another. */
@@ -206,11 +95,13 @@ static void propose_run(proposer *p, cell_run run, uint32_t hint)
     for (size_t pieces = (bytes_of(p->map, run).size - 1) / p->kind->run_max + 1, count; pieces > 0;
          pieces--, run.first += count) {
         count = (run.end - run.first) / pieces;
-        if (p->list->of_cells[run.first])
+        uint8_t *const misses = &p->misses[(uint8_t)hint];
+        if (p->list->of_cells[run.first] || count < (size_t)1 << *misses >> 1)
             continue;
         const filter_setting setting =
             p->kind->propose ? setting_for(p, (cell_run){run.first, run.first + count}, hint)
                              : p->kind->fallback;
+        *misses = setting.kind || !p->hasty ? 0 : (uint8_t)min_u32(*misses + 1U, MISSES_MAX);
         if (!setting.kind)
             continue;
         p->last = setting;
@@ -218,16 +109,42 @@ static void propose_run(proposer *p, cell_run run, uint32_t hint)
     }
 }
 
+/* Converted code and noise are left alone. A filter may take another channel's cells. */
+static bool is_open(const cell_map *map, size_t cell)
+{
+    return map->owners[cell] < OWNER_CODE;
+}
+
+static bool is_wanted(const proposer *p, size_t cell)
+{
+    return p->map->kinds[cell] & p->kind->wants && is_open(p->map, cell);
+}
+
+static uint32_t sniff_cell(const proposer *p, size_t cell)
+{
+    const slice rest = bytes_of(p->map, (cell_run){cell, p->map->count});
+    return is_wanted(p, cell) ? p->kind->sniff(rest.bytes, rest.size) : 0;
+}
+
+/* The cells between two with the same hint are taken to have it too. Only in binary data are they
+ * sniffed at where those have none, as its tables are short. */
 static void sniff_cells(void *user, size_t index, uint32_t worker)
 {
     (void)worker;
     const proposer *const p = user;
-    const cell_map *const map = p->map;
-    for (size_t cell = index * CELLS_PER_STEP;
-         cell < min_size((index + 1) * CELLS_PER_STEP, map->count); cell++) {
-        const slice rest = bytes_of(map, (cell_run){cell, map->count});
-        const bool wanted = map->kinds[cell] == p->kind->wants && p->open[map->owners[cell]];
-        map->spare[cell] = wanted ? p->kind->sniff(rest.bytes, rest.size) : 0;
+    uint32_t *const hints = p->map->spare;
+    const size_t first = index * CELLS_PER_STEP;
+    const size_t end = min_size(first + CELLS_PER_STEP, p->map->count);
+    for (size_t cell = first; cell < end; cell += SNIFF_STRIDE)
+        hints[cell] = sniff_cell(p, cell);
+    for (size_t cell = first; cell < end; cell++) {
+        const size_t before = cell - cell % SNIFF_STRIDE;
+        const bool alike =
+            before + SNIFF_STRIDE < end && hints[before] == hints[before + SNIFF_STRIDE] &&
+            is_wanted(p, cell) &&
+            (hints[before] || p->map->kinds[cell] & p->map->kinds[before] & CELL_TEXT);
+        if (cell != before)
+            hints[cell] = alike ? hints[before] : sniff_cell(p, cell);
     }
 }
 
@@ -235,17 +152,18 @@ static cell_run run_from(const proposer *p, size_t first)
 {
     const uint32_t *const hints = p->map->spare;
     size_t end = first + 1;
-    for (size_t cell = end;
-         cell < p->map->count && cell - end <= GAP_MAX && p->open[p->map->owners[cell]]; cell++)
+    for (size_t cell = end; cell < p->map->count && cell - end <= GAP_MAX && is_open(p->map, cell);
+         cell++)
         end = hints[cell] == hints[first] ? cell + 1 : end;
     return (cell_run){first, end};
 }
 
 /* A setting that wins late in a run gets a second chance at its start. */
-void kkz_gather_proposals(cell_map *map, estimator *meter, const channel_filter *kind,
-                          const bool *open, proposals *list)
+void kkz_gather_proposals(cell_map *map, estimator *meter, kkz_filter id, bool hasty,
+                          proposals *list)
 {
-    proposer p = {.map = map, .meter = meter, .kind = kind, .open = open, .list = list};
+    const channel_filter *const kind = kkz_channel_filter(id);
+    proposer p = {.map = map, .meter = meter, .id = id, .kind = kind, .list = list, .hasty = hasty};
     list->count = 0;
     memset(list->of_cells, 0, map->count);
     parallel_for(meter->part, (map->count - 1) / CELLS_PER_STEP + 1, sniff_cells, &p);

@@ -1,5 +1,8 @@
 #include "encode/choose/text.h"
 
+#include "encode/choose/features.h"
+#include "encode/choose/proposals.h"
+
 enum {
     COVERED_SHARE = 16, /* a filter that takes less than 1/16 of a step is not worth weighing */
     STANDING_STEPS = 15,
@@ -29,7 +32,7 @@ void kkz_text_chooser_free(text_chooser *c)
 
 uint64_t kkz_text_chooser_memory(size_t step)
 {
-    return 2 * (uint64_t)step + kkz_estimator_memory(step);
+    return 2 * (uint64_t)step + kkz_estimator_memory(step, step);
 }
 
 static checkpoint save(const side_data *side, text_state state)
@@ -65,14 +68,30 @@ static size_t covered_since(const side_data *side, const checkpoint *saved)
     return covered;
 }
 
-static void weigh(text_chooser *c, text_verdict *verdict, size_t rows, slice before, slice after)
+/* What the bytes come to without the text filter: as they are, or by its rival. */
+static size_t size_without(estimator *meter, kkz_filter rival, slice bytes)
 {
-    const size_t plain = kkz_estimate(&c->meter, before).size;
+    const size_t plain = least_of(kkz_estimate_sample(meter, bytes));
+    if (!rival)
+        return plain;
+    const filter_setting setting = kkz_forced_setting(meter, rival, bytes);
+    const slice taken = sample_of((slice){bytes.bytes + setting.phase, bytes.size - setting.phase},
+                                  kkz_sample_size(bytes.size), setting.stride);
+    const size_t own = least_of(kkz_estimate_sample(meter, taken)) + 1;
+    return (size_t)((uint64_t)plain * min_size(kkz_try_filter(meter, rival, setting, taken), own) /
+                    own);
+}
+
+static void weigh(text_chooser *c, size_t index, size_t rows, slice before, slice after)
+{
+    text_verdict *const verdict = &c->verdicts[index];
+    const size_t plain = size_without(&c->meter, kkz_text_applier(index)->rival, before);
     const size_t most = !verdict->given  ? plain + plain / TIE_SHARE
                         : verdict->gains ? plain + plain / CLEAR_SHARE
                                          : plain - plain / CLEAR_SHARE;
-    *verdict = (text_verdict){true, kkz_estimate(&c->meter, after).size + rows * ROW_COST < most,
-                              STANDING_STEPS};
+    *verdict = (text_verdict){
+        true, least_of(kkz_estimate_sample(&c->meter, after)) + rows * ROW_COST < most,
+        STANDING_STEPS};
 }
 
 bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[TEXT_FILTERS],
@@ -96,7 +115,7 @@ bool kkz_choose_text(text_chooser *c, chain_side_data *side, text_state states[T
         if (covered == 0)
             continue;
         if (!stands && !kkz_text_applier(i)->harmless && covered * COVERED_SHARE >= *size)
-            weigh(c, verdict, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
+            weigh(c, i, count_side_rows(own) - saved.counts[0] - saved.counts[1], step,
                   (slice){text, *size});
         if (verdict->gains || kkz_text_applier(i)->harmless) {
             c->before.size = 0;

@@ -92,7 +92,7 @@ static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
 
 /* Extends the copies through bytes that differ, and lists the differences. That pays where
  * addresses have moved, so DNA is left as it is. */
-static void extend_copies(const copy_stage *s, copy_style style, size_t rows, block_writer *block)
+static void extend_copies(const copy_stage *s, copy_style style, size_t rows, text_block *block)
 {
     buffer *const copies = &block->tables.pieces;
     const slice text = current_text(s);
@@ -109,7 +109,7 @@ static void extend_copies(const copy_stage *s, copy_style style, size_t rows, bl
     }
 }
 
-size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *block)
+size_t kkz_copies_give(const copy_stage *s, copy_style style, text_block *block)
 {
     block_tables *const tables = &block->tables;
     const size_t most = style == COPIES_USUAL ? ROWS_ENOUGH : 2 * ROWS_ENOUGH;
@@ -138,7 +138,7 @@ void kkz_copies_replace_text(copy_stage *s, slice text)
     s->far.copies.size = s->far.copied = 0;
 }
 
-void kkz_copies_gather(const copy_stage *s, block_writer *block)
+void kkz_copies_gather(const copy_stage *s, text_block *block)
 {
     const block_tables *const tables = &block->tables;
     const slice text = current_text(s);

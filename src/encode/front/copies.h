@@ -48,16 +48,16 @@ typedef enum {
     COPIES_USUAL,
     COPIES_OF_RECORDS,
     COPIES_OF_LINES,
-    COPIES_LONG, /* and exact, so that the parser has nearly all the choice */
+    COPIES_LONG, /* and exact, so that the parser has nearly all the block_plan */
 } copy_style;
 
 /* Gives the block its far copies and their diffs, and returns the count of its novel bytes. It has
  * its side data already, which limits the room for those. */
-size_t kkz_copies_give(const copy_stage *s, copy_style style, block_writer *block);
+size_t kkz_copies_give(const copy_stage *s, copy_style style, text_block *block);
 
 /* Copies the block's prefix and novel bytes out of the window, so that a worker can compress them
  * while the window moves on. */
-void kkz_copies_gather(const copy_stage *s, block_writer *block);
+void kkz_copies_gather(const copy_stage *s, text_block *block);
 
 /* Puts other bytes, and no more, in the place of the block's text, and forgets its copies. The next
  * block must then start a window. */

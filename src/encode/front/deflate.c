@@ -52,7 +52,7 @@ bool kkz_deflate_next(deflate_stage *s, slice *input, bool ended, group *g)
                        : next_step(s, input, ended, g);
 }
 
-void kkz_deflate_end_block(deflate_stage *s, block_writer *block)
+void kkz_deflate_end_block(deflate_stage *s, text_block *block)
 {
     block->packing_steps = s->layers[OUTER_LAYER].steps + s->layers[INNER_LAYER].steps;
     block->header.unpacked = kkz_finish_recipe(s->layers, &block->recipe);

@@ -38,6 +38,6 @@ static inline size_t recipe_size(const deflate_stage *s)
 }
 
 /* Gives the block its recipe, and starts the next. */
-void kkz_deflate_end_block(deflate_stage *s, block_writer *block);
+void kkz_deflate_end_block(deflate_stage *s, text_block *block);
 
 #endif

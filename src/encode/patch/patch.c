@@ -22,19 +22,19 @@ enum {
 
 /* The far copies of one style, and how they came out in a trial. */
 typedef struct {
-    block_writer block; /* with no prefix or novel bytes yet */
+    text_block block; /* with no prefix or novel bytes yet */
     size_t novel;
     size_t sizes[2]; /* with the filters, and with a prefix, which rules them out */
 } way;
 
 typedef struct {
     copy_stage *stage;
-    const block_writer *bare; /* what every way starts from */
+    const text_block *bare; /* what every way starts from */
     slice original;
     const level *quick;
     patch_budget budget;
     uint64_t progress; /* for the first that is written at the level asked for */
-    block_writer best;
+    coded_block best;
 } patcher;
 
 static void copy_buffer(buffer *to, const buffer *from)
@@ -44,9 +44,9 @@ static void copy_buffer(buffer *to, const buffer *from)
 }
 
 /* The bare block's header and threads, and nothing else. */
-static block_writer empty_block(const patcher *p)
+static text_block empty_block(const patcher *p)
 {
-    block_writer block = kkz_empty_block(p->stage->work, p->stage->sizes, p->bare->header);
+    text_block block = kkz_empty_block(p->stage->work, p->stage->sizes, p->bare->header);
     block.part = (work_share){p->stage->work, p->bare->part.workers, 0};
     block.coding = p->bare->coding;
     block.header.unpacked = (unpacked_sizes){0};
@@ -54,7 +54,7 @@ static block_writer empty_block(const patcher *p)
     return block;
 }
 
-static void add_recipe(const patcher *p, block_writer *block)
+static void add_recipe(const patcher *p, text_block *block)
 {
     block->header.unpacked = p->bare->header.unpacked;
     block->header.filters = p->bare->header.filters;
@@ -62,7 +62,7 @@ static void add_recipe(const patcher *p, block_writer *block)
     copy_buffer(&block->recipe, &p->bare->recipe);
 }
 
-static void add_original(const patcher *p, block_writer *block)
+static void add_original(const patcher *p, text_block *block)
 {
     if (!kkz_may_be_stored(block, uncopied_size(&block->tables)))
         return;
@@ -73,7 +73,7 @@ static void add_original(const patcher *p, block_writer *block)
 }
 
 /* Completes a block that has its far copies. It is left empty if it has too much to sort. */
-static void gather(const patcher *p, bool prefixed, block_writer *block)
+static void gather(const patcher *p, bool prefixed, text_block *block)
 {
     const size_t novel = uncopied_size(&block->tables);
     const size_t most = p->stage->sizes->block_size;
@@ -87,9 +87,9 @@ static void gather(const patcher *p, bool prefixed, block_writer *block)
 }
 
 /* Another block with the same tables and diffs. */
-static block_writer twin_of(const patcher *p, const block_writer *model)
+static text_block twin_of(const patcher *p, const text_block *model)
 {
-    block_writer block = empty_block(p);
+    text_block block = empty_block(p);
     block_tables *const tables = &block.tables;
     add_recipe(p, &block);
     block.header.history = model->header.history;
@@ -105,16 +105,16 @@ static block_writer twin_of(const patcher *p, const block_writer *model)
     return block;
 }
 
-static block_writer with_copies(const patcher *p, copy_style style)
+static text_block with_copies(const patcher *p, copy_style style)
 {
-    block_writer block = twin_of(p, p->bare);
+    text_block block = twin_of(p, p->bare);
     kkz_copies_give(p->stage, style, &block);
     return block;
 }
 
 /* Sets the block's workers and its form, by the bytes that it really has to sort. The ways that
  * wait meanwhile have about as many far copies and diffs as it has. */
-static bool admit(const patcher *p, block_writer *block)
+static bool admit(const patcher *p, text_block *block)
 {
     const level *const effort = block->coding.effort;
     const size_t size = block->novel.size + block->diffs.size + block->recipe.size;
@@ -129,25 +129,29 @@ static bool admit(const patcher *p, block_writer *block)
     return fits;
 }
 
-/* Returns the size of the payload, or SIZE_MAX if the block cannot be written so. */
-static size_t write(const patcher *p, block_writer *block)
+/* Uses up the block. The payload is empty if it cannot be written so. */
+static coded_block write(const patcher *p, text_block *block)
 {
     context *const work = p->stage->work;
-    if (kkz_block_lacks_memory(block))
-        kkz_check(work, KKZ_OUT_OF_MEMORY);
-    if (work->status != KKZ_OK || !block->novel.data || !admit(p, block))
-        return SIZE_MAX;
-    const kkz_status status = kkz_write_block(block);
+    coded_block coded = {0};
+    kkz_status status = kkz_block_lacks_memory(block) ? KKZ_OUT_OF_MEMORY : KKZ_OK;
+    if (kkz_check(work, status) == KKZ_OK && block->novel.data && admit(p, block))
+        status = kkz_write_block(block, &coded);
     kkz_check(work, status == KKZ_CORRUPT ? KKZ_OK : status);
-    return status == KKZ_OK ? block->payload.size : SIZE_MAX;
+    if (status != KKZ_OK)
+        kkz_buffer_free(&coded.payload);
+    kkz_text_block_free(block);
+    return coded;
 }
 
-static size_t try_quickly(const patcher *p, block_writer *block)
+/* Returns the size of the payload, or SIZE_MAX. */
+static size_t try_quickly(const patcher *p, text_block *block)
 {
     block->coding.effort = p->quick;
-    const size_t size = write(p, block);
-    kkz_block_writer_free(block);
-    return size;
+    coded_block coded = write(p, block);
+    const size_t size = coded.payload.size;
+    kkz_buffer_free(&coded.payload);
+    return size ? size : SIZE_MAX;
 }
 
 static size_t best_size(const patcher *p)
@@ -155,22 +159,20 @@ static size_t best_size(const patcher *p)
     return p->best.payload.size ? p->best.payload.size : SIZE_MAX / 2;
 }
 
-static void write_at_level(patcher *p, block_writer *block)
+static void write_at_level(patcher *p, text_block *block, bool ends_window)
 {
     block->part.progress = block->novel.data ? p->progress : 0;
     p->progress -= block->part.progress;
-    if (write(p, block) < best_size(p)) {
-        const block_writer beaten = p->best;
-        p->best = *block;
-        *block = beaten;
-    }
-    kkz_block_writer_free(block);
+    coded_block coded = write(p, block);
+    coded.ends_window |= ends_window;
+    if (coded.payload.size > 0)
+        keep_smaller(&p->best, &coded);
 }
 
 /* Whether copies of that style take a share of the text from before the block. */
 static bool finds_copies(const patcher *p, copy_style style)
 {
-    block_writer block = with_copies(p, style);
+    text_block block = with_copies(p, style);
     size_t copied = 0;
     for (size_t i = 0; i < ITEM_COUNT(piece, block.tables.pieces); i++) {
         const piece copy = ITEMS(piece, block.tables.pieces)[i];
@@ -180,7 +182,7 @@ static bool finds_copies(const patcher *p, copy_style style)
                       : 0;
     }
     const bool found = copied > block.tables.text_size / TINY_SHARE;
-    kkz_block_writer_free(&block);
+    kkz_text_block_free(&block);
     return found;
 }
 
@@ -192,7 +194,7 @@ static bool is_unrelated(const patcher *p)
         finds_copies(p, COPIES_LONG) || finds_copies(p, COPIES_OF_LINES) ||
         finds_copies(p, COPIES_OF_RECORDS) || finds_copies(p, COPIES_USUAL))
         return false;
-    block_writer block = with_copies(p, COPIES_LONG);
+    text_block block = with_copies(p, COPIES_LONG);
     const block_tables *const tables = &block.tables;
     gather(p, true, &block);
     bool unrelated = block.novel.data && !kkz_block_lacks_memory(&block) &&
@@ -200,14 +202,14 @@ static bool is_unrelated(const patcher *p)
     if (unrelated) {
         estimator meter = new_estimator(block.part);
         slice novel = {block.novel.data, block.novel.size};
-        const size_t both = kkz_estimate(&meter, novel).size;
-        const size_t prefix = kkz_estimate(&meter, take_front(&novel, tables->prefix_size)).size;
-        const size_t alone = kkz_estimate(&meter, novel).size;
+        const size_t both = kkz_estimate(&meter, novel);
+        const size_t prefix = kkz_estimate(&meter, take_front(&novel, tables->prefix_size));
+        const size_t alone = kkz_estimate(&meter, novel);
         unrelated = both + alone / HELP_SHARE >= prefix + alone;
         kkz_check(p->stage->work, meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
         free_estimator(&meter);
     }
-    kkz_block_writer_free(&block);
+    kkz_text_block_free(&block);
     return unrelated;
 }
 
@@ -225,7 +227,7 @@ static way try_way(const patcher *p, copy_style style, const way *rival)
          (rival->sizes[0] < SIZE_MAX && rival->novel < tried.novel / 2)))
         return tried;
     for (size_t prefixed = 0; prefixed < 1U + (tried.novel > 0); prefixed++) {
-        block_writer block = twin_of(p, &tried.block);
+        text_block block = twin_of(p, &tried.block);
         gather(p, prefixed, &block);
         tried.sizes[prefixed] = try_quickly(p, &block);
     }
@@ -238,13 +240,13 @@ static size_t trial_size(const way *tried)
 }
 
 /* What is quick to parse can afford to be `eager`, and take the effort of the next level. */
-static void write_way(patcher *p, const block_writer *model, bool prefixed, bool eager)
+static void write_way(patcher *p, const text_block *model, bool prefixed, bool eager)
 {
-    block_writer block = twin_of(p, model);
+    text_block block = twin_of(p, model);
     if (eager && block.coding.effort < kkz_level(EAGER_LEVEL_MAX))
         block.coding.effort++;
     gather(p, prefixed, &block);
-    write_at_level(p, &block);
+    write_at_level(p, &block, false);
 }
 
 /* Where most lines have moved, the other styles take long and find only the wrong ones. */
@@ -271,7 +273,7 @@ static way find_best_way(const patcher *p, bool *lines_suffice)
             best = other;
             other = beaten;
         }
-        kkz_block_writer_free(&other.block);
+        kkz_text_block_free(&other.block);
     }
     return best;
 }
@@ -295,22 +297,22 @@ static void use_reference(patcher *p)
     if (best.sizes[1] / 8 * 7 < best.sizes[0] && best.novel > 0 && !noise &&
         (!by_parser || best.novel <= size / 2))
         write_way(p, &best.block, true, few_novel && !by_parser);
-    kkz_block_writer_free(&best.block);
+    kkz_text_block_free(&best.block);
     if (by_parser) {
-        block_writer block = with_copies(p, COPIES_LONG);
+        text_block block = with_copies(p, COPIES_LONG);
         write_way(p, &block, true, false);
-        kkz_block_writer_free(&block);
+        kkz_text_block_free(&block);
     }
     if (p->best.payload.size == 0) {
-        block_writer block = with_copies(p, COPIES_USUAL);
+        text_block block = with_copies(p, COPIES_USUAL);
         write_way(p, &block, false, false);
-        kkz_block_writer_free(&block);
+        kkz_text_block_free(&block);
     }
 }
 
 /* Takes the bytes through the last two stages anew, as if there were no reference, to a block that
  * starts a window. */
-static void give_own_text(const patcher *p, slice bytes, block_writer *block)
+static void give_own_text(const patcher *p, slice bytes, text_block *block)
 {
     context *const work = p->stage->work;
     encoder_sizes sizes = *p->stage->sizes;
@@ -336,7 +338,7 @@ static bool is_clearly_beaten(const patcher *p, slice bytes)
 {
     for (size_t size = HEAD_MIN; size < bytes.size && size <= p->stage->sizes->block_size;
          size *= 4) {
-        block_writer head = empty_block(p);
+        text_block head = empty_block(p);
         head.header.original_size = (uint32_t)size;
         head.header.compact = head.coding.compact = false;
         if (size > best_size(p))
@@ -359,18 +361,17 @@ static void ignore_reference(patcher *p)
         kkz_text_restore(&p->bare->tables.side, bytes, &restored);
         bytes = (slice){restored.data, restored.size};
     }
-    block_writer block = empty_block(p);
+    text_block block = empty_block(p);
     if (kkz_check(p->stage->work, restored.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK &&
         !is_clearly_beaten(p, bytes)) {
         add_recipe(p, &block);
         give_own_text(p, bytes, &block);
         block.tables.reference =
             (reference_id){p->stage->reference.size, p->stage->reference.hash, 0, REFERENCE_UNUSED};
-        block.text_replaced = true;
         add_original(p, &block);
     }
     kkz_buffer_free(&restored);
-    write_at_level(p, &block);
+    write_at_level(p, &block, true);
 }
 
 /* Where most streams are the reference's own, bit for bit, their recipes are all that unpacking
@@ -380,15 +381,16 @@ static void leave_packed(patcher *p)
     if (p->bare->recipe.size == 0 || p->original.size > current_text(p->stage).size ||
         p->stage->work->options.filter == KKZ_FILTER_DEFLATE)
         return;
-    block_writer block = empty_block(p);
+    text_block block = empty_block(p);
     kkz_copies_replace_text(p->stage, p->original);
     if (kkz_copies_give(p->stage, COPIES_USUAL, &block) / 2 < best_size(p))
         gather(p, true, &block);
-    write_at_level(p, &block);
-    p->best.text_replaced = true;
+    write_at_level(p, &block, false);
+    p->best.ends_window = true;
 }
 
-void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, block_writer *block)
+coded_block kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget,
+                                  const text_block *block)
 {
     const level *const quick = kkz_level(TRIAL_LEVEL);
     patcher p = {s,
@@ -397,9 +399,9 @@ void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, b
                  quick < s->sizes->effort ? quick : s->sizes->effort,
                  budget,
                  block->part.progress,
-                 {.part = block->part}};
+                 .best.ends_window = false};
     if (kkz_check(s->work, kkz_block_lacks_memory(block) ? KKZ_OUT_OF_MEMORY : KKZ_OK) != KKZ_OK)
-        return;
+        return p.best;
     const bool unrelated = is_unrelated(&p);
     if (!unrelated)
         use_reference(&p);
@@ -409,6 +411,5 @@ void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, b
     leave_packed(&p);
     if (p.best.payload.size == 0)
         kkz_fail(s->work, KKZ_OUTPUT_LIMIT, BEYOND_LIMITS);
-    kkz_block_writer_free(block);
-    *block = p.best;
+    return p.best;
 }

@@ -9,12 +9,13 @@
 /* Is asked before each way is coded, with the bytes that are `held` for the other ways. Sets the
  * block's workers and its form; or fails the work, and returns false. */
 typedef struct {
-    bool (*admit)(void *user, block_writer *block, uint64_t held);
+    bool (*admit)(void *user, text_block *block, uint64_t held);
     void *user;
 } patch_budget;
 
-/* Writes the payload of the stage's current block, which has its side data, its recipe and its
+/* Codes the stage's current block, which has its side data, its recipe and its
  * workers. `original` need be the block's only if it has a recipe. Failures go to the context. */
-void kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget, block_writer *block);
+coded_block kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget,
+                                  const text_block *block);
 
 #endif

@@ -70,20 +70,19 @@ encoder_sizes kkz_encoder_sizes(context *work)
     return sizes;
 }
 
-block_writer kkz_empty_block(context *work, const encoder_sizes *sizes, block_header header)
+text_block kkz_empty_block(context *work, const encoder_sizes *sizes, block_header header)
 {
     const buffer empty = {.allocator = work->allocator};
-    return (block_writer){.part = {work, 1, header.original_size},
-                          .coding = {.effort = sizes->effort, .compact = header.compact},
-                          .header = header,
-                          .tables = empty_tables(work->allocator, 0),
-                          .diffs = empty,
-                          .novel = empty,
-                          .recipe = empty,
-                          .window = sizes->window,
-                          .weighs_unpacking = sizes->weighs_unpacking,
-                          .original = empty,
-                          .payload = empty};
+    return (text_block){.part = {work, 1, header.original_size},
+                        .coding = {.effort = sizes->effort, .compact = header.compact},
+                        .header = header,
+                        .tables = empty_tables(work->allocator, 0),
+                        .diffs = empty,
+                        .novel = empty,
+                        .recipe = empty,
+                        .window = sizes->window,
+                        .weighs_unpacking = sizes->weighs_unpacking,
+                        .original = empty};
 }
 
 uint64_t kkz_window_capacity(const encoder_sizes *sizes, uint64_t size)

@@ -31,7 +31,7 @@ enum {
 encoder_sizes kkz_encoder_sizes(context *work);
 
 /* A block with that header and nothing else, for the stages to fill. */
-block_writer kkz_empty_block(context *work, const encoder_sizes *sizes, block_header header);
+text_block kkz_empty_block(context *work, const encoder_sizes *sizes, block_header header);
 
 /* The capacity to which a window's buffer grows when it must hold `size` bytes after the reference.
  */

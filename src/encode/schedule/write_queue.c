@@ -4,7 +4,8 @@
 #define LARGE_BLOCK (32 * MIB)
 
 typedef struct {
-    block_writer block;
+    text_block block;
+    coded_block coded;
     kkz_status status;
 } write_job;
 
@@ -14,7 +15,7 @@ static void emit(write_queue *queue, const uint8_t *bytes, size_t size)
         kkz_check(queue->jobs.work, KKZ_IO);
 }
 
-static void emit_block(write_queue *queue, block_writer *block)
+static void emit_block(write_queue *queue, coded_block *block)
 {
     block_header *const header = &block->header;
     uint8_t bytes[BLOCK_HEADER_MAX];
@@ -34,24 +35,29 @@ static void emit_block(write_queue *queue, block_writer *block)
     emit(queue, block->payload.data, block->payload.size);
 }
 
+void kkz_write_queue_put(write_queue *queue, coded_block *block)
+{
+    if (queue->jobs.work->status == KKZ_OK)
+        emit_block(queue, block);
+    queue->window_ended = block->ends_window;
+    kkz_buffer_free(&block->payload);
+}
+
 static void run(void *user, size_t index, uint32_t worker)
 {
     (void)index;
     (void)worker;
     write_job *const job = user;
-    job->status = job->block.payload.size > 0 ? KKZ_OK : kkz_write_block(&job->block);
+    job->status = kkz_write_block(&job->block, &job->coded);
 }
 
 static void finish(schedule *jobs, void *user)
 {
-    write_queue *const queue = (write_queue *)jobs;
     write_job *const job = user;
     if (job->status == KKZ_CORRUPT)
         kkz_fail(jobs->work, KKZ_OUTPUT_LIMIT, BEYOND_LIMITS);
-    if (kkz_check(jobs->work, job->status) == KKZ_OK)
-        emit_block(queue, &job->block);
-    queue->text_replaced = job->block.text_replaced;
-    kkz_block_writer_free(&job->block);
+    kkz_check(jobs->work, job->status);
+    kkz_write_queue_put((write_queue *)jobs, &job->coded);
 }
 
 void kkz_write_queue_init(write_queue *queue, context *work, const encoder_sizes *sizes,
@@ -72,21 +78,21 @@ void kkz_write_queue_free(write_queue *queue)
 
 /* The last block has no other to overlap with. One that may be stored, or is part of a patch,
  * decides what the next finds in the window. */
-static bool is_awaited(const block_writer *block)
+static bool is_awaited(const text_block *block)
 {
     return block->header.last || block->original.size > 0 || block->part.work->reference.size > 0;
 }
 
 /* Its tables have the rows of a text no larger than this, which for a patch is far less than its
  * own. */
-static uint64_t tabled_size(const block_writer *block)
+static uint64_t tabled_size(const text_block *block)
 {
     const uint64_t rows =
         ITEM_COUNT(piece, block->tables.pieces) + kkz_count_side_rows(&block->tables.side);
     return min_u64(unpacked_size(&block->header), 4 * rows + block->coding.size + COMPACT_MAX);
 }
 
-static uint64_t memory_of(const block_writer *block)
+static uint64_t memory_of(const text_block *block)
 {
     return kkz_block_writer_memory(&block->coding, block->part.work->options.filter,
                                    tabled_size(block), block->part.workers);
@@ -94,7 +100,7 @@ static uint64_t memory_of(const block_writer *block)
 
 /* The threads that other blocks leave to this one, where up to `jobs` are written at once. The
  * blocks to come are taken to be like it. */
-static uint32_t idle_threads(const write_queue *queue, const block_writer *block, size_t jobs)
+static uint32_t idle_threads(const write_queue *queue, const text_block *block, size_t jobs)
 {
     const uint32_t threads = queue->jobs.work->threads.threads;
     if (is_awaited(block))
@@ -107,7 +113,7 @@ static uint32_t idle_threads(const write_queue *queue, const block_writer *block
     return max_u32(threads / (uint32_t)min_u64(queue->jobs.count + to_come, jobs), 1);
 }
 
-bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held)
+bool kkz_write_queue_admit(write_queue *queue, text_block *block, uint64_t held)
 {
     const kkz_options *const options = &queue->jobs.work->options;
     if (block->header.offset + unpacked_size(&block->header) > SMALL_WORK_INPUT)
@@ -130,16 +136,17 @@ bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t hel
     return false;
 }
 
-void kkz_write_queue_add(write_queue *queue, block_writer *block)
+bool kkz_write_queue_add(write_queue *queue, text_block *block)
 {
     const bool awaited = is_awaited(block);
     if (queue->jobs.work->status != KKZ_OK || kkz_block_lacks_memory(block) ||
         !kkz_schedule_add(&queue->jobs, &(write_job){.block = *block}, memory_of(block),
                           awaited && queue->jobs.count == 0)) {
-        kkz_block_writer_free(block);
+        kkz_text_block_free(block);
         kkz_check(queue->jobs.work, KKZ_OUT_OF_MEMORY);
     }
     kkz_schedule_settle(&queue->jobs, awaited ? 0 : SIZE_MAX);
+    return awaited && queue->window_ended;
 }
 
 void kkz_write_queue_finish(write_queue *queue)

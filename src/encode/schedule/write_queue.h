@@ -11,7 +11,7 @@ typedef struct {
     const encoder_sizes *sizes;
     kkz_write_fn write;
     void *user;
-    bool text_replaced; /* the last block that left has its original as its text */
+    bool window_ended; /* by the last block that left */
     trailer end;
 } write_queue;
 
@@ -21,11 +21,14 @@ void kkz_write_queue_free(write_queue *queue);
 
 /* Makes room for a block, beside the `held` bytes of the encoder, and sets its workers and its
  * form. False if it cannot fit. The caller may then gather its novel bytes, and add it. */
-bool kkz_write_queue_admit(write_queue *queue, block_writer *block, uint64_t held);
+bool kkz_write_queue_admit(write_queue *queue, text_block *block, uint64_t held);
 
-/* Takes over the block's buffers, and writes its payload unless it has one. Waits for it if it is
- * the last, or may be stored. */
-void kkz_write_queue_add(write_queue *queue, block_writer *block);
+/* Takes over the block. It waits for the last, and for one that may be stored, since only its
+ * payload tells whether that ends its window. Returns whether it does. */
+bool kkz_write_queue_add(write_queue *queue, text_block *block);
+
+/* Takes over a block that is coded already, while there is no other. */
+void kkz_write_queue_put(write_queue *queue, coded_block *block);
 
 /* Writes all the blocks, and then the trailer unless the frame is compact. */
 void kkz_write_queue_finish(write_queue *queue);

@@ -2,6 +2,7 @@
  * symbols that follow it are cheapest. Then contexts that do not repay their table are merged. */
 #include "base/histogram.h"
 #include "entropy/stream/contexts.h"
+#include "platform/machine.h"
 
 enum {
     ROUNDS = 3,
@@ -26,19 +27,21 @@ typedef struct {
 } clustering;
 
 /* Huffman codes take at least a bit. */
-static uint64_t cost_of(const uint32_t *counts, const uint32_t *more, size_t symbols)
+ALWAYS_INLINE uint64_t cost_of(const uint32_t *counts, const uint32_t *more, size_t symbols)
 {
-    uint64_t total = 0;
+    uint32_t total = 0;
+    uint32_t seen = 0;
     uint64_t cost = 0;
     for (size_t i = 0; i < symbols; i++)
         total += counts[i] + (more ? more[i] : 0);
-    const uint32_t all = log2_cost(total | !total);
+    const int32_t all = (int32_t)log2_cost(total | !total);
     for (size_t i = 0; i < symbols; i++) {
-        const uint64_t count = counts[i] + (more ? more[i] : 0);
-        if (count > 0 && count < total)
-            cost += count * max_u32(all - min_u32(all, log2_cost(count)), BIT) + SYMBOL_COST;
+        const uint32_t count = counts[i] + (more ? more[i] : 0);
+        const int32_t price = all - (int32_t)log2_of_count(count);
+        cost += (uint64_t)count * (uint32_t)(price > BIT ? price : BIT);
+        seen += count > 0;
     }
-    return cost + (total > 0 ? CONTEXT_COST : 0);
+    return (seen > 1 ? cost + (uint64_t)seen * SYMBOL_COST : 0) + (total > 0 ? CONTEXT_COST : 0);
 }
 
 static ranking rank_bytes(const histogram *counts)
@@ -79,13 +82,13 @@ static uint64_t count_pairs(clustering *c, slice symbols, const uint8_t *before)
     return cost_of(counts.of, NULL, 256);
 }
 
-static void add_row(uint32_t *restrict sum, const uint32_t *restrict row, size_t symbols)
+ALWAYS_INLINE void add_row(uint32_t *restrict sum, const uint32_t *restrict row, size_t symbols)
 {
     for (size_t i = 0; i < symbols; i++)
         sum[i] += row[i];
 }
 
-static void price_contexts(clustering *c)
+ALWAYS_INLINE void price_contexts(clustering *c)
 {
     for (size_t k = 0; k < c->count; k++) {
         uint64_t total = c->symbols;
@@ -94,12 +97,12 @@ static void price_contexts(clustering *c)
         const uint32_t all = log2_cost(total);
         for (size_t i = 0; i < c->symbols; i++)
             c->space->prices[k][i] =
-                (uint16_t)((all - log2_cost(4 * (uint64_t)c->space->counts[k][i] + 1)) / 8);
+                (uint16_t)((all - log2_of_count(4 * c->space->counts[k][i] + 1)) / 8);
     }
 }
 
 /* A row holds at most a chunk's symbols, so its price fits. */
-static void assign_rows(clustering *c)
+ALWAYS_INLINE void assign_rows(clustering *c)
 {
     memset(c->space->counts, 0, c->count * sizeof *c->space->counts);
     for (size_t rank = 0; rank < c->rows.count; rank++) {
@@ -118,7 +121,7 @@ static void assign_rows(clustering *c)
 
 /* Each context in turn, from the last, joins the earlier one with which it saves most. Returns the
  * cost of them all. */
-static uint64_t merge_contexts(clustering *c, uint64_t *costs)
+ALWAYS_INLINE uint64_t merge_contexts(clustering *c, uint64_t *costs)
 {
     uint32_t(*const counts)[256] = c->space->counts;
     uint64_t total = 0;
@@ -146,8 +149,8 @@ static uint64_t merge_contexts(clustering *c, uint64_t *costs)
     return total;
 }
 
-context_map kkz_choose_contexts(slice symbols, const uint8_t *before, size_t gain,
-                                context_space *space)
+ALWAYS_INLINE context_map choose(slice symbols, const uint8_t *before, size_t gain,
+                                 context_space *space)
 {
     clustering c = {.space = space};
     context_map map = {0};
@@ -175,4 +178,17 @@ context_map kkz_choose_contexts(slice symbols, const uint8_t *before, size_t gai
     for (size_t rank = 0; rank < c.rows.count; rank++)
         map.of[c.rows.ranked[rank]] = c.of[rank];
     return map;
+}
+
+TARGET_AVX2 static context_map choose_avx2(slice symbols, const uint8_t *before, size_t gain,
+                                           context_space *space)
+{
+    return choose(symbols, before, gain, space);
+}
+
+context_map kkz_choose_contexts(slice symbols, const uint8_t *before, size_t gain,
+                                context_space *space)
+{
+    return kkz_has_avx2() ? choose_avx2(symbols, before, gain, space)
+                          : choose(symbols, before, gain, space);
 }

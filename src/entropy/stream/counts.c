@@ -10,6 +10,7 @@ enum {
     /* Below this, Huffman codes lose by their whole bits, and pairs of symbols lose half as much.
      */
     NIBBLE_ENTROPY_MAX = 3 * BIT,
+    GROUP = 32, /* symbols that are passed over together if none occurs */
     NIBBLES_MIN = 1 << 12,
 };
 
@@ -64,22 +65,21 @@ void kkz_add_counts(symbol_counts *sum, const symbol_counts *counts)
 
 static uint64_t stream_cost(const histogram *counts)
 {
-    uint64_t total = 0;
-    uint64_t logs = 0;
+    uint32_t sum = 0;
     uint32_t symbols = 0;
-    for (size_t group = 0; group < 256; group += 8) {
-        uint32_t any = 0;
-        for (size_t symbol = group; symbol < group + 8; symbol++)
-            any |= counts->of[symbol];
-        if (any == 0)
-            continue;
-        for (size_t symbol = group; symbol < group + 8; symbol++) {
+    uint64_t logs = 0;
+    for (size_t group = 0; group < 256; group += GROUP) {
+        uint32_t own = 0;
+        for (size_t symbol = group; symbol < group + GROUP; symbol++)
+            own += counts->of[symbol];
+        sum += own;
+        for (size_t symbol = group; own > 0 && symbol < group + GROUP; symbol++) {
             const uint32_t count = counts->of[symbol];
-            total += count;
-            logs += (uint64_t)count * log2_cost(count | !count);
+            logs += (uint64_t)count * log2_of_count(count);
             symbols += count > 0;
         }
     }
+    const uint64_t total = sum;
     const uint64_t entropy = total * log2_cost(total | !total) - logs;
     return min_u64(entropy + TABLE_COST + (uint64_t)symbols * TABLE_SYMBOL_COST, total * 8 * BIT);
 }

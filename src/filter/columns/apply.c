@@ -10,8 +10,6 @@ enum {
     SNIFF_LINES = 8,
     SNIFF_REACH = 1 << 16,
     SNIFF_FIELDS = 10, /* beyond these, rows may be ragged, as SAM's are */
-    SAMPLE_MIN = 1 << 16,
-    SAMPLE_MAX = 1 << 18,
     CUT_GAIN_MIN = 32, /* one part in this many */
 };
 
@@ -161,52 +159,45 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
         deal_rows(shape, bytes, places, out->bytes.data);
 }
 
-/* Cuts the sample, and tries the columns from `first` up to `end`. */
-static size_t try_columns(estimator *meter, filter_setting setting, slice sample, size_t first,
-                          size_t end)
+/* Of one field. The first stream has the shapes. */
+static size_t estimate_field(estimator *meter, const filtered *made, size_t field)
 {
-    const buffer empty = {.allocator = meter->space.allocator};
-    filtered out = {empty, empty};
-    size_t size = 0;
-    apply(meter, setting, sample, &out);
-    meter->space.failed |= out.bytes.failed || out.ends.failed;
-    const stream_end *const ends = ITEMS(stream_end, out.ends);
-    for (size_t i = first;
-         i < end && i + 1 < ITEM_COUNT(stream_end, out.ends) && !meter->space.failed; i++)
-        size += kkz_estimate(meter,
-                             (slice){out.bytes.data + ends[i].end, ends[i + 1].end - ends[i].end})
-                    .size;
-    kkz_buffer_free(&out.bytes);
-    kkz_buffer_free(&out.ends);
-    return size;
+    return field + 1 < ITEM_COUNT(size_t, made->ends)
+               ? least_of(kkz_estimate_sample(meter, stream_at(made, field + 1)))
+               : 0;
 }
 
 /* From the left, each column joins the field before it unless a cut between them pays. */
-static void choose_cuts(estimator *meter, filter_setting *setting, slice sample, size_t separators)
+static uint64_t tune(estimator *meter, filter_setting setting, slice taken)
 {
-    const filter_setting every = *setting;
-    size_t open = try_columns(meter, every, sample, 0, 1);
-    for (size_t i = 0, field = 0; i < separators; i++) {
-        filter_setting joined = *setting;
-        joined.detail &= ~(UINT64_C(1) << i);
-        const size_t alone = try_columns(meter, every, sample, i + 1, i + 2);
-        const size_t together = try_columns(meter, joined, sample, field, field + 1);
-        if (together <= open + alone + min_size(open, alone) / CUT_GAIN_MIN) {
-            *setting = joined;
-            open = together;
-        } else {
-            open = alone;
-            field++;
-        }
+    filtered every;
+    if ((uint8_t)setting.kind == FASTQ)
+        return setting.detail;
+    kkz_apply_filter(meter, KKZ_FILTER_COLUMNS, setting, taken, &every);
+    size_t open = estimate_field(meter, &every, 0);
+    for (size_t i = 0, field = 0; i < setting.kind >> 8; i++) {
+        filter_setting joined = setting;
+        filtered made;
+        joined.detail =
+            (setting.detail & ((UINT64_C(1) << i) - 1)) | (setting.detail & UINT64_C(2) << i);
+        kkz_apply_filter(meter, KKZ_FILTER_COLUMNS, joined, taken, &made);
+        const size_t alone = estimate_field(meter, &every, i + 1);
+        const size_t together = estimate_field(meter, &made, field);
+        const bool cuts = together > open + alone + min_size(open, alone) / CUT_GAIN_MIN;
+        free_filtered(&made);
+        setting.detail &= ~((uint64_t)!cuts << i);
+        open = cuts ? alone : together;
+        field += cuts;
     }
+    free_filtered(&every);
+    return setting.detail;
 }
 
-static size_t propose(estimator *meter, filter_run run, filter_setting last,
-                      filter_setting settings[PROPOSALS_MAX])
+static size_t propose(filter_run run, filter_setting last, filter_setting settings[PROPOSALS_MAX])
 {
+    (void)last;
     const uint8_t separator = (uint8_t)run.hint;
-    const slice sample =
-        sample_of(run.bytes, min_size(max_size(run.bytes.size / 32, SAMPLE_MIN), SAMPLE_MAX), 1);
+    const slice sample = sample_of(run.bytes, SNIFF_REACH, 1);
     const uint8_t *starts[SNIFF_LINES + 1];
     const size_t lines = find_lines(sample, starts);
     size_t separators = separator == FASTQ ? FASTQ_LINES - 1
@@ -216,19 +207,15 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
     settings[0] = (filter_setting){.kind = separator | (uint32_t)separators << 8,
                                    .stride = 1,
                                    .detail = (UINT64_C(1) << separators) - 1};
-    if (settings[0].kind == last.kind)
-        settings[0] = last;
-    else if (separator != FASTQ)
-        choose_cuts(meter, &settings[0], sample, separators);
     return settings[0].detail != 0;
 }
 
 const channel_filter kkz_columns = {.wants = CELL_TEXT,
                                     .sniff = sniff,
-                                    .gain_max = 36,
-                                    .real_size = {970, 50, 1200},
+                                    .decoding_charge = 10,
                                     .run_min = 8 * (size_t)SNIFF_SIZE,
                                     .run_max = SIZE_MAX,
                                     .propose = propose,
+                                    .tune = tune,
                                     .fallback = {.kind = ',', .stride = 1, .detail = 0xFF},
                                     .apply = apply};

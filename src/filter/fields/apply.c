@@ -9,8 +9,11 @@
 enum {
     SNIFFED = 1 << 10,
     DIGIT_SHARE_MIN = 40,
-    SAVED_SHARE_MIN = 48,    /* of the unfiltered size: a smaller gain is not worth a try */
     EAGER_MAX = 1 << 14,     /* a text so short is filtered only when that is forced */
+    SEGMENT = 1 << 14,       /* text that one thread scans at a time */
+    BATCH = SEGMENT / 4,     /* fields; any more are scanned in turn */
+    SHORT_TEXT = 32,         /* between two fields, which is copied in one move */
+    SCANNERS_MAX = 4,        /* more would only wait for their turns */
     BYTES_PER_VALUE_MIN = 4, /* which bounds the memory; later fields stay in the text */
 };
 
@@ -31,6 +34,11 @@ typedef struct {
     size_t markers;
     marker_entry entries[MARKERS_MAX];
     buffer template;
+    context *work;
+    slice text;
+    size_t done; /* of the text, into the template */
+    size_t most; /* values */
+    turnstile lifting;
 } field_writer;
 
 static uint32_t sniff(const uint8_t *bytes, size_t size)
@@ -106,7 +114,7 @@ static size_t code_for(field_writer *w, uint16_t series, spelling form, uint8_t 
     marker_entry *const added = &w->entries[++w->markers];
     *added = (marker_entry){{.series = series, .form = form}, w->newest[series], pattern};
     memcpy(added->own.pattern, w->plan.patterns.bytes[pattern], PATTERN_MAX);
-    place_parts(&added->own);
+    prepare_marker(&added->own);
     return w->newest[series] = (uint16_t)w->markers;
 }
 
@@ -119,49 +127,111 @@ static void add_text(field_writer *w, slice text, size_t code)
         kkz_buffer_append(&w->template, some.bytes, some.size);
         kkz_buffer_append(&w->template, "", 1);
     }
-    uint8_t *to = kkz_buffer_room(&w->template, text.size + 3);
-    if (!to)
+    buffer *const template = &w->template;
+    if (UNLIKELY(template->capacity - template->size < text.size + SHORT_TEXT + 3) &&
+        !kkz_buffer_room(template, text.size + SHORT_TEXT + 3))
         return;
-    to = (uint8_t *)memcpy(to, text.bytes, text.size) + text.size;
+    uint8_t *to = template->data + template->size;
+    if (LIKELY(text.size <= SHORT_TEXT && w->done + 2 * (size_t)SHORT_TEXT <= w->text.size &&
+               !w->escaped))
+        memcpy(to, text.bytes, SHORT_TEXT);
+    else
+        memcpy(to, text.bytes, text.size);
+    to += text.size;
     to[0] = w->escape;
     to[1] = (uint8_t)(code < LONG_CODES ? code : LONG_CODES + (code - LONG_CODES) / 256);
     to[2] = (uint8_t)(code - LONG_CODES);
     w->template.size += text.size + (code == 0 ? 0 : code < LONG_CODES ? 2 : 3);
 }
 
-/* No field leaves the text unless the way back is seen to give its very bytes. */
-static bool is_spelled(slice bytes, uint64_t value, const marker *m)
+/* No field leaves the text unless the way back is seen to give its very bytes. `left` can be read
+ * from there. */
+static bool is_spelled(slice bytes, size_t left, uint64_t value, marker *m)
 {
     uint8_t spelled[SPELLED_MAX];
-    return spell_field(spelled, value, m) == spelled + bytes.size &&
-           memcmp(spelled, bytes.bytes, bytes.size) == 0;
+    if (spell_field(spelled, value, m) != spelled + bytes.size)
+        return false;
+    return bytes.size <= sizeof(uint64_t) && left >= sizeof(uint64_t)
+               ? (load64(spelled) ^ load64(bytes.bytes)) << (64 - 8 * bytes.size) == 0
+               : memcmp(spelled, bytes.bytes, bytes.size) == 0;
 }
 
-static void lift_fields(field_writer *w, slice text, size_t most)
+/* A field of a lifted series, with its value scaled. */
+typedef struct {
+    uint64_t value;
+    uint32_t end;
+    spelling form;
+    uint16_t series;
+    uint8_t size; /* with any padding */
+    uint8_t pattern;
+} found_field;
+
+/* Returns how many it found, at most BATCH. A time of a pattern that the plan has not seen stays in
+ * the text. */
+static size_t find_fields(const field_writer *w, field_scanner *s, found_field *found)
 {
-    field_scanner s = {text, &w->plan.patterns, .at = 0};
-    size_t done = 0;
-    for (field f; w->values.total < most && kkz_next_field(&s, &f);) {
+    const size_t start = (size_t)(s->text.bytes - w->text.bytes);
+    size_t count = 0;
+    for (field f; count < BATCH && kkz_next_field(s, &f);) {
         const size_t planned = series_of(&w->plan, &f);
+        const uint8_t pattern = f.kind == FIELD_TIME ? f.digits : 0;
         uint64_t value;
         if (planned == NO_SERIES || !w->plan.series[planned].lifted ||
+            (f.kind == FIELD_TIME && pattern >= w->plan.patterns.count) ||
             !scale_field(&f, w->plan.series[planned].form, &value))
             continue;
-        const uint16_t series = w->numbers[planned];
-        const spelling form = spelling_for(w, &f, w->plan.series[planned].form, text.bytes);
-        const size_t code = code_for(w, series, form, f.kind == FIELD_TIME ? f.digits : 0);
-        const size_t end = (size_t)f.start + f.size;
-        const size_t size = max_size(f.size, form.padded);
-        if (code == 0 ||
-            !is_spelled((slice){text.bytes + end - size, size}, value, &w->entries[code].own))
-            continue;
-        add_text(w, (slice){text.bytes + done, end - size - done}, code);
-        const prediction how = w->values.series[series].how;
-        add_residual(&w->values, series, value - predict(&w->last, how));
-        remember(&w->last, series, how, value);
-        done = end;
+        const spelling form = spelling_for(w, &f, w->plan.series[planned].form, s->text.bytes);
+        found[count++] = (found_field){value,
+                                       (uint32_t)(start + f.start + f.size),
+                                       form,
+                                       w->numbers[planned],
+                                       (uint8_t)max_size(f.size, form.padded),
+                                       pattern};
     }
-    add_text(w, (slice){text.bytes + done, text.size - done}, 0);
+    return count;
+}
+
+static void lift_fields(field_writer *w, const found_field *found, size_t count)
+{
+    for (const found_field *f = found; f < found + count && w->values.total < w->most; f++) {
+        const size_t code = code_for(w, f->series, f->form, f->pattern);
+        const size_t start = f->end - f->size;
+        if (code == 0 || !is_spelled((slice){w->text.bytes + start, f->size}, w->text.size - start,
+                                     f->value, &w->entries[code].own))
+            continue;
+        add_text(w, (slice){w->text.bytes + w->done, start - w->done}, code);
+        const prediction how = w->values.series[f->series].how;
+        add_residual(&w->values, f->series, f->value - predict(&w->last, how));
+        remember(&w->last, f->series, how, f->value);
+        w->done = f->end;
+    }
+}
+
+/* The lines that begin in one segment's bytes. The scanner forgets all at a line's end. */
+static slice lines_of_segment(slice text, size_t index)
+{
+    const uint8_t *const end = text.bytes + text.size;
+    const uint8_t *const last = text.bytes + min_size((index + 1) * SEGMENT, text.size) - 1;
+    const uint8_t *const before = index ? text.bytes + index * SEGMENT - 1 : text.bytes;
+    const uint8_t *const feed = index ? memchr(before, '\n', (size_t)(last - before)) : before;
+    if (!feed)
+        return (slice){text.bytes, 0};
+    const uint8_t *const after = memchr(last, '\n', (size_t)(end - last));
+    return (slice){feed + (index > 0), (size_t)((after ? after + 1 : end) - feed) - (index > 0)};
+}
+
+static void lift_segment(void *user, size_t index, uint32_t worker)
+{
+    (void)worker;
+    field_writer *const w = user;
+    found_field found[BATCH];
+    time_patterns patterns = w->plan.patterns;
+    field_scanner s = {lines_of_segment(w->text, index), &patterns, .at = 0};
+    size_t count = find_fields(w, &s, found);
+    kkz_turn_wait(&w->work->threads, &w->lifting, index);
+    for (; count > 0; count = find_fields(w, &s, found))
+        lift_fields(w, found, count);
+    kkz_turn_pass(&w->work->threads, &w->lifting);
 }
 
 static void put_markers(const field_writer *w, buffer *out)
@@ -171,20 +241,25 @@ static void put_markers(const field_writer *w, buffer *out)
         kkz_buffer_append_varint(out, m->series);
         kkz_buffer_append(out, &m->form, sizeof m->form);
         if (m->form.kind == FIELD_TIME)
-            kkz_buffer_append(out, m->pattern, m->form.width);
+            kkz_buffer_append(out, w->plan.patterns.bytes[w->entries[code].pattern], m->form.width);
     }
 }
 
-static bool write_fields(field_writer *w, slice text, filtered *out)
+static bool write_fields(field_writer *w, work_share part, slice text, filtered *out)
 {
-    const size_t most = text.size / BYTES_PER_VALUE_MIN + EAGER_MAX / 4;
+    w->work = part.work;
+    w->text = text;
+    const size_t most = w->most = text.size / BYTES_PER_VALUE_MIN + EAGER_MAX / 4;
     w->escape = rarest_byte(text);
     w->escaped = memchr(text.bytes, w->escape, text.size);
     number_series(w);
     kkz_buffer_reserve(&w->template, (uint64_t)text.size + text.size / 16 + FILTERED_SLACK);
-    kkz_buffer_reserve(&w->values.residuals, (uint64_t)most * sizeof(int64_t));
-    kkz_buffer_reserve(&w->values.owners, (uint64_t)most * sizeof(uint16_t));
-    lift_fields(w, text, most);
+    if (!kkz_buffer_reserve(&w->values.residuals, (uint64_t)most * sizeof(int64_t)) ||
+        !kkz_buffer_reserve(&w->values.owners, (uint64_t)most * sizeof(uint16_t)))
+        return false;
+    part.workers = text.size < SMALL_WORK_INPUT ? 1 : min_u32(part.workers, SCANNERS_MAX);
+    parallel_for(part, (text.size - 1) / SEGMENT + 1, lift_segment, w);
+    add_text(w, (slice){text.bytes + w->done, text.size - w->done}, 0);
     if (w->template.failed || !kkz_bin_series(&w->values))
         return false;
     kkz_buffer_append(&out->bytes, &w->escape, 1);
@@ -207,7 +282,6 @@ static bool write_fields(field_writer *w, slice text, filtered *out)
 
 static void apply(estimator *meter, filter_setting setting, slice bytes, filtered *out)
 {
-    (void)meter;
     const buffer empty = {.allocator = out->bytes.allocator};
     field_writer *const w = kkz_allocate_zeroed(empty.allocator, sizeof *w);
     if (!w) {
@@ -215,11 +289,13 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
         return;
     }
     w->template = w->values.residuals = w->values.owners = w->values.space = empty;
-    bool sound =
-        kkz_plan_fields(&w->plan, empty.allocator, bytes, setting.forced && bytes.size < EAGER_MAX);
-    if (sound && (setting.forced || w->plan.saved > setting.plain / SAVED_SHARE_MIN))
-        sound = write_fields(w, bytes, out);
-    out->bytes.failed |= !sound;
+    if (!kkz_plan_fields(&w->plan, empty.allocator, bytes,
+                         max_size(setting.sampled_from, bytes.size),
+                         setting.forced && bytes.size < EAGER_MAX ? PLAN_EAGER
+                         : setting.rough                          ? PLAN_ROUGH
+                                                                  : PLAN_USUAL) ||
+        !write_fields(w, meter->part, bytes, out))
+        out->bytes.failed = true;
     kkz_buffer_free(&w->template);
     kkz_series_writer_free(&w->values);
     kkz_release(empty.allocator, w, sizeof *w);
@@ -227,9 +303,10 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
 
 const channel_filter kkz_fields = {.wants = CELL_TEXT,
                                    .sniff = sniff,
-                                   .real_size = {1000, 10, 1030},
+                                   .decoding_charge = 10,
                                    .size_min = EAGER_MAX,
                                    .spans = true,
+                                   .quick = true,
                                    .run_min = 4 * (size_t)SNIFF_SIZE,
                                    .run_max = SIZE_MAX,
                                    .fallback = {.kind = 1, .stride = 1},

@@ -85,6 +85,7 @@ enum {
     DAY_SECONDS = 86400,
 };
 
+#define EACH_BYTE UINT64_C(0x0101010101010101)
 #define MONTH_NAMES "JanFebMarAprMayJunJulAugSepOctNovDec"
 
 static inline size_t part_size(time_part part)
@@ -132,8 +133,12 @@ typedef struct {
 typedef struct {
     uint16_t series;
     spelling form;
-    uint8_t pattern[PATTERN_MAX];
+    bool is_short;              /* a decimal that needs no more than eight digits; */
+    uint8_t zeros_max;          /* then the zeros that may be left out before its eight digits, */
+    uint8_t dropped_max;        /* and after them */
     uint8_t places[TIME_PARTS]; /* PATTERN_MAX for a part that it lacks */
+    uint8_t pattern[PATTERN_MAX + 4]; /* comes to hold the date of */
+    uint64_t day;                     /* the last time */
 } marker;
 
 typedef struct {
@@ -148,7 +153,7 @@ typedef struct {
 typedef struct {
     registers last;
     series_reader series[SERIES_MAX];
-    marker markers[MARKERS_MAX];
+    marker markers[MARKERS_MAX]; /* by their codes */
     uint64_t bin_starts[BINS_MAX];
     uint8_t bin_bits[BINS_MAX];
 } field_space;

@@ -192,7 +192,6 @@ static void choose_lifted(planner *p, const series_choice *choices, size_t size,
 {
     field_plan *const plan = p->plan;
     const uint64_t scale = max_size(size / max_size(p->sampled, 1), 1);
-    uint64_t saved = 0;
     for (size_t round = 0; round < 2; round++) {
         for (size_t i = 0; i < plan->count; i++) {
             const series_choice *const c = &choices[i];
@@ -203,12 +202,8 @@ static void choose_lifted(planner *p, const series_choice *choices, size_t size,
             plan->series[i].lifted = c->count > 0 && (eager || cost < p->notes[i].text_cost);
             plan->series[i].sure = eager || (uint64_t)c->costs[1] * c->count + SERIES_COST / scale <
                                                 p->notes[i].text_cost;
-            saved += round > 0 && plan->series[i].lifted
-                         ? p->notes[i].text_cost - min_u64(cost, p->notes[i].text_cost)
-                         : 0;
         }
     }
-    plan->saved = saved / BIT / 8 * scale;
 }
 
 /* Series that share their second context are a group, as are all times. */
@@ -237,10 +232,13 @@ static void find_values(planner *p)
     }
 }
 
-bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text, bool eager)
+bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text,
+                     size_t whole_size, plan_effort effort)
 {
+    const bool eager = effort == PLAN_EAGER;
     static const uint32_t least[CONTEXTS] = {48, 16, 24}; /* fields that make a series */
-    const size_t most = min_size(text.size / 2 + RUNS, (size_t)RUNS * RUN_FIELDS);
+    const size_t most =
+        min_size(text.size / 2 + RUNS, (size_t)RUNS * RUN_FIELDS / (effort == PLAN_ROUGH ? 6 : 1));
     const size_t memory = sizeof(planner) + most * (sizeof(field) + sizeof(sampled_value)) +
                           SERIES_MAX * sizeof(series_choice);
     planner *const p = kkz_allocate(allocator, memory);
@@ -262,7 +260,7 @@ bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice tex
             .worth = eager ? UINT32_MAX
                            : (uint32_t)(p->notes[i].text_cost / max_u32(p->notes[i].count, 1))};
     kkz_choose_predictors(p->values, p->count, choices, plan->count);
-    choose_lifted(p, choices, text.size, eager);
+    choose_lifted(p, choices, whole_size, eager);
     kkz_release(allocator, p, memory);
     return true;
 }

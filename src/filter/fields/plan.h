@@ -19,7 +19,6 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    uint64_t saved; /* roughly, in bytes of the whole text's archive */
     time_patterns patterns;
     series_plan series[SERIES_MAX];
     struct {
@@ -28,8 +27,16 @@ typedef struct {
     } slots[1 << SLOT_LOG];
 } field_plan;
 
-/* `plan` begins as zeros. An `eager` plan lifts all that it can. False if memory ran out. */
-bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text, bool eager);
+typedef enum {
+    PLAN_USUAL,
+    PLAN_ROUGH, /* on a smaller sample */
+    PLAN_EAGER, /* it lifts all that it can */
+} plan_effort;
+
+/* `plan` begins as zeros. The text may be a sample of `whole_size` bytes. False if memory ran out.
+ */
+bool kkz_plan_fields(field_plan *plan, const kkz_allocator *allocator, slice text,
+                     size_t whole_size, plan_effort effort);
 
 /* The slot that has the context, or else the empty one where it belongs. */
 ALWAYS_INLINE size_t slot_of_context(const field_plan *plan, uint32_t key)

@@ -34,11 +34,20 @@ ALWAYS_INLINE uint64_t mix(uint64_t hash, uint64_t more)
     return hash ^ hash >> 32;
 }
 
-static uint64_t mix_bytes(uint64_t hash, const uint8_t *bytes, size_t size)
+/* The `count` bytes before `end`, at most 8, in the top of a word. */
+ALWAYS_INLINE uint64_t bytes_before(slice text, size_t end, size_t count)
 {
-    for (; size >= 8; bytes += 8, size -= 8)
-        hash = mix(hash, load64(bytes));
-    return mix(hash + size, load_bytes(bytes, size));
+    const uint64_t word = LIKELY(end >= 8)
+                              ? load64(text.bytes + end - 8)
+                              : load_bytes(text.bytes, end) << 4 * (8 - end) << 4 * (8 - end);
+    return word & ~(UINT64_MAX >> 4 * count >> 4 * count);
+}
+
+ALWAYS_INLINE uint64_t mix_bytes(uint64_t hash, slice text, size_t first, size_t end)
+{
+    for (; end - first > 8; first += 8)
+        hash = mix(hash, load64(text.bytes + first));
+    return mix(hash + end - first, __builtin_bswap64(bytes_before(text, end, end - first)));
 }
 
 ALWAYS_INLINE bool is_hex_letter(uint8_t byte)
@@ -52,38 +61,81 @@ static void open_bracket(field_scanner *s, size_t at)
     const uint8_t before = byte_at(s->text, at - 1 - (byte_at(s->text, at - 1) == ' '));
     const size_t size = min_size(at - s->last_end, HEAD_BYTES);
     if (s->head == 0 || (before != ',' && roles[before] != OPENING))
-        s->head = mix_bytes(1, s->text.bytes + at - size, size) | 1;
+        s->head = mix_bytes(1, s->text, at - size, at) | 1;
     s->column = 0;
 }
 
-/* Moves to the next digit, and notes what it passes. An apostrophe after a letter is no quote. */
-static void pass_text(field_scanner *s)
+/* An apostrophe after a letter is no quote. */
+ALWAYS_INLINE void note_sign(field_scanner *s, size_t at, byte_role role)
 {
-    const uint8_t *const text = s->text.bytes;
-    size_t at = s->at;
-    for (; at < s->text.size && roles[text[at]] != DIGIT; at++) {
-        const byte_role role = roles[text[at]];
-        if (LIKELY(role == PLAIN))
-            continue;
-        if (role == LINE_END)
-            *s = (field_scanner){s->text, s->patterns, .last_end = at + 1, .line = at + 1};
-        else if (role == TAB)
-            s->tabs++;
-        else if (s->quote)
-            s->quote = text[at] == s->quote ? 0 : s->quote;
-        else if (role == DELIMITER)
-            s->column += s->column < COLUMN_MAX;
-        else if (role == OPENING)
-            open_bracket(s, at);
-        else if (text[at] == '"' || !is_letter(byte_at(s->text, at - 1)))
-            s->quote = text[at];
-    }
-    s->at = at;
+    const uint8_t byte = s->text.bytes[at];
+    if (role == LINE_END)
+        *s = (field_scanner){s->text, s->patterns, .last_end = at + 1, .line = at + 1};
+    else if (role == TAB)
+        s->tabs++;
+    else if (s->quote)
+        s->quote = byte == s->quote ? 0 : s->quote;
+    else if (role == DELIMITER)
+        s->column += s->column < COLUMN_MAX;
+    else if (role == OPENING)
+        open_bracket(s, at);
+    else if (byte == '"' || !is_letter(byte_at(s->text, at - 1)))
+        s->quote = byte;
 }
 
-static size_t take_digits(slice text, size_t at, size_t most, uint64_t *value)
+/* A bit for each of the next `*count` bytes that may have a role. */
+ALWAYS_INLINE uint32_t find_signs(slice text, size_t at, size_t *count)
+{
+#ifdef __SSE2__
+    typedef uint8_t vector __attribute__((vector_size(16)));
+    vector bytes;
+    if (LIKELY(text.size - at >= (*count = sizeof bytes))) {
+        memcpy(&bytes, text.bytes + at, sizeof bytes);
+        return (uint32_t)_mm_movemask_epi8(
+            (__m128i)(((bytes <= ';') & (bytes != ' ') & (bytes != ':') &
+                       ((vector)(bytes - '-') > 2)) |
+                      ((vector)((bytes | 0x20) - '{') <= 1)));
+    }
+#endif
+    *count = 1;
+    return roles[text.bytes[at]] != PLAIN;
+}
+
+/* Moves to the next digit, and notes what it passes. */
+static void pass_text(field_scanner *s)
+{
+    for (size_t first = s->at, count; first < s->text.size; first += count) {
+        for (uint32_t signs = find_signs(s->text, first, &count); signs; signs &= signs - 1) {
+            const size_t at = first + (size_t)__builtin_ctz(signs);
+            const byte_role role = roles[s->text.bytes[at]];
+            if (role == DIGIT) {
+                s->at = at;
+                return;
+            }
+            if (role != PLAIN)
+                note_sign(s, at, role);
+        }
+    }
+    s->at = s->text.size;
+}
+
+/* The first eight at once, by multiplications in all the lanes of a word. */
+ALWAYS_INLINE size_t take_digits(slice text, size_t at, size_t most, uint64_t *value)
 {
     size_t count = 0;
+    if (LIKELY(at + 8 <= text.size && most >= 8)) {
+        const uint64_t digits = load64(text.bytes + at) ^ '0' * EACH_BYTE;
+        const uint64_t others =
+            (digits | ((digits & 0x7F * EACH_BYTE) + 0x76 * EACH_BYTE)) & 0x80 * EACH_BYTE;
+        count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
+        const uint64_t pairs =
+            (digits << 4 * (8 - count) << 4 * (8 - count)) * (1 + (10 << 8)) >> 8 &
+            UINT64_C(0x00FF00FF00FF00FF);
+        const uint64_t halves = pairs * (1 + (100 << 16)) >> 16 & UINT64_C(0x0000FFFF0000FFFF);
+        *value = *value * power_of_ten(count) + (halves * (1 + (UINT64_C(10000) << 32)) >> 32);
+        if (LIKELY(count < 8))
+            return count;
+    }
     for (; count < most && is_digit(byte_at(text, at + count)); count++)
         *value = 10 * *value + text.bytes[at + count] - '0';
     return count;
@@ -162,7 +214,9 @@ static void read_decimal(const field_scanner *s, size_t at, field *found)
     uint64_t value = 0;
     const size_t digits = take_digits(text, at, DIGITS_MAX, &value);
     uint64_t longer = value;
-    size_t fraction = take_digits(text, at + digits + 1, DIGITS_MAX - digits, &longer);
+    size_t fraction = (byte_at(text, at + digits) | 2) == '.'
+                          ? take_digits(text, at + digits + 1, DIGITS_MAX - digits, &longer)
+                          : 0;
     fraction = fraction > 0 && is_point(text, at, at + digits, fraction) ? fraction : 0;
     value = fraction ? longer : value;
     const uint8_t before = byte_at(text, at - 2);
@@ -232,9 +286,10 @@ static void set_contexts(field_scanner *s, field *found)
         start--;
     found->spaces = (uint8_t)(found->start - start);
     const size_t gap = start - s->last_end;
-    s->prefix = mix_bytes(s->prefix + found->kind, text + s->last_end, gap);
-    for (size_t i = start - min_size(gap, 8); i < start; i++)
-        s->near = s->near << 8 | text[i];
+    s->prefix = mix_bytes(s->prefix + found->kind, s->text, s->last_end, start);
+    const size_t last = min_size(gap, 8);
+    s->near =
+        s->near << 4 * last << 4 * last | __builtin_bswap64(bytes_before(s->text, start, last));
     const uint8_t before = bound_at(s->text, start - 1, SIZE_MAX);
     const uint8_t after = before ? bound_at(s->text, found->start + (size_t)found->size, 1) : 0;
     const uint8_t delimiter = roles[before] == TAB || roles[before] == DELIMITER ? before

@@ -89,8 +89,6 @@ static void find_bounds(series_writer *w, bin_space *space)
 
 bool kkz_bin_series(series_writer *w)
 {
-    if (w->residuals.failed || w->owners.failed)
-        return false;
     divide_residuals(w);
     const size_t sampled = allot_bins(w);
     if (!kkz_buffer_reserve(&w->space,

@@ -26,15 +26,16 @@ typedef struct {
     series_entry series[SERIES_MAX];
 } series_writer;
 
+/* The caller has made room. */
 ALWAYS_INLINE void add_residual(series_writer *w, uint16_t series, uint64_t residual)
 {
-    kkz_buffer_append(&w->residuals, &residual, sizeof residual);
-    kkz_buffer_append(&w->owners, &series, sizeof series);
+    ITEMS(uint64_t, w->residuals)[w->total] = residual;
+    ITEMS(uint16_t, w->owners)[w->total] = series;
     w->series[series].count++;
     w->total++;
 }
 
-/* Once all residuals are added. False if memory ran out, now or then. */
+/* Once all residuals are added. False if memory ran out. */
 bool kkz_bin_series(series_writer *w);
 
 void kkz_put_series(const series_writer *w, buffer *out);

@@ -15,7 +15,7 @@ typedef struct {
     uint8_t pattern[PATTERN_MAX];
 } time_reader;
 
-static bool take_part(time_reader *r, time_part part)
+ALWAYS_INLINE bool take_part(time_reader *r, time_part part)
 {
     static const struct {
         uint16_t least, count;
@@ -38,7 +38,8 @@ static bool take_part(time_reader *r, time_part part)
     if (value - ranges[part].least >= ranges[part].count)
         return false;
     r->values[part - (part == PART_MONTH || part == PART_DAY)] = value - ranges[part].least;
-    memset(r->pattern + (r->at - r->start), (int)part, size);
+    uint8_t *const place = r->pattern + (r->at - r->start);
+    place[0] = place[1] = place[size - 2] = place[size - 1] = (uint8_t)part;
     r->at += size;
     return true;
 }
@@ -47,12 +48,14 @@ static bool take_part(time_reader *r, time_part part)
  * date and a time. Takes nothing unless it all fits, and no digit follows. */
 static bool take_shape(time_reader *r, const char *shape)
 {
-    static const char letters[] = "YbmedHMS";
+    static const uint8_t parts[128] = {
+        ['Y'] = PART_YEAR, ['b'] = PART_MONTH_NAME, ['m'] = PART_MONTH,  ['e'] = PART_SPACED_DAY,
+        ['d'] = PART_DAY,  ['H'] = PART_HOUR,       ['M'] = PART_MINUTE, ['S'] = PART_SECOND};
     time_reader tried = *r;
     for (; *shape; shape++) {
         const uint8_t byte = byte_at(r->text, tried.at);
         if (*shape >= 'A' && *shape != '_') {
-            if (!take_part(&tried, (time_part)(strchr(letters, *shape) - letters)))
+            if (!take_part(&tried, (time_part)parts[(uint8_t)*shape]))
                 return false;
         } else if (*shape == '?'   ? byte == '-' || byte == '/' || byte == '.' || byte == ' '
                    : *shape == '_' ? byte == ' ' || byte == 'T' || byte == ':' || byte == '_' ||

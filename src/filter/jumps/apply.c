@@ -60,6 +60,6 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
 const channel_filter kkz_jumps = {.wants = CELL_CODE,
                                   .follows = KKZ_FILTER_X86,
                                   .size_min = 4 * (size_t)CELL_SIZE,
-                                  .real_size = {1000, 0, 1000},
+
                                   .fallback = {.kind = 1, .stride = 1},
                                   .apply = apply};

@@ -178,11 +178,11 @@ static bool suits_sizes(estimator *meter, record_table t, size_t offset, size_t 
         residuals_of(t, at, SLAB, choose_predictor(t, at, SLAB, 1), values);
         put_planes(values, SLAB, t.width, bytes, SLAB);
         for (size_t plane = 0; plane < t.width; plane++)
-            planes += kkz_estimate(meter, (slice){bytes + plane * SLAB, SLAB}).size;
+            planes += kkz_estimate(meter, (slice){bytes + plane * SLAB, SLAB});
         uint8_t symbols[SLAB];
         bit_writer bits = {.next = bytes};
         put_sized(values, SLAB, symbols, &bits);
-        sized += kkz_estimate(meter, (slice){symbols, SLAB}).size + (size_t)(bits.next - bytes);
+        sized += kkz_estimate(meter, (slice){symbols, SLAB}) + (size_t)(bits.next - bytes);
     }
     return sized < planes + planes / SIZED_GAIN;
 }
@@ -266,10 +266,10 @@ void kkz_numbers_apply(estimator *meter, filter_setting setting, slice bytes, fi
     size_t planes = 0;
     size_t bit_bytes = BITS_SLACK;
     w.fields = t->stride / t->width;
-    t->row = setting.sample ? 0 : find_row(*t, w.records, values);
+    t->row = setting.rough ? 0 : find_row(*t, w.records, values);
     for (size_t field = 0; field < w.fields; field++) {
         w.sized[field] =
-            !setting.sample && suits_sizes(meter, *t, field * t->width, w.records, values);
+            !setting.rough && suits_sizes(meter, *t, field * t->width, w.records, values);
         planes += w.sized[field] ? 1 : t->width;
         bit_bytes += w.sized[field] * t->width * w.records;
     }

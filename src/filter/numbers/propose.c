@@ -3,7 +3,7 @@
 #include "filter/numbers/apply.h"
 
 enum {
-    SNIFFED = 1 << 10,
+    SNIFFED = 1 << 9,
     UNLIKE = 24, /* two bytes further apart than this are no more unlike */
     RUN_MAX = 1 << 18,
     WEIGHED_SIZE = 1 << 11,
@@ -12,14 +12,23 @@ enum {
 static uint32_t unlikeness(const uint8_t *bytes, size_t distance)
 {
     uint32_t sum = 0;
-    for (size_t i = 0; i < SNIFFED; i += 8) {
-        for (size_t k = 0; k < 8; k++) {
-            const uint8_t up = (uint8_t)(bytes[i + k + distance] - bytes[i + k]);
-            const uint8_t down = (uint8_t)-up;
-            const uint8_t gap = up < down ? up : down;
-            sum += gap < UNLIKE ? gap : UNLIKE;
-        }
+#ifdef __SSE2__
+    __m128i sums = _mm_setzero_si128();
+#pragma GCC unroll 8
+    for (size_t i = 0; i < SNIFFED; i += sizeof sums) {
+        const __m128i up = _mm_sub_epi8(_mm_loadu_si128((const void *)(bytes + i + distance)),
+                                        _mm_loadu_si128((const void *)(bytes + i)));
+        const __m128i gap = _mm_min_epu8(_mm_min_epu8(up, _mm_sub_epi8(_mm_setzero_si128(), up)),
+                                         _mm_set1_epi8(UNLIKE));
+        sums = _mm_add_epi32(sums, _mm_sad_epu8(gap, _mm_setzero_si128()));
     }
+    sum = (uint32_t)_mm_cvtsi128_si32(sums) + (uint32_t)_mm_extract_epi16(sums, 4);
+#else
+    for (size_t i = 0; i < SNIFFED; i++) {
+        const uint8_t up = (uint8_t)(bytes[i + distance] - bytes[i]);
+        sum += min_u32(min_u32(up, (uint8_t)-up), UNLIKE);
+    }
+#endif
     return sum;
 }
 
@@ -67,10 +76,8 @@ static filter_setting best_shape(slice run, size_t position, uint32_t stride, ui
 }
 
 /* Records of the same size as the last keep its width, but may have slipped by a byte. */
-static size_t propose(estimator *meter, filter_run run, filter_setting last,
-                      filter_setting settings[PROPOSALS_MAX])
+static size_t propose(filter_run run, filter_setting last, filter_setting settings[PROPOSALS_MAX])
 {
-    (void)meter;
     const uint32_t stride = run.hint;
     size_t count = 0;
     for (uint32_t log = 0; log < BIG_ENDIAN_SHAPE && stride % (1U << log) == 0; log++) {
@@ -82,10 +89,9 @@ static size_t propose(estimator *meter, filter_run run, filter_setting last,
     return count;
 }
 
-const channel_filter kkz_numbers = {.wants = CELL_OTHER,
+const channel_filter kkz_numbers = {.wants = CELL_OTHER | CELL_DENSE_TEXT,
                                     .sniff = sniff,
-                                    .gain_max = 12,
-                                    .real_size = {1040, 90, 1400},
+                                    .decoding_charge = 20,
                                     .run_min = 2 * (size_t)SNIFF_SIZE,
                                     .run_max = RUN_MAX,
                                     .sampled = true,

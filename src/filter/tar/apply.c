@@ -1,12 +1,12 @@
 #include "filter/apply.h"
 #include "base/bits.h"
 #include "filter/tar/tar.h"
-#include "platform/strings.h"
 
 enum {
     /* A member this long keeps its alignment, which its tables and machine code depend on. */
     ALIGNED_MIN = 1 << 13,
     ALIGNMENT = 8,
+    GROUP = 128, /* places that are searched at once */
 };
 
 /* Returns the value of the digits that begin the field, and makes them zeros. */
@@ -83,17 +83,31 @@ static void shorten_members(shortener *s, size_t position)
     }
 }
 
+/* The first place from `from` on at which a header may begin, or `end`. Compilers make vector code
+ * of the inner loop. */
+static size_t find_header(const uint8_t *bytes, size_t from, size_t end)
+{
+    const uint8_t *const magic = bytes + MAGIC_AT;
+    for (; from < end; from += GROUP) {
+        uint8_t any = 0;
+        for (size_t i = from; i < from + GROUP; i++)
+            any |= (uint8_t)((magic[i] == 'u') & (magic[i + 2] == 't') & (magic[i + 4] == 'r'));
+        for (size_t i = from; any && i < min_size(from + GROUP, end); i++)
+            if (memcmp(magic + i, "ustar", 5) == 0)
+                return i;
+    }
+    return end;
+}
+
 static size_t apply(side_data *side, text_state *state, uint8_t *bytes, size_t size, bool forced)
 {
     (void)forced;
     shortener s = {.size = size};
     s.bytes = bytes;
     for (size_t from = 0; size - from >= RECORD_SIZE; from = max_size(s.read, from + 1)) {
-        const uint8_t *const magic =
-            kkz_find(bytes + from + MAGIC_AT, size - from - MAGIC_AT, (const uint8_t *)"ustar", 5);
-        if (!magic)
+        from = find_header(bytes, from, size - RECORD_SIZE + 1);
+        if (size - from < RECORD_SIZE)
             break;
-        from = (size_t)(magic - bytes) - MAGIC_AT;
         keep(&s, from - s.read);
         const size_t start = s.written;
         shorten_members(&s, state->position);

@@ -1,8 +1,8 @@
 #include "filter/apply.h"
 
 enum {
-    CELL = 1 << 11,
-    CELL_MIN = 64,
+    SPAN = 1 << 11,
+    SPAN_MIN = 64,
     SNIFF_STEP = 18,
     HIGH_MAX = 8, /* units below 256 times this take at most two bytes */
 };
@@ -68,32 +68,32 @@ static size_t apply(side_data *side, text_state *state, uint8_t *bytes, size_t s
     size_t written = 0;
     layout kept = {0};
     for (size_t read = 0; read < size;) {
-        uint8_t narrowed[CELL / 2 * 3];
-        size_t cell = min_size(size - read, CELL);
-        layout form = cell < CELL_MIN ? kept : judge(bytes + read, cell);
+        uint8_t narrowed[SPAN / 2 * 3];
+        size_t span = min_size(size - read, SPAN);
+        layout form = span < SPAN_MIN ? kept : judge(bytes + read, span);
         if (form.found && kept.found && !form.sure &&
             form.skipped == (form.big_endian != kept.big_endian))
             form = kept;
-        form.found = (form.found || forced) && cell >= 2;
+        form.found = (form.found || forced) && span >= 2;
         const size_t length = form.found && !form.skipped
-                                  ? narrow(bytes + read, cell / 2, form.big_endian, narrowed)
+                                  ? narrow(bytes + read, span / 2, form.big_endian, narrowed)
                                   : SIZE_MAX;
-        if (length <= cell / 2 * 2) {
-            cell = cell / 2 * 2;
+        if (length <= span / 2 * 2) {
+            span = span / 2 * 2;
             add_row(&side->lists[0], (side_row){(uint32_t)(state->position + written),
                                                 (uint32_t)length, form.big_endian});
             memcpy(bytes + written, narrowed, length);
         } else {
-            cell = form.found && form.skipped ? 1 : cell;
+            span = form.found && form.skipped ? 1 : span;
             if (written != read)
-                memmove(bytes + written, bytes + read, cell);
+                memmove(bytes + written, bytes + read, span);
         }
-        kept = (layout){0, form.big_endian, length <= cell, false};
-        written += min_size(length, cell);
-        read += cell;
+        kept = (layout){0, form.big_endian, length <= span, false};
+        written += min_size(length, span);
+        read += span;
     }
     state->position += written;
     return written;
 }
 
-const text_applier kkz_utf16_applier = {.apply = apply};
+const text_applier kkz_utf16_applier = {.apply = apply, .rival = KKZ_FILTER_NUMBERS};

@@ -289,7 +289,7 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
 {
     (void)setting;
     const kkz_allocator *const allocator = out->bytes.allocator;
-    const uint32_t log = min_u32(floor_log2(bytes.size | 1 << 12) - 3, COUNT_LOG_MAX);
+    const uint32_t log = min_u32(floor_log2(bytes.size | 1 << 14) - 5, COUNT_LOG_MAX);
     const size_t size = sizeof(dictionary) + (((size_t)1 << log) + 256) * sizeof(entry);
     dictionary *const d = kkz_allocate_zeroed(allocator, size);
     if (!d) {
@@ -310,8 +310,7 @@ static void apply(estimator *meter, filter_setting setting, slice bytes, filtere
 
 const channel_filter kkz_words = {.wants = CELL_TEXT,
                                   .sniff = sniff,
-                                  .gain_max = 10,
-                                  .real_size = {885, 55, 1025},
+                                  .decoding_charge = 5,
                                   .size_min = TEXT_MIN,
                                   .spans = true,
                                   .run_min = SNIFF_SIZE,

@@ -1,5 +1,5 @@
 /* The factors of sampled suffixes, against the text itself. */
-#include "match/sampled.h"
+#include "parse/sampled.h"
 #include "support/checks.h"
 
 static buffer factors_of(blob text, uint32_t spacing_log)

@@ -1,9 +1,10 @@
 /* KKP needs only that suffixes with a longer common prefix lie closer in the order. So the samples
  * are sorted by the hashes of their first few words, which a radix sort does in three passes. Equal
  * ones stay in the order of the text, which makes a sample's PSV the nearest of them. */
-#include "match/sampled.h"
+#include "parse/sampled.h"
 
 #include "lz77/kkp.h"
+#include "parse/picks.h"
 
 enum {
     PASSES = 3,
@@ -48,9 +49,8 @@ uint64_t kkz_sampling_memory(size_t size, uint32_t spacing_log)
     return kkz_samples_memory(size, spacing_log) + space_for(samples_max(size, spacing_log));
 }
 
-/* Neither loop has a branch. Half as many again are hashed into the sample as the gaps let stay,
- * and no run of zeros is. */
-static size_t choose_positions(slice text, uint32_t spacing_log, sample *samples)
+/* Half as many again are picked as the gaps let stay. */
+static size_t choose_positions(slice text, uint32_t spacing_log, bool avx2, sample *samples)
 {
     const uint32_t bound = (UINT32_MAX >> spacing_log) / 2 * 3;
     const size_t end = text.size - min_size(text.size, SAMPLED_DEPTH);
@@ -58,14 +58,9 @@ static size_t choose_positions(slice text, uint32_t spacing_log, sample *samples
     size_t count = 0;
     uint32_t allowed = 0;
     for (size_t first = 0; first < end; first += SCAN_STEP) {
-        uint32_t found[SCAN_STEP];
-        size_t hits = 0;
-        const size_t stop = min_size(first + SCAN_STEP, end);
-#pragma GCC unroll 8
-        for (size_t i = first; i < stop; i++) {
-            found[hits] = (uint32_t)i;
-            hits += (uint32_t)(load32(text.bytes + i) * 0x9E3779B1U - 1) < bound;
-        }
+        uint32_t found[SCAN_STEP + PICKS_SLACK];
+        const size_t hits = kkz_pick_positions(text.bytes, first, min_size(first + SCAN_STEP, end),
+                                               bound, avx2, found);
         for (size_t i = 0; i < hits; i++) {
             const bool kept = found[i] >= allowed;
             samples[count].position = found[i];
@@ -163,7 +158,7 @@ kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log,
     if (!kkz_buffer_reserve(samples, kkz_samples_memory(text.size, spacing_log)))
         return KKZ_OUT_OF_MEMORY;
     sample *const list = ITEMS(sample, *samples);
-    sorter s = {.count = choose_positions(text, spacing_log, list)};
+    sorter s = {.count = choose_positions(text, spacing_log, part.work->avx2, list)};
     buffer space = {.allocator = samples->allocator};
     if (!kkz_buffer_reserve(&space, space_for(s.count)))
         return KKZ_OUT_OF_MEMORY;

@@ -4,12 +4,13 @@
  * the same places. The samples are sorted, and KKP3 finds each one's neighbours among the earlier
  * ones. A match that holds a sample is then found from any position before that, by its distance.
  */
-#ifndef KKZ_MATCH_SAMPLED_H
-#define KKZ_MATCH_SAMPLED_H
+#ifndef KKZ_PARSE_SAMPLED_H
+#define KKZ_PARSE_SAMPLED_H
 
 #include "base/context.h"
 
 enum {
+    SAMPLES_AHEAD = 6,  /* between the prefetch of a source and its use */
     SAMPLED_DEPTH = 32, /* bytes that are read at a sample */
 };
 
@@ -17,6 +18,28 @@ typedef struct {
     uint32_t position;
     uint32_t distance; /* to the earlier sample that likely has the most in common with it */
 } sample;
+
+typedef struct {
+    const sample *next; /* the first that is not before the position, or the last */
+    const sample *last;
+} sample_cursor;
+
+static inline sample_cursor first_sample(const sample *samples, size_t count)
+{
+    static const sample none = {1, 1};
+    return count ? (sample_cursor){samples, samples + count - 1} : (sample_cursor){&none, &none};
+}
+
+/* The distance of the next sample's match, if that is in the text here too; else 1. */
+ALWAYS_INLINE uint32_t sampled_distance(sample_cursor *c, const uint8_t *text, size_t position)
+{
+    c->next += (size_t)(c->next->position < position) & (size_t)(c->next < c->last);
+    while (UNLIKELY(c->next->position < position) && c->next < c->last)
+        c->next++;
+    const sample *const ahead = c->next + min_size(SAMPLES_AHEAD, (size_t)(c->last - c->next));
+    __builtin_prefetch(text + ahead->position - ahead->distance);
+    return c->next->distance <= position ? c->next->distance : 1;
+}
 
 /* The most that kkz_sample_factors allocates, its result included, and that result alone. */
 uint64_t kkz_sampling_memory(size_t size, uint32_t spacing_log);
