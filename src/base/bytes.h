@@ -173,6 +173,18 @@ ALWAYS_INLINE size_t common_prefix(const uint8_t *a, const uint8_t *b, size_t li
     return length;
 }
 
+/* The same for the bytes before `a` and `b`, but it may fall short by 7 where it meets `limit`. */
+ALWAYS_INLINE size_t common_suffix(const uint8_t *a, const uint8_t *b, size_t limit)
+{
+    size_t length = 0;
+    for (; length + 8 <= limit; length += 8) {
+        const uint64_t difference = load64(a - length - 8) ^ load64(b - length - 8);
+        if (LIKELY(difference))
+            return length + (size_t)__builtin_clzll(difference) / 8;
+    }
+    return length;
+}
+
 enum {
     AT_ONCE = 32
 };

@@ -83,17 +83,6 @@ ALWAYS_INLINE uint32_t best_distance(const looker *l, size_t position)
     return best;
 }
 
-ALWAYS_INLINE size_t common_suffix(const uint8_t *a, const uint8_t *b, size_t limit)
-{
-    size_t length = 0;
-    for (; length + 8 <= limit; length += 8) {
-        const uint64_t difference = load64(a - length - 8) ^ load64(b - length - 8);
-        if (LIKELY(difference))
-            return length + (size_t)__builtin_clzll(difference) / 8;
-    }
-    return length;
-}
-
 ALWAYS_INLINE finding find_at(const looker *l, size_t position)
 {
     const uint8_t *const at = l->text.bytes + position;

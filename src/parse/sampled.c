@@ -13,6 +13,8 @@ enum {
     INDEX_BITS_MAX = 64 - PASSES * DIGIT_BITS_MAX,
     SCAN_STEP = 1 << 10,
     PREFETCH_AHEAD = 16,
+    EXTENDED_LOG_MAX = 3, /* a sparser sample is for speed, and its matches are left as they are */
+    REACH = 1 << 10,      /* of a match, back from its sample; which bounds the time */
 };
 
 _Static_assert(KKZ_BLOCK_SIZE_MAX / 4 <= UINT64_C(1) << INDEX_BITS_MAX, "an index fits its key");
@@ -153,6 +155,35 @@ static size_t keep_matched(sample *samples, size_t count, const neighbours *pair
     return kept;
 }
 
+/* Extends each sample's match both ways, and keeps those that go further than all before them.
+ * Until the end, a kept one has its start for its position. */
+static size_t keep_furthest(slice text, sample *samples, size_t count, const neighbours *pairs)
+{
+    size_t kept = 0;
+    for (size_t i = 0, reach = 0; i < count && reach < text.size; i++) {
+        const size_t ahead = min_size(i + PREFETCH_AHEAD, count - 1);
+        __builtin_prefetch(text.bytes + samples[ahead].position - pairs[ahead].psv);
+        const size_t position = samples[i].position;
+        const uint32_t distance = (uint32_t)pairs[i].psv;
+        const uint8_t *const at = text.bytes + position;
+        const uint8_t *const next = text.bytes + max_size(reach, position);
+        if (distance == 0 || position + REACH < reach || *next != *(next - distance))
+            continue;
+        const size_t end = position + common_prefix(at, at - distance, text.size - position);
+        if (end <= reach)
+            continue;
+        const size_t start =
+            position - common_suffix(at, at - distance, min_size(position - distance, REACH));
+        while (kept > 0 && samples[kept - 1].position >= start)
+            kept--;
+        samples[kept++] = (sample){(uint32_t)start, distance};
+        reach = end;
+    }
+    for (size_t i = 0; i < kept; i++)
+        samples[i].position = i + 1 < kept ? samples[i + 1].position - 1 : (uint32_t)text.size - 1;
+    return kept;
+}
+
 kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log, buffer *samples)
 {
     if (!kkz_buffer_reserve(samples, kkz_samples_memory(text.size, spacing_log)))
@@ -175,7 +206,10 @@ kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log,
     if (status == KKZ_OK) {
         neighbours *const pairs = kkz_kkp_read(&state, 0, state.n, NULL);
         choose_sources(s, list, pairs);
-        samples->size = keep_matched(list, s.count, pairs) * sizeof *list;
+        samples->size =
+            (spacing_log > EXTENDED_LOG_MAX ? keep_matched(list, s.count, pairs)
+                                            : keep_furthest(text, list, s.count, pairs)) *
+            sizeof *list;
     }
     kkz_buffer_free(&space);
     return status;

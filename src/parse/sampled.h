@@ -2,7 +2,8 @@
  *
  * A position is sampled by a hash of its first bytes, so two occurrences of a string are sampled at
  * the same places. The samples are sorted, and KKP3 finds each one's neighbours among the earlier
- * ones. A match that holds a sample is then found from any position before that, by its distance.
+ * ones. A position then gets the match of the next sample; or, where samples are dense, the one
+ * that goes furthest of those through it.
  */
 #ifndef KKZ_PARSE_SAMPLED_H
 #define KKZ_PARSE_SAMPLED_H
@@ -15,8 +16,8 @@ enum {
 };
 
 typedef struct {
-    uint32_t position;
-    uint32_t distance; /* to the earlier sample that likely has the most in common with it */
+    uint32_t position; /* the last at which this is the best match */
+    uint32_t distance;
 } sample;
 
 typedef struct {
@@ -30,7 +31,7 @@ static inline sample_cursor first_sample(const sample *samples, size_t count)
     return count ? (sample_cursor){samples, samples + count - 1} : (sample_cursor){&none, &none};
 }
 
-/* The distance of the next sample's match, if that is in the text here too; else 1. */
+/* The distance of the match for this position, which may have ended before it. */
 ALWAYS_INLINE uint32_t sampled_distance(sample_cursor *c, const uint8_t *text, size_t position)
 {
     c->next += (size_t)(c->next->position < position) & (size_t)(c->next < c->last);
@@ -45,7 +46,7 @@ ALWAYS_INLINE uint32_t sampled_distance(sample_cursor *c, const uint8_t *text, s
 uint64_t kkz_sampling_memory(size_t size, uint32_t spacing_log);
 uint64_t kkz_samples_memory(size_t size, uint32_t spacing_log);
 
-/* Samples about one position in 2^spacing_log, and lists those that have a match in `samples`, in
+/* Samples about one position in 2^spacing_log, and lists their best matches in `samples`, in
  * the order of the text. Fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
 kkz_status kkz_sample_factors(work_share part, slice text, uint32_t spacing_log, buffer *samples);
 

@@ -25,7 +25,7 @@ Test(sampled, are_in_order_and_have_their_sources_in_the_text)
         for (size_t i = 0; i < ITEM_COUNT(sample, list); i++) {
             cr_assert(i == 0 || samples[i].position > samples[i - 1].position);
             cr_assert(samples[i].distance > 0 && samples[i].distance <= samples[i].position);
-            cr_assert_leq(samples[i].position + SAMPLED_DEPTH, text.size);
+            cr_assert_lt(samples[i].position, text.size);
         }
         kkz_buffer_free(&list);
         blob_free(&text);
@@ -51,6 +51,11 @@ Test(sampled, find_the_longer_of_several_matches_at_any_distance)
     for (size_t i = 0; i < ITEM_COUNT(sample, list); i++)
         found += ITEMS(sample, list)[i].distance == size;
     cr_assert_gt(found, size / 20, "%zu", found);
+    kkz_buffer_free(&list);
+    list = factors_of(text, 3);
+    sample_cursor cursor = first_sample(ITEMS(sample, list), ITEM_COUNT(sample, list));
+    for (size_t position = size + 1000; position < text.size; position++)
+        cr_assert_eq(sampled_distance(&cursor, text.bytes, position), size, "%zu", position);
     kkz_buffer_free(&list);
     blob_free(&once);
     blob_free(&text);
