@@ -1,30 +1,17 @@
 #include "encode/patch/patch.h"
 
+#include "encode/choose/patch.h"
 #include "encode/front/step.h"
 #include "encode/patch/prefix.h"
 
 enum {
-    TRIAL_LEVEL = 2,     /* the fastest that has all the filters */
+    QUICK_LEVEL = 2,     /* the fastest that has all the filters */
     EAGER_LEVEL_MAX = 7, /* the last that decodes fast */
-    SLIGHT = 64,         /* bytes of a payload that no other way could improve on by much */
-    /* Shares of the text. */
-    FEW_NOVEL_SHARE = 5,     /* so few novel bytes are quick to write */
-    NEGLIGIBLE_SHARE = 8192, /* a smaller patch is not worth another trial, */
-    TINY_SHARE = 1024,       /* nor is this worth sorting the reference for, */
-    SMALL_SHARE = 32,        /* nor this, if the text is large */
-    SOON_SORTED_MAX = 1 << 23,
-    MOVED_LENGTH_MAX = 256, /* the mean copy, where most lines have moved */
-    FAVOUR_SHARE =
-        24, /* the usual copies leave more to the parser, which gains more than a trial */
-    HEAD_MIN = 1 << 17,
-    HELP_SHARE = 64, /* a reference that saves less than this share is no help */
 };
 
-/* The far copies of one style, and how they came out in a trial. */
 typedef struct {
-    text_block block; /* with no prefix or novel bytes yet */
-    size_t novel;
-    size_t sizes[2]; /* with the filters, and with a prefix, which rules them out */
+    text_block block; /* with its far copies, but no prefix or novel bytes yet */
+    way_price price;
 } way;
 
 typedef struct {
@@ -144,16 +131,6 @@ static coded_block write(const patcher *p, text_block *block)
     return coded;
 }
 
-/* Returns the size of the payload, or SIZE_MAX. */
-static size_t try_quickly(const patcher *p, text_block *block)
-{
-    block->coding.effort = p->quick;
-    coded_block coded = write(p, block);
-    const size_t size = coded.payload.size;
-    kkz_buffer_free(&coded.payload);
-    return size ? size : SIZE_MAX;
-}
-
 static size_t best_size(const patcher *p)
 {
     return p->best.payload.size ? p->best.payload.size : SIZE_MAX / 2;
@@ -169,74 +146,31 @@ static void write_at_level(patcher *p, text_block *block, bool ends_window)
         keep_smaller(&p->best, &coded);
 }
 
-/* Whether copies of that style take a share of the text from before the block. */
-static bool finds_copies(const patcher *p, copy_style style)
+static void end_estimates(const patcher *p, estimator *meter)
 {
-    text_block block = with_copies(p, style);
-    size_t copied = 0;
-    for (size_t i = 0; i < ITEM_COUNT(piece, block.tables.pieces); i++) {
-        const piece copy = ITEMS(piece, block.tables.pieces)[i];
-        copied += source_of(copy.type, copy.key, p->stage->far.history + copy.start) <
-                          p->stage->far.history
-                      ? copy.length
-                      : 0;
+    kkz_check(p->stage->work, meter->space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+    free_estimator(meter);
+}
+
+/* It is not priced if it has too much to sort; or hardly a copy, unless it is the `last_resort`. */
+static way find_way(const patcher *p, copy_style style, bool last_resort)
+{
+    way found = {with_copies(p, style), {0}};
+    if (!last_resort && uncopied_size(&found.block.tables) > found.block.tables.text_size / 16 * 15)
+        return found;
+    text_block block = twin_of(p, &found.block);
+    block.coding.effort = p->quick;
+    gather(p, true, &block);
+    const kkz_status status = kkz_block_lacks_memory(&block) ? KKZ_OUT_OF_MEMORY : KKZ_OK;
+    if (kkz_check(p->stage->work, status) == KKZ_OK && block.novel.data && admit(p, &block)) {
+        estimator meter = new_estimator(block.part);
+        found.price = kkz_price_way(&meter, &block.tables, &block.header,
+                                    (slice){block.diffs.data, block.diffs.size},
+                                    (slice){block.novel.data, block.novel.size});
+        end_estimates(p, &meter);
     }
-    const bool found = copied > block.tables.text_size / TINY_SHARE;
     kkz_text_block_free(&block);
     return found;
-}
-
-/* The estimator cannot follow short copies from far away, so it is asked only where no style finds
- * any: whether the text's estimate falls when the prefix goes before it. */
-static bool is_unrelated(const patcher *p)
-{
-    if (p->bare->recipe.size > 0 || current_text(p->stage).size < HEAD_MIN ||
-        finds_copies(p, COPIES_LONG) || finds_copies(p, COPIES_OF_LINES) ||
-        finds_copies(p, COPIES_OF_RECORDS) || finds_copies(p, COPIES_USUAL))
-        return false;
-    text_block block = with_copies(p, COPIES_LONG);
-    const block_tables *const tables = &block.tables;
-    gather(p, true, &block);
-    bool unrelated = block.novel.data && !kkz_block_lacks_memory(&block) &&
-                     tables->prefix_size >= tables->reference.text_size && admit(p, &block);
-    if (unrelated) {
-        estimator meter = new_estimator(block.part);
-        slice novel = {block.novel.data, block.novel.size};
-        const size_t both = kkz_estimate(&meter, novel);
-        const size_t prefix = kkz_estimate(&meter, take_front(&novel, tables->prefix_size));
-        const size_t alone = kkz_estimate(&meter, novel);
-        unrelated = both + alone / HELP_SHARE >= prefix + alone;
-        kkz_check(p->stage->work, meter.space.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
-        free_estimator(&meter);
-    }
-    kkz_text_block_free(&block);
-    return unrelated;
-}
-
-/* It is not tried if it is no better than its `rival`, or if it has hardly a copy and is not the
- * last resort. */
-static way try_way(const patcher *p, copy_style style, const way *rival)
-{
-    way tried = {.block = with_copies(p, style), .sizes = {SIZE_MAX, SIZE_MAX}};
-    tried.novel = uncopied_size(&tried.block.tables);
-    if (rival->sizes[0] < SIZE_MAX && tried.novel == rival->novel && tried.novel > HEAD_MIN &&
-        tried.block.tables.pieces.size >= rival->block.tables.pieces.size)
-        return tried;
-    if (tried.novel > tried.block.tables.text_size / 16 * 15 &&
-        (style == COPIES_OF_LINES ||
-         (rival->sizes[0] < SIZE_MAX && rival->novel < tried.novel / 2)))
-        return tried;
-    for (size_t prefixed = 0; prefixed < 1U + (tried.novel > 0); prefixed++) {
-        text_block block = twin_of(p, &tried.block);
-        gather(p, prefixed, &block);
-        tried.sizes[prefixed] = try_quickly(p, &block);
-    }
-    return tried;
-}
-
-static size_t trial_size(const way *tried)
-{
-    return min_size(tried->sizes[0], tried->sizes[1]);
 }
 
 /* What is quick to parse can afford to be `eager`, and take the effort of the next level. */
@@ -249,65 +183,64 @@ static void write_way(patcher *p, const text_block *model, bool prefixed, bool e
     write_at_level(p, &block, false);
 }
 
-/* Where most lines have moved, the other styles take long and find only the wrong ones. */
-static way find_best_way(const patcher *p, bool *lines_suffice)
+/* The way of whole lines, and the best of the others if that is better. */
+typedef struct {
+    way lines;
+    way aligned;
+    const way *best;
+} ways;
+
+static void find_ways(const patcher *p, ways *found)
 {
-    static const copy_style others[] = {COPIES_OF_RECORDS, COPIES_USUAL};
-    const size_t size = current_text(p->stage).size;
-    way best = {.block.part = p->bare->part, .sizes = {SIZE_MAX, SIZE_MAX}};
-    bool moved = false;
-    *lines_suffice = false;
-    if (p->stage->lines.table.data) {
-        best = try_way(p, COPIES_OF_LINES, &best);
-        *lines_suffice = trial_size(&best) < SIZE_MAX && best.novel <= trial_size(&best) / 4;
-        moved = best.novel <= size / FEW_NOVEL_SHARE &&
-                ITEM_COUNT(piece, best.block.tables.pieces) > size / MOVED_LENGTH_MAX;
-    }
-    for (size_t i = 0;
-         i < COUNT_OF(others) && !moved && trial_size(&best) > SLIGHT + size / NEGLIGIBLE_SHARE;
-         i++) {
-        way other = try_way(p, others[i], &best);
-        const size_t favour = others[i] == COPIES_USUAL ? trial_size(&other) / FAVOUR_SHARE : 0;
-        if (trial_size(&other) < SIZE_MAX && trial_size(&other) - favour < trial_size(&best)) {
-            const way beaten = best;
-            best = other;
+    static const copy_style styles[] = {COPIES_OF_RECORDS, COPIES_USUAL};
+    found->lines = found->aligned = (way){.block.part = p->bare->part};
+    found->best = &found->lines;
+    if (p->stage->lines.table.data)
+        found->lines = find_way(p, COPIES_OF_LINES, false);
+    for (size_t i = 0; i < COUNT_OF(styles); i++) {
+        const bool usual = styles[i] == COPIES_USUAL;
+        if (!kkz_is_worth_aligning(&found->lines.price, &found->best->price, !usual))
+            continue;
+        way other =
+            find_way(p, styles[i],
+                     usual && 2 * found->best->price.novel_size >= found->best->price.text_size);
+        if (kkz_is_better_way(&other.price, usual, &found->best->price)) {
+            const way beaten = found->aligned;
+            found->aligned = other;
+            found->best = &found->aligned;
             other = beaten;
         }
         kkz_text_block_free(&other.block);
     }
-    return best;
 }
 
-/* A trial makes little of a prefix that is full of near repeats. So a prefix is also written at the
- * level asked for if it came close, and the way that leaves all to the parser is never judged by
- * one. */
+static void write_style(patcher *p, copy_style style, bool prefixed)
+{
+    text_block block = with_copies(p, style);
+    write_way(p, &block, prefixed, false);
+    kkz_text_block_free(&block);
+}
+
+/* Writes nothing if the reference seems to be of no help. */
 static void use_reference(patcher *p)
 {
-    const size_t size = current_text(p->stage).size;
-    bool lines_suffice;
-    way best = find_best_way(p, &lines_suffice);
-    const bool few_novel = best.novel <= size / FEW_NOVEL_SHARE;
-    const size_t tried = trial_size(&best);
-    const bool noise = best.novel > HEAD_MIN && best.block.diffs.size < best.novel / 16 &&
-                       tried / 8 * 9 > best.novel && best.sizes[0] < SIZE_MAX;
-    const bool by_parser = !lines_suffice && !noise && (p->stage->lines.table.data || !few_novel) &&
-                           tried > size / (size <= SOON_SORTED_MAX ? TINY_SHARE : SMALL_SHARE);
-    if (noise || (best.sizes[0] <= best.sizes[1] && tried < SIZE_MAX))
-        write_way(p, &best.block, false, few_novel);
-    if (best.sizes[1] / 8 * 7 < best.sizes[0] && best.novel > 0 && !noise &&
-        (!by_parser || best.novel <= size / 2))
-        write_way(p, &best.block, true, few_novel && !by_parser);
-    kkz_text_block_free(&best.block);
-    if (by_parser) {
-        text_block block = with_copies(p, COPIES_LONG);
-        write_way(p, &block, true, false);
-        kkz_text_block_free(&block);
-    }
-    if (p->best.payload.size == 0) {
-        text_block block = with_copies(p, COPIES_USUAL);
-        write_way(p, &block, false, false);
-        kkz_text_block_free(&block);
-    }
+    ways found;
+    find_ways(p, &found);
+    const way_price *const best = &found.best->price;
+    const bool helps = best->text_size > 0 && (p->bare->recipe.size > 0 || !kkz_is_unrelated(best));
+    const patch_plan plan =
+        helps ? kkz_plan_patch(&found.lines.price, best, p->stage->lines.table.data)
+              : (patch_plan){0};
+    if (plan.filtered_lines)
+        write_way(p, &found.lines.block, false, true);
+    if (plan.filtered)
+        write_way(p, &found.best->block, false, plan.eager);
+    if (plan.prefixed && kkz_may_beat(best, best_size(p)))
+        write_way(p, &found.best->block, true, plan.eager);
+    kkz_text_block_free(&found.lines.block);
+    kkz_text_block_free(&found.aligned.block);
+    if (plan.by_parser)
+        write_style(p, COPIES_LONG, true);
 }
 
 /* Takes the bytes through the last two stages anew, as if there were no reference, to a block that
@@ -333,21 +266,26 @@ static void give_own_text(const patcher *p, slice bytes, text_block *block)
     kkz_copies_end_frame(&copies);
 }
 
-/* Whether the start of the bytes alone comes to well over the best so far. */
-static bool is_clearly_beaten(const patcher *p, slice bytes)
+/* What the bytes come to alone is told by a look, and by what their start comes to. */
+static bool may_do_without(const patcher *p, slice bytes)
 {
-    for (size_t size = HEAD_MIN; size < bytes.size && size <= p->stage->sizes->block_size;
-         size *= 4) {
-        text_block head = empty_block(p);
-        head.header.original_size = (uint32_t)size;
-        head.header.compact = head.coding.compact = false;
-        if (size > best_size(p))
-            give_own_text(p, (slice){bytes.bytes, size}, &head);
-        const size_t coded = try_quickly(p, &head);
-        if (coded != SIZE_MAX && coded > best_size(p) + best_size(p) / 2)
-            return true;
-    }
-    return false;
+    if (p->best.payload.size == 0 || bytes.size <= HEAD_SIZE ||
+        HEAD_SIZE > p->stage->sizes->block_size)
+        return true;
+    estimator meter = new_estimator(p->bare->part);
+    const bare_look seen = kkz_look_without(&meter, bytes, best_size(p));
+    end_estimates(p, &meter);
+    if (seen.whole == 0)
+        return false;
+    text_block head = empty_block(p);
+    head.header.original_size = HEAD_SIZE;
+    head.header.compact = head.coding.compact = false;
+    head.coding.effort = p->quick;
+    give_own_text(p, (slice){bytes.bytes, HEAD_SIZE}, &head);
+    coded_block coded = write(p, &head);
+    const bool may = kkz_may_do_without(seen, coded.payload.size, best_size(p));
+    kkz_buffer_free(&coded.payload);
+    return may;
 }
 
 static void ignore_reference(patcher *p)
@@ -363,7 +301,7 @@ static void ignore_reference(patcher *p)
     }
     text_block block = empty_block(p);
     if (kkz_check(p->stage->work, restored.failed ? KKZ_OUT_OF_MEMORY : KKZ_OK) == KKZ_OK &&
-        !is_clearly_beaten(p, bytes)) {
+        may_do_without(p, bytes)) {
         add_recipe(p, &block);
         give_own_text(p, bytes, &block);
         block.tables.reference =
@@ -392,7 +330,7 @@ static void leave_packed(patcher *p)
 coded_block kkz_write_patch_block(copy_stage *s, slice original, patch_budget budget,
                                   const text_block *block)
 {
-    const level *const quick = kkz_level(TRIAL_LEVEL);
+    const level *const quick = kkz_level(QUICK_LEVEL);
     patcher p = {s,
                  block,
                  original,
@@ -402,12 +340,10 @@ coded_block kkz_write_patch_block(copy_stage *s, slice original, patch_budget bu
                  .best.ends_window = false};
     if (kkz_check(s->work, kkz_block_lacks_memory(block) ? KKZ_OUT_OF_MEMORY : KKZ_OK) != KKZ_OK)
         return p.best;
-    const bool unrelated = is_unrelated(&p);
-    if (!unrelated)
-        use_reference(&p);
+    use_reference(&p);
     ignore_reference(&p);
-    if (unrelated && p.best.payload.size == 0)
-        use_reference(&p);
+    if (p.best.payload.size == 0)
+        write_style(&p, COPIES_USUAL, false);
     leave_packed(&p);
     if (p.best.payload.size == 0)
         kkz_fail(s->work, KKZ_OUTPUT_LIMIT, BEYOND_LIMITS);

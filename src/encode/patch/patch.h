@@ -1,6 +1,6 @@
 /* How a block of a patch is written. What suits a program fails on a table whose every line has
- * changed, and on any data the filters may gain more than the reference does. So the ways are tried
- * at a fast level, and the best is written at the level asked for. */
+ * changed, and on any data the filters may gain more than the reference does. So this finds the far
+ * copies of several styles, has choose/patch.h plan by their estimates, and writes that plan. */
 #ifndef KKZ_ENCODE_PATCH_PATCH_H
 #define KKZ_ENCODE_PATCH_PATCH_H
 
