@@ -9,9 +9,10 @@ enum {
     SAMPLE_MAX = 1 << 19,
     STRETCH_MIN = 1 << 12,
     STRETCHES = 8,
-    RECORD_STRETCHES = 3, /* each should have many of a grid's rows */
-    PARSED_MIN = 1 << 8,  /* fewer bytes are taken as literals */
-    LOOK_BITS_MIN = 256,  /* a look that finds fewer has had too few picks to go by */
+    RECORD_STRETCHES = 3,  /* each should have many of a grid's rows */
+    PARSED_MIN = 1 << 8,   /* fewer bytes are taken as literals */
+    SAMPLED_MIN = 1 << 15, /* in fewer, the parser finds most matches without sorted suffixes */
+    LOOK_BITS_MIN = 256,   /* a look that finds fewer has had too few picks to go by */
 };
 
 size_t kkz_sample_size(size_t size)
@@ -26,8 +27,11 @@ static uint64_t parsing_memory(size_t size)
 
 uint64_t kkz_estimator_memory(uint64_t size, size_t parsed)
 {
+    const level *const effort = kkz_level(KKZ_LEVEL_MIN);
     return kkz_look_memory(size) + parsing_memory(parsed) +
-           kkz_lazy_memory(kkz_level(KKZ_LEVEL_MIN), parsed);
+           max_u64(kkz_sampling_memory(parsed, effort->spacing_log),
+                   kkz_samples_memory(parsed, effort->spacing_log) +
+                       kkz_lazy_memory(effort, parsed));
 }
 
 static uint64_t extra_bits(const symbol_counts *counts, distance_split split)
@@ -50,14 +54,22 @@ static size_t parsed_size(estimator *e, slice bytes, const histogram *seen)
     symbol_counts *const counts = memset(e->space.data, 0, sizeof *counts);
     uint8_t *const text = (uint8_t *)(counts + 1) + phrase_bytes(bytes.size);
     memset((uint8_t *)memcpy(text, bytes.bytes, bytes.size) + bytes.size, 0, TEXT_SLACK);
+    const level *const effort = kkz_level(KKZ_LEVEL_MIN);
+    buffer samples = {.allocator = e->space.allocator};
+    if (bytes.size >= SAMPLED_MIN && !e->hasty)
+        e->space.failed |= kkz_sample_factors(e->part, (slice){text, bytes.size},
+                                              effort->spacing_log, &samples) == KKZ_OUT_OF_MEMORY;
     stripe s = {.part = e->part,
-                .effort = kkz_level(KKZ_LEVEL_MIN),
+                .effort = effort,
                 .text = text,
                 .text_size = bytes.size,
                 .bytes = seen,
                 .end = bytes.size,
+                .samples = ITEMS(sample, samples),
+                .sample_count = ITEM_COUNT(sample, samples),
                 .slots = counts + 1};
     e->space.failed |= kkz_parse_lazily(&s) == KKZ_OUT_OF_MEMORY;
+    kkz_buffer_free(&samples);
     uint64_t cost;
     kkz_count_phrases(counts, &FIRST_PHRASE_STATE, stripe_phrases(&s));
     const distance_split split = kkz_best_mode(counts, &cost).split;

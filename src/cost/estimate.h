@@ -10,11 +10,12 @@
 typedef struct {
     work_share part; /* the threads that a filter which is handed this may use */
     buffer space;
+    bool hasty; /* it sorts no suffixes, and so misses some matches */
 } estimator;
 
 static inline estimator new_estimator(work_share part)
 {
-    return (estimator){subshare(part, 0), {.allocator = part.work->allocator}};
+    return (estimator){subshare(part, 0), {.allocator = part.work->allocator}, false};
 }
 
 static inline void free_estimator(estimator *e)

@@ -6,7 +6,8 @@
 #include "filter/chain.h"
 
 enum {
-    PROPOSALS_MAX = 4
+    PROPOSALS_MAX = 4,
+    GROWTH_SHARE = 4, /* a channel that its filter makes longer by more is left unfiltered */
 };
 
 _Static_assert((int)SNIFF_SIZE == (int)CELL_SIZE, "a filter sniffs at one cell");

@@ -120,8 +120,9 @@ def main(scratch):
     if "patches" in suites:
         patches.compare(asked.corpus / "pairs", scratch)
     if "data-patches" in suites:
+        earlier = real.build_baseline(asked.baseline, asked.corpus.resolve() / "releases")
         for name, files in sets.items():
-            data_patches.compare(name, files, scratch)
+            data_patches.compare(name, files, earlier, scratch)
         data_patches.packed_releases(asked.corpus / "packed-pairs", scratch)
         data_patches.scaling(scratch)
     if "parity" in suites:

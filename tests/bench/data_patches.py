@@ -1,4 +1,4 @@
-"""Patches of data beside zstd's, and beside an archive with no reference; and of packed releases."""
+"""Patches of data beside zstd's, an earlier kkz's, and an archive with no reference; and of packed releases."""
 import filecmp
 import gzip
 import random
@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from typing import Iterator
 
-from harness import best, say, shell, table
+from harness import best, mean, say, shell, table
 
 Pair = tuple[str, bytes, bytes]
 
@@ -37,27 +37,32 @@ def pairs_in(paths: list[Path]) -> Iterator[Pair]:
         yield from edits_of(path)
 
 
-def measure(old: bytes, new: bytes, scratch: Path, level: int = 6) -> tuple[int, float]:
+def measure(old: bytes, new: bytes, scratch: Path, level: int = 6, program: str = "kkz") -> tuple[int, float]:
     """The size of the patch, and its seconds."""
     (scratch / "old").write_bytes(old)
     (scratch / "new").write_bytes(new)
-    seconds = best(f"kkz -{level} -T1 -c --patch-from={scratch}/old {scratch}/new", scratch / "patch", patience=1).seconds
+    seconds = best(f"{program} -{level} -T1 -c --patch-from={scratch}/old {scratch}/new", scratch / "patch", patience=1).seconds
     shell(f"kkz -dc --patch-from={scratch}/old {scratch}/patch >{scratch}/out")
     if not filecmp.cmp(scratch / "new", scratch / "out", shallow=False):
         raise SystemExit("kkz does not restore a patched file")
     return (scratch / "patch").stat().st_size, seconds
 
 
-def compare(title: str, paths: list[Path], scratch: Path) -> None:
-    rows = []
+def compare(title: str, paths: list[Path], earlier: Path, scratch: Path) -> None:
+    rows, sizes, speeds = [], [], []
     for name, old, new in pairs_in(paths):
         say(name)
+        old_size, old_seconds = measure(old, new, scratch, program=f"'{earlier}'")
         size, seconds = measure(old, new, scratch)
+        sizes.append(size / old_size)
+        speeds.append(old_seconds / seconds)
         both = sum(best(f"kkz -T1 -c {scratch}/{side}", scratch / "alone", patience=1).seconds for side in ("old", "new"))
         peer = int(shell(f"zstd -19 -qqc --patch-from={scratch}/old {scratch}/new | wc -c"))
         rows.append([name, f"{size:,}", f"{peer:,}", f"{size / peer:.3f}", f"{(scratch / 'alone').stat().st_size:,}",
-                     f"{seconds / both:.2f}"])
-    table(f"{title}: patches", ["", "kkz", "`zstd -19`", "Over that", "With no reference", "Time over compressing both"], rows)
+                     f"{seconds / both:.2f}", f"{sizes[-1]:.3f}", f"{speeds[-1]:.2f}"])
+    table(f"{title}: patches", ["", "kkz", "`zstd -19`", "Over that", "With no reference", "Time over compressing both",
+                                "Size over the earlier kkz's", "Times as fast"],
+          [*rows, ["Mean", *[""] * 5, f"{mean(sizes):.3f}", f"{mean(speeds):.2f}"]])
 
 
 def packed_releases(folder: Path, scratch: Path) -> None:

@@ -1,6 +1,7 @@
 /* kkz-examples is the command, but it prints an example for the model of each proposal that it
  * would weigh, and turns them all down. A line has the filter's name, or "none" for the search of a
- * part; the size without it and with it; and the features. fit.py reads them from standard error.
+ * part; the evidence; the size without it and with it; and the features. fit.py reads them from
+ * standard error.
  */
 #include "base/checksum.h"
 #include "encode/block/parts.h"
@@ -14,9 +15,10 @@ enum {
     PARTS_SHOWN = 6,           /* of one proposal, roughly */
 };
 
-static void print_example(kkz_filter id, size_t without, size_t with, const features *seen)
+static void print_example(kkz_filter id, evidence by, size_t without, size_t with,
+                          const features *seen)
 {
-    fprintf(stderr, "%s %zu %zu", kkz_filter_name(id), without, with);
+    fprintf(stderr, "%s %d %zu %zu", kkz_filter_name(id), (int)by, without, with);
     for (size_t i = 0; i < FEATURES; i++)
         fprintf(stderr, " %d", seen->of[i]);
     fputc('\n', stderr);
@@ -41,7 +43,7 @@ static size_t part_size(weigher *w, slice bytes, bool shown)
         uint64_t bits;
         features seen = kkz_describe_part(&w->meter, w->effort, bytes, &bits);
         kkz_describe_search(&w->meter, bytes, &seen);
-        print_example(KKZ_FILTER_NONE, coded_size(w, bytes, false), size, &seen);
+        print_example(KKZ_FILTER_NONE, BY_SMALL_SAMPLE, coded_size(w, bytes, false), size, &seen);
     }
     return size + 4;
 }
@@ -71,20 +73,19 @@ static void show(weigher *w, candidate way, slice bytes)
 {
     const uint64_t hash = kkz_hash(bytes.bytes, bytes.size, 0);
     const size_t size = filtered_size(w, way, bytes);
-    w->plain = w->hash == hash ? w->plain : coded_size(w, bytes, true);
+    w->plain.parsed = w->hash == hash ? w->plain.parsed : coded_size(w, bytes, true);
     w->hash = hash;
-    for (size_t round = 0; round < 1U + (weighed_size(bytes.size, false) < bytes.size); round++) {
+    for (evidence by = BY_SMALL_SAMPLE; by < EVIDENCES; by++) {
         buffer copy = {0};
-        way.setting.sampled_from = kkz_sample_marked(w->map, way.setting, round > 0, &copy);
+        way.setting.sampled_from = kkz_sample_marked(w->map, way.setting, by, &copy);
         const slice taken = {copy.data, copy.size};
         features seen = kkz_describe_marked(w->map, w->effort, way.setting);
-        kkz_describe_filtered(&w->meter, way.filter, way.setting, taken,
-                              least_of(kkz_estimate_sample(&w->meter, taken)), &seen);
-        if (round > 0)
+        kkz_describe_filtered(&w->meter, way, taken, kkz_estimate_sample(&w->meter, taken), &seen);
+        if (by > BY_SMALL_SAMPLE)
             kkz_describe_trend(&w->firsts[way.filter], &seen);
         else
             w->firsts[way.filter] = seen;
-        print_example(way.filter, w->plain, size, &seen);
+        print_example(way.filter, by, w->plain.parsed, size, &seen);
         kkz_buffer_free(&copy);
     }
 }

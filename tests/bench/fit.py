@@ -25,15 +25,14 @@ LOOKED = NAMES.index("LOOKED_FEATURES")  # and the place of LOG_CHANGE
 FEATURES = len(NAMES) - 2
 UNHELPED, TREND = (NAMES.index(name) - 1 for name in ("LOG_UNHELPED", "LOG_TREND"))
 UNITS = int(re.findall(r"UNITS = (\d+)", MODEL)[0])
-LOSS_RISKED, GAIN_RISKED = (int(re.findall(rf"{name}_RISKED = (\d+)", MODEL)[0]) for name in ("LOSS", "GAIN"))
 BIT, WEIGHT_ONE = 256, 1024
-QUANTILES = np.array([[0.03, 0.5, 0.98], [0.1, 0.5, 0.95]])  # by a look, and with an estimate
+QUANTILES = np.array([[0.015, 0.5, 0.985], [0.08, 0.5, 0.97]])  # by a look, and with a sample
 CHANGE_MAX = BIT  # halving the size, or doubling it, is as clear as more
 RANGE_SLACK = 0.1
 MADE_UP = 480
 SAMPLE_KINDS = "text csv fastq log dump audio grid records counters".split()  # of the tests, but with another seed
 SIZE_MAX = 3 << 20
-STEPS, DECAY, FOLDS = 1000, 0.002, 4
+STEPS, DECAY, FOLDS = 1000, 0.004, 4
 Array = NDArray[np.float64]
 
 
@@ -42,6 +41,7 @@ class Examples(NamedTuple):
     changes: Array
     weights: Array
     sources: NDArray[np.int64]
+    estimated: bool
 
 
 class Net(NamedTuple):
@@ -77,19 +77,22 @@ def gather(build: Path, seeds: list[str], folders: list[Path], kept: Path) -> No
         kept.write_text("".join(line for lines in pool.map(examples_of, jobs) for line in lines))
 
 
-def read_examples(kept: Path) -> dict[str, Examples]:
+def weighed(values: NDArray[np.int64], estimated: bool) -> Examples:
     """An example weighs by the root of its share of its source, and a made-up one half as much."""
-    rows: dict[str, list[list[int]]] = {}
-    for source, name, *numbers in map(str.split, kept.read_text().splitlines()):
-        rows.setdefault(name, []).append([int(source), *map(int, numbers)])
-    found = {}
-    for name, own in sorted(rows.items()):
-        values = np.array(own)
-        sources, without, coded = values[:, 0], values[:, 1] + 16.0, values[:, 2] + 16.0
-        weights = np.sqrt(without)
-        weights /= np.sqrt(np.bincount(sources, weights) * np.bincount(sources, weights ** 2) ** 0.5 + 1)[sources]
-        found[name] = Examples(values[:, 3:] * 1.0, np.log2(coded / without) * BIT, weights / (1 + (sources < MADE_UP)), sources)
-    return found
+    sources, without, coded = values[:, 0], values[:, 1] + 16.0, values[:, 2] + 16.0
+    weights = np.sqrt(without)
+    weights /= np.sqrt(np.bincount(sources, weights) * np.bincount(sources, weights ** 2) ** 0.5 + 1)[sources]
+    seen = values[:, 3:] * (np.arange(FEATURES) < (FEATURES if estimated else LOOKED)) * 1.0
+    return Examples(seen, np.log2(coded / without) * BIT, weights / (1 + (sources < MADE_UP)), sources, estimated)
+
+
+def read_examples(kept: Path) -> dict[str, list[Examples]]:
+    """For each filter, by evidence. Those of the small sample serve for the look too."""
+    rows: dict[str, dict[str, list[list[int]]]] = {}
+    for source, name, evidence, *numbers in map(str.split, kept.read_text().splitlines()):
+        rows.setdefault(name, {}).setdefault(evidence, []).append([int(source), *map(int, numbers)])
+    return {name: [weighed(np.array(own["1"]), False), *(weighed(np.array(values), True) for values in own.values())]
+            for name, own in sorted(rows.items())}
 
 
 def with_constant(values: Array) -> Array:
@@ -125,68 +128,60 @@ def train(seen: Array, wanted: Array, weights: Array, estimated: bool) -> Net:
     return Net(np.vstack([net.units[0] - mean @ plain, plain]) * BIT, net.outputs * scale / [[1], *[[BIT]] * UNITS])
 
 
-def view(seen: Array, estimated: bool) -> Array:
-    return seen * (np.arange(FEATURES) < (FEATURES if estimated else LOOKED))
-
-
 def base_of(seen: Array) -> Array:
     return seen[:, LOOKED] - seen[:, UNHELPED] + seen[:, TREND] / np.where(seen[:, TREND] > 0, 1, 4)
 
 
-def fit(own: Examples, estimated: bool, chosen: NDArray[np.bool_]) -> Net:
+def fit(own: Examples, chosen: NDArray[np.bool_]) -> Net:
     """With an estimate, the net gives only what that is off by. Clear cases then weigh little."""
-    seen, changes = view(own.seen[chosen], estimated), own.changes[chosen]
-    weights = own.weights[chosen] / (1 + np.abs(changes) / (BIT / 4) * estimated)
-    return train(seen, np.clip(changes - base_of(seen), -CHANGE_MAX, CHANGE_MAX), weights, estimated)
+    seen, changes = own.seen[chosen], own.changes[chosen]
+    weights = own.weights[chosen] / (1 + np.abs(changes) / (BIT / 4) * own.estimated)
+    return train(seen, np.clip(changes - base_of(seen), -CHANGE_MAX, CHANGE_MAX), weights, own.estimated)
 
 
-def foretell(own: Examples, estimated: bool) -> Array:
+def foretell(own: Examples) -> Array:
     """For each example, by a net that was not fitted to its source."""
-    forecasts, seen = np.zeros((len(own.changes), 3)), view(own.seen, estimated)
+    forecasts = np.zeros((len(own.changes), 3))
     for fold in range(FOLDS):
         held = own.sources % FOLDS == fold
-        forecasts[held] = run(fit(own, estimated, ~held), seen[held])[1] + base_of(seen[held])[:, None]
+        forecasts[held] = run(fit(own, ~held), own.seen[held])[1] + base_of(own.seen[held])[:, None]
     return forecasts
 
 
-def widening(own: Examples, estimated: bool, forecasts: Array) -> Array:
+def widening(own: Examples, forecasts: Array) -> Array:
     """A net is too sure of what it was fitted to. This is what makes its ranges hold as often for other files."""
     near = np.abs(forecasts[:, 1]) < CHANGE_MAX / 2
     errors = (np.clip(own.changes, -CHANGE_MAX, CHANGE_MAX)[:, None] - forecasts)[near]
-    low, _, high = QUANTILES[int(estimated)]
+    low, _, high = QUANTILES[int(own.estimated)]
     return np.array([min(np.quantile(errors[:, 0], low), 0), 0, max(np.quantile(errors[:, 2], high), 0)])
 
 
-def judge(name: str, own: Examples) -> list[str]:
-    looks, middles = foretell(own, False), foretell(own, True)[:, 1]
-    looks += widening(own, False, looks)
-    close = np.where(looks[:, 1] < 0, looks[:, 2] > LOSS_RISKED, looks[:, 0] < -GAIN_RISKED)
-    taken = np.where(np.where(close, middles, looks[:, 1]) < 0, own.changes, 0)
+def mean_loss(own: Examples) -> str:
+    taken = np.where(foretell(own)[:, 1] < 0, own.changes, 0)
     losses = 2 ** (np.minimum(taken - np.minimum(own.changes, 0), CHANGE_MAX) / BIT) - 1
-    return [name, str(len(losses)), *(f"{np.average(part, weights=own.weights):.2%}" for part in (close, losses, losses > 0.03))]
+    return f"{np.average(losses, weights=own.weights):.2%}"
 
 
 def spell(values: Array) -> str:
     return "{" + ", ".join(spell(row) if values.ndim > 1 else str(round(row)) for row in values) + "}"
 
 
-def spell_net(own: Examples, estimated: bool) -> str:
-    net, seen = fit(own, estimated, own.sources >= 0), view(own.seen, estimated)[:, :FEATURES if estimated else LOOKED]
-    net.outputs[0] += widening(own, estimated, foretell(own, estimated))
+def spell_net(own: Examples) -> str:
+    net, seen = fit(own, own.sources >= 0), own.seen[:, :FEATURES if own.estimated else LOOKED]
+    net.outputs[0] += widening(own, foretell(own))
     slack = (seen.max(0) - seen.min(0)) * RANGE_SLACK
     parts = seen.min(0) - slack, seen.max(0) + slack, net.units.T[:, :1 + seen.shape[1]] * WEIGHT_ONE, net.outputs.T * WEIGHT_ONE
     return "{" + ",\n     ".join(map(spell, parts)).replace("}, {", "},\n      {") + "}"
 
 
-def write_weights(found: dict[str, Examples]) -> None:
+def write_weights(found: dict[str, list[Examples]]) -> None:
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        tiers = [pool.map(spell_net, found.values(), [estimated] * len(found)) for estimated in (False, True)]
-        nets = "".join(f"static const net {name}[2] = {{\n    {first},\n    {second}}};\n\n"
-                       for name, first, second in zip(found, *tiers))
-    rows = "".join(f"    [KKZ_FILTER_{name.upper()}] = &{name},\n" for name in found)
+        spelled = {name: pool.map(spell_net, own) for name, own in found.items()}
+        nets = "".join(f"static const net {name}[] = {{\n    " + ",\n    ".join(own) + "};\n\n" for name, own in spelled.items())
+    rows = "".join(f"    [KKZ_FILTER_{name.upper()}] = {name},\n" for name in found)
     (ROOT / "src/encode/choose/weights.c").write_text(
         '/* Written by tests/bench/fit.py. */\n#include "encode/choose/model.h"\n\n/* clang-format off */\n'
-        f"{nets}const net (*const kkz_nets[FILTERS_END])[2] = {{\n{rows}}};\n")
+        f"{nets}const net *const kkz_nets[FILTERS_END] = {{\n{rows}}};\n")
 
 
 def main() -> None:
@@ -204,8 +199,8 @@ def main() -> None:
     found = read_examples(kept)
     write_weights(found)
     if asked.judge:
-        table("On other files", ["", "Examples", "Estimated", "Mean loss", "Over 3% lost"],
-              [judge(*item) for item in found.items()])
+        table("Mean loss on other files", ["", "By a look", "A small sample", "A middling one", "A large one"],
+              [[name, *map(mean_loss, own), "", ""][:5] for name, own in found.items()])
 
 
 if __name__ == "__main__":

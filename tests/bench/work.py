@@ -33,7 +33,7 @@ STAGES = [("Starting", r"/ld-"), ("Sorting", r"libdivsufsort|^lz77/(sort|split_s
           ("Checksums", r"libxxhash|^base/checksum"), ("libc", r"/libc\b"), ("Other", r"")]
 # Not a stage: all that is done to choose, in whatever stage. These are a caller's file, and the function that it calls.
 CHOOSING = "Of all, choosing"
-CHOOSERS = r"kkz_(plan_block|plan_part|is_well_above_estimate|weigh_unpacking)$|choose/text.c kkz_(estimate|forced|try)"
+CHOOSERS = r"kkz_(plan_block|plan_part|is_well_above_estimate|price_way|weigh_unpacking)$|choose/text.c kkz_(estimate|forced|try)"
 Counts = Counter[str]  # by stage
 
 

@@ -155,3 +155,22 @@ Test(choices, keep_deflate_packed_where_it_matches_packed_bytes)
     blob_free(&packed);
     blob_free(&text);
 }
+
+/* Their markers and residuals are longer than their text. */
+Test(choices, take_the_fields_of_a_wide_table_of_short_numbers)
+{
+    blob table = {0};
+    uint64_t state = 1;
+    size_t values[24] = {0};
+    for (size_t row = 0; row < 8000; row++) {
+        for (size_t column = 0; column < COUNT(values); column++) {
+            char text[16];
+            values[column] = (values[column] + 99 + draw(&state, 3) + column % 5) % 100;
+            snprintf(text, sizeof text, column + 1 < COUNT(values) ? "%zu,A," : "%zu\n",
+                     values[column]);
+            blob_add_text(&table, text);
+        }
+    }
+    cr_expect_lt(size_at(table, 6, KKZ_FILTER_AUTO), size_at(table, 6, KKZ_FILTER_NONE) * 2 / 3);
+    blob_free(&table);
+}

@@ -25,7 +25,7 @@ uint64_t kkz_filtered_max(uint64_t size, kkz_filter asked)
 {
     if (kkz_channel_filter(asked))
         return min_u64(2 * size + TABLES_SLACK, INT32_MAX);
-    return size + size / 16;
+    return size + size / GROWTH_SHARE;
 }
 
 /* Noise that is repeated, or that repeats something, stays where the search can match it. */
@@ -141,9 +141,11 @@ static void choose_channels(chooser *c, kkz_filter id, proposals *list)
     for (size_t i = 0; i < list->count; i++) {
         const candidate offered = {id, list->settings[i]};
         const size_t rival = rival_of(c->map, list, i);
-        mark_proposal(c->map, list, i, rival);
-        if (rival != OWNER_NONE && offer_marked(c, offered, rival))
-            continue;
+        if (rival != OWNER_NONE) {
+            mark_proposal(c->map, list, i, rival);
+            if (offer_marked(c, offered, rival))
+                continue;
+        }
         mark_proposal(c->map, list, i, OWNER_NONE);
         if (kind->spans) {
             mark_rest_of_kind(c->map, kind->wants);

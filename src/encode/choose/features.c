@@ -31,6 +31,8 @@ static features describe(const level *effort, size_t size, const look *seen,
          [ENTROPY] = (int32_t)(kkz_histogram_cost(counts) / total),
          [LOG_COST] = log_ratio(cost + size / 64, size),
          [SHARE_UNMATCHED] = share(seen->bits[LOOK_UNMATCHED], cost),
+         [LOG_MATCHED_COST] =
+             log_ratio((uint64_t)(BIT + BIT / 16 - share(seen->bits[LOOK_UNMATCHED], cost)), BIT),
          [SHARE_FAR] = share(seen->bits[LOOK_FAR], cost),
          [SHARE_BY_DIGITS] = share(seen->bits[LOOK_BY_DIGITS], cost),
          [LOG_SAVED] = log_ratio(seen->bits[LOOK_SAVED] + cost / 16, cost + size / 64),
@@ -43,7 +45,7 @@ static features describe(const level *effort, size_t size, const look *seen,
              log_ratio(of[','] + of['\t'] + of[';'] + of['|'] + total / 1024, total)}};
 }
 
-static size_t marked_size(const cell_map *map)
+size_t kkz_marked_size(const cell_map *map)
 {
     size_t size = 0;
     for (cell_run run = {0, 0}; kkz_next_marked(map, &run);)
@@ -53,7 +55,7 @@ static size_t marked_size(const cell_map *map)
 
 features kkz_describe_marked(const cell_map *map, const level *effort, filter_setting setting)
 {
-    const size_t size = marked_size(map);
+    const size_t size = kkz_marked_size(map);
     look sum = {{0}};
     histogram counts = {0};
     for (size_t cell = 0, passed = 0; cell < map->count; cell++) {
@@ -69,13 +71,13 @@ features kkz_describe_marked(const cell_map *map, const level *effort, filter_se
     return seen;
 }
 
-size_t kkz_sample_marked(const cell_map *map, filter_setting setting, bool second, buffer *taken)
+size_t kkz_sample_marked(const cell_map *map, filter_setting setting, evidence by, buffer *taken)
 {
-    const size_t size = marked_size(map);
+    const size_t size = kkz_marked_size(map);
     uint64_t passed = 0;
     for (cell_run run = {0, 0}; kkz_next_marked(map, &run);) {
         passed += bytes_of(map, run).size;
-        const size_t due = (size_t)(passed * weighed_size(size, second) / max_size(size, 1));
+        const size_t due = (size_t)(passed * weighed_size(size, by) / max_size(size, 1));
         if (due >= taken->size + PIECE_MIN)
             kkz_take_sample(kkz_whole_records(map, run, setting), due - taken->size, setting.stride,
                             taken);
@@ -108,7 +110,6 @@ static filtered_sizes try_filter(estimator *meter, kkz_filter id, filter_setting
 
 size_t kkz_try_filter(estimator *meter, kkz_filter id, filter_setting setting, slice taken)
 {
-    setting.rough = true;
     return try_filter(meter, id, setting, taken).all;
 }
 
@@ -120,24 +121,27 @@ static void describe_context(estimator *meter, slice taken, features *seen)
         log_ratio(look_at(meter, taken).bits[LOOK_COST] + taken.size / 64, taken.size);
 }
 
-void kkz_describe_filtered(estimator *meter, kkz_filter id, filter_setting setting, slice taken,
-                           size_t plain, features *seen)
+void kkz_describe_filtered(estimator *meter, candidate way, slice taken, estimate plain,
+                           features *seen)
 {
-    const filtered_sizes sizes = try_filter(meter, id, setting, taken);
+    const filtered_sizes sizes = try_filter(meter, way.filter, way.setting, taken);
     describe_context(meter, taken, seen);
-    seen->of[LOG_CHANGE] = log_ratio(sizes.all, plain);
+    seen->of[LOG_CHANGE] = log_ratio(sizes.all, least_of(plain));
+    seen->of[LOG_PLAIN] = log_ratio(least_of(plain) + taken.size / 64, taken.size);
+    seen->of[LOG_MATCHED] =
+        log_ratio(plain.parsed + taken.size / 64, plain.literals + taken.size / 64);
     seen->of[LOG_GROWTH] = log_ratio(sizes.bytes, taken.size);
     seen->of[SHARE_LITERAL] = share(sizes.literal, sizes.all);
     seen->of[LOG_UNHELPED] = seen->of[LOG_CONTEXT] * seen->of[SHARE_LITERAL] / BIT;
     seen->of[SHARE_FIRST] = share(sizes.first, sizes.all);
 }
 
-void kkz_describe_trend(const features *first, features *second)
+void kkz_describe_trend(const features *first, features *later)
 {
-    const int32_t gained = second->of[LOG_CONTEXT] - first->of[LOG_CONTEXT];
-    const int32_t left = second->of[LOG_CONTEXT] < 0 ? -second->of[LOG_CONTEXT] : 0;
-    second->of[LOG_TREND] = (second->of[LOG_CHANGE] - first->of[LOG_CHANGE]) * left /
-                            (gained > BIT / 8 + left / 4 ? gained : BIT / 8 + left / 4);
+    const int32_t gained = later->of[LOG_CONTEXT] - first->of[LOG_CONTEXT];
+    const int32_t left = later->of[LOG_CONTEXT] < 0 ? -later->of[LOG_CONTEXT] : 0;
+    later->of[LOG_TREND] = (later->of[LOG_CHANGE] - first->of[LOG_CHANGE]) * left /
+                           (gained > BIT / 8 + left / 4 ? gained : BIT / 8 + left / 4);
 }
 
 features kkz_describe_part(estimator *meter, const level *effort, slice bytes, uint64_t *bits)

@@ -15,7 +15,8 @@ typedef enum {
     LOG_STRIDE,
     ENTROPY,
     LOG_COST,        /* of a byte */
-    SHARE_UNMATCHED, /* these four are of that cost, */
+    SHARE_UNMATCHED, /* these five are of that cost, */
+    LOG_MATCHED_COST,
     SHARE_FAR,
     SHARE_BY_DIGITS,
     LOG_SAVED,
@@ -32,9 +33,11 @@ typedef enum {
     LOG_SAMPLED,  /* the share of the bytes that the sample has */
     LOG_UNHELPED, /* LOG_CONTEXT times SHARE_LITERAL, as more bytes do nothing for literals */
     LOG_GROWTH,   /* of the bytes, by the filter */
+    LOG_PLAIN,    /* the estimate of a byte without the filter, */
+    LOG_MATCHED,  /* and what matches do for that */
     SHARE_LITERAL, /* of the estimate: streams that have no copies, */
     SHARE_FIRST,   /* and the first stream, which has the filter's tables */
-    LOG_TREND,     /* of a second sample: how the change would go on from the first one's, up to the
+    LOG_TREND,     /* of a later sample: how the change would go on from the first one's, up to the
                       whole context */
     FEATURES
 } feature;
@@ -42,6 +45,15 @@ typedef enum {
 typedef struct {
     int32_t of[FEATURES];
 } features;
+
+/* What a forecast goes by, from the cheapest to the surest. */
+typedef enum {
+    BY_LOOK,
+    BY_SMALL_SAMPLE,
+    BY_MIDDLING_SAMPLE,
+    BY_LARGE_SAMPLE,
+    EVIDENCES
+} evidence;
 
 /* Of the logarithm of the new size over the old. It is seldom outside the first and the last. */
 typedef struct {
@@ -68,12 +80,11 @@ typedef struct {
     int32_t outputs[3][1 + UNITS];
 } net;
 
-/* By filter, with KKZ_FILTER_NONE for the search: the net for a look alone, and for an estimate
- * too. */
-extern const net (*const kkz_nets[FILTERS_END])[2];
+/* By filter, with KKZ_FILTER_NONE for the search, which has only the first two. */
+extern const net *const kkz_nets[FILTERS_END];
 
 /* A look at bytes that are unlike all that the model was fitted to rules out nothing. */
-forecast kkz_forecast(kkz_filter id, bool estimated, const features *seen);
+forecast kkz_forecast(kkz_filter id, evidence by, const features *seen);
 
 static inline int32_t log_ratio(uint64_t a, uint64_t b)
 {

@@ -47,8 +47,10 @@ static filter_setting setting_for(const proposer *p, cell_run run, uint32_t hint
                                  SAMPLE_PERCENT / 100;
     filter_setting best = {0};
     for (size_t i = 0; i < count; i++) {
-        const size_t size = kkz_try_filter(p->meter, p->id, settings[i],
-                                           kkz_whole_records(p->map, middle, settings[i]));
+        filter_setting rough = settings[i];
+        rough.rough = true;
+        const size_t size =
+            kkz_try_filter(p->meter, p->id, rough, kkz_whole_records(p->map, middle, settings[i]));
         const size_t weighed =
             is_same(settings[i], p->last) ? size * SAMPLE_PERCENT / KEPT_PERCENT : size;
         if (weighed / 3 * 2 > most) /* no other width is so much better */

@@ -20,8 +20,10 @@ typedef struct {
 
 text_chooser kkz_text_chooser(context *work)
 {
-    return (text_chooser){.meter = new_estimator((work_share){work, 1, 0}),
-                          .before = {.allocator = work->allocator}};
+    text_chooser made = {.meter = new_estimator((work_share){work, 1, 0}),
+                         .before = {.allocator = work->allocator}};
+    made.meter.hasty = true;
+    return made;
 }
 
 void kkz_text_chooser_free(text_chooser *c)
@@ -74,7 +76,8 @@ static size_t size_without(estimator *meter, kkz_filter rival, slice bytes)
     const size_t plain = least_of(kkz_estimate_sample(meter, bytes));
     if (!rival)
         return plain;
-    const filter_setting setting = kkz_forced_setting(meter, rival, bytes);
+    filter_setting setting = kkz_forced_setting(meter, rival, bytes);
+    setting.rough = true;
     const slice taken = sample_of((slice){bytes.bytes + setting.phase, bytes.size - setting.phase},
                                   kkz_sample_size(bytes.size), setting.stride);
     const size_t own = least_of(kkz_estimate_sample(meter, taken)) + 1;

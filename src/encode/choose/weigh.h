@@ -1,5 +1,5 @@
 /* Weighs one way to code some bytes against another. The model decides by their look where that
- * leaves no doubt, and else is given an estimate on a sample too. */
+ * leaves no doubt, and else is given estimates on ever larger samples, while enough is at stake. */
 #ifndef KKZ_ENCODE_CHOOSE_WEIGH_H
 #define KKZ_ENCODE_CHOOSE_WEIGH_H
 
@@ -7,8 +7,10 @@
 
 typedef struct {
     kkz_filter filter;
-    filter_setting setting;
-} candidate;
+    size_t size; /* of its cells */
+    evidence by;
+    forecast change;
+} standing;
 
 /* Begins as zeros but for the first three fields. */
 typedef struct {
@@ -17,10 +19,11 @@ typedef struct {
     estimator meter;
     /* Several filters are often weighed on the same cells. These are of the last sample. */
     uint64_t hash;
-    size_t plain;
+    estimate plain;
     uint32_t kinds[FILTERS_END]; /* of the setting that each filter was tried with, or 0 */
-    forecast changes[FILTERS_END];
-    features firsts[FILTERS_END]; /* of the last first sample */
+    features lasts[FILTERS_END];
+    features firsts[FILTERS_END]; /* of the last small sample */
+    standing winner;              /* the last, which is often the next filter's rival */
 } weigher;
 
 /* Whether the marked cells have enough digits for a quick filter to gain much, and so few that it

@@ -191,9 +191,16 @@ static size_t find_fields(const field_writer *w, field_scanner *s, found_field *
     return count;
 }
 
+/* Short fields take more bytes out of the text than in it: a marker, a bin and some raw bits. */
+static bool has_room(const field_writer *w)
+{
+    return w->values.total < w->most && w->template.size + w->values.total * 3 / 2 <
+                                            w->done + w->text.size / (GROWTH_SHARE + 1) + EAGER_MAX;
+}
+
 static void lift_fields(field_writer *w, const found_field *found, size_t count)
 {
-    for (const found_field *f = found; f < found + count && w->values.total < w->most; f++) {
+    for (const found_field *f = found; f < found + count && has_room(w); f++) {
         const size_t code = code_for(w, f->series, f->form, f->pattern);
         const size_t start = f->end - f->size;
         if (code == 0 || !is_spelled((slice){w->text.bytes + start, f->size}, w->text.size - start,
