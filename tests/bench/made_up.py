@@ -49,7 +49,8 @@ def in_runs(dice: random.Random, values: list[str], stay: float) -> list[str]:
 
 def table(dice: random.Random, size: int) -> bytes:
     """In some, several columns follow from one key, as after a join."""
-    count, wordy, stay = dice.choice([dice.randint(1, 12)] * 4 + [dice.randint(12, 50)]), dice.random(), dice.choice([0, 0.7, 0.97])
+    count = dice.choice([dice.randint(1, 12)] * 4 + [dice.randint(12, 50)])
+    wordy, stay = dice.random(), dice.choice([0, 0.7, 0.97])
     rows = size // (10 * count) + 1
     joined = dice.choice([0, 0, dice.randint(0, count), count - 1, count])
     keys = max(int(rows / 10 ** dice.uniform(0.3, 2)), 1)

@@ -130,8 +130,9 @@ patch_plan kkz_plan_patch(const way_price *lines, const way_price *best, bool is
     const size_t total = total_of(best);
     const bool noise = best->novel_size > NOISE_SIZE_MIN && !is_helped(best) &&
                        best->alone / 8 * 9 > best->novel_size && best->tables < best->alone / 16;
+    const size_t saved = best->tables + best->alone - total; /* by the prefix */
     const bool slight =
-        best->tables + best->alone - total <= max_size(total / HELP_SHARE / 2, SLIGHT / 2);
+        saved <= total / HELP_SHARE / 2 || (saved <= SLIGHT / 2 && best->text_size > HEAD_SIZE);
     patch_plan plan = {
         .filtered_lines = lines != best && has_few_novel(lines) && may_gain_by_filters(lines) &&
                           lines->tables + lines->alone / 2 < total,

@@ -10,8 +10,8 @@ enum {
     QUICK_BY_DIGITS_MIN = BIT * 3 / 8,
     QUICK_DIGITS_MIN = BIT / 10,
     QUICK_DIGITS_MAX = BIT / 3,
-    COLUMNS_GAIN =
-        48, /* one part in this many: the cheapest path gains more on them than on other streams */
+    /* One part in this many: the cheapest path gains more on columns than on other streams. */
+    COLUMNS_GAIN = 48,
     TUNED_MAX = 3 << 15,   /* of a sample */
     PLANNED_MIN = 1 << 11, /* a shorter part is as soon searched */
     REGULAR_RATIO = 2,     /* bytes that shrink less are not regular enough to mislead the parser */
@@ -168,12 +168,9 @@ bool kkz_beats(weigher *w, candidate *offered, candidate rival, int32_t margin)
             other = by_sample(w, rival, by);
         found = compare(own, other, margin);
     }
+    own.high = own.high > 0 && own.middle <= 0 ? 0 : own.high; /* once taken, it is held to gain */
     if (found >= SEEMS_TO_WIN)
-        w->winner =
-            (standing){offered->filter,
-                       size,
-                       by,
-                       {own.low, own.middle, own.high < 0 || own.middle > 0 ? own.high : 0}};
+        w->winner = (standing){offered->filter, size, by, own};
     return found >= SEEMS_TO_WIN;
 }
 
