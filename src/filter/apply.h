@@ -7,7 +7,8 @@
 
 enum {
     PROPOSALS_MAX = 4,
-    GROWTH_SHARE = 4, /* a channel that its filter makes longer by more is left unfiltered */
+    GROWTH_SHARE = 4, /* a channel that its filter makes longer by more is left unfiltered, */
+    STREAM_GROWTH_SHARE = 16, /* as is one of which a single stream is longer by this */
 };
 
 _Static_assert((int)SNIFF_SIZE == (int)CELL_SIZE, "a filter sniffs at one cell");

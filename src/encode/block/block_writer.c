@@ -13,7 +13,8 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uin
      * holds the joined cells, what is made of them, and a filter's own work. */
     const uint64_t size = coding->size;
     const uint64_t filtered_size = kkz_filtered_max(size, asked);
-    const uint64_t made = kkz_channel_filter(asked) ? filtered_size : size + size / 16;
+    const uint64_t made = kkz_stream_max(size, asked);
+    const uint64_t searched = workers > 1 ? filtered_size : made; /* at once */
     const size_t sampled =
         weighed_size(coding->size, coding->effort->all_filters ? BY_LARGE_SAMPLE : BY_SMALL_SAMPLE);
     const uint64_t tables = kkz_tables_memory(original_size);
@@ -22,7 +23,7 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uin
                 tables / 4 + 6 * made + kkz_estimator_memory(size, 2 * sampled)) +
         min_u32(workers, FILTERS_AT_ONCE) * min_u64(64 * size + MIB, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
-           max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)filtered_size, workers),
+           max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)searched, workers),
                    filtering);
 }
 

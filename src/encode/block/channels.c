@@ -61,6 +61,9 @@ static void filter_channel(void *user, size_t index, uint32_t worker)
     m->unfiltered[index] =
         made->bytes.size >
         min_u64(kkz_filtered_max(bytes.size, m->part.work->options.filter), ORIGINAL_MAX);
+    for (size_t i = 0; i < ITEM_COUNT(size_t, made->ends); i++)
+        m->unfiltered[index] |=
+            stream_at(made, i).size > kkz_stream_max(bytes.size, m->part.work->options.filter);
     if (m->unfiltered[index])
         free_filtered(made);
     kkz_buffer_shrink(&made->bytes, made->bytes.size + FILTERED_SLACK);

@@ -28,6 +28,12 @@ uint64_t kkz_filtered_max(uint64_t size, kkz_filter asked)
     return size + size / GROWTH_SHARE;
 }
 
+uint64_t kkz_stream_max(uint64_t size, kkz_filter asked)
+{
+    return kkz_channel_filter(asked) ? kkz_filtered_max(size, asked)
+                                     : size + size / STREAM_GROWTH_SHARE;
+}
+
 /* Noise that is repeated, or that repeats something, stays where the search can match it. */
 static void store_noise(chooser *c)
 {

@@ -27,7 +27,8 @@ typedef struct {
 bool kkz_plan_block(const plan_job *job, block_plan *result);
 void kkz_free_plan(block_plan *result);
 
-/* The most that the filters make of `size` bytes. */
+/* The most that the filters make of `size` bytes; and the most of that in one stream. */
 uint64_t kkz_filtered_max(uint64_t size, kkz_filter asked);
+uint64_t kkz_stream_max(uint64_t size, kkz_filter asked);
 
 #endif

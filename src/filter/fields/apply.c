@@ -194,8 +194,10 @@ static size_t find_fields(const field_writer *w, field_scanner *s, found_field *
 /* Short fields take more bytes out of the text than in it: a marker, a bin and some raw bits. */
 static bool has_room(const field_writer *w)
 {
-    return w->values.total < w->most && w->template.size + w->values.total * 3 / 2 <
-                                            w->done + w->text.size / (GROWTH_SHARE + 1) + EAGER_MAX;
+    const size_t allowed = w->done + EAGER_MAX;
+    return w->values.total < w->most &&
+           w->template.size < allowed + w->text.size / (2 * (size_t)STREAM_GROWTH_SHARE) &&
+           w->template.size + w->values.total * 3 / 2 < allowed + w->text.size / (GROWTH_SHARE + 1);
 }
 
 static void lift_fields(field_writer *w, const found_field *found, size_t count)
