@@ -20,7 +20,8 @@ uint64_t kkz_block_writer_memory(const search_job *coding, kkz_filter asked, uin
     const uint64_t tables = kkz_tables_memory(original_size);
     const uint64_t filtering =
         max_u64(tables + 3 * filtered_size,
-                tables / 4 + 6 * made + kkz_estimator_memory(size, 2 * sampled)) +
+                tables / 4 + 6 * made +
+                    kkz_estimator_memory(size, (size_t)kkz_stream_max(sampled, asked) + 16 * KIB)) +
         min_u32(workers, FILTERS_AT_ONCE) * min_u64(64 * size + MIB, APPLY_MEMORY);
     return filtered_size + min_u64(original_size, COMPACT_MAX) +
            max_u64(kkz_search_memory(coding->effort, coding->form, (size_t)searched, workers),
