@@ -13,6 +13,7 @@ option(KKZ_PROBES "Use what the system has beyond POSIX; off tests the plain fal
 option(KKZ_ISAL "Use ISA-L if it is found; without it, parity can be used but not added" ON)
 option(KKZ_COMMAND "Build the command, which also needs zlib and liblzma" ON)
 option(KKZ_PYTHON "Build the Python extension; needs the headers of Python 3.11 or later" OFF)
+option(KKZ_HDF5 "Build the filter plugin for HDF5, if that is found" ${top_level})
 option(KKZ_INSTALL "Add the rules for installing and packaging" ${top_level})
 set(KKZ_SANITIZE "" CACHE STRING "The value for -fsanitize, such as address,undefined")
 
@@ -64,8 +65,8 @@ file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.c)
 # These are built for 64-bit positions too.
 set(wide_sources lz77/kkp lz77/sort lz77/split_sort measure/given_sa measure/steps measure/walk)
 list(TRANSFORM wide_sources REPLACE ".+" "src/\\0.c")
-file(GLOB_RECURSE python_sources src/python/*.c)
-list(REMOVE_ITEM library_sources ${command_sources} ${python_sources})
+file(GLOB_RECURSE binding_sources src/python/*.c src/hdf5/*.c)
+list(REMOVE_ITEM library_sources ${command_sources} ${binding_sources})
 
 add_library(kkz_objects OBJECT ${library_sources})
 add_library(kkz_objects64 OBJECT ${wide_sources})
@@ -105,10 +106,16 @@ if(KKZ_COMMAND OR KKZ_INSTALL OR KKZ_TESTS OR KKZ_FUZZ)
     endforeach()
 endif()
 
-# ---- Python ----
+# ---- Python and HDF5 ----
 
 if(KKZ_PYTHON)
     add_subdirectory(src/python)
+endif()
+if(KKZ_HDF5 AND NOT KKZ_SANITIZE)
+    pkg_check_modules(KKZ_HDF5_MODULE QUIET IMPORTED_TARGET hdf5)
+    if(KKZ_HDF5_MODULE_FOUND)
+        add_subdirectory(src/hdf5)
+    endif()
 endif()
 
 # ---- Installing and packaging ----
@@ -123,7 +130,7 @@ if(KKZ_TESTS OR KKZ_FUZZ)
     file(GLOB plain_decoder CONFIGURE_DEPENDS format/*.c)
     add_library(kkz_support STATIC ${plain_decoder}
         tests/support/blob.c tests/support/brute_force.c tests/support/deflated.c
-        tests/support/samples.c tests/support/structured.c)
+        tests/support/numeric.c tests/support/samples.c tests/support/structured.c)
     target_include_directories(kkz_support PUBLIC format src tests)
     target_link_libraries(kkz_support PUBLIC kkz_static PkgConfig::KKZ_UNPACKERS ${KKZ_LIBRARIES})
     add_executable(kkz-sample tests/support/print_sample.c)

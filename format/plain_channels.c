@@ -45,7 +45,8 @@ static reader decode_channel(reader *coded, uint64_t size, uint64_t room)
         return decode_parts(coded, size);
     const uint64_t filtered_size = plain_varint(coded);
     require(coded->d, (filter >= COLUMNS && filter <= NUMBERS) ||
-                          (coded->d->version > 2 && (filter == FIELDS || filter == JUMPS)));
+                          (coded->d->version > 2 && (filter == FIELDS || filter == JUMPS ||
+                                                     filter == ARRAYS || filter == MESH)));
     require(coded->d, filtered_size >= 1 && filtered_size <= least(room, INT32_MAX));
     uint8_t *const bytes = plain_allocate(coded->d, size);
     plain_unfilter_channel(filter, decode_parts(coded, filtered_size), bytes, size);

@@ -65,6 +65,67 @@ static uint64_t add(uint8_t *b, uint64_t size, uint64_t more)
     return get(b, size);
 }
 
+static void set(uint8_t *b, uint64_t size, uint64_t value)
+{
+    add(b, size, value - get(b, size));
+}
+
+/* The distance of a load from `base`, of which `field` tells the low bits. */
+static uint64_t load_distance(uint64_t field, uint64_t modulus, uint64_t base, uint64_t *furthest)
+{
+    const uint64_t distance = (field + (*furthest > base ? *furthest - base : 0)) % modulus;
+    *furthest = base + distance > *furthest ? base + distance : *furthest;
+    return distance;
+}
+
+static void unfilter_arm(uint8_t *b, uint64_t size, uint64_t position)
+{
+    for (uint64_t i = 0, furthest = 0; i + 4 <= size; i += 4) {
+        const uint64_t w = get(b + i, 4);
+        if (b[i + 3] == 0xEB)
+            add(b + i, 3, 0 - (position + i) / 4);
+        else if ((w >> 16 & 0xFFF) == 0x59F)
+            set(b + i, 4, w / 4096 * 4096 + load_distance(w, 4096, i, &furthest));
+    }
+}
+
+static void unfilter_thumb(uint8_t *b, uint64_t size, uint64_t position)
+{
+    for (uint64_t i = 0, furthest = 0; i + 4 <= size; i += b[i + 1] >= 0xE8 ? 4 : 2) {
+        const uint64_t first = get(b + i, 2);
+        const uint64_t second = get(b + i + 2, 2);
+        if (first >> 11 == 30 && (second >> 11 == 29 || second >> 11 == 31)) {
+            const uint64_t a = second >> 11 == 31 ? (position + i) / 2 : (position + i) / 4 * 2;
+            const uint64_t v = first % 2048 * 2048 + second % 2048 - a;
+            set(b + i, 2, first / 2048 * 2048 + v / 2048 % 2048);
+            set(b + i + 2, 2, second / 2048 * 2048 + v % 2048);
+        } else if (first >> 11 == 9) {
+            b[i] = (uint8_t)load_distance(b[i], 256, (position % 4 + i) / 4, &furthest);
+        }
+    }
+}
+
+static void unfilter_riscv(uint8_t *b, uint64_t size, uint64_t position)
+{
+    for (uint64_t i = 0; i + 8 <= size; i += b[i] % 128 == 0x17 ? 8 : b[i] % 4 == 3 ? 4 : 2) {
+        const uint64_t w = get(b + i, 4);
+        if (w % 128 == 0x17) {
+            uint64_t v = 0;
+            for (uint64_t k = 4; k < 8; k++)
+                v = v * 256 + b[i + k];
+            v -= position + i;
+            set(b + i, 4, (v + 2048) / 4096 * 4096 + w % 4096);
+            set(b + i + 4, 4, (v << 20) + (w >> 12 ^ (w >> 7 & 31) << 15));
+        } else if (w % 4096 == 0x0EF) {
+            const uint64_t v =
+                (w >> 12 & 15) * 65536 + b[i + 2] * UINT64_C(256) + b[i + 3] - (position + i) / 2;
+            set(b + i, 4,
+                (v >> 19 & 1) << 31 | v % 1024 << 21 | (v >> 10 & 1) << 20 | (v >> 11 & 255) << 12 |
+                    0x0EF);
+        }
+    }
+}
+
 static void unfilter_unwind(uint8_t *b, uint64_t size)
 {
     uint64_t header = 0;
@@ -131,6 +192,12 @@ void plain_unfilter_code(const decoder *d, uint64_t filter, uint8_t *bytes, uint
         unfilter_x86(bytes, size, position, d->version);
     else if (filter == ARM64)
         unfilter_arm64(bytes, size, position);
+    else if (filter == ARM)
+        unfilter_arm(bytes, size, position);
+    else if (filter == THUMB)
+        unfilter_thumb(bytes, size, position);
+    else if (filter == RISCV)
+        unfilter_riscv(bytes, size, position);
     else if (filter == UNWIND)
         unfilter_unwind(bytes, size);
     for (uint64_t i = 0; filter == OBJECTS && i < size;) {

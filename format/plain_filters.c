@@ -161,6 +161,10 @@ void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t s
         plain_unfilter_fields(in, out, size);
     else if (filter == JUMPS)
         plain_unfilter_jumps(in, out, size);
+    else if (filter == ARRAYS)
+        plain_unfilter_arrays(in, out, size);
+    else if (filter == MESH)
+        plain_unfilter_mesh(in, out, size);
     else
         unfilter_numbers(in, out, size);
 }

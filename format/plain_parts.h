@@ -95,6 +95,11 @@ enum {
     JUMPS,
     UNWIND,
     OBJECTS,
+    ARRAYS,
+    MESH,
+    ARM,
+    THUMB,
+    RISCV,
     FILTER_IDS
 };
 
@@ -163,6 +168,8 @@ void plain_unfilter_code(const decoder *d, uint64_t filter, uint8_t *bytes, uint
                          uint64_t position);
 void plain_unfilter_jumps(reader in, uint8_t *bytes, uint64_t size);
 void plain_unfilter_fields(reader in, uint8_t *bytes, uint64_t size);
+void plain_unfilter_arrays(reader in, uint8_t *bytes, uint64_t size);
+void plain_unfilter_mesh(reader in, uint8_t *bytes, uint64_t size);
 void plain_unfilter_channel(uint64_t filter, reader in, uint8_t *out, uint64_t size);
 
 /* Section 11. */

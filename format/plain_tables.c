@@ -62,9 +62,10 @@ static void read_pieces(reader *streams, reader *bits, const block_layout *layou
         piece->value = X86 + kind / 4;
         const bool later_code =
             piece->type == CODE &&
-            (piece->value == ARM64
-                 ? d->version > 1
-                 : (piece->value == UNWIND || piece->value == OBJECTS) && d->version > 2);
+            (piece->value == ARM64 ? d->version > 1
+                                   : (piece->value == UNWIND || piece->value == OBJECTS ||
+                                      (piece->value >= ARM && piece->value <= RISCV)) &&
+                                         d->version > 2);
         require(d, piece->type >= FAR_COPY ? kind < 128 : kind == piece->type || later_code);
         read_stretch(layout->text_size, &layout->pieces, i, &streams[GAPS], &streams[LENGTHS],
                      bits);

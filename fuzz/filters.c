@@ -79,6 +79,14 @@ static void check_channel(kkz_filter id, blob input, uint32_t choice)
     blob output = blob_of(input.bytes, input.size);
     memset(output.bytes, 0xAA, output.size);
     filter_setting setting = count ? settings[choice % count] : kind->fallback;
+    if (kind->find) {
+        work.options.element =
+            (kkz_element)(id == KKZ_FILTER_ARRAYS ? choice % (KKZ_FLOAT64 + 1) : 0);
+        work.options.shape[0] = work.options.shape[1] = choice / 128;
+        const found_array found = kind->find(bytes, &work.options);
+        setting = found.bytes.size ? setting_at(found, bytes) : setting;
+        setting.rough = choice / 16 % 2;
+    }
     setting.forced = true;
     if (count && kind->tune)
         setting.detail = kind->tune(&meter, setting, bytes);

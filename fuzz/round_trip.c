@@ -44,8 +44,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     blob choices = blob_of(data, size);
     kkz_options options = bounded_options();
     options.level = 1 + choose(&choices, KKZ_LEVEL_MAX);
-    options.filter = choose(&choices, 2) ? KKZ_FILTER_AUTO
-                                         : (kkz_filter)choose(&choices, KKZ_FILTER_OBJECTS + 1);
+    options.filter =
+        choose(&choices, 2) ? KKZ_FILTER_AUTO : (kkz_filter)choose(&choices, KKZ_FILTER_RISCV + 1);
     options.block_size = choose(&choices, 2) ? KKZ_BLOCK_SIZE_MIN + choose(&choices, 1 << 13) : 0;
     options.window = choose(&choices, 2) ? KKZ_WINDOW_MIN + choose(&choices, 1 << 16) : 0;
     const size_t piece = 1 + choose(&choices, 1 << 12);

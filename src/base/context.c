@@ -166,12 +166,16 @@ static void copy_options(context *work, const kkz_options *given)
         kkz_fail(work, KKZ_BAD_ARGUMENT, "an option needs a later release of libkkz");
     check_range(work, "threads", given->threads, 1, KKZ_THREADS_MAX);
     check_range(work, "level", given->level, KKZ_LEVEL_MIN, KKZ_LEVEL_MAX);
-    check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_OBJECTS);
+    check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_RISCV);
     check_range(work, "block_size", given->block_size, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX);
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
     check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_ESTIMATE);
     check_range(work, "mapped_text", work->options.mapped_text, 1, 1);
     check_range(work, "parity", work->options.parity, 1, KKZ_PARITY_MAX);
+    check_range(work, "element", work->options.element, KKZ_INT8, KKZ_FLOAT64);
+    check_range(work, "big_endian", work->options.big_endian, 1, 1);
+    if (!work->options.element && (work->options.big_endian || work->options.shape[0]))
+        kkz_fail(work, KKZ_BAD_ARGUMENT, "a shape or a byte order needs the type of the elements");
     check_range(work, "seekable", work->options.seekable, 1, 1);
     check_range(work, "decoding", work->options.decoding, 1,
                 KKZ_CHECK_EXTRAS | KKZ_IGNORE_TRAILING | KKZ_ONE_ARCHIVE | KKZ_IGNORE_ZEROS |

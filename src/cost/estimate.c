@@ -99,12 +99,16 @@ void kkz_take_sample(slice bytes, size_t size, size_t stride, buffer *taken)
     }
 }
 
-size_t kkz_scale_estimate(estimator *e, slice taken, uint64_t bits)
+size_t kkz_scale_size(estimator *e, slice taken, uint64_t size, uint64_t bits)
 {
-    const uint64_t size = least_of(kkz_estimate_sample(e, taken));
     return (size_t)min_u64(size * (bits + LOOK_BITS_MIN) /
                                (look_at(e, taken).bits[LOOK_COST] + LOOK_BITS_MIN),
                            INT32_MAX);
+}
+
+size_t kkz_scale_estimate(estimator *e, slice taken, uint64_t bits)
+{
+    return kkz_scale_size(e, taken, least_of(kkz_estimate_sample(e, taken)), bits);
 }
 
 size_t kkz_estimate(estimator *e, slice bytes)

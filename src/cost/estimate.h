@@ -55,6 +55,9 @@ static inline look look_at(estimator *e, slice bytes)
 /* The size of the bytes that a sample stands for, where a look has found those to cost `bits`. */
 size_t kkz_scale_estimate(estimator *e, slice taken, uint64_t bits);
 
+/* The same, given the size of the sample. */
+size_t kkz_scale_size(estimator *e, slice taken, uint64_t size, uint64_t bits);
+
 /* For any number of bytes. */
 size_t kkz_estimate(estimator *e, slice bytes);
 

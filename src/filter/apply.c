@@ -2,7 +2,8 @@
 
 extern const text_applier kkz_tar_applier, kkz_utf16_applier, kkz_hex_applier, kkz_base64_applier,
     kkz_fasta_applier;
-extern const channel_filter kkz_columns, kkz_words, kkz_numbers, kkz_fields, kkz_jumps;
+extern const channel_filter kkz_columns, kkz_words, kkz_numbers, kkz_fields, kkz_jumps, kkz_arrays,
+    kkz_mesh;
 
 const text_applier *kkz_text_applier(size_t index)
 {
@@ -29,11 +30,11 @@ bool kkz_chain_apply(chain_side_data *side, text_state states[TEXT_FILTERS], uin
 
 const channel_filter *kkz_channel_filter(kkz_filter id)
 {
-    static const channel_filter *const table[FILTERS_END] = {[KKZ_FILTER_COLUMNS] = &kkz_columns,
-                                                             [KKZ_FILTER_WORDS] = &kkz_words,
-                                                             [KKZ_FILTER_NUMBERS] = &kkz_numbers,
-                                                             [KKZ_FILTER_FIELDS] = &kkz_fields,
-                                                             [KKZ_FILTER_JUMPS] = &kkz_jumps};
+    static const channel_filter *const table[FILTERS_END] = {
+        [KKZ_FILTER_COLUMNS] = &kkz_columns, [KKZ_FILTER_WORDS] = &kkz_words,
+        [KKZ_FILTER_NUMBERS] = &kkz_numbers, [KKZ_FILTER_FIELDS] = &kkz_fields,
+        [KKZ_FILTER_JUMPS] = &kkz_jumps,     [KKZ_FILTER_ARRAYS] = &kkz_arrays,
+        [KKZ_FILTER_MESH] = &kkz_mesh};
     return table[id];
 }
 
@@ -50,9 +51,10 @@ void kkz_apply_filter(estimator *meter, kkz_filter id, filter_setting setting, s
 
 const kkz_filter *kkz_picking_order(void)
 {
-    static const kkz_filter order[] = {KKZ_FILTER_X86,    KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,
-                                       KKZ_FILTER_UNWIND, KKZ_FILTER_FIELDS,  KKZ_FILTER_COLUMNS,
-                                       KKZ_FILTER_WORDS,  KKZ_FILTER_NUMBERS, KKZ_FILTER_OBJECTS,
-                                       KKZ_FILTER_NONE};
+    static const kkz_filter order[] = {KKZ_FILTER_X86,     KKZ_FILTER_JUMPS,   KKZ_FILTER_ARM64,
+                                       KKZ_FILTER_ARM,     KKZ_FILTER_THUMB,   KKZ_FILTER_RISCV,
+                                       KKZ_FILTER_UNWIND,  KKZ_FILTER_FIELDS,  KKZ_FILTER_COLUMNS,
+                                       KKZ_FILTER_WORDS,   KKZ_FILTER_MESH,    KKZ_FILTER_ARRAYS,
+                                       KKZ_FILTER_NUMBERS, KKZ_FILTER_OBJECTS, KKZ_FILTER_NONE};
     return order;
 }

@@ -55,6 +55,16 @@ static inline void end_stream(filtered *out, size_t end)
     kkz_buffer_append(&out->ends, &end, sizeof end);
 }
 
+/* Appends a whole stream. Any bytes since the last one's end are a stream too. */
+static inline void put_stream(filtered *out, slice bytes)
+{
+    if (bytes.size == 0)
+        return;
+    end_stream(out, out->bytes.size);
+    kkz_buffer_append(&out->bytes, bytes.bytes, bytes.size);
+    end_stream(out, out->bytes.size);
+}
+
 static inline slice stream_at(const filtered *made, size_t index)
 {
     const size_t start = index > 0 ? ITEMS(size_t, made->ends)[index - 1] : 0;
@@ -74,6 +84,7 @@ typedef enum {
     CELL_DENSE_TEXT = 4, /* beyond ASCII and with hardly any white space, so it may be an image */
     CELL_CODE = 8,
     CELL_OTHER = 16,
+    CELL_ARRAY = 32, /* what any cell becomes, once it is taken as part of one */
     CELL_TEXT = CELL_SPACED_TEXT | CELL_DENSE_TEXT,
 } cell_kind;
 
@@ -84,6 +95,20 @@ typedef struct {
     uint32_t hint;
 } filter_run;
 
+/* Some bytes that are one array, and are to be a channel of their own. */
+typedef struct {
+    slice bytes;
+    filter_setting setting; /* its phase counts from the first of them */
+} found_array;
+
+/* With its phase counted from the first of `all`, in which it lies. */
+static inline filter_setting setting_at(found_array found, slice all)
+{
+    const size_t offset = (size_t)(found.bytes.bytes - all.bytes);
+    found.setting.phase = (uint32_t)((offset + found.setting.phase) % found.setting.stride);
+    return found.setting;
+}
+
 typedef struct {
     /* The cells that it is for. It sniffs at each of them, with all the bytes from there on in
      * view: 0, or a hint. Cells with the same hint make a run. */
@@ -91,9 +116,12 @@ typedef struct {
     /* Or else it is for all that this code filter has converted. */
     kkz_filter follows;
     uint32_t (*sniff)(const uint8_t *bytes, size_t size);
+    /* Or else it finds the first array in some bytes itself; an empty one if there is none. */
+    found_array (*find)(slice bytes, const kkz_options *options);
     size_t run_min;  /* a shorter one is passed over */
     size_t run_max;  /* a longer one is taken in pieces */
     size_t size_min; /* a smaller channel cannot repay the filter's own tables */
+    size_t part_min; /* if set, streams as short as this are still coded apart */
     bool sampled;    /* a run is proposed only if a sample of it gains */
     bool spans;      /* other kinds of bytes do no harm, so cells that match its own may join */
     bool quick;      /* where it gains much, it saves the parser about the time that it takes */

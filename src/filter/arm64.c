@@ -75,4 +75,4 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
 }
 
 const code_filter kkz_arm64 = {
-    .sniff = sniff, .apply = apply, .undo = undo, .machine = true, .start = AT_WORD};
+    .sniff = sniff, .apply = apply, .undo = undo, .machine = true, .alignment = WORD};

@@ -12,7 +12,7 @@
 
 #include "base/context.h"
 
-#define FILTERS_END (KKZ_FILTER_OBJECTS + 1)
+#define FILTERS_END (KKZ_FILTER_RISCV + 1)
 
 enum {
     TEXT_FILTERS = 5,
@@ -88,13 +88,6 @@ static inline const side_row *take_by_row(const side_data *side, text_state *sta
     return inside ? next : NULL;
 }
 
-/* Where a piece of code must begin. */
-typedef enum {
-    ANYWHERE,
-    AT_WORD,       /* at an instruction, all of which have four bytes */
-    AT_FIRST_ITEM, /* where the sniff says */
-} code_start;
-
 typedef struct {
     /* 0 if the bytes are not such code; else 1 plus the offset of their first instruction. */
     size_t (*sniff)(const uint8_t *bytes, size_t size);
@@ -103,9 +96,10 @@ typedef struct {
     void (*undo)(uint8_t *bytes, size_t size, uint64_t position);
     /* As it was up to format 2, if that differs. */
     void (*undo_old)(uint8_t *bytes, size_t size, uint64_t position);
-    code_start start;
-    bool machine; /* code, which makes a cell CELL_CODE; else it is for tables, in any cell of
-                     binary data */
+    uint32_t alignment; /* of its instructions, if that is above 1; a piece must begin at one */
+    bool from_first;    /* a piece must begin where the sniff says */
+    bool machine;       /* code, which makes a cell CELL_CODE; else it is for tables, in any cell of
+                           binary data */
 } code_filter;
 
 /* By a sample of at most SNIFF_SIZE bytes. */

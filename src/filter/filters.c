@@ -1,9 +1,11 @@
 /* The table of filters. */
+#include "filter/arrays/arrays.h"
 #include "filter/base64/base64.h"
 #include "filter/columns/columns.h"
 #include "filter/fasta/fasta.h"
 #include "filter/fields/fields.h"
 #include "filter/jumps/jumps.h"
+#include "filter/mesh/mesh.h"
 #include "filter/numbers/numbers.h"
 #include "filter/tar/tar.h"
 #include "filter/utf16/utf16.h"
@@ -11,11 +13,15 @@
 
 extern const code_filter kkz_x86;
 extern const code_filter kkz_arm64;
+extern const code_filter kkz_arm;
+extern const code_filter kkz_thumb;
+extern const code_filter kkz_riscv;
 extern const code_filter kkz_unwind;
 extern const code_filter kkz_objects;
 
 _Static_assert(sizeof(word_table) <= UNDO_MEMORY && sizeof(number_space) <= UNDO_MEMORY &&
-                   sizeof(field_space) <= UNDO_MEMORY,
+                   sizeof(field_space) <= UNDO_MEMORY && sizeof(array_space) <= UNDO_MEMORY &&
+                   sizeof(mesh_space) <= UNDO_MEMORY,
                "the limits count it");
 
 const filter_row *kkz_filter_row(kkz_filter id)
@@ -40,6 +46,11 @@ const filter_row *kkz_filter_row(kkz_filter id)
         [KKZ_FILTER_JUMPS] = {"jumps", 3, .undo = kkz_jumps_undo},
         [KKZ_FILTER_UNWIND] = {"unwind", 3, .code = &kkz_unwind},
         [KKZ_FILTER_OBJECTS] = {"objects", 3, .code = &kkz_objects},
+        [KKZ_FILTER_ARRAYS] = {"arrays", 3, sizeof(array_space), .undo = kkz_arrays_undo},
+        [KKZ_FILTER_MESH] = {"mesh", 3, sizeof(mesh_space), .undo = kkz_mesh_undo},
+        [KKZ_FILTER_ARM] = {"arm", 3, .code = &kkz_arm},
+        [KKZ_FILTER_THUMB] = {"thumb", 3, .code = &kkz_thumb},
+        [KKZ_FILTER_RISCV] = {"riscv", 3, .code = &kkz_riscv},
     };
     return &table[id];
 }

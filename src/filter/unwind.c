@@ -80,5 +80,4 @@ static void undo(uint8_t *bytes, size_t size, uint64_t position)
     convert(bytes, size, false);
 }
 
-const code_filter kkz_unwind = {
-    .sniff = sniff, .apply = apply, .undo = undo, .start = AT_FIRST_ITEM};
+const code_filter kkz_unwind = {.sniff = sniff, .apply = apply, .undo = undo, .from_first = true};

@@ -47,6 +47,7 @@ extern "C" {
 #define KKZ_WINDOW_SEEKABLE (UINT64_C(1) << 24) /* the default with `seekable` */
 #define KKZ_PARITY_USUAL 5
 #define KKZ_PARITY_MAX 100
+#define KKZ_SHAPE_MAX 4
 #define KKZ_REFERENCE_MAX (UINT64_C(1) << 38)
 
 /* Later releases may add values: treat any but KKZ_OK as a failure. */
@@ -103,10 +104,33 @@ typedef enum kkz_filter {
     KKZ_FILTER_HEX = 12,
     KKZ_FILTER_BASE64 = 13,
     KKZ_FILTER_TAR = 14,
-    KKZ_FILTER_JUMPS = 15,  /* the targets of jumps in x86 code */
-    KKZ_FILTER_UNWIND = 16, /* the unwind tables of programs */
-    KKZ_FILTER_OBJECTS = 17 /* the tables of object files and static libraries */
+    KKZ_FILTER_JUMPS = 15,   /* the targets of jumps in x86 code */
+    KKZ_FILTER_UNWIND = 16,  /* the unwind tables of programs */
+    KKZ_FILTER_OBJECTS = 17, /* the tables of object files and static libraries */
+    KKZ_FILTER_ARRAYS = 18,  /* images, scans, grids, sound, and tables of binary numbers */
+    KKZ_FILTER_MESH = 19,    /* the triangles of binary STL */
+    KKZ_FILTER_ARM = 20,     /* 32-bit code */
+    KKZ_FILTER_THUMB = 21,
+    KKZ_FILTER_RISCV = 22
 } kkz_filter;
+
+/* The type of an array's elements. */
+typedef enum kkz_element {
+    KKZ_ELEMENT_UNKNOWN = 0,
+    KKZ_INT8 = 1,
+    KKZ_UINT8 = 2,
+    KKZ_INT16 = 3,
+    KKZ_UINT16 = 4,
+    KKZ_INT24 = 5,
+    KKZ_INT32 = 6,
+    KKZ_UINT32 = 7,
+    KKZ_INT64 = 8,
+    KKZ_UINT64 = 9,
+    KKZ_FLOAT16 = 10,
+    KKZ_BFLOAT16 = 11,
+    KKZ_FLOAT32 = 12,
+    KKZ_FLOAT64 = 13
+} kkz_element;
 
 /* The details of a failure. */
 typedef struct kkz_error {
@@ -207,12 +231,22 @@ typedef struct kkz_options {
     /* A decoder takes this in place of `reference` if a patch names it. It is read only if it has
      * the size that a patch names. An encoder ignores it. */
     const kkz_source *other_reference;
+    /* These change the archive, from level 2. They say that the input is an array, so that its type
+     * and its rows need not be guessed. If they are wrong, or a header comes first, only the size
+     * can suffer. */
+    kkz_element element;
+    uint32_t big_endian; /* 1 if the elements are */
+    /* Its dimensions in C's order, and then zeros; of more, the last ones. It needs `element`. */
+    uint64_t shape[KKZ_SHAPE_MAX];
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL, 0, NULL, 0, 0, 0, NULL, NULL, NULL                                               \
+            NULL, 0, NULL, 0, 0, 0, NULL, NULL, NULL, KKZ_ELEMENT_UNKNOWN, 0,                      \
+        {                                                                                          \
+            0                                                                                      \
+        }                                                                                          \
     }
 
 /* Static strings; never NULL. */
@@ -221,6 +255,9 @@ KKZ_API const char *kkz_status_text(kkz_status status);
 
 /* The lower-case name, such as "words"; NULL for a value that is no filter. */
 KKZ_API const char *kkz_filter_name(kkz_filter filter);
+
+/* Likewise, such as "float32"; NULL for KKZ_ELEMENT_UNKNOWN too. */
+KKZ_API const char *kkz_element_name(kkz_element element);
 
 /* A source over memory, which it does not copy. */
 KKZ_API kkz_source kkz_buffer_source(const void *data, size_t size);

@@ -6,7 +6,9 @@
  * is not searched again, so the pass is linear. */
 #include "match/finder.h"
 
+#include "filter/filter.h"
 #include "filter/nucleotides.h"
+#include "filter/stride.h"
 
 enum {
     PROBED_KEYS = 4,
@@ -23,6 +25,11 @@ enum {
     BASES_NEW_MIN = 48,
     BASES_RELATED_MIN = FAR_COPY_MIN,
     PREFETCH_AHEAD = 8,
+    ARRAY_COPY_MIN = 512,
+    RUN_LEFT_MAX = 1 << 18,
+    RUN_EDGE = 128, /* bytes at each end of a run that may be something else */
+    SNIFFS = 4,
+    SNIFF_STEP = 1 << 10,
 };
 
 typedef struct {
@@ -59,8 +66,9 @@ void kkz_far_free(far_finder *finder)
 void kkz_far_start_block(far_finder *finder, size_t history)
 {
     finder->history = history;
-    finder->copied = 0;
+    finder->copied = finder->in_arrays = 0;
     if (history == 0) {
+        finder->array_end = 0;
         kkz_anchors_forget(&finder->anchors);
         memset(finder->recent, 0, sizeof finder->recent);
     }
@@ -157,11 +165,58 @@ static void try_anchor(const search *s, anchor at, candidate *best)
                 at.position, best);
 }
 
+/* Of the first bytes from `at` on that show one, going by `step`; or 0. */
+static size_t stride_near(const search *s, size_t at, ptrdiff_t step)
+{
+    size_t stride = 0;
+    for (size_t i = 0; i < SNIFFS && stride == 0 && at < s->end; i++, at += (size_t)step)
+        stride = kkz_looks_like_text(s->text + at, min_size(s->end - at, SNIFF_STEP))
+                     ? 0
+                     : kkz_sniff_stride(s->text + at, s->end - at, true);
+    return stride;
+}
+
+/* The size of the records around a near copy, or a multiple of it; or 0. A flat stretch shows none,
+ * so the last that was seen holds for a while. */
+static size_t stride_around(const search *s, candidate copy)
+{
+    far_finder *const finder = s->finder;
+    if (s->bases || copy.key >= NEAR_DISTANCE || finder->reference > 0)
+        return 0;
+    const size_t after = stride_near(s, copy.end, SNIFF_STEP);
+    const size_t seen = after ? after : stride_near(s, copy.start - SNIFF_STEP, -SNIFF_STEP);
+    if (seen) {
+        finder->stride = 8 % seen == 0 ? 8 : seen;
+        finder->array_end = copy.end + RUN_LEFT_MAX;
+    }
+    return copy.start < finder->array_end ? finder->stride : finder->element_size;
+}
+
+/* An array's filter needs its records whole, and its rows in their places. So there a copy takes
+ * whole records, and a run of one value is left unless it is very long. Returns whether it is. */
+static bool spares_array(const search *s, candidate *copy)
+{
+    const size_t stride = stride_around(s, *copy);
+    const size_t length = copy->end - copy->start;
+    if (stride == 0)
+        return false;
+    const uint8_t *const bytes = s->text + copy->start + RUN_EDGE;
+    if (length < RUN_LEFT_MAX &&
+        memcmp(bytes, bytes + stride, length - 2 * (size_t)RUN_EDGE - stride) == 0)
+        return true;
+    copy->end -= length % stride;
+    s->finder->in_arrays++;
+    return false;
+}
+
 static bool take(search *s, candidate best)
 {
     if (best.end == best.start)
         return false;
     far_finder *const finder = s->finder;
+    s->settled = best.end;
+    if (finder->minds_arrays && best.end - best.start >= ARRAY_COPY_MIN && spares_array(s, &best))
+        return true;
     const piece copy = {(uint32_t)(best.start - finder->history), (uint32_t)(best.end - best.start),
                         best.key, best.type};
     kkz_buffer_append(&finder->copies, &copy, sizeof copy);
@@ -169,7 +224,6 @@ static bool take(search *s, candidate best)
     recent_keys *const recent = &finder->recent[best.type == PIECE_REVERSE];
     const size_t slot = nearest_key(recent, best.key);
     promote_key(recent, is_related(recent, slot, best.key) ? slot : RECENT_KEYS - 1, best.key);
-    s->settled = best.end;
     return true;
 }
 
@@ -181,7 +235,8 @@ static void grow_last_copy(search *s, size_t first)
         return;
     piece *const last = &ITEMS(piece, finder->copies)[count - 1];
     s->settled = finder->history + last->start + last->length;
-    const size_t more = s->settled == first ? match_forwards(s, last->type, last->key, first) : 0;
+    size_t more = s->settled == first ? match_forwards(s, last->type, last->key, first) : 0;
+    more -= first < finder->array_end ? more % finder->stride : 0;
     last->length += (uint32_t)more;
     finder->copied += more;
     s->settled += more;

@@ -23,11 +23,16 @@ typedef struct {
     uint32_t near_factor;
     size_t reference;      /* the text before the window, whose every copy is far */
     bool one_strand;       /* set by a caller that has no use for reverse copies */
+    bool minds_arrays;     /* set by one that may filter them, */
+    size_t element_size;   /* and this if it knows the text for one */
+    size_t stride;         /* of the last array that it has seen, */
+    size_t array_end;      /* which may go on to here */
     recent_keys recent[2]; /* forwards and in reverse */
     /* The current block. */
     size_t history;
-    size_t copied; /* bytes in its copies */
-    buffer copies; /* of piece */
+    size_t copied;    /* bytes in its copies */
+    buffer copies;    /* of piece */
+    size_t in_arrays; /* of those, the ones that were cut to whole records */
 } far_finder;
 
 /* A copy whose source the parser could well choose must be `near_factor` times as long. */

@@ -40,6 +40,8 @@ configure_file(src/package/kkz.pc.in kkz.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/kkz.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 set(CPACK_GENERATOR DEB)
+# Without the plugin, so that the package does not need HDF5.
+set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};kkz;Unspecified;/")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The kkz authors <authors@kkz.invalid>" CACHE STRING "The .deb's maintainer")
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/debian.cmake)

@@ -14,13 +14,14 @@ from setuptools.command.sdist import sdist
 
 HERE = Path(__file__).resolve().parent
 CARRIED = "libkkz"
+OTHERS = ("cli", "hdf5", "python")  # folders that are not the library's
 ROOT = HERE / CARRIED if (HERE / CARRIED).is_dir() else HERE.parent.parent
 
 
 class CarryTheLibrary(sdist):
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, files)
-        sources = [path for path in (ROOT / "src").rglob("*.[ch]") if path.relative_to(ROOT).parts[1] not in ("cli", "python")]
+        sources = [path for path in (ROOT / "src").rglob("*.[ch]") if path.relative_to(ROOT).parts[1] not in OTHERS]
         for path in [*sources, *ROOT.glob("src/python/extension/*.[ch]"), ROOT / "CMakeLists.txt",
                      ROOT / "src/python/CMakeLists.txt", ROOT / "src/package/probes.cmake"]:
             copy = Path(base_dir, CARRIED, path.relative_to(ROOT))
@@ -37,7 +38,7 @@ class BuildWithCMake(build_ext):
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run(["cmake", "-S", str(ROOT), "-B", folder, "-DKKZ_PYTHON=ON", "-DKKZ_COMMAND=OFF",
-                            "-DKKZ_INSTALL=OFF", "-DCMAKE_RULE_MESSAGES=OFF",
+                            "-DKKZ_INSTALL=OFF", "-DKKZ_HDF5=OFF", "-DCMAKE_RULE_MESSAGES=OFF",
                             f"-DPython3_EXECUTABLE={sys.executable}"], check=True)
             subprocess.run(["cmake", "--build", folder, "--target", "kkz_python", "-j", str(os.cpu_count() or 1)], check=True)
             shutil.copy(Path(folder, "src/python/kkz/_kkz.abi3.so"), target)

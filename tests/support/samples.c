@@ -1,5 +1,6 @@
 #include "support/samples.h"
 
+#include "support/numeric.h"
 #include "support/structured.h"
 
 #include <stdio.h>
@@ -12,7 +13,8 @@ const char *sample_name(sample_kind kind)
         "records",   "counters",   "noise", "two-symbols", "four-symbols", "runs",
         "fibonacci", "thue-morse", "mixed", "arm64",       "csv",          "fastq",
         "utf16",     "audio",      "grid",  "motley",      "log",          "mail",
-        "dump",      "tar",        "jumps", "unwind",      "objects",
+        "dump",      "tar",        "jumps", "unwind",      "objects",      "scan",
+        "decimals",  "points",     "mesh",  "arm",         "thumb",        "riscv",
     };
     return names[kind];
 }
@@ -239,16 +241,19 @@ static uint64_t formula_byte(sample_kind kind, size_t i, uint64_t *state)
 static blob make_plain(sample_kind kind, size_t size, uint64_t seed)
 {
     static void (*const makers[SAMPLE_KINDS])(blob *, size_t, uint64_t *) = {
-        [SAMPLE_TEXT] = add_text,       [SAMPLE_RELEASES] = add_releases,
-        [SAMPLE_BASES] = add_bases,     [SAMPLE_CODE] = add_code,
-        [SAMPLE_RECORDS] = add_records, [SAMPLE_RUNS] = add_runs,
-        [SAMPLE_ARM64] = add_arm64,     [SAMPLE_CSV] = add_csv,
-        [SAMPLE_FASTQ] = add_fastq,     [SAMPLE_UTF16] = add_utf16,
-        [SAMPLE_AUDIO] = add_audio,     [SAMPLE_GRID] = add_grid,
-        [SAMPLE_LOG] = add_log,         [SAMPLE_MAIL] = add_mail,
-        [SAMPLE_DUMP] = add_dump,       [SAMPLE_TAR] = add_tar,
-        [SAMPLE_JUMPS] = add_jumps,     [SAMPLE_UNWIND] = add_unwind,
-        [SAMPLE_OBJECTS] = add_objects,
+        [SAMPLE_TEXT] = add_text,         [SAMPLE_RELEASES] = add_releases,
+        [SAMPLE_BASES] = add_bases,       [SAMPLE_CODE] = add_code,
+        [SAMPLE_RECORDS] = add_records,   [SAMPLE_RUNS] = add_runs,
+        [SAMPLE_ARM64] = add_arm64,       [SAMPLE_CSV] = add_csv,
+        [SAMPLE_FASTQ] = add_fastq,       [SAMPLE_UTF16] = add_utf16,
+        [SAMPLE_AUDIO] = add_audio,       [SAMPLE_GRID] = add_grid,
+        [SAMPLE_LOG] = add_log,           [SAMPLE_MAIL] = add_mail,
+        [SAMPLE_DUMP] = add_dump,         [SAMPLE_TAR] = add_tar,
+        [SAMPLE_JUMPS] = add_jumps,       [SAMPLE_UNWIND] = add_unwind,
+        [SAMPLE_OBJECTS] = add_objects,   [SAMPLE_SCAN] = add_scan,
+        [SAMPLE_DECIMALS] = add_decimals, [SAMPLE_POINTS] = add_points,
+        [SAMPLE_MESH] = add_mesh,         [SAMPLE_ARM] = add_arm,
+        [SAMPLE_THUMB] = add_thumb,       [SAMPLE_RISCV] = add_riscv,
     };
     blob sample = {0};
     if (makers[kind])

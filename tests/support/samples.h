@@ -35,6 +35,13 @@ typedef enum {
     SAMPLE_JUMPS, /* x86 code with branches */
     SAMPLE_UNWIND,
     SAMPLE_OBJECTS,
+    SAMPLE_SCAN,     /* rows of big-endian 16-bit values */
+    SAMPLE_DECIMALS, /* rows of three doubles */
+    SAMPLE_POINTS,
+    SAMPLE_MESH,
+    SAMPLE_ARM,
+    SAMPLE_THUMB,
+    SAMPLE_RISCV,
     SAMPLE_KINDS
 } sample_kind;
 

@@ -126,6 +126,10 @@ static bool act(parser *p, const option *given, const char *value)
     case SET_SEEKABLE:
         p->asked->library.seekable = (uint32_t)given->argument;
         return true;
+    case SET_TYPE:
+        return parse_type(value ? value : "", &p->asked->library);
+    case SET_SHAPE:
+        return parse_shape(value ? value : "", p->asked->library.shape);
     case ADD_MEMBER:
         return add_member(p->asked, value ? value : "");
     case SET_RANGE:

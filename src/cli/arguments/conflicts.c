@@ -33,6 +33,8 @@ const char *find_conflict(const settings *asked)
          "--repair never changes its input; name the repaired archive with -o"},
         {asked->library.parity && task == COMPRESS && !can_add_parity(),
          "--parity needs ISA-L, and this kkz was built without it"},
+        {asked->library.shape[0] && !asked->library.element, "--shape needs --type"},
+        {asked->library.element && exact, "--type goes with compressing"},
         {asked->json && !prints_report(task), "--json goes with -l, --members or --measure"},
         {(asked->profile || asked->plot) && task != MEASURE,
          "--profile and --plot go with --measure"},

@@ -13,7 +13,7 @@ void print_help(void)
           "  kkz --measure *.fa --fasta    prints the exact LZ77 phrase count z, and n/z\n"
           "\n"
           "Usage: kkz [OPTION]... [FILE]...   With no FILE, or -, reads standard input.\n"
-          "  -z compress   -d decompress   -t test   -l list   --members of a tar\n"
+          "  -z compress   -d decompress   -t test   -l list   --members of a tar   -h   -V\n"
           "  --repair with parity   --recover what is left   --factorize   --unfactorize\n"
           "  --measure[=all]   --estimate[=PERCENT]   --seed=N   --profile[=N]   --fasta\n"
           "\n"
@@ -28,6 +28,6 @@ void print_help(void)
           "  --unpack     take the content of a .gz, .xz or .zst    --filter=all|none|...\n"
           "  --window=SIZE   --block-size=SIZE   --output-limit=SIZE   --algorithm=NAME\n"
           "  --members-from=FILE   --null   --ignore-zeros   --progress   --no-progress\n"
-          "  --plot=SVG   --suffix-array=FILE   --phrases=KIND   -h   -V\n"
+          "  --plot=SVG   --suffix-array=FILE   --phrases=KIND   --type=T   --shape=RxC\n"
           "Exit status: 0 success, 1 trouble, 3 damaged or foreign data. More: man kkz\n");
 }

@@ -11,8 +11,9 @@ enum {
 
 static const char *const sets[] = {"z", "all", NULL};
 static const char *const filters[] = {
-    "auto", "none",   "utf16", "fasta",  "x86", "arm64", "columns", "words",   "numbers", "deflate",
-    "all",  "fields", "hex",   "base64", "tar", "jumps", "unwind",  "objects", NULL};
+    "auto",    "none",    "utf16",  "fasta",  "x86", "arm64",  "columns", "words",
+    "numbers", "deflate", "all",    "fields", "hex", "base64", "tar",     "jumps",
+    "unwind",  "objects", "arrays", "mesh",   "arm", "thumb",  "riscv",   NULL};
 static const char *const layouts[] = {"text", "u32", "u40", "u64", "vbyte", NULL};
 static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b",    "kkp2s",
                                          "kkp2n", "kkp2b", "pruned", "estimate", NULL};
@@ -50,6 +51,8 @@ static const option own[] = {
     {"window",       0,   NEEDS_VALUE,    SET_SIZE,    .argument = AT(library.window), KKZ_WINDOW_MIN, KKZ_WINDOW_MAX},
     {"algorithm",    0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(library.algorithm), .choices = algorithms},
     {"filter",       0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(library.filter), .choices = filters},
+    {"type",         0,   NEEDS_VALUE,    SET_TYPE,    .argument = 0},
+    {"shape",        0,   NEEDS_VALUE,    SET_SHAPE,   .argument = 0},
     {"patch-from",   0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(reference)},
     {"parity",       0,   OPTIONAL_VALUE, SET_PARITY,  .argument = KKZ_PARITY_USUAL},
     {"seekable",     0,   NO_VALUE,       SET_SEEKABLE, .argument = 1},
@@ -110,6 +113,9 @@ static const option borrowed[] = {
     {"stream-size",            0,   NEEDS_VALUE,    .action = IGNORE},
     {"x86",                    0,   OPTIONAL_VALUE, .action = IGNORE},
     {"arm64",                  0,   OPTIONAL_VALUE, .action = IGNORE},
+    {"arm",                    0,   OPTIONAL_VALUE, .action = IGNORE},
+    {"armthumb",               0,   OPTIONAL_VALUE, .action = IGNORE},
+    {"riscv",                  0,   OPTIONAL_VALUE, .action = IGNORE},
     {"delta",                  0,   OPTIONAL_VALUE, .action = IGNORE},
 };
 

@@ -21,6 +21,8 @@ typedef enum {
     SET_ESTIMATE,
     SET_PARITY,
     SET_SEEKABLE,
+    SET_TYPE,
+    SET_SHAPE,
     ADD_MEMBER,
     IGNORE,
     REFUSE, /* with `advice` */

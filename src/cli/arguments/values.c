@@ -40,7 +40,7 @@ bool parse_size(const char *name, const char *text, uint64_t low, uint64_t high,
 
 bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice)
 {
-    char all[128] = "";
+    char all[256] = "";
     for (*choice = 0; choices[*choice]; ++*choice) {
         if (strcmp(text, choices[*choice]) == 0)
             return true;
@@ -108,4 +108,41 @@ bool parse_range(const char *text, uint64_t *start, uint64_t *length)
     *length = UINT64_MAX;
     return parse_size("range", first, 0, UINT64_MAX, start) &&
            (!colon[1] || parse_size("range", colon + 1, 0, UINT64_MAX, length));
+}
+
+bool parse_type(const char *text, kkz_options *options)
+{
+    const char *names[KKZ_FLOAT64 + 1];
+    for (kkz_element element = KKZ_INT8; element <= COUNT_OF(names); element++)
+        names[element - KKZ_INT8] = kkz_element_name(element);
+    const size_t length = strlen(text);
+    const char *const order = text + (length > 2 ? length - 2 : length);
+    options->big_endian = strcmp(order, "be") == 0;
+    const bool ordered = options->big_endian || strcmp(order, "le") == 0;
+    char name[32];
+    uint32_t choice;
+    snprintf(name, sizeof name, "%.*s", (int)(ordered ? length - 2 : length), text);
+    const bool known = parse_choice("type", name, names, &choice);
+    options->element = (kkz_element)(KKZ_INT8 + choice);
+    return known;
+}
+
+bool parse_shape(const char *text, uint64_t shape[KKZ_SHAPE_MAX])
+{
+    size_t count = 0;
+    memset(shape, 0, KKZ_SHAPE_MAX * sizeof *shape);
+    for (const char *next = text;; next++) {
+        const size_t digits = strspn(next, "0123456789");
+        const uint64_t size = digits > 0 && digits < 20 ? strtoull(next, NULL, 10) : 0;
+        next += digits;
+        if (size == 0 || !strchr("x,", *next)) {
+            complain(NULL, "--shape takes sizes such as 24x512x512; not '%s'", text);
+            return false;
+        }
+        if (count == KKZ_SHAPE_MAX)
+            memmove(shape, shape + 1, --count * sizeof *shape);
+        shape[count++] = size;
+        if (!*next)
+            return true;
+    }
 }

@@ -20,6 +20,12 @@ bool parse_whole_percent(const char *name, const char *text, uint32_t *percent);
 /* START:LENGTH, where a length that is left out is UINT64_MAX. */
 bool parse_range(const char *text, uint64_t *start, uint64_t *length);
 
+/* An element's name, which may end in "le" or "be". */
+bool parse_type(const char *text, kkz_options *options);
+
+/* Sizes between x's or commas. It keeps the last ones. */
+bool parse_shape(const char *text, uint64_t shape[KKZ_SHAPE_MAX]);
+
 /* `choices` ends with NULL. */
 bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice);
 

@@ -10,7 +10,8 @@ _kkz() {
     fi
     case $option in
     --algorithm) choices='auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate' ;;
-    --filter) choices='auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects' ;;
+    --filter) choices='auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects arrays mesh arm thumb riscv' ;;
+    --type) choices='int8 uint8 int16 uint16 int24 int32 uint32 int64 uint64 float16 bfloat16 float32 float64' ;;
     --phrases) choices='text u32 u40 u64 vbyte' ;;
     --measure) choices=all ;;
     esac
@@ -19,7 +20,7 @@ _kkz() {
         --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
         --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
         --output-limit --block-size --window --algorithm --filter --patch-from --verify --range --phrases
-        --suffix-array --fasta --unpack --estimate --seed --profile --plot --json --progress --no-progress'
+        --type --shape --suffix-array --fasta --unpack --estimate --seed --profile --plot --json --progress --no-progress'
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }
 

@@ -11,6 +11,8 @@ _arguments -s -S \
     '--repair[rebuild a damaged archive from its parity]' \
     '--parity=-[add parity]::percent:' \
     '--seekable[suit random reads, and keep a table of the members of a tar]' \
+    '--type=[the type of the elements of an array]:type:(int8 uint8 int16 uint16 int24 int32 uint32 int64 uint64 float16 bfloat16 float32 float64)' \
+    '--shape=[its dimensions]:shape:' \
     '--members[list the members of a tar]' \
     '*--member=[write a tar of just this member]:name:' \
     '--members-from=[write a tar of the members that this file names]:file:_files' \
@@ -39,7 +41,7 @@ _arguments -s -S \
     '--block-size=[novel bytes sorted at once]:size:' \
     '--window=[reach of a far copy]:size:' \
     '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate)' \
-    '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects)' \
+    '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects arrays mesh arm thumb riscv)' \
     '--patch-from=[the earlier version that a patch is against]:file:_files' \
     '--verify[decode what was written]' \
     '--range=[only the bytes at START:LENGTH]:range:' \

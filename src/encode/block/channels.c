@@ -105,8 +105,10 @@ static void list_stretches(channel_writer *w, const channel_maker *m, buffer *no
     }
 }
 
-static void add_parts(channel_writer *w, const filtered *made, part_plan plan)
+static void add_parts(channel_writer *w, kkz_filter id, const filtered *made, part_plan plan)
 {
+    const channel_filter *const kind = kkz_channel_filter(id);
+    const size_t least = kind && kind->part_min ? kind->part_min : PART_MIN;
     const size_t first = ITEM_COUNT(part_job, w->parts);
     bool short_last = false;
     for (size_t i = 0; i < ITEM_COUNT(size_t, made->ends) && !w->parts.failed; i++) {
@@ -115,11 +117,11 @@ static void add_parts(channel_writer *w, const filtered *made, part_plan plan)
             .bytes = stream_at(made, i), .plan = plan, .coded = {.allocator = w->parts.allocator}};
         if (part.bytes.size == 0)
             continue;
-        if ((short_last && part.bytes.size < PART_MIN) || count - first == PARTS_MAX)
+        if ((short_last && part.bytes.size < least) || count - first == PARTS_MAX)
             ITEMS(part_job, w->parts)[count - 1].bytes.size += part.bytes.size;
         else
             kkz_buffer_append(&w->parts, &part, sizeof part);
-        short_last = part.bytes.size < PART_MIN;
+        short_last = part.bytes.size < least;
     }
 }
 
@@ -129,7 +131,7 @@ static bool add_channel(channel_writer *w, kkz_filter id, filtered *made, size_t
     if (!add_slack(&made->bytes) || made->ends.failed)
         return false;
     const size_t first = ITEM_COUNT(part_job, w->parts);
-    add_parts(w, made, plan);
+    add_parts(w, id, made, plan);
     w->channels[w->count++] = (channel){id, size, buffer_take(&made->bytes), first};
     w->channels[w->count].first_part = ITEM_COUNT(part_job, w->parts);
     return !w->parts.failed;

@@ -1,5 +1,6 @@
 #include "encode/choose/choose.h"
 
+#include "encode/choose/arrays.h"
 #include "encode/choose/code.h"
 #include "encode/choose/proposals.h"
 #include "filter/noise.h"
@@ -161,6 +162,17 @@ static void choose_channels(chooser *c, kkz_filter id, proposals *list)
     }
 }
 
+static void choose_arrays(chooser *c, kkz_filter id)
+{
+    array_walk walk = {.filter = id};
+    for (candidate found;
+         c->result->count < CHANNELS_MAX && kkz_next_array(&c->scales, &walk, &found);) {
+        add_channel(c, found);
+        for (cell_run run = {0, 0}; kkz_next_marked(c->map, &run);)
+            memset(c->map->kinds + run.first, CELL_ARRAY, run.end - run.first);
+    }
+}
+
 static void force(chooser *c, kkz_filter id)
 {
     memset(c->map->marks, 1, c->map->count);
@@ -170,6 +182,7 @@ static void force(chooser *c, kkz_filter id)
     }
     candidate forced = {id, kkz_forced_setting(&c->scales.meter, id, c->map->novel)};
     forced.setting.forced = true;
+    forced.setting.rough = kkz_channel_filter(id)->find && !c->job->effort->arrivals;
     add_channel(c, forced);
 }
 
@@ -179,10 +192,12 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
     cell_map *const map = c->map;
     estimator *const meter = &c->scales.meter;
     const bool channeled = asked == KKZ_FILTER_AUTO && map->novel.size >= CHANNELED_MIN;
-    if (!channeled && !memchr(map->kinds, CELL_NOISE, map->count) &&
+    const level *const effort = c->job->effort;
+    const bool told =
+        asked == KKZ_FILTER_AUTO && effort->all_filters && meter->part.work->options.element;
+    if (!channeled && !told && !memchr(map->kinds, CELL_NOISE, map->count) &&
         !memchr(map->kinds, CELL_CODE, map->count))
         return;
-    const level *const effort = c->job->effort;
     for (size_t cell = 0; cell < map->count; cell++)
         map->marks[cell] = map->kinds[cell] == CELL_NOISE ||
                            (effort->all_filters && map->kinds[cell] != CELL_CODE);
@@ -199,6 +214,9 @@ static void weigh_proposals(chooser *c, kkz_filter asked)
             const bool wanted = asked == KKZ_FILTER_AUTO &&
                                 (effort->all_filters || kkz_filter_row(*id)->code->machine);
             converted = wanted && kkz_choose_code(&c->code, *id) ? *id : KKZ_FILTER_NONE;
+        } else if (kind->find) {
+            if (told || (channeled && effort->all_filters))
+                choose_arrays(c, *id);
         } else if (channeled && kind->follows && kind->follows == converted) {
             offer_marked(c, (candidate){*id, kind->fallback}, OWNER_NONE);
         } else if (channeled && !kind->follows && (effort->all_filters || kind->quick)) {

@@ -4,8 +4,7 @@ enum {
     PIECE_MIN = 32,      /* a shorter piece cannot repay its row */
     PIECE_MAX = 1 << 18, /* the decoder converts a piece at once, best within its cache */
     GAP_MAX = 4,         /* cells */
-    ALIGNMENT = 4,
-    PIECE_COST = 3 * 8, /* bits */
+    PIECE_COST = 3 * 8,  /* bits */
     /* A look sees few of the addresses that conversion makes alike, so a run of code may seem to
      * lose this share. */
     FAVOUR_SHARE = 64,
@@ -51,9 +50,9 @@ static void list_code(const cell_map *map, kkz_filter id, const buffer *copies, 
             const size_t first =
                 kind->sniff(map->novel.bytes + code.novel, min_size(code.row.length, SNIFF_SIZE));
             phase = first ? code.row.start + (uint32_t)first - 1 : phase;
-            const uint32_t skipped = kind->start == AT_WORD ? (phase - code.row.start) % ALIGNMENT
-                                     : kind->start == AT_FIRST_ITEM && first ? (uint32_t)first - 1
-                                                                             : 0;
+            const uint32_t skipped = kind->alignment ? (phase - code.row.start) % kind->alignment
+                                     : kind->from_first && first ? (uint32_t)first - 1
+                                                                 : 0;
             code = (placed_piece){
                 {code.row.start + skipped, code.row.length - skipped, id, PIECE_FILTERED},
                 code.novel + skipped};

@@ -64,10 +64,24 @@ static filter_setting setting_for(const proposer *p, cell_run run, uint32_t hint
     return best;
 }
 
+static filter_setting largest_array(const channel_filter *kind, slice bytes,
+                                    const kkz_options *options)
+{
+    found_array largest = {{bytes.bytes, 0}, kind->fallback};
+    for (slice rest = bytes; rest.size > largest.bytes.size;) {
+        const found_array found = kind->find(rest, options);
+        largest = found.bytes.size > largest.bytes.size ? found : largest;
+        take_front(&rest, (size_t)(found.bytes.bytes - rest.bytes) + found.bytes.size);
+    }
+    return setting_at(largest, bytes);
+}
+
 filter_setting kkz_forced_setting(estimator *meter, kkz_filter id, slice bytes)
 {
     cell_map map = {.novel = bytes, .count = cell_count(bytes.size)};
     const proposer p = {.map = &map, .meter = meter, .id = id, .kind = kkz_channel_filter(id)};
+    if (p.kind->find)
+        return largest_array(p.kind, bytes, &meter->part.work->options);
     const size_t middle = bytes.size / 2;
     const uint32_t hint = p.kind->propose && bytes.size >= p.kind->run_min
                               ? p.kind->sniff(bytes.bytes + middle, bytes.size - middle)
@@ -111,10 +125,10 @@ static void propose_run(proposer *p, cell_run run, uint32_t hint)
     }
 }
 
-/* Converted code and noise are left alone. A filter may take another channel's cells. */
+/* Converted code, noise and arrays are left alone. A filter may take any other channel's cells. */
 static bool is_open(const cell_map *map, size_t cell)
 {
-    return map->owners[cell] < OWNER_CODE;
+    return map->owners[cell] < OWNER_CODE && map->kinds[cell] != CELL_ARRAY;
 }
 
 static bool is_wanted(const proposer *p, size_t cell)

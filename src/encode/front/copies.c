@@ -2,6 +2,7 @@
 
 #include "far/diffs.h"
 #include "far/inflated.h"
+#include "filter/arrays/told.h"
 #include "filter/nucleotides.h"
 
 enum {
@@ -44,6 +45,9 @@ bool kkz_copies_start_frame(copy_stage *s)
     const slice reference = {s->window.data, s->window.size};
     kkz_far_init(&s->far, s->work->allocator, s->sizes->reference + s->sizes->window,
                  s->sizes->effort->far_factor);
+    s->far.minds_arrays =
+        is_allowed(KKZ_FILTER_ARRAYS, s->work->options.filter) && s->sizes->effort->all_filters;
+    s->far.element_size = s->work->options.element ? width_of(kkz_told_type(&s->work->options)) : 0;
     s->seeds = (seed_index){.table = {.allocator = s->work->allocator}};
     s->lines = (line_index){.table = s->seeds.table};
     return s->reference.size == 0 ||
@@ -91,14 +95,14 @@ static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
 }
 
 /* Extends the copies through bytes that differ, and lists the differences. That pays where
- * addresses have moved, so DNA is left as it is. */
+ * addresses have moved, so DNA is left as it is, and so are arrays. */
 static void extend_copies(const copy_stage *s, copy_style style, size_t rows, text_block *block)
 {
     buffer *const copies = &block->tables.pieces;
     const slice text = current_text(s);
     if (copies->size == 0 && (!s->seeds.table.data || text.size == 0))
         return;
-    if (!mostly_bases(text.bytes, text.size))
+    if (!mostly_bases(text.bytes, text.size) && s->far.in_arrays <= ITEM_COUNT(piece, *copies) / 2)
         kkz_align(s->window.data, s->far.history, s->window.size, &s->seeds,
                   style == COPIES_OF_RECORDS ? ALIGN_RECORDS : ALIGN_LOOSELY, rows, copies);
     /* Diffs are coded as one part, which may be no larger than a block. */

@@ -3,10 +3,10 @@
 #define KKZ_FILTER_NUMBERS_RECORDS_H
 
 #include "filter/filter.h"
+#include "filter/stride.h"
 
 enum {
     SLAB = 1 << 12, /* records that share their predictors */
-    STRIDE_MAX = 64,
     ROW_MAX = 1 << 20,
     /* A predictor is its order of differences, plus these. */
     ORDERS = 4,

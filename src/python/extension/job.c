@@ -25,6 +25,20 @@ static int to_filter(PyObject *name, void *result)
     return 0;
 }
 
+/* None if it is unknown. */
+static int to_element(PyObject *name, void *result)
+{
+    for (kkz_element id = KKZ_INT8; PyUnicode_Check(name) && kkz_element_name(id); id++) {
+        if (PyUnicode_CompareWithASCIIString(name, kkz_element_name(id)) == 0) {
+            *(kkz_element *)result = id;
+            return 1;
+        }
+    }
+    if (name != Py_None)
+        PyErr_Format(PyExc_ValueError, "there is no dtype %R", name);
+    return name == Py_None;
+}
+
 static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *keywords)
 {
     (void)keywords;
@@ -35,14 +49,17 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     unsigned int parity;
     int seekable;
     unsigned int decoding;
+    int big_endian;
+    unsigned long long shape[KKZ_SHAPE_MAX];
     job *const work = (job *)PyType_GenericAlloc(type, 0);
     if (!work)
         return NULL;
     kkz_options *const options = &work->options;
-    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*y*IpI", &level, &threads, to_filter,
+    if (!PyArg_ParseTuple(arguments, "IIO&KKKKpy*y*IpI(O&p(KKKK))", &level, &threads, to_filter,
                           &options->filter, &sizes[0], &sizes[1], &sizes[2], &sizes[3], &mapped,
-                          &work->references[0], &work->references[1], &parity, &seekable,
-                          &decoding)) {
+                          &work->references[0], &work->references[1], &parity, &seekable, &decoding,
+                          to_element, &options->element, &big_endian, &shape[0], &shape[1],
+                          &shape[2], &shape[3])) {
         Py_DECREF(work);
         return NULL;
     }
@@ -60,6 +77,9 @@ static PyObject *make_job(PyTypeObject *type, PyObject *arguments, PyObject *key
     options->parity = parity;
     options->seekable = seekable != 0;
     options->decoding = decoding;
+    options->big_endian = big_endian != 0;
+    for (size_t i = 0; i < KKZ_SHAPE_MAX; i++)
+        options->shape[i] = shape[i];
     options->reference = &work->sources[0];
     options->other_reference = &work->sources[1];
     options->notice = keep_notice;

@@ -1,4 +1,6 @@
 """LZ77 compression, used as the `lzma` module is, and exact measures of how repetitive a sequence is."""
+from typing import TYPE_CHECKING
+
 from ._buffers import compress, decompress
 from ._errors import (BadTarError, CorruptError, ForeignError, KKZError, MemoryLimitError, MissingMemberError, OutputLimitError,
                       TruncatedError, UnsupportedError, WrongReferenceError)
@@ -17,3 +19,13 @@ __all__ = [
     "KKZCompressor", "KKZDecompressor", "CHECK_CRC32", "CHECK_CRC64", "CHECK_NONE", "CHECK_SHA256", "FORMAT_AUTO", "FORMAT_XZ",
     "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN",
 ]
+
+if TYPE_CHECKING:
+    from ._codec import Codec as Codec  # noqa: F401
+else:
+    def __getattr__(name: str) -> object:
+        """`Codec` needs numcodecs, so it is imported only when it is asked for."""
+        if name != "Codec":
+            raise AttributeError(f"module 'kkz' has no attribute {name!r}")
+        from ._codec import Codec
+        return Codec

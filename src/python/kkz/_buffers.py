@@ -20,7 +20,7 @@ def compress(data: ReadableBuffer, compresslevel: int | None = None, **keywords:
     """Returns an archive of `data`; or, with `patch_from`, a patch against those bytes or that file.
 
     `level`, `filter`, `window`, `block_size`, `parity`, `seekable`, `threads` and `memory_limit` are the command's options, with
-    sizes in bytes. Those of lzma, bz2 and gzip are taken too."""
+    sizes in bytes. `dtype` and `shape` say that the data is such an array. Those of lzma, bz2 and gzip are taken too."""
     refuse_unknown(keywords, Writing.__annotations__)
     view = bytes_of(data)
     job, reference_size = writing_job(compresslevel, keywords, of_archive=view[:len(MAGIC)] == MAGIC)

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
+from ._arrays import Told
 from ._errors import MEMORY_LIMIT, KKZError, error_for
 from ._kkz import Job, decompress, default_memory_limit, original_size
 from ._process import signals_held
@@ -85,14 +86,14 @@ def whole_number(name: str, value: int | None, low: int = 1, high: int = (1 << 6
 def make_job(*, level: int | None = None, threads: int | None = None, filter: str = "auto", window: int | None = None,
              block_size: int | None = None, memory_limit: int | None = None, output_limit: int | None = None,
              patch_from: Reference = None, mapped: bool = False, parity: int = 0, seekable: bool = False,
-             decoding: int = 0, writes: bool = False) -> Job:
+             decoding: int = 0, array: Told = Told(), writes: bool = False) -> Job:
     """If it `writes`, the reference is taken as it is."""
     memory_limit = whole_number("memory_limit", memory_limit)
     reference, other = (load_reference(patch_from), b"") if writes else references_to_read(patch_from, memory_limit)
     return Job(whole_number("level", level, 1, 9), whole_number("threads", threads, 0, 1024), filter,
                whole_number("window", window), whole_number("block_size", block_size), memory_limit,
                whole_number("output_limit", output_limit), mapped, reference, b"" if other is reference else other,
-               USUAL_PARITY if parity is True else whole_number("parity", parity, 0, 100), seekable, decoding)
+               USUAL_PARITY if parity is True else whole_number("parity", parity, 0, 100), seekable, decoding, array)
 
 
 def start_worker(run: Callable[[], None]) -> bool:

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
+from ._arrays import told_of
 from ._errors import KKZError
 from ._jobs import IGNORE_TRAILING, ONE_ARCHIVE, Reference, content_of, load_reference, make_job
 from ._kkz import Job
@@ -35,6 +36,8 @@ class Writing(Common, total=False):
     block_size: int | None
     parity: int
     seekable: bool
+    dtype: object
+    shape: Sequence[int] | int | None
     preset: int | None
     check: int
     mtime: float | None
@@ -49,7 +52,7 @@ class Either(Writing, total=False):
 
 
 WRITING_ONLY = {"level": None, "filter": "auto", "window": None, "block_size": None, "parity": 0, "seekable": False,
-                "preset": None, "check": UNSET}
+                "dtype": None, "shape": None, "preset": None, "check": UNSET}
 
 
 def refuse_unknown(given: Mapping[str, object], known: Mapping[str, object]) -> None:
@@ -96,7 +99,8 @@ def writing_job(compresslevel: int | None, given: Writing, of_archive: bool = Fa
     return make_job(level=chosen_level(given.get("level"), given.get("preset"), compresslevel), threads=given.get("threads"),
                     filter=given.get("filter", "auto"), window=given.get("window"), block_size=given.get("block_size"),
                     memory_limit=given.get("memory_limit"), patch_from=reference, parity=given.get("parity", 0),
-                    seekable=given.get("seekable", False), writes=True), len(reference)
+                    seekable=given.get("seekable", False), array=told_of(given.get("dtype"), given.get("shape")),
+                    writes=True), len(reference)
 
 
 def reading_job(format: int | None, memlimit: int | None, filters: Sequence[object] | None, given: Reading,

@@ -1,0 +1,109 @@
+#include "encode/choose/arrays.h"
+
+#include "encode/choose/proposals.h"
+
+enum {
+    GAP_MAX = 64, /* cells: a dull part of an image may pass for text */
+    ROWS_SAMPLED_MIN = 16,
+    /* One part in so many. Where matches count, a sample and its quick parse miss some. */
+    MATCHES_SHARE = 8,
+    SURE_GAIN_SHARE = 32, /* a small sample slights the filter, as it breaks up the rows */
+    SURE_LOSS_SHARE = 6,
+};
+
+/* Moves on to the next free cells that the filter might suit. False if there are none. */
+static bool next_stretch(const weigher *w, array_walk *walk)
+{
+    const cell_map *const map = w->map;
+    const channel_filter *const kind = kkz_channel_filter(walk->filter);
+    const uint32_t wanted = w->meter.part.work->options.element ? UINT32_MAX : kind->wants;
+    cell_run *const run = &walk->rest;
+    run->first = run->end;
+    while (run->first < map->count &&
+           (map->owners[run->first] != OWNER_NONE || !(map->kinds[run->first] & wanted)))
+        run->first++;
+    run->end = run->first;
+    for (size_t cell = run->first;
+         cell < map->count && cell - run->end <= GAP_MAX && map->owners[cell] == OWNER_NONE; cell++)
+        run->end = map->kinds[cell] & wanted ? cell + 1 : run->end;
+    return run->first < run->end;
+}
+
+/* The sizes that the marked cells would have. */
+typedef struct {
+    uint64_t own;
+    uint64_t other; /* with no filter, or with that for numbers */
+} outlook;
+
+/* The stretches of a sample begin in one column, if that leaves each a few rows. */
+static filter_setting by_rows(filter_setting setting, size_t sampled)
+{
+    const uint64_t row = (uint64_t)(uint32_t)setting.detail * setting.stride;
+    setting.stride = row > 0 && row * ROWS_SAMPLED_MIN <= sampled ? (uint32_t)row : setting.stride;
+    return setting;
+}
+
+static uint64_t for_all(uint64_t of_sample, slice taken, size_t size)
+{
+    return of_sample * size / max_size(taken.size, 1);
+}
+
+static outlook sample_array(weigher *w, candidate way, cell_run run, evidence by)
+{
+    buffer copy = {.allocator = w->meter.space.allocator};
+    const size_t size = bytes_of(w->map, run).size;
+    const size_t sampled = weighed_size(size, by);
+    kkz_take_sample(kkz_whole_records(w->map, run, way.setting), sampled,
+                    by_rows(way.setting, sampled).stride, &copy);
+    const slice taken = {copy.data, copy.size};
+    const filter_setting other = kkz_forced_setting(&w->meter, KKZ_FILTER_NUMBERS, taken);
+    way.setting.rough = true;
+    way.setting.sampled_from = size;
+    const estimate plain = kkz_estimate_sample(&w->meter, taken);
+    const size_t missed = min_size((plain.literals - least_of(plain)) / MATCHES_SHARE,
+                                   least_of(plain) / MATCHES_SHARE);
+    const outlook seen = {
+        for_all(kkz_try_filter(&w->meter, way.filter, way.setting, taken), taken, size),
+        min_u64(kkz_scale_size(&w->meter, taken, least_of(plain) - missed,
+                               kkz_cost_of_run(w->map, run)),
+                for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size))};
+    w->meter.space.failed |= copy.failed;
+    kkz_buffer_free(&copy);
+    return seen;
+}
+
+static bool gains(weigher *w, candidate way, cell_run run)
+{
+    outlook seen = sample_array(w, way, run, BY_SMALL_SAMPLE);
+    if (seen.own > seen.other - seen.other / SURE_GAIN_SHARE &&
+        seen.own < seen.other + seen.other / SURE_LOSS_SHARE &&
+        bytes_of(w->map, run).size > 2 * weighed_size(bytes_of(w->map, run).size, BY_SMALL_SAMPLE))
+        seen = sample_array(w, way, run, BY_MIDDLING_SAMPLE);
+    return seen.own < seen.other;
+}
+
+bool kkz_next_array(weigher *w, array_walk *walk, candidate *found)
+{
+    cell_map *const map = w->map;
+    const channel_filter *const kind = kkz_channel_filter(walk->filter);
+    const kkz_options *const options = &w->meter.part.work->options;
+    while (!w->meter.space.failed && !is_stopped(w->meter.part.work) &&
+           (walk->rest.first < walk->rest.end || next_stretch(w, walk))) {
+        const slice rest = bytes_of(map, walk->rest);
+        const found_array array = rest.size >= kind->run_min || options->element
+                                      ? kind->find(rest, options)
+                                      : (found_array){{rest.bytes + rest.size, 0}, {0}};
+        const size_t start = (size_t)(array.bytes.bytes - map->novel.bytes);
+        const cell_run run = {start / CELL_SIZE, cell_count(start + array.bytes.size)};
+        walk->rest.first = array.bytes.size ? run.end : walk->rest.end;
+        if (array.bytes.size == 0)
+            continue;
+        *found = (candidate){walk->filter, setting_at(array, map->novel)};
+        found->setting.rough = !w->effort->arrivals;
+        memset(map->marks, 0, map->count);
+        memset(map->marks + run.first, 1, run.end - run.first);
+        if (gains(w, *found, run))
+            return true;
+    }
+    return false;
+}
