@@ -76,6 +76,13 @@ ALWAYS_INLINE bool is_thumb_call(uint32_t pair)
     return (pair & 0xE800F800) == 0xE800F000;
 }
 
+/* A small negative integer would pass for one. */
+static bool is_near_call(uint32_t pair)
+{
+    const uint8_t top = (uint8_t)(pair >> 8);
+    return is_thumb_call(pair) && (top == 0xF0 || top == 0xF7) && pair >> 20 != 0xFFF;
+}
+
 static size_t sniff_thumb(const uint8_t *bytes, size_t size)
 {
     size = min_size(size, SNIFFED);
@@ -91,8 +98,7 @@ static size_t sniff_thumb(const uint8_t *bytes, size_t size)
         if (min_u32(moves, loads) * THUMB_KIND_SHARE * HALF <= size)
             continue;
         for (size_t i = phase; i + WORD <= size; i += HALF)
-            calls +=
-                is_thumb_call(load32(bytes + i)) && (bytes[i + 1] == 0xF0 || bytes[i + 1] == 0xF7);
+            calls += is_near_call(load32(bytes + i));
         if (calls * THUMB_CALL_SHARE * HALF > size)
             return 1 + phase;
     }

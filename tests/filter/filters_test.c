@@ -51,6 +51,12 @@ Test(code_filters, undo_themselves_on_any_bytes)
     assert_undoes_itself(KKZ_FILTER_UNWIND, (const uint8_t[]){0, 0, 0, 0, 0, 0, 0, 12, 20});
     assert_undoes_itself(KKZ_FILTER_ARM64,
                          (const uint8_t[]){0x94, 0x97, 0x90, 0xF0, 0, 0xFF, 0x0F, 0x10, 0xEF});
+    assert_undoes_itself(KKZ_FILTER_ARM,
+                         (const uint8_t[]){0xEB, 0xE5, 0x9F, 0x05, 0, 0xFF, 0x0F, 4, 0xF0});
+    assert_undoes_itself(KKZ_FILTER_THUMB,
+                         (const uint8_t[]){0xF0, 0xF7, 0xF8, 0xFF, 0xE8, 0x48, 0x4F, 0, 1});
+    assert_undoes_itself(KKZ_FILTER_RISCV,
+                         (const uint8_t[]){0xEF, 0x17, 0x97, 0x13, 0xE7, 0x06, 0, 0xFF, 0x80});
 }
 
 static const struct {
@@ -61,11 +67,14 @@ static const struct {
     {SAMPLE_CODE, KKZ_FILTER_X86, 75},        {SAMPLE_ARM64, KKZ_FILTER_ARM64, 75},
     {SAMPLE_TEXT, KKZ_FILTER_WORDS, 97},      {SAMPLE_CSV, KKZ_FILTER_COLUMNS, 90},
     {SAMPLE_FASTQ, KKZ_FILTER_COLUMNS, 93},   {SAMPLE_UTF16, KKZ_FILTER_UTF16, 93},
-    {SAMPLE_AUDIO, KKZ_FILTER_NUMBERS, 75},   {SAMPLE_GRID, KKZ_FILTER_NUMBERS, 85},
+    {SAMPLE_AUDIO, KKZ_FILTER_ARRAYS, 75},    {SAMPLE_GRID, KKZ_FILTER_ARRAYS, 85},
     {SAMPLE_LOG, KKZ_FILTER_FIELDS, 65},      {SAMPLE_MAIL, KKZ_FILTER_BASE64, 80},
     {SAMPLE_DUMP, KKZ_FILTER_HEX, 92},        {SAMPLE_TAR, KKZ_FILTER_TAR, 85},
     {SAMPLE_JUMPS, KKZ_FILTER_JUMPS, 55},     {SAMPLE_UNWIND, KKZ_FILTER_UNWIND, 50},
-    {SAMPLE_OBJECTS, KKZ_FILTER_OBJECTS, 85},
+    {SAMPLE_OBJECTS, KKZ_FILTER_OBJECTS, 85}, {SAMPLE_SCAN, KKZ_FILTER_ARRAYS, 80},
+    {SAMPLE_DECIMALS, KKZ_FILTER_ARRAYS, 70}, {SAMPLE_POINTS, KKZ_FILTER_ARRAYS, 50},
+    {SAMPLE_MESH, KKZ_FILTER_MESH, 70},       {SAMPLE_ARM, KKZ_FILTER_ARM, 70},
+    {SAMPLE_THUMB, KKZ_FILTER_THUMB, 70},     {SAMPLE_RISCV, KKZ_FILTER_RISCV, 70},
 };
 
 Test(filters, are_chosen_by_content_at_any_offset_and_gain)

@@ -24,7 +24,7 @@ static uint64_t quotient(int64_t above, uint64_t below, size_t width)
            (digits + 1) / 2;
 }
 
-/* A smooth, noisy field inside a margin that has no data. */
+/* A smooth, noisy field, with an offset for each column, inside a margin that has no data. */
 void add_scan(blob *to, size_t size, uint64_t *state)
 {
     int64_t above[SCAN_ROW] = {0};
@@ -34,7 +34,9 @@ void add_scan(blob *to, size_t size, uint64_t *state)
             above[x] = (left + above[x] + above[x + 1 < SCAN_ROW ? x + 1 : x]) * 33 / 100 +
                        wobble(state, 40);
             const bool outside = x < y % 64 / 2;
-            const int64_t value = outside ? -2000 : 1000 + 4 * above[x] + wobble(state, 2);
+            const int64_t value =
+                outside ? -2000
+                        : 1000 + 4 * above[x] + (int64_t)(x * x * 37 % 601) + wobble(state, 2);
             blob_add_integer(to, __builtin_bswap16((uint16_t)value), 2);
         }
     }

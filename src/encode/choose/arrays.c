@@ -4,6 +4,7 @@
 
 enum {
     GAP_MAX = 64, /* cells: a dull part of an image may pass for text */
+    STRETCH_MIN = (1 << 20) / CELL_SIZE,
     ROWS_SAMPLED_MIN = 16,
     /* One part in so many. Where matches count, a sample and its quick parse miss some. */
     MATCHES_SHARE = 8,
@@ -11,22 +12,39 @@ enum {
     SURE_LOSS_SHARE = 6,
 };
 
-/* Moves on to the next free cells that the filter might suit. False if there are none. */
+static bool is_wanted(const weigher *w, kkz_filter id, size_t cell)
+{
+    return w->meter.part.work->options.element ||
+           w->map->kinds[cell] & kkz_channel_filter(id)->wants;
+}
+
+static bool is_most(const cell_map *map, size_t cells)
+{
+    return 2 * cells >= map->count;
+}
+
+/* Moves on to the next free cells that the filter might suit. False if there are none. A search is
+ * slow, so it leaves out the tables that lie among other things, as those in a program do. */
 static bool next_stretch(const weigher *w, array_walk *walk)
 {
     const cell_map *const map = w->map;
-    const channel_filter *const kind = kkz_channel_filter(walk->filter);
-    const uint32_t wanted = w->meter.part.work->options.element ? UINT32_MAX : kind->wants;
     cell_run *const run = &walk->rest;
-    run->first = run->end;
-    while (run->first < map->count &&
-           (map->owners[run->first] != OWNER_NONE || !(map->kinds[run->first] & wanted)))
-        run->first++;
-    run->end = run->first;
-    for (size_t cell = run->first;
-         cell < map->count && cell - run->end <= GAP_MAX && map->owners[cell] == OWNER_NONE; cell++)
-        run->end = map->kinds[cell] & wanted ? cell + 1 : run->end;
-    return run->first < run->end;
+    for (size_t wanted = 0; wanted < STRETCH_MIN && !is_most(map, wanted);) {
+        run->first = run->end;
+        while (run->first < map->count &&
+               (map->owners[run->first] != OWNER_NONE || !is_wanted(w, walk->filter, run->first)))
+            run->first++;
+        if ((run->end = run->first) == map->count)
+            return false;
+        wanted = 0;
+        for (size_t cell = run->first;
+             cell < map->count && cell - run->end <= GAP_MAX && map->owners[cell] == OWNER_NONE;
+             cell++) {
+            wanted += is_wanted(w, walk->filter, cell);
+            run->end = is_wanted(w, walk->filter, cell) ? cell + 1 : run->end;
+        }
+    }
+    return true;
 }
 
 /* The sizes that the marked cells would have. */

@@ -4,8 +4,10 @@
 #include "far/inflated.h"
 #include "filter/arrays/told.h"
 #include "filter/nucleotides.h"
+#include "filter/stride.h"
 
 enum {
+    ARRAY_SNIFFS = 16,
     ANCHORING_MIN = 1 << 10, /* among records, a shorter copy may well be from the wrong one */
     LONG_COPY_MIN = 1 << 12,
     INFLATED_SHARE = 32, /* less is not worth holding the whole reference for, to apply the patch */
@@ -94,6 +96,17 @@ static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
     }
 }
 
+/* A program's few copies may all lie in its tables, so the rest of the text is asked too. */
+static bool is_array(const copy_stage *s, slice text, size_t copies)
+{
+    size_t strides = 0;
+    for (size_t i = 0; i < ARRAY_SNIFFS && s->far.in_arrays > copies / 2; i++) {
+        const size_t at = text.size / ARRAY_SNIFFS * i;
+        strides += kkz_sniff_stride(text.bytes + at, text.size - at, true) > 0;
+    }
+    return strides > ARRAY_SNIFFS / 2;
+}
+
 /* Extends the copies through bytes that differ, and lists the differences. That pays where
  * addresses have moved, so DNA is left as it is, and so are arrays. */
 static void extend_copies(const copy_stage *s, copy_style style, size_t rows, text_block *block)
@@ -102,7 +115,7 @@ static void extend_copies(const copy_stage *s, copy_style style, size_t rows, te
     const slice text = current_text(s);
     if (copies->size == 0 && (!s->seeds.table.data || text.size == 0))
         return;
-    if (!mostly_bases(text.bytes, text.size) && s->far.in_arrays <= ITEM_COUNT(piece, *copies) / 2)
+    if (!mostly_bases(text.bytes, text.size) && !is_array(s, text, ITEM_COUNT(piece, *copies)))
         kkz_align(s->window.data, s->far.history, s->window.size, &s->seeds,
                   style == COPIES_OF_RECORDS ? ALIGN_RECORDS : ALIGN_LOOSELY, rows, copies);
     /* Diffs are coded as one part, which may be no larger than a block. */

@@ -96,7 +96,8 @@ static void put_head(const record_layout *layout, slice head, slice rest, buffer
     kkz_buffer_append(out, rest.bytes, rest.size);
 }
 
-static void put_fields(field_job job, const record_layout *layout, slice records, filtered *out)
+static void put_fields(field_job job, const record_layout *layout, slice records, size_t parts,
+                       filtered *out)
 {
     buffer integers = {.allocator = out->bytes.allocator};
     buffer space = integers;
@@ -104,7 +105,8 @@ static void put_fields(field_job job, const record_layout *layout, slice records
     map_choice maps[ARRAY_FIELDS_MAX];
     out->bytes.failed |= !kkz_buffer_reserve(&integers, records.size);
     for (size_t i = 0; i < layout->count && !out->bytes.failed; i++) {
-        const map_job mapped = {field_of(layout, i, records), job.shape.row, job.contexts_max};
+        const map_job mapped = {field_of(layout, i, records), job.shape.row, job.contexts_max,
+                                parts};
         maps[i] = kkz_map_field(&mapped, integers.data + layout->offsets[i], out);
         fields[i] = field_of(layout, i, (slice){integers.data, records.size});
         fields[i].type = FORM_INT64; /* any that is its own ordinal */
@@ -138,6 +140,6 @@ void kkz_arrays_apply(estimator *meter, filter_setting setting, slice bytes, fil
                                .hasty = setting.rough,
                                .avx2 = meter->part.work->avx2,
                                .contexts_max = CONTEXTS_IN_ALL / layout.count},
-                   &layout, records, out);
+                   &layout, records, max_size(setting.sampled_from / records.size, 1), out);
     end_stream(out, out->bytes.size);
 }

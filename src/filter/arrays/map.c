@@ -146,7 +146,8 @@ static void choose_map(mapper *m)
         return;
     kkz_to_indexes(&m->table, taken.of, taken.count);
     if (kkz_series_price(&taken, f->width) + taken.count * TABLE_GAIN_MIN +
-            kkz_table_price(&m->table) * sampled / f->records <
+            kkz_table_price(&m->table, kkz_values_owed(&m->table, m->job->parts)) * sampled /
+                f->records <
         other)
         m->choice.how = MAPPED_BY_TABLE;
 }
@@ -276,7 +277,7 @@ static void map_all(mapper *m)
     if (m->choice.how == MAPPED_BY_SCALES)
         put_scale(m, &m->scales.current, f->records);
     else if (m->choice.how == MAPPED_BY_TABLE)
-        kkz_put_table(&m->table, &m->details);
+        kkz_put_table(&m->table, kkz_values_owed(&m->table, m->job->parts), &m->details);
 }
 
 static void write_map(const mapper *m, filtered *out)

@@ -19,6 +19,7 @@ typedef struct {
     array_field elements;
     size_t row;          /* records in one, or 0 */
     size_t contexts_max; /* of a list of residuals */
+    size_t parts;        /* 1, or for a sample, how many times as large the whole is */
 } map_job;
 
 /* Writes the integers to `to`, at the stride of the elements, and appends the map. */

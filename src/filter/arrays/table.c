@@ -40,7 +40,7 @@ bool kkz_list_values(value_table *t, const array_field *f, const uint64_t *fill)
         min_size(f->width < 3 ? (size_t)1 << 8 * f->width : VALUE_TABLE_SIZE / f->width,
                  f->records / USES_MIN + 1);
     t->log = floor_log2(most) + 2;
-    t->count = 0;
+    t->count = t->early = 0;
     if (!kkz_buffer_reserve(&t->space, most * sizeof *t->ordinals + (sizeof *t->slots << t->log)))
         return false;
     t->ordinals = ITEMS(uint64_t, t->space);
@@ -52,6 +52,7 @@ bool kkz_list_values(value_table *t, const array_field *f, const uint64_t *fill)
         if (!add_values(t, ordinals, count, most, fill) ||
             (first + count == EARLY_COUNT && t->count + EARLY_REPEATS_MIN > EARLY_COUNT))
             return false;
+        t->early = first + count <= f->records / 2 ? t->count : t->early;
     }
     kkz_sort_integers(t->ordinals, t->count);
     memset(t->slots, 0, sizeof *t->slots << t->log);
@@ -66,11 +67,16 @@ void kkz_to_indexes(const value_table *t, uint64_t *ordinals, size_t count)
         ordinals[i] = (uint64_t)*slot_of(t, ordinals[i], SIZE_MAX) - 1 - t->count / 2;
 }
 
+size_t kkz_values_owed(const value_table *t, size_t parts)
+{
+    return min_size(t->count, (t->count + (parts - 1) * 2 * (t->count - t->early)) / parts);
+}
+
 /* A gap that is much like the one before costs little. */
-uint64_t kkz_table_price(const value_table *t)
+uint64_t kkz_table_price(const value_table *t, size_t count)
 {
     uint64_t bits = 0;
-    for (size_t i = 2; i < t->count; i++) {
+    for (size_t i = 2; i < count; i++) {
         const uint64_t gap = t->ordinals[i] - t->ordinals[i - 1];
         const uint64_t change = gap - (t->ordinals[i - 1] - t->ordinals[i - 2]);
         bits += 2 + bit_length(min_u64(gap, 2 * magnitude_of(change)));
@@ -78,8 +84,8 @@ uint64_t kkz_table_price(const value_table *t)
     return bits * BIT;
 }
 
-void kkz_put_table(const value_table *t, buffer *out)
+void kkz_put_table(const value_table *t, size_t count, buffer *out)
 {
-    for (size_t i = 0; i < t->count; i++)
+    for (size_t i = 0; i < count; i++)
         kkz_buffer_append_varint(out, t->ordinals[i] - (i ? t->ordinals[i - 1] : 0));
 }
