@@ -9,6 +9,7 @@ enum {
     WORD = 4,
     HALF = 2,
     SNIFFED = 1 << 11,
+    GLANCE_SHARE = 4, /* of those: the first must show something, which spares most data the rest */
     /* One in this many is of each of the commonest kinds of instruction, at the least. */
     ARM_KIND_SHARE = 64,
     THUMB_KIND_SHARE = 48,
@@ -25,22 +26,28 @@ ALWAYS_INLINE uint32_t convert_load(uint32_t instruction, uint32_t mask, size_t 
     return (instruction & ~mask) | field;
 }
 
+/* Of the least common of three kinds. */
+static uint32_t count_arm(const uint8_t *bytes, size_t size, size_t phase)
+{
+    uint32_t moves = 0;
+    uint32_t constants = 0;
+    uint32_t loads = 0;
+    for (size_t i = phase; i + WORD <= size; i += WORD) {
+        const uint32_t opcode = load32(bytes + i) >> 20;
+        moves += opcode == 0xE1A;
+        constants += opcode == 0xE3A;
+        loads += opcode == 0xE59;
+    }
+    return min_u32(moves, min_u32(constants, loads));
+}
+
 static size_t sniff_arm(const uint8_t *bytes, size_t size)
 {
     size = min_size(size, SNIFFED);
-    for (size_t phase = 0; phase < WORD; phase++) {
-        uint32_t moves = 0;
-        uint32_t constants = 0;
-        uint32_t loads = 0;
-        for (size_t i = phase; i + WORD <= size; i += WORD) {
-            const uint32_t opcode = load32(bytes + i) >> 20;
-            moves += opcode == 0xE1A;
-            constants += opcode == 0xE3A;
-            loads += opcode == 0xE59;
-        }
-        if (min_u32(moves, min_u32(constants, loads)) * ARM_KIND_SHARE * WORD > size)
+    for (size_t phase = 0; phase < WORD; phase++)
+        if (count_arm(bytes, size / GLANCE_SHARE, phase) > 0 &&
+            count_arm(bytes, size, phase) * ARM_KIND_SHARE * WORD > size)
             return 1 + phase;
-    }
     return 0;
 }
 
@@ -83,20 +90,27 @@ static bool is_near_call(uint32_t pair)
     return is_thumb_call(pair) && (top == 0xF0 || top == 0xF7) && pair >> 20 != 0xFFF;
 }
 
+/* Of the less common of two kinds. */
+static uint32_t count_thumb(const uint8_t *bytes, size_t size, size_t phase)
+{
+    uint16_t moves = 0; /* between registers, or of a constant */
+    uint16_t loads = 0;
+    for (size_t i = phase; i + HALF <= size; i += HALF) {
+        const uint16_t top = (uint16_t)(load16(bytes + i) >> 8);
+        moves = (uint16_t)(moves + ((top == 0x46) | (top == 0x1C) | (top == 0x00)));
+        loads += (top == 0x68) | (top == 0x4B);
+    }
+    return min_u32(moves, loads);
+}
+
 static size_t sniff_thumb(const uint8_t *bytes, size_t size)
 {
     size = min_size(size, SNIFFED);
     for (size_t phase = 0; phase < HALF; phase++) {
-        uint32_t moves = 0; /* between registers, or of a constant */
-        uint32_t loads = 0;
-        uint32_t calls = 0;
-        for (size_t i = phase; i + HALF <= size; i += HALF) {
-            const uint16_t top = (uint16_t)(load16(bytes + i) >> 8);
-            moves += (top == 0x46) | (top == 0x1C) | (top == 0x00);
-            loads += (top == 0x68) | (top == 0x4B);
-        }
-        if (min_u32(moves, loads) * THUMB_KIND_SHARE * HALF <= size)
+        if (count_thumb(bytes, size / GLANCE_SHARE, phase) == 0 ||
+            count_thumb(bytes, size, phase) * THUMB_KIND_SHARE * HALF <= size)
             continue;
+        uint32_t calls = 0;
         for (size_t i = phase; i + WORD <= size; i += HALF)
             calls += is_near_call(load32(bytes + i));
         if (calls * THUMB_CALL_SHARE * HALF > size)

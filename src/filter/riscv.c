@@ -22,14 +22,14 @@ static size_t sniff(const uint8_t *bytes, size_t size)
 {
     size = min_size(size, SNIFFED);
     for (size_t phase = 0; phase < HALF; phase++) {
-        uint32_t calls = 0;
-        uint32_t moves = 0; /* to the first arguments, or sums with a constant */
+        uint16_t calls = 0;
+        uint16_t moves = 0; /* to the first arguments, or sums with a constant */
         for (size_t i = phase; i + HALF <= size; i += HALF) {
             const uint16_t half = (uint16_t)load16(bytes + i);
             calls += ((half & 0xFFF) == CALL) | ((half & 0xFFF) == (AUIPC | 1 << 7));
             moves += ((half & 0xFC03) == 0x8402) | ((half & 0x707F) == 0x13);
         }
-        if (calls * CALL_SHARE * HALF > size && moves * MOVE_SHARE * HALF > size)
+        if ((size_t)calls * CALL_SHARE * HALF > size && (size_t)moves * MOVE_SHARE * HALF > size)
             return 1 + phase;
     }
     return 0;

@@ -36,7 +36,7 @@ uint32_t kkz_sniff_stride(const uint8_t *bytes, size_t size, bool keen)
     uint32_t scores[STRIDE_MAX + 1];
     uint32_t least = UINT32_MAX;
     uint32_t most = 0;
-    if (size < SNIFFED + STRIDE_MAX)
+    if (size < SNIFFED + STRIDE_MAX || memcmp(bytes, bytes + 1, SNIFFED + STRIDE_MAX - 1) == 0)
         return 0;
     for (size_t stride = 1; stride <= STRIDE_MAX; stride++) {
         scores[stride] = unlikeness(bytes, stride);

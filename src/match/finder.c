@@ -169,10 +169,11 @@ static void try_anchor(const search *s, anchor at, candidate *best)
 static size_t stride_near(const search *s, size_t at, ptrdiff_t step)
 {
     size_t stride = 0;
-    for (size_t i = 0; i < SNIFFS && stride == 0 && at < s->end; i++, at += (size_t)step)
-        stride = kkz_looks_like_text(s->text + at, min_size(s->end - at, SNIFF_STEP))
-                     ? 0
-                     : kkz_sniff_stride(s->text + at, s->end - at, true);
+    for (size_t i = 0; i < SNIFFS && stride == 0 && at < s->end; i++, at += (size_t)step) {
+        if (kkz_looks_like_text(s->text + at, min_size(s->end - at, SNIFF_STEP)))
+            break;
+        stride = kkz_sniff_stride(s->text + at, s->end - at, true);
+    }
     return stride;
 }
 
@@ -209,14 +210,12 @@ static bool spares_array(const search *s, candidate *copy)
     return false;
 }
 
-static bool take(search *s, candidate best)
+static void take_copy(search *s, candidate best)
 {
-    if (best.end == best.start)
-        return false;
     far_finder *const finder = s->finder;
     s->settled = best.end;
     if (finder->minds_arrays && best.end - best.start >= ARRAY_COPY_MIN && spares_array(s, &best))
-        return true;
+        return;
     const piece copy = {(uint32_t)(best.start - finder->history), (uint32_t)(best.end - best.start),
                         best.key, best.type};
     kkz_buffer_append(&finder->copies, &copy, sizeof copy);
@@ -224,7 +223,13 @@ static bool take(search *s, candidate best)
     recent_keys *const recent = &finder->recent[best.type == PIECE_REVERSE];
     const size_t slot = nearest_key(recent, best.key);
     promote_key(recent, is_related(recent, slot, best.key) ? slot : RECENT_KEYS - 1, best.key);
-    return true;
+}
+
+ALWAYS_INLINE bool take(search *s, candidate best)
+{
+    if (best.end > best.start)
+        take_copy(s, best);
+    return best.end > best.start;
 }
 
 static void grow_last_copy(search *s, size_t first)

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import arrays
 import cases
 import chart
 import choices
@@ -20,13 +21,13 @@ import patches
 import real
 import sizes
 import zipped
-from harness import CORPUS, EVERYDAY, say, shell, table, use_recent_zstd
+from harness import CORPUS, EVERYDAY, RECENT_XZ, fetch, say, shell, table, use_recent_zstd
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
-          "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "cases",
-          "huge"]
+          "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "arrays",
+          "firmware", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -95,10 +96,15 @@ def main(scratch):
     if asked.real:
         real.compare(asked.real, levels if asked.levels else [1, 2, 6], asked.baseline, asked.corpus.resolve() / "releases",
                      scratch, asked.each)
-    gathered = [path for folder in asked.folders if {"dictionary", "cores"} & set(suites)
+    gathered = [path for folder in asked.folders if {"dictionary", "cores", "arrays"} & set(suites)
                 for paths in real.gather(folder.resolve(), scratch).values() for path in paths]
     if "dictionary" in suites:
         messages.with_dictionaries(gathered, scratch)
+    if "arrays" in suites and gathered:
+        arrays.compare(gathered, real.build_baseline(asked.baseline, asked.corpus.resolve() / "releases"), scratch)
+    if "firmware" in suites:
+        recent = asked.corpus.resolve() / "xz"
+        arrays.firmware(f"{recent}/bin/xz" if fetch(recent, RECENT_XZ) else "xz")
     if "cores" in suites:
         cores.on_files(title, drawn, scratch)
         cores.on_files("Your files", gathered, scratch)

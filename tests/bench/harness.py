@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 MIB = 1 << 20
 RECENT_ZSTD = "zstd=1.5.7"
+RECENT_XZ = "xz>=5.6"  # has the filter for RISC-V
 CORPUS = "english sources xml binary proteins dna genomes releases kernel".split()
 EVERYDAY = """alignment arm64 arrow brain flights geoid illumina json nanopore relocations sam speech utf16 vcf wasm
     zipcodes""".split()
@@ -28,12 +29,17 @@ def shell(command):
                           stdout=subprocess.PIPE, text=True).stdout
 
 
-def use_recent_zstd(folder: Path) -> None:
-    """Puts conda-forge's zstd and libzstd in the place of the system's, where micromamba is at hand."""
-    if not (folder / "bin/zstd").exists() and shutil.which("micromamba"):
-        subprocess.run(["micromamba", "create", "-qy", "-p", folder, "--override-channels", "-c", "conda-forge", RECENT_ZSTD],
+def fetch(folder: Path, package: str) -> bool:
+    """Whether the folder has conda-forge's package, which it installs if micromamba is at hand."""
+    if not (folder / "bin").exists() and shutil.which("micromamba"):
+        subprocess.run(["micromamba", "create", "-qy", "-p", folder, "--override-channels", "-c", "conda-forge", package],
                        stdout=sys.stderr)
-    if (folder / "bin/zstd").exists():
+    return (folder / "bin").exists()
+
+
+def use_recent_zstd(folder: Path) -> None:
+    """Puts conda-forge's zstd and libzstd in the place of the system's."""
+    if fetch(folder, RECENT_ZSTD):
         os.environ["PATH"] = f"{folder}/bin:{os.environ['PATH']}"
         os.environ["PEER_LIBZSTD"] = f"{folder}/lib/libzstd.so.1"
 

@@ -169,3 +169,18 @@ class Memory(Case):
     def test_the_output_can_be_limited(self):
         self.fails(1, "limit", "-d", "--output-limit=299999", input=self.archive)
         self.assertEqual(self.kkz("-d", "--output-limit=300000", input=self.archive), self.data)
+
+
+class Arrays(Case):
+    def test_a_type_and_a_shape_gain_on_a_small_array(self):
+        scan = sample("scan", 12 * 211 * 2)
+        told = self.kkz("--type=int16be", "--shape=12x211", input=scan)
+        self.assertLess(len(told), 0.9 * len(archive_of(scan)))
+        self.assertEqual(self.kkz("-d", input=told), scan)
+
+    def test_a_wrong_type_loses_nothing(self):
+        self.assertEqual(self.kkz("-d", input=self.kkz("-c", "--type=float64le", "--shape=7x9x11", "data")), self.data)
+
+    def test_bad_ones_are_refused_by_name(self):
+        for options in "--type=int13", "--type=", "--shape=4x4", "--type=int8 --shape=4x", "--type=int8 --shape=4x-1":
+            self.fails(1, options.split()[-1].split("=")[0], "-c", *options.split(), "data")

@@ -39,3 +39,6 @@ class Installing(Case):
             self.assertEqual(files.extractfile(f"kkz-{kkz.__version__}/LICENSE").read(), (ROOT / "LICENSE").read_bytes())
         for name in "kkz-env", "from-source", "from-wheel":
             self.run_examples(name)
+        site, = Path("from-wheel").glob("lib/*/site-packages")
+        self.succeeds(sys.executable, "-c", "import numcodecs; assert numcodecs.get_codec({'id': 'kkz', 'level': 3}).level == 3",
+                      env={**os.environ, "PYTHONPATH": str(site)})

@@ -50,7 +50,8 @@ static bool next_stretch(const weigher *w, array_walk *walk)
 /* The sizes that the marked cells would have. */
 typedef struct {
     uint64_t own;
-    uint64_t other; /* with no filter, or with that for numbers */
+    uint64_t plain;
+    uint64_t numbers; /* by that filter */
 } outlook;
 
 /* The stretches of a sample begin in one column, if that leaves each a few rows. */
@@ -82,22 +83,25 @@ static outlook sample_array(weigher *w, candidate way, cell_run run, evidence by
                                    least_of(plain) / MATCHES_SHARE);
     const outlook seen = {
         for_all(kkz_try_filter(&w->meter, way.filter, way.setting, taken), taken, size),
-        min_u64(kkz_scale_size(&w->meter, taken, least_of(plain) - missed,
-                               kkz_cost_of_run(w->map, run)),
-                for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size))};
+        kkz_scale_size(&w->meter, taken, least_of(plain) - missed, kkz_cost_of_run(w->map, run)),
+        for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size)};
     w->meter.space.failed |= copy.failed;
     kkz_buffer_free(&copy);
     return seen;
 }
 
+/* A close call against the other filter costs little either way, and gets no larger sample. */
 static bool gains(weigher *w, candidate way, cell_run run)
 {
+    const size_t size = bytes_of(w->map, run).size;
     outlook seen = sample_array(w, way, run, BY_SMALL_SAMPLE);
-    if (seen.own > seen.other - seen.other / SURE_GAIN_SHARE &&
-        seen.own < seen.other + seen.other / SURE_LOSS_SHARE &&
-        bytes_of(w->map, run).size > 2 * weighed_size(bytes_of(w->map, run).size, BY_SMALL_SAMPLE))
+    const uint64_t other = min_u64(seen.plain, seen.numbers);
+    if (seen.own > min_u64(seen.plain - seen.plain / SURE_GAIN_SHARE,
+                           seen.numbers + seen.numbers / SURE_GAIN_SHARE) &&
+        seen.own < other + other / SURE_LOSS_SHARE &&
+        size > 2 * weighed_size(size, BY_SMALL_SAMPLE))
         seen = sample_array(w, way, run, BY_MIDDLING_SAMPLE);
-    return seen.own < seen.other;
+    return seen.own < min_u64(seen.plain, seen.numbers + seen.numbers / SURE_GAIN_SHARE);
 }
 
 bool kkz_next_array(weigher *w, array_walk *walk, candidate *found)

@@ -102,7 +102,7 @@ static bool is_array(const copy_stage *s, slice text, size_t copies)
     size_t strides = 0;
     for (size_t i = 0; i < ARRAY_SNIFFS && s->far.in_arrays > copies / 2; i++) {
         const size_t at = text.size / ARRAY_SNIFFS * i;
-        strides += kkz_sniff_stride(text.bytes + at, text.size - at, true) > 0;
+        strides += kkz_sniff_stride(text.bytes + at, text.size - at, false) > 0;
     }
     return strides > ARRAY_SNIFFS / 2;
 }
