@@ -5,6 +5,7 @@ import math
 import sys
 import time
 import wave
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,23 @@ def whole_rows(data: bytes, start: int, dtype: Any, *row: int) -> Any:
     numpy = module("numpy")
     size = numpy.dtype(dtype).itemsize * math.prod(row)
     return numpy.frombuffer(data[start:len(data) - (len(data) - start) % size], dtype).reshape(-1, *row)
+
+
+def varint(data: bytes, at: int) -> tuple[int, int]:
+    """Its value, and where it ends."""
+    end = next(i for i in range(at, len(data)) if data[i] < 128) + 1
+    return sum((byte & 127) << 7 * i for i, byte in enumerate(data[at:end])), end
+
+
+def fields(message: bytes, number: int) -> Iterator[bytes]:
+    """Of a protocol buffer whose fields are all varints or strings."""
+    at = 0
+    while at < len(message):
+        key, at = varint(message, at)
+        size, at = varint(message, at)
+        if key == number << 3 | 2:
+            yield message[at:at + size]
+        at += size if key & 7 == 2 else 0
 
 
 def load(path: Path) -> Any:
@@ -48,12 +66,16 @@ def load(path: Path) -> Any:
             name_end = 20 + (int.from_bytes(data[16:20], "big") + 3) // 4 * 4
             return whole_rows(data, 0, ">f4", int.from_bytes(data[name_end:name_end + 4], "big"))
         case ".segy":
-            return whole_rows(data, 3600, ">u4", 60 + int.from_bytes(data[3220:3222], "big"))
+            ibm = whole_rows(data, 3600, ">u4", 60 + int.from_bytes(data[3220:3222], "big"))[:, 60:].astype("i8")
+            return ((1 - 2 * (ibm >> 31)) * (ibm & 0xFFFFFF) * 16.0 ** ((ibm >> 24 & 127) - 70)).astype("<f4")
+        case ".onnx":  # the graph's initializers' raw data
+            tensors = [raw for graph in fields(data, 7) for tensor in fields(graph, 5) for raw in fields(tensor, 9)]
+            return whole_rows(b"".join(tensors), 0, "<f4")
         case ".stl":
             return whole_rows(data, 84, [("floats", "<f4", 12), ("flags", "<u2")])
         case ".las":
             return whole_rows(data, int.from_bytes(data[96:100], "little"), f"V{int.from_bytes(data[105:107], 'little')}")
-    return whole_rows(data, 0, "<f4")
+    raise SystemExit(f"{path}: is no kind of array that is known here")
 
 
 def jpeg_ls_size(scan: Any) -> int:
