@@ -16,7 +16,7 @@ PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from
 
 def library_files():
     return [path for path in (ROOT / "src").rglob("*.[ch]")
-            if path.relative_to(ROOT).parts[1] not in ("cli", "python", "include")]
+            if path.relative_to(ROOT).parts[1] not in ("cli", "python", "hdf5", "include")]
 
 
 class Examples(Case):
@@ -55,7 +55,7 @@ class Symbols(Case):
                                    "kkz_far_search"})
 
     def test_the_command_and_the_extension_include_only_public_headers(self):
-        included = {name for folder in ("cli", "python/extension") for path in (ROOT / "src" / folder).rglob("*.[ch]")
+        included = {name for folder in ("cli", "python/extension", "hdf5") for path in (ROOT / "src" / folder).rglob("*.[ch]")
                     for name in re.findall(r'#include "(?!cli/|python/)(.*)"', path.read_text())}
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
 
@@ -96,7 +96,7 @@ class Symbols(Case):
             text = path.read_text()
             if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
-                                     {"filter", "apply", "chain", "noise", "nucleotides", "tar_layout"}, path)
+                                     {"filter", "apply", "chain", "noise", "nucleotides", "stride", "tar_layout"}, path)
             if path.name != "system.c" and path.parent.name != "platform":
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)
