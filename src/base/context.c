@@ -176,6 +176,7 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "big_endian", work->options.big_endian, 1, 1);
     if (!work->options.element && (work->options.big_endian || work->options.shape[0]))
         kkz_fail(work, KKZ_BAD_ARGUMENT, "a shape or a byte order needs the type of the elements");
+    check_range(work, "reference_stays", work->options.reference_stays, 1, 1);
     check_range(work, "seekable", work->options.seekable, 1, 1);
     check_range(work, "decoding", work->options.decoding, 1,
                 KKZ_CHECK_EXTRAS | KKZ_IGNORE_TRAILING | KKZ_ONE_ARCHIVE | KKZ_IGNORE_ZEROS |
@@ -197,10 +198,11 @@ kkz_status kkz_context_init(context *work, const kkz_options *options)
         copy_options(work, options);
     kkz_options *const own = &work->options;
     own->level = own->level ? own->level : KKZ_LEVEL_DEFAULT;
-    own->window = own->window            ? own->window
-                  : own->seekable        ? KKZ_WINDOW_SEEKABLE
-                  : work->reference.size ? KKZ_WINDOW_OF_PATCH
-                                         : KKZ_WINDOW_DEFAULT;
+    own->window = own->window                                            ? own->window
+                  : own->seekable                                        ? KKZ_WINDOW_SEEKABLE
+                  : work->reference.size > 4 * KKZ_WINDOW_OF_LARGE_PATCH ? KKZ_WINDOW_OF_LARGE_PATCH
+                  : work->reference.size                                 ? KKZ_WINDOW_OF_PATCH
+                                                                         : KKZ_WINDOW_DEFAULT;
     kkz_assume_memory(work, SMALL_WORK_MEMORY);
     own->output_limit = own->output_limit ? own->output_limit : UINT64_MAX;
     work->steps_allowed = steps_for(own->output_limit);

@@ -2,6 +2,7 @@
 #include "cli/arguments/arguments.h"
 #include "cli/arguments/help.h"
 #include "cli/arguments/member_names.h"
+#include "cli/commands/versions.h"
 #include "cli/files/batch.h"
 #include "cli/files/descriptors.h"
 #include "cli/files/folders.h"
@@ -46,6 +47,8 @@ int main(int count, char **arguments)
         print_help();
     else if (asked.task == VERSION)
         print(&reports, "kkz %s\n", kkz_version());
+    else if (asked.task == PRUNE)
+        result = prune_store(&asked);
     else
         result = process_all(&asked);
     free_member_names(&asked);

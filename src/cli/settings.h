@@ -4,6 +4,7 @@
 
 #include "cli/status.h"
 #include "kkz_lz77.h"
+#include "kkz_store.h"
 
 #include <stdbool.h>
 
@@ -20,6 +21,7 @@ typedef enum {
     MEASURE,
     FACTORIZE,
     UNFACTORIZE,
+    PRUNE,
     HELP,
     VERSION,
 } operation;
@@ -54,6 +56,12 @@ typedef struct {
     bool null_separated;
     bool no_wildcards;
     bool ignore_zeros;
+    /* Stores of versions. */
+    const char *store;  /* to add to */
+    const char *pruned; /* or to prune */
+    kkz_new_version version;
+    kkz_keep_rules rules;
+    bool dry_run;
     /* The exact factorization. */
     kkz_measure_set measures;
     kkz_layout layout;
@@ -69,7 +77,7 @@ typedef struct {
 
 static inline bool prints_report(operation task)
 {
-    return task == LIST || task == MEMBERS || task == MEASURE || task == HELP || task == VERSION;
+    return task == LIST || task == MEMBERS || task == MEASURE || task >= PRUNE;
 }
 
 static inline bool reads_archives(operation task)

@@ -148,7 +148,7 @@ fault kkz_take_frame_header(const uint8_t *from, frame_header *header)
         return (fault){KKZ_UNSUPPORTED, "unknown flags", kind};
     header->kind = kind == 0 ? FRAME_BLOCKS : version == 1 ? FRAME_EMPTY : FRAME_SKIPPED;
     header->skipped_kind = header->kind == FRAME_SKIPPED ? kind : 0;
-    if (is_extra(header->skipped_kind) && header->size < BODY_HASH_SIZE)
+    if (is_hashed(header->skipped_kind) && header->size < BODY_HASH_SIZE)
         return damage("has an impossible size");
     if (header->kind != FRAME_SKIPPED &&
         (header->size < KKZ_WINDOW_MIN || header->size > KKZ_WINDOW_MAX))

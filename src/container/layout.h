@@ -154,8 +154,10 @@ enum {
     KIND_OPENING = 0x21,
     KIND_PARITY = 0x22,
     KIND_MEMBERS = 0x24,
-    KIND_CLOSES = 1,    /* added to either of the last two */
-    BODY_HASH_SIZE = 8, /* an extra ends with the hash of the rest of its body */
+    KIND_CLOSES = 1,   /* added to either of the last two */
+    KIND_LABEL = 0x26, /* these two frames enclose a version in a store */
+    KIND_SEAL = 0x27,
+    BODY_HASH_SIZE = 8, /* all but the first two end with the hash of the rest of their body */
 };
 
 static inline bool is_kind(uint32_t kind, uint32_t extra)
@@ -166,6 +168,11 @@ static inline bool is_kind(uint32_t kind, uint32_t extra)
 static inline bool is_extra(uint32_t kind)
 {
     return is_kind(kind, KIND_PARITY) || is_kind(kind, KIND_MEMBERS);
+}
+
+static inline bool is_hashed(uint32_t kind)
+{
+    return kind >= KIND_PARITY && kind <= KIND_SEAL;
 }
 
 #define SERIES_CUT_OFF ((fault){KKZ_TRUNCATED, "is missing: the archive should go on", 0})

@@ -9,6 +9,7 @@ kkz_status kkz_compress(const void *input, size_t size, void *output, size_t cap
     kkz_options own = stream_options(&work, options, written && (output || capacity == 0));
     kkz_encoder *encoder = NULL;
     own.size_hint = size;
+    own.reference_stays = 1;
     kkz_status status =
         work.status ? work.status : kkz_encoder_create(&encoder, write_destination, &to, &own);
     if (status == KKZ_OK) {

@@ -1,4 +1,6 @@
 /* The streaming encoder's public functions, over the pipeline and the extras. */
+#include "encode/encoder.h"
+
 #include "encode/pipeline.h"
 
 struct kkz_encoder {
@@ -99,6 +101,23 @@ kkz_status kkz_encoder_finish(kkz_encoder *encoder)
     if (!encoder)
         return KKZ_BAD_ARGUMENT;
     return is_open(encoder) ? make_whole(encoder) : encoder->work.status;
+}
+
+kkz_status kkz_encoder_label(kkz_encoder *encoder, const version_label *label)
+{
+    uint8_t body[LABEL_MAX];
+    kkz_extras_add(&encoder->added, KIND_LABEL, kkz_put_label(body, label));
+    return encoder->work.status;
+}
+
+kkz_status kkz_encoder_seal(kkz_encoder *encoder, content_id own)
+{
+    uint8_t body[SEAL_SIZE];
+    if (is_open(encoder) && end_frame(encoder) == KKZ_OK) {
+        kkz_extras_add(&encoder->added, KIND_SEAL, kkz_put_seal(body, own));
+        kkz_extras_close(&encoder->added);
+    }
+    return encoder->work.status;
 }
 
 kkz_status kkz_encoder_reset(kkz_encoder *encoder, kkz_write_fn write, void *user)

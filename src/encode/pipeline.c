@@ -19,7 +19,7 @@ static bool is_batching(const pipeline *p)
 static uint64_t held_memory(const pipeline *p, uint64_t capacity)
 {
     const uint64_t hint = p->work->options.size_hint;
-    return kkz_reading_memory(&p->sizes, capacity) +
+    return kkz_reading_memory(&p->sizes, capacity) + p->large.copy.held.capacity +
            (is_batching(p) ? batch_memory(p->sizes.step) : 0) +
            kkz_unpacking_memory(&p->sizes, max_u64(p->received, hint), p->analysers) +
            kkz_memory_of_extras(&p->sizes, max_u64(p->earlier + p->received, hint));
@@ -231,7 +231,7 @@ static void run_stages(pipeline *p, slice input)
 /* Batches get only memory that no block could want. */
 static void consider_batching(pipeline *p)
 {
-    if (p->sizes.unpacks || p->sizes.step < BATCHING_STEP_MIN)
+    if (p->sizes.unpacks || p->sizes.excerpting || p->sizes.step < BATCHING_STEP_MIN)
         return;
     kkz_consult_machine(p->work);
     if (p->work->threads.threads >= BATCHING_THREADS_MIN &&
@@ -241,6 +241,31 @@ static void consider_batching(pipeline *p)
     kkz_schedule_make_room(&p->queue.jobs, held_memory(p, p->copies.window.capacity));
 }
 
+static void take_ahead(pipeline *p)
+{
+    const slice input = {p->ahead.data, p->ahead.size};
+    p->ahead.size = 0;
+    if (input.size > 0 && p->blocks.original_size > 0 && p->work->status == KKZ_OK)
+        end_block(p, false);
+    if (input.size > 0 && p->work->status == KKZ_OK) {
+        const group first = plain_group(input);
+        kkz_copies_load_excerpt(&p->copies, input);
+        kkz_copies_start_block(&p->copies, kkz_starts_window(&p->blocks, &first, true));
+    }
+    run_stages(p, input);
+}
+
+static void wait_for_excerpt(pipeline *p, slice input)
+{
+    const uint64_t most = p->sizes.window / p->sizes.step * p->sizes.step;
+    while (input.size > 0 && check_memory(p, kkz_buffer_reserve(&p->ahead, most))) {
+        const slice some = take_front(&input, (size_t)most - p->ahead.size);
+        kkz_buffer_append(&p->ahead, some.bytes, some.size);
+        if (p->ahead.size == most)
+            take_ahead(p);
+    }
+}
+
 void kkz_pipeline_write(pipeline *p, slice input)
 {
     const uint64_t enough = BATCHING_STEPS_MIN * (uint64_t)p->sizes.step;
@@ -248,13 +273,13 @@ void kkz_pipeline_write(pipeline *p, slice input)
     p->received += input.size;
     if (was_short && p->received >= enough)
         consider_batching(p);
-    run_stages(p, input);
+    (p->sizes.excerpting ? wait_for_excerpt : run_stages)(p, input);
 }
 
 void kkz_pipeline_finish(pipeline *p)
 {
     p->ended = true;
-    run_stages(p, (slice){NULL, 0});
+    take_ahead(p);
     kkz_deflate_end_input(&p->deflate);
     if (p->work->status == KKZ_OK)
         end_block(p, true);
@@ -275,13 +300,28 @@ static void free_frame(pipeline *p)
     kkz_deflate_free(&p->deflate);
     kkz_splitter_free(&p->blocks);
     kkz_text_free(&p->text);
+    kkz_buffer_free(&p->ahead);
     kkz_copies_end_frame(&p->copies);
+}
+
+/* The copy of a large one gets only memory that no block could want. */
+static void load_reference(pipeline *p)
+{
+    context *const work = p->work;
+    const uint64_t size = work->reference.size;
+    p->copies.large = p->sizes.excerpting ? &p->large : NULL;
+    if (p->copies.large && !work->options.reference_stays)
+        kkz_excerpts_keep(
+            &p->large, work,
+            kkz_fits(work, kkz_least_memory(work, &p->sizes, UINT64_MAX, false) + size) ? size : 0);
+    kkz_copies_load_reference(&p->copies);
 }
 
 kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, void *user)
 {
     p->work = work;
     p->sizes = kkz_encoder_sizes(work);
+    p->ahead.allocator = work->allocator;
     p->copies =
         (copy_stage){.work = work, .sizes = &p->sizes, .window = {.allocator = work->allocator}};
     if (work->status != KKZ_OK)
@@ -290,7 +330,7 @@ kkz_status kkz_pipeline_start(pipeline *p, context *work, kkz_write_fn write, vo
     if (!kkz_fits(work, kkz_starting_memory(work, &p->sizes, work->options.size_hint)))
         fail_memory_limit(p);
     else if (p->sizes.reference > 0 && grow_window(p, p->sizes.reference))
-        kkz_copies_load_reference(&p->copies);
+        load_reference(p);
     if (p->copies.reference.size > 0 &&
         p->sizes.unpacks) { /* it has seldom grown by all that it might */
         p->sizes.reference = p->copies.reference.text_size + 1;
@@ -305,6 +345,7 @@ void kkz_pipeline_restart(pipeline *p, kkz_write_fn write, void *user)
 {
     free_frame(p);
     p->received = p->analysers = 0;
+    p->large.follower = p->earlier ? p->large.follower : 0;
     p->ended = false;
     kkz_write_queue_init(&p->queue, p->work, &p->sizes, write, user);
     start_frame(p);
@@ -314,4 +355,5 @@ void kkz_pipeline_free(pipeline *p)
 {
     free_frame(p);
     kkz_buffer_free(&p->copies.window);
+    kkz_excerpts_free(&p->large);
 }

@@ -17,6 +17,8 @@ typedef struct {
     uint64_t received;  /* input so far, and */
     bool ended;         /* whether that is all */
     uint32_t analysers; /* threads of the deflate stage that memory is set aside for */
+    excerpts large;     /* if the reference is; */
+    buffer ahead;       /* then a window's input waits here until its excerpt is chosen */
     deflate_stage deflate;
     splitter blocks;
     text_stage text;

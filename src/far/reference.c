@@ -5,13 +5,6 @@
 
 #include <inttypes.h>
 
-typedef enum {
-    AT_LINE_START,
-    IN_SEQUENCE,
-    IN_HEADER,
-    LINE_STATES = 4
-} line_state;
-
 enum {
     PAGES_PER_READ = 4,
     PORTION = PAGES_PER_READ * REFERENCE_PAGE,
@@ -39,7 +32,7 @@ bool kkz_reference_is_fasta(context *work)
     return first == '>';
 }
 
-static slice unwrap(slice bytes, line_state *state, uint8_t *to)
+slice kkz_unwrap(slice bytes, line_state *state, uint8_t *to)
 {
     size_t size = 0;
     line_state now = *state;
@@ -64,22 +57,24 @@ static slice unwrap(slice bytes, line_state *state, uint8_t *to)
     return (slice){to, size};
 }
 
-static void add_portion(reference_reader *r, size_t size, line_state *state, buffer *text)
+static void add_portion(reference_reader *r, size_t size, line_state *state, kkz_write_fn take,
+                        void *user)
 {
     for (size_t done = 0; done < size; done += REFERENCE_PAGE) {
         slice page = {r->page.data + done, min_size(size - done, REFERENCE_PAGE)};
         if (r->id.form == REFERENCE_UNWRAPPED) {
             kkz_buffer_append(&r->starts, &(uint64_t){r->id.text_size * LINE_STATES + *state},
                               sizeof(uint64_t));
-            page = unwrap(page, state, r->page.data + PORTION);
+            page = kkz_unwrap(page, state, r->page.data + PORTION);
         }
         r->id.text_size += page.size;
-        if (text && r->id.text_size <= r->id.size + 1)
-            kkz_buffer_append(text, page.bytes, page.size);
+        if (take && r->id.text_size <= r->id.size + 1 && take(user, page.bytes, page.size) != 0)
+            kkz_check(r->work, KKZ_OUT_OF_MEMORY);
     }
 }
 
-kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *text)
+kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, kkz_write_fn take,
+                              void *user)
 {
     context *const work = reader->work;
     const uint64_t size = work->reference.size;
@@ -100,19 +95,19 @@ kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *
         if (kkz_source_read(work, &work->reference, done, reader->page.data, count) != KKZ_OK)
             break;
         kkz_hasher_add(hash, reader->page.data, count);
-        add_portion(reader, count, &state, text);
+        add_portion(reader, count, &state, take, user);
         kkz_check(work, kkz_advance(work, 0) ? KKZ_OK : KKZ_CANCELLED);
     }
     reader->id.hash = work->status == KKZ_OK ? kkz_hasher_result(hash) : 0;
     kkz_hasher_destroy(hash);
-    return kkz_check(work, text && text->failed ? KKZ_OUT_OF_MEMORY : KKZ_OK);
+    return work->status;
 }
 
 bool kkz_is_damaged_id(reference_reader *reader, const reference_id *id)
 {
     if (reader->work->reference.size == 0 ||
         (reader->id.size == 0 &&
-         kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL) != KKZ_OK))
+         kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL, NULL) != KKZ_OK))
         return false;
     size_t agreeing = 0;
     for (size_t i = 0; i < sizeof id->hash; i++)
@@ -130,7 +125,8 @@ static void open_inflated(reference_reader *reader, const reference_id *id)
     reader->id = (reference_id){0};
     if (!kkz_buffer_reserve(&text, id->text_size))
         kkz_check(work, KKZ_OUT_OF_MEMORY);
-    else if (kkz_reference_open(reader, false, &text) == KKZ_OK && reader->id.hash == id->hash)
+    else if (kkz_reference_open(reader, false, kkz_buffer_write, &text) == KKZ_OK &&
+             reader->id.hash == id->hash)
         kkz_append_inflated(work, &text, (size_t)id->text_size);
     kkz_reference_close(reader);
     reader->page = text;
@@ -145,7 +141,7 @@ static bool is_named_by(reference_reader *reader, const reference_id *id)
     if (sized && !open && id->form == REFERENCE_INFLATED)
         open_inflated(reader, id);
     else if (sized && !open)
-        kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL);
+        kkz_reference_open(reader, id->form == REFERENCE_UNWRAPPED, NULL, NULL);
     return sized && reader->id.hash == id->hash;
 }
 
@@ -187,7 +183,7 @@ static bool turn_page(reference_reader *r, uint64_t position)
     line_state state = (line_state)(starts[page] % LINE_STATES);
     if (kkz_source_read(r->work, &r->work->reference, offset, r->page.data, size) != KKZ_OK)
         return false;
-    r->text = unwrap((slice){r->page.data, size}, &state, r->page.data + PORTION);
+    r->text = kkz_unwrap((slice){r->page.data, size}, &state, r->page.data + PORTION);
     r->text_start = starts[page] / LINE_STATES;
     return position - r->text_start < r->text.size;
 }

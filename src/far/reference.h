@@ -42,13 +42,24 @@ typedef struct {
 
 uint64_t kkz_reference_memory(const reference_id *id);
 
+typedef enum {
+    AT_LINE_START,
+    IN_SEQUENCE,
+    IN_HEADER,
+    LINE_STATES = 4
+} line_state;
+
+/* The unwrapped text of some bytes of FASTA. `to` has room for twice as many. */
+slice kkz_unwrap(slice bytes, line_state *state, uint8_t *to);
+
 /* Whether it begins as FASTA does. */
 bool kkz_reference_is_fasta(context *work);
 
-/* Reads it once to find its id, as it is or `unwrapped`. Its text goes to `text` unless that is
- * NULL, but no more of it than the reference's size plus 1: unwrapping makes more only of a file
- * that is mostly headers. */
-kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, buffer *text);
+/* Reads it once to find its id, as it is or `unwrapped`. Its text goes to `take` unless that is
+ * NULL, which may fail for lack of memory; but no more of it than the reference's size plus 1:
+ * unwrapping makes more only of a file that is mostly headers. */
+kkz_status kkz_reference_open(reference_reader *reader, bool unwrapped, kkz_write_fn take,
+                              void *user);
 
 /* Whether the id differs from the reference's, but too little to be another file's: half the bytes
  * of two hashes agree by chance once in 60 million times. */

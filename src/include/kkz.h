@@ -1,6 +1,6 @@
 /* libkkz: LZ77 compression over a suffix array.
  *
- * Rules for every function here and in kkz_lz77.h:
+ * Rules for every function here, in kkz_lz77.h and in kkz_store.h:
  *  - The library has no global state, never prints and never exits. Different objects may be used
  *    from different threads at once; one object, from one thread at a time.
  *  - The caller keeps ownership of all that it passes in. Options are copied.
@@ -43,6 +43,7 @@ extern "C" {
 #define KKZ_WINDOW_DEFAULT (UINT64_C(1) << 29)
 #define KKZ_WINDOW_OF_PATCH                                                                        \
     (UINT64_C(7) << 25) /* the default with a reference: it applies in 256 MiB */
+#define KKZ_WINDOW_OF_LARGE_PATCH (UINT64_C(1) << 25) /* with one of over four times this */
 #define KKZ_WINDOW_MAX (UINT64_C(1) << 36)
 #define KKZ_WINDOW_SEEKABLE (UINT64_C(1) << 24) /* the default with `seekable` */
 #define KKZ_PARITY_USUAL 5
@@ -176,7 +177,8 @@ typedef enum kkz_notice {
      */
     KKZ_NOTICE_AFTER_TAR = 3,
     /* kkz_extract_members has written a whole tar, but could look only at these first bytes. */
-    KKZ_NOTICE_PART_OF_TAR = 4
+    KKZ_NOTICE_PART_OF_TAR = 4,
+    KKZ_NOTICE_WAITING = 5 /* for a store that is in use; the size is 1 */
 } kkz_notice;
 
 /* Told of `size` bytes at `offset`. */
@@ -216,9 +218,10 @@ typedef struct kkz_options {
     uint64_t
         mapped_text; /* 1 if a kkz_text is a mapped file, which `memory_limit` need not count */
     /* The earlier version that a patch is made against, and applied to; of at most
-     * KKZ_REFERENCE_MAX bytes. An encoder reads it at once and holds it. A decoder hashes it when
-     * it meets a patch, and then reads only what it needs, so its bytes must outlive the decoder.
-     * An empty one counts as none. */
+     * KKZ_REFERENCE_MAX bytes. An encoder reads it at once and keeps a copy: in a temporary file if
+     * it is over four windows long and memory is short. A decoder hashes it when it meets a patch,
+     * and then reads only what it needs, so its bytes must outlive the decoder. An empty one counts
+     * as none. */
     const kkz_source *reference;
     uint64_t decoding; /* a sum of the flags above */
     /* Changes the archive: adds this percentage of parity, for kkz_repair. A library that was built
@@ -238,15 +241,15 @@ typedef struct kkz_options {
     uint32_t big_endian; /* 1 if the elements are */
     /* Its dimensions in C's order, and then zeros; of more, the last ones. It needs `element`. */
     uint64_t shape[KKZ_SHAPE_MAX];
+    /* 1 if `reference` outlives the encoder, which then reads a large one where it lies. It fails
+     * with KKZ_IO if the bytes have changed. */
+    uint64_t reference_stays;
 } kkz_options;
 
 #define KKZ_OPTIONS_INIT                                                                           \
     {                                                                                              \
         sizeof(kkz_options), 0, 0, KKZ_FILTER_AUTO, 0, 0, 0, 0, 0, KKZ_AUTO, 0, NULL, NULL, NULL,  \
-            NULL, 0, NULL, 0, 0, 0, NULL, NULL, NULL, KKZ_ELEMENT_UNKNOWN, 0,                      \
-        {                                                                                          \
-            0                                                                                      \
-        }                                                                                          \
+            NULL, 0, NULL, 0, 0, 0, NULL, NULL, NULL, KKZ_ELEMENT_UNKNOWN, 0, {0}, 0               \
     }
 
 /* Static strings; never NULL. */

@@ -130,6 +130,13 @@ static bool act(parser *p, const option *given, const char *value)
         return parse_type(value ? value : "", &p->asked->library);
     case SET_SHAPE:
         return parse_shape(value ? value : "", p->asked->library.shape);
+    case SET_COUNT:
+        return parse_count(given->name, value ? value : "",
+                           (void *)((char *)p->asked + given->argument));
+    case SET_TIME:
+        return parse_time(value ? value : "", &p->asked->version.time);
+    case SET_SPAN:
+        return parse_span(value ? value : "", &p->asked->rules.within);
     case ADD_MEMBER:
         return add_member(p->asked, value ? value : "");
     case SET_RANGE:
@@ -272,6 +279,9 @@ static void fill_in(const parser *p)
     }
     if (takes_part(asked) && !p->task_name)
         asked->task = DECOMPRESS;
+    if (asked->pruned && asked->task == COMPRESS)
+        asked->task = PRUNE;
+    asked->rules.dry_run = asked->dry_run;
     asked->remove =
         asked->remove && asked->task <= DECOMPRESS && !asked->to_stdout && !takes_part(asked);
     asked->library.decoding = (asked->task == TEST ? KKZ_CHECK_EXTRAS : 0U) |

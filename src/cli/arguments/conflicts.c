@@ -9,6 +9,12 @@ static bool can_add_parity(void)
     return kkz_compress_bound(0, &options) > 0;
 }
 
+static bool has_rule(const kkz_keep_rules *rules)
+{
+    return rules->within || rules->last || rules->hourly || rules->daily || rules->weekly ||
+           rules->monthly || rules->yearly;
+}
+
 const char *find_conflict(const settings *asked)
 {
     const operation task = asked->task;
@@ -19,6 +25,20 @@ const char *find_conflict(const settings *asked)
         bool found;
         const char *text;
     } conflicts[] = {
+        {asked->store && task != COMPRESS,
+         "--store only adds a version; give -l and -t the folder, and -d a file in it"},
+        {asked->store && (several || asked->output || asked->to_stdout || asked->remove ||
+                          asked->reference || asked->unpack),
+         "--store takes one input, and none of -c, -o, --rm, --patch-from and --unpack"},
+        {asked->version.name && !asked->store,
+         "--name goes with --store; an archive holds no name, so use tar -I kkz to keep names"},
+        {asked->version.time && !asked->store, "--time goes with --store"},
+        {asked->pruned && (task != PRUNE || asked->file_count > 0 || asked->output),
+         "--prune takes its folder, and no other file or operation"},
+        {task == PRUNE && !has_rule(&asked->rules),
+         "--prune needs a rule that keeps something, such as --keep-daily=7"},
+        {task != PRUNE && (has_rule(&asked->rules) || asked->dry_run),
+         "--dry-run and the rules of keeping go with --prune"},
         {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
         {asked->member_count > 0 && task != DECOMPRESS,
          asked->members_from ? "--members-from goes with -d" : "--member goes with -d"},
@@ -35,7 +55,8 @@ const char *find_conflict(const settings *asked)
          "--parity needs ISA-L, and this kkz was built without it"},
         {asked->library.shape[0] && !asked->library.element, "--shape needs --type"},
         {asked->library.element && exact, "--type goes with compressing"},
-        {asked->json && !prints_report(task), "--json goes with -l, --members or --measure"},
+        {asked->json && !prints_report(task),
+         "--json goes with -l, --members, --prune or --measure"},
         {(asked->profile || asked->plot) && task != MEASURE,
          "--profile and --plot go with --measure"},
         {asked->estimate > 0 && task != MEASURE, "--estimate goes with --measure"},

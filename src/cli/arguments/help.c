@@ -5,18 +5,18 @@
 void print_help(void)
 {
     print(&reports, "%s",
-          "kkz compresses files, and measures how repetitive they are.\n"
+          "kkz compresses files, keeps their versions, and measures how repetitive they are\n"
           "\n"
-          "  kkz data                      makes data.kkz, and keeps data\n"
-          "  kkz -d data.kkz               restores data\n"
+          "  kkz data; kkz -d data.kkz     makes data.kkz, keeping data; and restores it\n"
           "  tar -I kkz -cf src.tkkz src   archives a folder\n"
+          "  pg_dump | kkz --store=DIR     adds a version [--name=N --time=T]; -l, -t DIR\n"
           "  kkz --measure *.fa --fasta    prints the exact LZ77 phrase count z, and n/z\n"
           "\n"
           "Usage: kkz [OPTION]... [FILE]...   With no FILE, or -, reads standard input.\n"
           "  -z compress   -d decompress   -t test   -l list   --members of a tar   -h   -V\n"
           "  --repair with parity   --recover what is left   --factorize   --unfactorize\n"
           "  --measure[=all]   --estimate[=PERCENT]   --seed=N   --profile[=N]   --fasta\n"
-          "\n"
+          "  --prune=DIR --keep-{last,hourly,daily,weekly,monthly,yearly,within} --dry-run\n"
           "  -1 ... -9    --fast ... --best (6)     -c, -o FILE  to standard output, FILE\n"
           "  -T N         threads (0: all cores)    -f           overwrite\n"
           "  -M SIZE      memory limit, such as 2G  -k, --rm     keep, remove the source\n"

@@ -13,6 +13,9 @@ typedef enum {
     SET_NAME,   /* the string there */
     SET_SIZE,   /* the uint64_t there, from `low` to `high` */
     SET_CHOICE, /* the enum there, to an index in `choices` */
+    SET_COUNT,  /* the uint32_t there */
+    SET_TIME,
+    SET_SPAN,
     SET_THREADS,
     SET_MEMORY,
     SET_WINDOW_LOG,

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <time.h>
 
 static bool read_size(const char *text, uint64_t *size)
 {
@@ -145,4 +146,84 @@ bool parse_shape(const char *text, uint64_t shape[KKZ_SHAPE_MAX])
         if (!*next)
             return true;
     }
+}
+
+/* Takes from 1 to `most` digits. */
+static bool take_digits(const char **text, size_t most, uint64_t *number)
+{
+    size_t count = 0;
+    for (*number = 0; count < most && isdigit((unsigned char)**text); count++)
+        *number = 10 * *number + (uint64_t)(*(*text)++ - '0');
+    return count > 0;
+}
+
+bool parse_count(const char *name, const char *text, uint32_t *count)
+{
+    uint64_t number = UINT32_MAX;
+    const char *rest = text;
+    if (strcmp(text, "-1") != 0 && (!take_digits(&rest, 9, &number) || *rest)) {
+        complain(NULL, "--%s takes a count, or -1 for all; not '%s'", name, text);
+        return false;
+    }
+    *count = (uint32_t)number;
+    return true;
+}
+
+/* 0 if there is no such day. */
+static int64_t read_date(const char *text)
+{
+    static const char *const joints[] = {"", "-", "-", "T ", ":", ":"};
+    uint64_t parts[COUNT_OF(joints)] = {0};
+    size_t count = 0;
+    for (; count < COUNT_OF(parts) && *text; count++) {
+        text += strchr(joints[count], *text) != NULL;
+        if (!take_digits(&text, count ? 2 : 4, &parts[count]))
+            return 0;
+    }
+    struct tm date = {.tm_year = (int)parts[0] - 1900,
+                      .tm_mon = (int)parts[1] - 1,
+                      .tm_mday = (int)parts[2],
+                      .tm_hour = (int)parts[3],
+                      .tm_min = (int)parts[4],
+                      .tm_sec = (int)parts[5],
+                      .tm_isdst = -1};
+    const int64_t seconds = mktime(&date);
+    return !*text && count >= 3 && date.tm_mon + 1 == (int)parts[1] &&
+                   date.tm_mday == (int)parts[2] && parts[4] < 60 && parts[5] < 60
+               ? seconds
+               : 0;
+}
+
+bool parse_time(const char *text, int64_t *seconds)
+{
+    uint64_t number;
+    const char *rest = text + (*text == '@');
+    *seconds = rest == text                                ? read_date(text)
+               : take_digits(&rest, 12, &number) && !*rest ? (int64_t)number
+                                                           : 0;
+    if (*seconds > 0 && *seconds <= KKZ_TIME_MAX)
+        return true;
+    complain(
+        NULL,
+        "--time takes a local time such as 2026-03-01 or 2026-03-01T03:00, or @SECONDS; not '%s'",
+        text);
+    return false;
+}
+
+bool parse_span(const char *text, uint64_t *seconds)
+{
+    static const char units[] = "hdwmy";
+    static const uint32_t hours[] = {1, 24, 7 * 24, 31 * 24, 365 * 24};
+    const char *rest = text;
+    *seconds = 0;
+    for (uint64_t count; *seconds < KKZ_TIME_MAX && take_digits(&rest, 6, &count) && *rest;) {
+        const char *const unit = strchr(units, *rest == 'H' ? 'h' : *rest);
+        if (!unit)
+            break;
+        *seconds += count * hours[unit - units] * 3600;
+        if (!*++rest && *seconds > 0)
+            return true;
+    }
+    complain(NULL, "--keep-within takes a span such as 48h, 10d, 2w, 6m or 1y6m; not '%s'", text);
+    return false;
 }

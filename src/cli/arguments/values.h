@@ -26,6 +26,15 @@ bool parse_type(const char *text, kkz_options *options);
 /* Sizes between x's or commas. It keeps the last ones. */
 bool parse_shape(const char *text, uint64_t shape[KKZ_SHAPE_MAX]);
 
+/* Digits; or -1, which is no limit. */
+bool parse_count(const char *name, const char *text, uint32_t *count);
+
+/* A local date, perhaps with a time; or @ and the seconds since 1970. */
+bool parse_time(const char *text, int64_t *seconds);
+
+/* Counts of hours, days, weeks, months and years, such as 1y6m. */
+bool parse_span(const char *text, uint64_t *seconds);
+
 /* `choices` ends with NULL. */
 bool parse_choice(const char *name, const char *text, const char *const *choices, uint32_t *choice);
 

@@ -48,7 +48,9 @@ exit_status complain_of_memory(const job *task, kkz_status status)
     const char *const name = task->in->name;
     const operation kind = task->asked->task;
     const uint64_t limit = task->asked->library.memory_limit;
-    const uint64_t needed = task->error.memory_needed;
+    /* A parent takes up to a quarter of any higher limit. */
+    const uint64_t needed =
+        task->error.memory_needed + (task->held ? task->error.memory_needed / 3 : 0);
     if (status == KKZ_OUT_OF_MEMORY)
         return complain(name, "out of memory%s",
                         kind == COMPRESS || kind == MEASURE || kind == FACTORIZE

@@ -17,6 +17,7 @@ typedef struct {
     bool need_may_grow; /* the error's `memory_needed` is for the input so far */
     uint64_t text_size; /* of what is converted, measured or factorized, once that is known */
     uint32_t halvings;  /* of the memory limit, for work that runs beside the library */
+    uint64_t held;      /* of that limit, by the parent of a version */
     bool skipped;       /* some bytes of a packed input were passed over */
     uint32_t warned;    /* bit N is set once it has warned of the kkz_notice N */
     bool keep_output;   /* although the job failed */

@@ -38,7 +38,7 @@ static uint32_t thread_count(const settings *asked)
 
 bool works_ahead(const settings *asked)
 {
-    return asked->task == COMPRESS && !asked->reference && !asked->unpack &&
+    return asked->task == COMPRESS && !asked->reference && !asked->store && !asked->unpack &&
            thread_count(asked) > 1;
 }
 

@@ -1,6 +1,6 @@
 #include "cli/files/batch.h"
 
-#include "cli/commands/job.h"
+#include "cli/commands/versions.h"
 #include "cli/files/descriptors.h"
 #include "cli/files/foreign.h"
 #include "cli/files/names.h"
@@ -24,6 +24,8 @@ static const char *objection_to(const settings *asked, const char *path)
                    : NULL;
     if (lstat(path, &link) != 0 || stat(path, &target) != 0)
         return NULL;
+    if (S_ISDIR(target.st_mode) && asked->store)
+        return "is a directory; give --store a tar of it";
     if (S_ISDIR(target.st_mode))
         return "is a directory; use -r for its files, or tar -I kkz for one archive";
     if (asked->remove && !S_ISREG(link.st_mode))
@@ -77,7 +79,7 @@ static exit_status refuse_foreign(const settings *asked, input *in)
 static bool open_output(batch *run, job *task, output *own, char *name)
 {
     const settings *const asked = run->asked;
-    if (asked->task == TEST || asked->task == LIST || asked->task == MEMBERS ||
+    if (asked->task == TEST || asked->task == LIST || asked->task == MEMBERS || asked->store ||
         (asked->task == MEASURE && !asked->plot))
         return true;
     if (run->sharing) {
@@ -121,9 +123,15 @@ static exit_status run_job(job *task)
     progress_begin(task->asked, task->in->name, input_size(task->in));
     if (writes_terminal)
         progress_end(false);
-    if (task->asked->member_count > 0)
-        return extract_members(task);
-    return task->asked->ranged ? read_range(task) : operations[task->asked->task](task);
+    exit_status (*const run)(job *) = task->asked->store              ? add_version
+                                      : task->asked->member_count > 0 ? extract_members
+                                      : task->asked->ranged           ? read_range
+                                                            : operations[task->asked->task];
+    kkz_parent *parent;
+    exit_status result = use_parent(task, &parent);
+    result = result == EXIT_OK ? run(task) : result;
+    kkz_parent_destroy(parent);
+    return result;
 }
 
 static exit_status remove_source(const job *task)
@@ -189,8 +197,15 @@ exit_status process_file(batch *run, const char *path, bool found)
     struct stat status;
     if (found && stat(path, &status) == 0 && is_reference(run, &status))
         return EXIT_OK;
-    const char *const objection = objection_to(asked, path);
+    bool is_store = false;
     exit_status result = EXIT_TROUBLE;
+    if ((asked->task == LIST || asked->task == TEST) && strcmp(path, "-") != 0 &&
+        stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        result = survey_store(asked, path, &is_store);
+    if (is_store)
+        return result;
+    const char *const objection = objection_to(asked, path);
+    result = EXIT_TROUBLE;
     bool usable = false;
     input in;
     if (objection) {

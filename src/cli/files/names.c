@@ -69,7 +69,7 @@ bool suits_operation(const settings *asked, const char *path)
 bool names_output(const settings *asked)
 {
     const operation task = asked->task;
-    return !asked->to_stdout && !asked->output && !takes_part(asked) &&
+    return !asked->to_stdout && !asked->output && !takes_part(asked) && !asked->store &&
            (task <= DECOMPRESS || task == RECOVER);
 }
 

@@ -114,6 +114,7 @@ exit_status use_reference(reference_file *reference, input *in, kkz_options *opt
     const settings *const asked = reference->asked;
     const bool has_content =
         reference->content.read && reference->content.size <= KKZ_REFERENCE_MAX;
+    options->reference_stays = 1;
     options->reference = &reference->bytes;
     options->other_reference = has_content ? &reference->content : NULL;
     if (asked->task != COMPRESS || !reference->is_archive)

@@ -81,7 +81,7 @@ static void refuse_foreign(kkz_decoder *d)
 
 static bool checks_body(const kkz_decoder *d)
 {
-    return is_extra(d->at.frame.skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
+    return is_hashed(d->at.frame.skipped_kind) && d->work.options.decoding & KKZ_CHECK_EXTRAS;
 }
 
 static void start_frame(kkz_decoder *d)

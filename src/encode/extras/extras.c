@@ -136,7 +136,7 @@ static void write_covered(extras *x, const uint8_t *bytes, size_t size)
 static void write_skipped(extras *x, uint32_t kind, slice body)
 {
     uint8_t bytes[FRAME_HEADER_SIZE];
-    const size_t hash_size = is_extra(kind) ? BODY_HASH_SIZE : 0;
+    const size_t hash_size = is_hashed(kind) ? BODY_HASH_SIZE : 0;
     kkz_put_skipped_header(bytes, kind, body.size + hash_size);
     write_covered(x, bytes, FRAME_HEADER_SIZE);
     write_covered(x, body.bytes, body.size);
@@ -146,14 +146,19 @@ static void write_skipped(extras *x, uint32_t kind, slice body)
     write_covered(x, bytes, SKIPPED_TAIL_SIZE);
 }
 
+static void open_series(extras *x)
+{
+    if (!x->open)
+        write_skipped(x, KIND_OPENING, (slice){NULL, 0});
+    x->open = true;
+}
+
 int kkz_extras_write(void *user, const void *data, size_t size)
 {
     extras *const x = user;
     if (!has_extras(x->plan))
         return x->write(x->user, data, size);
-    if (!x->open)
-        write_skipped(x, KIND_OPENING, (slice){NULL, 0});
-    x->open = true;
+    open_series(x);
     write_covered(x, data, size);
     return x->work->status != KKZ_OK;
 }
@@ -162,6 +167,14 @@ static void make_room(extras *x, uint64_t size)
 {
     if (x->plan->parity.percent && size > kkz_parity_room(&x->parity))
         kkz_parity_finish(&x->parity, false, write_out, x);
+}
+
+void kkz_extras_add(extras *x, uint32_t kind, slice body)
+{
+    if (has_extras(x->plan))
+        open_series(x);
+    make_room(x, SKIPPED_FRAME_SIZE + body.size + BODY_HASH_SIZE);
+    write_skipped(x, kind, body);
 }
 
 void kkz_extras_go_on(extras *x)

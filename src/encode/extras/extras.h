@@ -53,6 +53,9 @@ void kkz_extras_see_input(extras *x, slice input);
 /* A kkz_write_fn for the frames. */
 int kkz_extras_write(void *user, const void *data, size_t size);
 
+/* Writes a skippable frame between two others. */
+void kkz_extras_add(extras *x, uint32_t kind, slice body);
+
 /* After a frame that another must follow; and after one that leaves the archive whole. */
 void kkz_extras_go_on(extras *x);
 void kkz_extras_close(extras *x);

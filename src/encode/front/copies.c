@@ -23,21 +23,28 @@ static void inflate_reference(copy_stage *s)
     s->reference.text_size = s->window.size;
 }
 
-/* FASTA that is mostly headers grows when it is unwrapped, and is then taken as it is. */
+/* False if the text has grown, as FASTA that is mostly headers does when it is unwrapped. */
+static bool read_reference(copy_stage *s, bool unwrapped)
+{
+    reference_reader reader = {.work = s->work};
+    s->window.size = 0;
+    if (s->large)
+        kkz_excerpts_open(s->large, s->work, unwrapped);
+    else
+        kkz_reference_open(&reader, unwrapped, kkz_buffer_write, &s->window);
+    s->reference = s->work->status != KKZ_OK ? (reference_id){0}
+                   : s->large                ? s->large->reader.id
+                                             : reader.id;
+    kkz_reference_close(&reader);
+    return s->reference.text_size <= s->reference.size + 1;
+}
+
 void kkz_copies_load_reference(copy_stage *s)
 {
     context *const work = s->work;
-    reference_reader reader = {.work = work};
-    const bool fasta =
-        is_allowed(KKZ_FILTER_FASTA, work->options.filter) && kkz_reference_is_fasta(work);
-    if (kkz_reference_open(&reader, fasta, &s->window) == KKZ_OK &&
-        reader.id.text_size > s->window.size) {
-        s->window.size = 0;
-        kkz_reference_open(&reader, false, &s->window);
-    }
-    if (work->status == KKZ_OK)
-        s->reference = reader.id;
-    kkz_reference_close(&reader);
+    if (!read_reference(s, is_allowed(KKZ_FILTER_FASTA, work->options.filter) &&
+                               kkz_reference_is_fasta(work)))
+        read_reference(s, false);
     if (work->status == KKZ_OK && s->sizes->unpacks && s->reference.form == REFERENCE_AS_IT_IS)
         inflate_reference(s);
 }
@@ -52,23 +59,35 @@ bool kkz_copies_start_frame(copy_stage *s)
     s->far.element_size = s->work->options.element ? width_of(kkz_told_type(&s->work->options)) : 0;
     s->seeds = (seed_index){.table = {.allocator = s->work->allocator}};
     s->lines = (line_index){.table = s->seeds.table};
-    return s->reference.size == 0 ||
+    return reference.size == 0 ||
            (kkz_far_add_reference(&s->far, reference.bytes, reference.size, s->sizes->step) &&
             kkz_index_seeds(&s->seeds, reference) &&
             (!kkz_is_mostly_text(reference) || kkz_index_lines(&s->lines, reference)));
 }
 
-void kkz_copies_end_frame(copy_stage *s)
+static void drop_indexes(copy_stage *s)
 {
-    s->window.size = (size_t)s->reference.text_size;
-    s->window.failed = false;
-    if (s->reference.size > 0)
-        kkz_buffer_shrink(&s->window, s->window.size);
-    else
-        kkz_buffer_free(&s->window);
     kkz_buffer_free(&s->seeds.table);
     kkz_buffer_free(&s->lines.table);
     kkz_far_free(&s->far);
+}
+
+void kkz_copies_load_excerpt(copy_stage *s, slice input)
+{
+    drop_indexes(s);
+    kkz_excerpts_load(s->large, input, (size_t)s->sizes->reference, &s->window);
+    kkz_check(s->work, kkz_copies_start_frame(s) ? KKZ_OK : KKZ_OUT_OF_MEMORY);
+}
+
+void kkz_copies_end_frame(copy_stage *s)
+{
+    s->window.size = s->large ? 0 : (size_t)s->reference.text_size;
+    s->window.failed = false;
+    if (s->reference.size > 0)
+        kkz_buffer_shrink(&s->window, s->large ? (size_t)s->sizes->reference : s->window.size);
+    else
+        kkz_buffer_free(&s->window);
+    drop_indexes(s);
 }
 
 void kkz_copies_start_block(copy_stage *s, bool new_window)
@@ -82,6 +101,12 @@ void kkz_copies_start_block(copy_stage *s, bool new_window)
 bool kkz_copies_search(copy_stage *s, size_t first)
 {
     return kkz_far_search(&s->far, s->window.data, first, s->window.size);
+}
+
+static void cut_copies(const copy_stage *s, buffer *copies)
+{
+    if (s->large)
+        kkz_excerpts_cut(s->large, s->far.history, copies);
 }
 
 static void list_exact(const copy_stage *s, copy_style style, buffer *copies)
@@ -118,6 +143,7 @@ static void extend_copies(const copy_stage *s, copy_style style, size_t rows, te
     if (!mostly_bases(text.bytes, text.size) && !is_array(s, text, ITEM_COUNT(piece, *copies)))
         kkz_align(s->window.data, s->far.history, s->window.size, &s->seeds,
                   style == COPIES_OF_RECORDS ? ALIGN_RECORDS : ALIGN_LOOSELY, rows, copies);
+    cut_copies(s, copies);
     /* Diffs are coded as one part, which may be no larger than a block. */
     if (!kkz_find_diffs(s->window.data, s->far.history, copies, s->sizes->block_size,
                         &block->diffs)) {
@@ -138,6 +164,10 @@ size_t kkz_copies_give(const copy_stage *s, copy_style style, text_block *block)
         list_exact(s, style, &tables->pieces);
     if ((style == COPIES_USUAL || style == COPIES_OF_RECORDS) && !tables->pieces.failed)
         extend_copies(s, style, rows, block);
+    if (!block->diffs.size)
+        cut_copies(s, &tables->pieces);
+    if (s->large)
+        kkz_excerpts_place(s->large, s->far.history, &tables->pieces);
     block->header.history = s->far.history - s->far.reference;
     tables->text_size = current_text(s).size;
     tables->has_diffs = block->diffs.size > 0;
@@ -165,8 +195,11 @@ void kkz_copies_gather(const copy_stage *s, text_block *block)
         return;
     for (size_t i = 0; i < ITEM_COUNT(reference_range, tables->prefix); i++) {
         const reference_range range = ITEMS(reference_range, tables->prefix)[i];
-        kkz_buffer_append(&block->novel, s->window.data + range.start,
-                          (size_t)(range.end - range.start));
+        if (s->large)
+            kkz_excerpts_read(s->large, s->window.data, range, &block->novel);
+        else
+            kkz_buffer_append(&block->novel, s->window.data + range.start,
+                              (size_t)(range.end - range.start));
     }
     size_t done = 0;
     for (size_t i = 0; i < ITEM_COUNT(piece, tables->pieces); i++) {

@@ -5,6 +5,7 @@
 
 #include "encode/schedule/sizes.h"
 #include "match/align.h"
+#include "match/excerpts.h"
 #include "match/finder.h"
 #include "match/lines.h"
 
@@ -12,8 +13,9 @@
 typedef struct {
     context *work;
     const encoder_sizes *sizes;
-    buffer window; /* the reference's text, and then the window's */
+    buffer window; /* the reference's text or an excerpt of it, and then the window's */
     reference_id reference;
+    excerpts *large; /* NULL unless the reference is taken in those */
     seed_index seeds;
     line_index lines; /* if the reference is mostly text */
     far_finder far;
@@ -22,6 +24,9 @@ typedef struct {
 /* Reads the reference into the window, which has room for all that its sizes allow. Failures go to
  * the context. */
 void kkz_copies_load_reference(copy_stage *s);
+
+/* Puts the excerpt for this input in the place of the window, which the next block must start. */
+void kkz_copies_load_excerpt(copy_stage *s, slice input);
 
 /* The end of a frame frees all but the reference, which serves the next frame too. */
 bool kkz_copies_start_frame(copy_stage *s);

@@ -6,7 +6,7 @@
 #include "filter/deflate/unpacker.h"
 #include "kkz_lz77.h"
 #include "match/align.h"
-#include "match/anchors.h"
+#include "match/excerpts.h"
 #include "match/lines.h"
 
 enum {
@@ -14,6 +14,7 @@ enum {
     STEP_MAX = 1 << 18, /* fits the second-level cache */
     STEPS_PER_BLOCK = 16,
     TABLES_OVERHEAD = 64,
+    EXCERPT_MIN = 1 << 20,
 };
 
 /* Only rows for lower case save nothing by themselves, and they take under an eighth. Every block
@@ -56,10 +57,15 @@ encoder_sizes kkz_encoder_sizes(context *work)
     /* The text must be like the reference's, and a large one is not inflated. */
     const uint64_t reference = work->reference.size;
     const kkz_filter choice = options->filter;
-    sizes.unpacks =
-        reference <= INFLATED_MAX && (choice == KKZ_FILTER_DEFLATE || choice == KKZ_FILTER_ALL ||
-                                      (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
-    sizes.reference = reference + (reference > 0) + (sizes.unpacks ? inflated_bound(reference) : 0);
+    const uint64_t excerpt = max_u64(2 * sizes.window, EXCERPT_MIN);
+    const bool whole = reference <= 2 * excerpt;
+    sizes.excerpting = whole ? 0 : sizes.window + kkz_excerpts_memory(reference);
+    sizes.unpacks = whole && reference <= INFLATED_MAX &&
+                    (choice == KKZ_FILTER_DEFLATE || choice == KKZ_FILTER_ALL ||
+                     (choice == KKZ_FILTER_AUTO && sizes.effort->unpacks));
+    sizes.reference =
+        !whole ? excerpt
+               : reference + (reference > 0) + (sizes.unpacks ? inflated_bound(reference) : 0);
     sizes.weighs_unpacking = choice != KKZ_FILTER_DEFLATE;
     work->options.filter = choice == KKZ_FILTER_ALL ? KKZ_FILTER_AUTO : choice;
     sizes.step = STEP_MIN;
@@ -96,7 +102,7 @@ uint64_t kkz_reading_memory(const encoder_sizes *sizes, uint64_t capacity)
     const uint64_t rows = min_u64(capacity / 8, 2 * (uint64_t)ROWS_ENOUGH) * sizeof(piece);
     const uint64_t anchors =
         kkz_anchors_memory(sizes->reference + sizes->window, capacity, sizes->step);
-    return capacity + min_u64(2 * capacity, 2 * sizes->step) + anchors + rows +
+    return capacity + sizes->excerpting + min_u64(2 * capacity, 2 * sizes->step) + anchors + rows +
            kkz_text_chooser_memory((size_t)min_u64(capacity, sizes->step)) +
            kkz_seeds_memory(sizes->reference) + kkz_lines_memory(sizes->reference) +
            kkz_growth_memory(sizes->allocator, max_u64(anchors / 2, rows));

@@ -11,7 +11,8 @@ typedef struct {
     size_t block_size;
     uint64_t window;
     const kkz_allocator *allocator;
-    uint64_t reference;    /* at least the size of its text */
+    uint64_t reference;    /* at least the size of its text, or of an excerpt */
+    uint64_t excerpting;   /* the memory that taking it in excerpts adds; 0 if it is held whole */
     bool weighs_unpacking; /* which was not asked for by name */
     bool unpacks;          /* deflate */
     size_t step; /* original bytes filtered and searched at once; blocks hold whole steps */

@@ -27,5 +27,5 @@ else:
         """`Codec` needs numcodecs, so it is imported only when it is asked for."""
         if name != "Codec":
             raise AttributeError(f"module 'kkz' has no attribute {name!r}")
-        from ._codec import Codec
-        return Codec
+        from . import _codec
+        return _codec.Codec
