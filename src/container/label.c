@@ -73,7 +73,7 @@ static bool take_label(slice body, version_label *label)
                              body.bytes[LEVEL_AT], take_id(body.bytes + PARENT_ID_AT), ""};
     memcpy(label->parent, body.bytes + LABEL_MIN, size);
     return label->number <= NUMBER_MAX && label->time > 0 && label->time <= KKZ_TIME_MAX &&
-           label->level - 1 < KKZ_LEVEL_MAX && label->parent_id.size <= KKZ_REFERENCE_MAX &&
+           label->level <= KKZ_LEVEL_MAX && label->parent_id.size <= KKZ_REFERENCE_MAX &&
            strlen(label->parent) == size && (size == 0 || kkz_is_version_name(label->parent));
 }
 

@@ -28,7 +28,7 @@ static inline bool is_same_content(content_id a, content_id b)
 typedef struct {
     uint64_t number; /* versions count up as they are added */
     int64_t time;
-    uint32_t level;
+    uint32_t level; /* that was asked for, or 0 */
     content_id parent_id;
     char parent[KKZ_NAME_MAX + 1]; /* empty if it stands alone */
 } version_label;

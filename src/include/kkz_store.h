@@ -57,8 +57,9 @@ typedef struct kkz_new_version {
 } kkz_new_version;
 
 /* Adds the bytes that `pull` gives as one new file, which is decoded and synced before it gets its
- * name. It makes the folder if need be. `about` and `added` may be NULL. The default window and
- * block size are smaller than elsewhere, so that any version takes under 512 MiB up to level 6. */
+ * name. It makes the folder if need be. `about` and `added` may be NULL. A patch has level 4 by
+ * default. The default window and block size are smaller than elsewhere, so that any version takes
+ * under 512 MiB up to level 6. */
 KKZ_API kkz_status kkz_store_add(const char *folder, const kkz_new_version *about, kkz_pull_fn pull,
                                  kkz_version_fn added, void *user, const kkz_options *options);
 

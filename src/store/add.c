@@ -36,7 +36,7 @@ static bool describe(store *s, const kkz_new_version *about, const catalog *all,
     own->ends.label = (version_label){
         .number = all->count ? all->entries[all->count - 1].ends.label.number + 1 : 1,
         .time = about->time ? about->time : kkz_now(),
-        .level = s->work.options.level};
+        .level = s->given.level};
     own->ends.label.number = min_u64(own->ends.label.number, NUMBER_MAX);
     own->ends.label.time = own->ends.label.time > 0 ? own->ends.label.time : 1;
     own->facts = (file_facts){.mode = about->mode ? about->mode : 0666, .owner = -1};

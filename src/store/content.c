@@ -45,6 +45,7 @@ void kkz_content_free(store *s, content *c)
 {
     kkz_spool_free(&c->bytes);
     kkz_buffer_free(&c->extents.rows);
+    kkz_buffer_free(&c->space);
     s->held -= c->held;
     *c = (content){0};
 }
@@ -62,14 +63,14 @@ static bool replay(store *s, content *c, version_file *file, uint64_t size)
     const uint64_t rows = min_u64(s->work.memory_limit / ROWS_SHARE, SPOOL_ROOM_MAX);
     count_memory(
         s, c, rows + (c->bytes.file < 0 ? min_u64(c->bytes.room - c->bytes.held.size, size) : 0));
+    c->space.allocator = s->work.allocator;
     kkz_options options = kkz_part_options(s, &error);
     options.reference = &c->source;
     const bool done = kkz_context_init(&part, &options) == KKZ_OK &&
                       c->bytes.size / WASTE_MAX <= size &&
                       kkz_replay_patch(&part, &file->source,
-                                       (replay_job){&c->bytes, &c->extents, &made,
-                                                    (size_t)rows / sizeof(extent)}) &&
-                      made.size == size;
+                                       (replay_job){&c->bytes, &c->extents, &made, size,
+                                                    (size_t)rows / sizeof(extent), &c->space});
     kkz_context_destroy(&part);
     kkz_buffer_free(done ? &c->extents.rows : &made.rows);
     c->extents = done ? made : c->extents;
@@ -95,6 +96,7 @@ static bool decode(store *s, content *c, const char *name, version_file *file, u
     kkz_error error;
     fresh_content fresh = {kkz_new_spool(s->work.allocator, spool_room(s), size),
                            {.rows.allocator = s->work.allocator}};
+    kkz_buffer_free(&c->space);
     count_memory(s, c, min_u64(fresh.bytes.room, size));
     kkz_options options = kkz_part_options(s, &error);
     options.reference = c->source.read ? &c->source : NULL;
@@ -110,8 +112,8 @@ static bool decode(store *s, content *c, const char *name, version_file *file, u
     return kkz_judge_file(s, status, &error, name, file, found) && c->extents.size == size;
 }
 
-bool kkz_content_advance(store *s, content *c, const char *name, content_id id, version_file *file,
-                         bool stands_alone, trouble *found)
+static bool advance(store *s, content *c, const char *name, content_id id, version_file *file,
+                    bool stands_alone, trouble *found)
 {
     if (stands_alone)
         kkz_content_free(s, c);
@@ -127,6 +129,13 @@ bool kkz_content_advance(store *s, content *c, const char *name, content_id id, 
     c->source = (kkz_source){read_content, c, id.size};
     count_memory(s, c, 0);
     return true;
+}
+
+bool kkz_content_advance(store *s, content *c, content_id id, version_file *file, trouble *found)
+{
+    const bool sound = advance(s, c, "", id, file, false, found);
+    kkz_buffer_free(&c->space);
+    return sound;
 }
 
 /* A file whose end is damaged may yet serve. */
@@ -181,10 +190,11 @@ bool kkz_content_load(store *s, content *c, const char *name, content_id id, tro
         kkz_content_free(s, c);
     while (count-- > 0) {
         chain_link *const link = &links[count];
-        sound = sound && kkz_content_advance(s, c, link->name, link->id, &link->file,
-                                             !*link->ends.label.parent, found);
+        sound = sound &&
+                advance(s, c, link->name, link->id, &link->file, !*link->ends.label.parent, found);
         kkz_close_version(&link->file);
     }
+    kkz_buffer_free(&c->space);
     kkz_release(s->work.allocator, links, size);
     return sound;
 }

@@ -12,6 +12,7 @@ typedef struct {
     content_id id;
     spool bytes;
     extent_list extents;
+    buffer space; /* while it loads */
     kkz_source source;
     uint64_t read; /* bytes, through that */
     uint64_t held; /* memory */
@@ -22,9 +23,8 @@ typedef struct {
 /* Makes it that version's, and goes on from what it holds if that is an ancestor. */
 bool kkz_content_load(store *s, content *c, const char *name, content_id id, trouble *found);
 
-/* One step of that. The file is a child of what it holds, or `stands_alone`. */
-bool kkz_content_advance(store *s, content *c, const char *name, content_id id, version_file *file,
-                         bool stands_alone, trouble *found);
+/* Makes it that of a child of what it holds, whose file has no name yet. */
+bool kkz_content_advance(store *s, content *c, content_id id, version_file *file, trouble *found);
 
 /* Checks it against its id. */
 bool kkz_content_verify(store *s, content *c, trouble *found);

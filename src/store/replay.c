@@ -12,7 +12,6 @@ enum {
 typedef struct {
     replay_job job;
     context *work;
-    buffer text;
     /* Of the current block. */
     diff_reader diffs;
     uint64_t reference; /* the size of its text */
@@ -55,7 +54,7 @@ static size_t copy_some(replayer *r, uint64_t key, size_t length)
 static bool splice(replayer *r, const block_reader *block)
 {
     const block_tables *const tables = &block->tables;
-    slice novel = {r->text.data + tables->text_size - block->parts.novel.size,
+    slice novel = {r->job.space->data + tables->text_size - block->parts.novel.size,
                    block->parts.novel.size};
     const uint8_t *stored = block->parts.stored;
     size_t done = 0;
@@ -78,23 +77,40 @@ static bool splice(replayer *r, const block_reader *block)
     return is_sound(r) && all_diffs_taken(&r->diffs);
 }
 
+static bool suits_replay(const replayer *r, const block_reader *block)
+{
+    const reference_id id = block->tables.reference;
+    return is_own_text(block) && block->tables.text_size == block->header.original_size &&
+           block->header.history == r->job.made->size - r->window && id.size == r->job.old->size &&
+           (id.form == REFERENCE_AS_IT_IS || id.form == REFERENCE_UNUSED);
+}
+
+/* The text's room serves only for the novel bytes, at its end. */
+static bool make_room(const replayer *r, block_reader *block)
+{
+    buffer *const space = r->job.space;
+    const size_t text = block->tables.text_size;
+    const size_t prefixed =
+        block->tables.prefix_size ? block->tables.prefix_size + block->parts.novel.size : 0;
+    const uint64_t size = (uint64_t)text + prefixed;
+    if (!kkz_fits(r->work,
+                  max_u64(size + size / 8, space->capacity) + kkz_open_block_memory(block, 1)) ||
+        (size > space->capacity && !kkz_buffer_reserve(space, size + size / 8)))
+        return false;
+    block->prefixed =
+        (buffer){prefixed ? space->data + text : NULL, 0, prefixed, kkz_borrowed(), false};
+    return true;
+}
+
 /* The block is open. Its reference is taken on trust. */
 static bool replay_block(replayer *r, block_reader *block)
 {
-    const reference_id id = block->tables.reference;
-    reference_reader reference = {.work = r->work, .id = id};
-    const uint64_t made = r->job.made->size;
-    const uint64_t size = block->tables.text_size;
-    r->window = block->header.history ? r->window : made;
-    r->reference = id.text_size;
-    if (!is_own_text(block) || id.size != r->job.old->size ||
-        block->header.history != made - r->window ||
-        (id.form != REFERENCE_AS_IT_IS && id.form != REFERENCE_UNUSED) ||
-        size != block->header.original_size ||
-        !kkz_fits(r->work, size + kkz_open_block_memory(block, 1)) ||
-        !kkz_buffer_reserve(&r->text, size) ||
+    reference_reader reference = {.work = r->work, .id = block->tables.reference};
+    r->window = block->header.history ? r->window : r->job.made->size;
+    r->reference = reference.id.text_size;
+    if (!suits_replay(r, block) || !make_room(r, block) ||
         kkz_prime_block(block, &reference).status != KKZ_OK || r->work->status != KKZ_OK ||
-        kkz_decode_block((work_share){r->work, 1, 0}, block, r->text.data).status != KKZ_OK)
+        kkz_decode_block((work_share){r->work, 1, 0}, block, r->job.space->data).status != KKZ_OK)
         return false;
     r->diffs = kkz_read_diffs((slice){block->add_diffs.data, block->parts.diffs.size});
     return splice(r, block);
@@ -102,7 +118,7 @@ static bool replay_block(replayer *r, block_reader *block)
 
 bool kkz_replay_patch(context *work, const kkz_source *patch, replay_job job)
 {
-    replayer r = {job, work, .text.allocator = work->allocator};
+    replayer r = {job, work, .window = 0};
     archive_index index;
     bool sound = kkz_read_index(work, patch, false, &index) == KKZ_OK;
     for (size_t i = 0; sound && i < ITEM_COUNT(kkz_block_info, index.blocks); i++) {
@@ -111,7 +127,7 @@ bool kkz_replay_patch(context *work, const kkz_source *patch, replay_job job)
         sound =
             kkz_read_block_header(work, patch, block.archive_offset, NULL, &block.header).status ==
                 KKZ_OK &&
-            job.made->size + block.header.original_size <= index.info.original_size &&
+            job.made->size + block.header.original_size <= job.size &&
             kkz_fits(work,
                      block.header.payload_size + kkz_tables_memory(block.header.original_size)) &&
             kkz_source_open_block(work, patch, &block).status == KKZ_OK &&
@@ -119,6 +135,5 @@ bool kkz_replay_patch(context *work, const kkz_source *patch, replay_job job)
         kkz_block_reader_free(&block);
     }
     kkz_index_free(&index);
-    kkz_buffer_free(&r.text);
-    return sound && work->status == KKZ_OK;
+    return sound && work->status == KKZ_OK && job.made->size == job.size;
 }

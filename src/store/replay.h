@@ -10,7 +10,9 @@ typedef struct {
     spool *bytes;
     extent_list *old;  /* which the context's reference reads too */
     extent_list *made; /* empty at first */
+    uint64_t size;     /* that it is to have */
     size_t rows_max;
+    buffer *space; /* for its own use, so that a chain of patches takes its pages once */
 } replay_job;
 
 /* False if the patch is damaged, or of a kind that is better decoded in full, or the context has

@@ -10,7 +10,8 @@ enum {
     /* With these, a version of any size takes under 512 MiB. A patch seldom fills its block. */
     LONE_WINDOW = 1 << 27,
     LONE_BLOCK = 1 << 24,
-    PATCH_BLOCK = 1 << 23,
+    PATCH_BLOCK = 1 << 22,
+    PATCH_LEVEL = 4, /* the default: 4% larger than 6, and a seventh faster */
     PORTION = 1 << 18,
     USED_SHARE = 8, /* a patch that reads less of its parent may not need it */
 };
@@ -43,6 +44,7 @@ static kkz_options writing_options(store *s, const version_job *job, kkz_error *
     const bool patches = job->own->parent;
     kkz_options options = kkz_part_options(s, error);
     options.level = job->own->ends.label.level;
+    options.level = options.level || !patches ? options.level : PATCH_LEVEL;
     options.parity = job->parity;
     options.seekable = job->seekable;
     options.reference = patches ? &job->parent->source : NULL;
@@ -144,7 +146,7 @@ static void try_alone(store *s, const version_job *job, partial *best)
     own.parent = NULL;
     own.ends.id = best->id;
     own.ends.sealed = true;
-    if (!kkz_content_advance(s, job->parent, "", best->id, &best->file, false, &found))
+    if (!kkz_content_advance(s, job->parent, best->id, &best->file, &found))
         kkz_fail(&s->work, KKZ_IO, "what was written cannot be read back: %s", found.error.message);
     else if (encode(s, &again, &lone) && best->file.facts.size > lone.file.facts.size / 4 * 3) {
         discard(s, best);

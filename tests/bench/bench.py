@@ -20,6 +20,7 @@ import messages
 import patches
 import real
 import sizes
+import versions
 import zipped
 from harness import CORPUS, EVERYDAY, RECENT_XZ, fetch, say, shell, table, use_recent_zstd
 
@@ -27,7 +28,7 @@ HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
           "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "arrays",
-          "firmware", "cases", "huge"]
+          "firmware", "month", "year", "huge-versions", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -131,6 +132,12 @@ def main(scratch):
             data_patches.compare(name, files, earlier, scratch)
         data_patches.packed_releases(asked.corpus / "packed-pairs", scratch)
         data_patches.scaling(scratch)
+    if "month" in suites:
+        versions.month(asked.corpus / "peer-sizes", scratch)
+    if "year" in suites:
+        versions.year(scratch)
+    if "huge-versions" in suites:
+        versions.huge(scratch)
     if "parity" in suites:
         keeping.parity(scratch)
     if "members" in suites:

@@ -12,7 +12,7 @@ from pathlib import Path
 FIRST_NIGHT = 1772334000
 DAY = 86400
 DAYS_BEFORE = 150
-ORDERS_A_DAY = 1000
+ORDERS_A_DAY = 400
 FILES_A_NIGHT = 25
 STATES = ["new", "paid", "packed", "sent", "delivered"]
 TABLES = """
@@ -26,7 +26,7 @@ def sources() -> dict[str, bytes]:
     """Python's own library, and the system's headers."""
     library = Path(sysconfig.get_path("stdlib"))
     paths = [*(path for path in library.rglob("*.py") if not {"test", "site-packages"} & set(path.parts)),
-             *Path("/usr/include/linux").rglob("*.h"), *Path("/usr/include/c++").rglob("*.h")]
+             *Path("/usr/include/linux").rglob("*.h")]
     return {str(path).lstrip("/"): path.read_bytes() for path in sorted(paths)}
 
 

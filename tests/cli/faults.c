@@ -6,12 +6,14 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -47,9 +49,59 @@ static bool fails(const char *call, int cause)
     return true;
 }
 
+/* The calls that change a file or a folder are counted together: "change" fails one, and "kill"
+ * ends the process in its place. */
+static bool fails_change(void)
+{
+    if (fails("kill", 0))
+        raise(SIGKILL);
+    return fails("change", ENOSPC);
+}
+
+int openat(int fd, const char *file, int oflag, ...)
+{
+    va_list rest;
+    va_start(rest, oflag);
+    const unsigned mode = oflag & O_CREAT ? va_arg(rest, unsigned) : 0;
+    va_end(rest);
+    return oflag & O_CREAT && fails_change() ? -1 : (int)syscall(SYS_openat, fd, file, oflag, mode);
+}
+
+int mkdir(const char *path, mode_t mode)
+{
+    return fails_change() ? -1 : (int)syscall(SYS_mkdirat, AT_FDCWD, path, mode);
+}
+
+int fchmod(int fd, mode_t mode)
+{
+    return fails_change() ? -1 : (int)syscall(SYS_fchmod, fd, mode);
+}
+
+int fchown(int fd, uid_t owner, gid_t group)
+{
+    return fails_change() ? -1 : (int)syscall(SYS_fchown, fd, owner, group);
+}
+
+int linkat(int fromfd, const char *from, int tofd, const char *to, int flags)
+{
+    note("link\n");
+    return fails_change() ? -1 : (int)syscall(SYS_linkat, fromfd, from, tofd, to, flags);
+}
+
+int renameat(int oldfd, const char *old, int newfd, const char *new)
+{
+    return fails_change() ? -1 : renameat2(oldfd, old, newfd, new, 0);
+}
+
+int unlinkat(int fd, const char *name, int flag)
+{
+    note("unlink\n");
+    return fails_change() ? -1 : (int)syscall(SYS_unlinkat, fd, name, flag);
+}
+
 ssize_t write(int fd, const void *buf, size_t n)
 {
-    if (fails("write", ENOSPC))
+    if (fails("write", ENOSPC) || (fd > STDERR_FILENO && fails_change()))
         return -1;
     if (n > 0 && fails("garble", 0))
         return syscall(SYS_write, fd, &(char){(char)~*(const char *)buf}, 1);
@@ -83,7 +135,7 @@ int fsync(int fd)
         errno = EINVAL;
         return -1;
     }
-    return fails("fsync", EIO) ? -1 : (int)syscall(SYS_fsync, fd);
+    return fails("fsync", EIO) || fails_change() ? -1 : (int)syscall(SYS_fsync, fd);
 }
 
 int close(int fd)
@@ -125,7 +177,6 @@ size_t ZSTD_CCtx_setParameter(void *context, int parameter, int value)
 
 int unlink(const char *name)
 {
-    note("unlink\n");
     return unlinkat(AT_FDCWD, name, 0);
 }
 

@@ -31,6 +31,12 @@ class Examples(Case):
         self.kkz("data")
         self.assertEqual(self.succeeds("example-range", "data.kkz", "1000", "50"), self.data[1000:1050])
 
+    def test_versions(self):
+        self.succeeds("example-versions", "store", input=self.data)
+        listed = self.succeeds("example-versions", "store", input=self.data + b"more").decode().splitlines()
+        self.assertEqual([line.split()[2] for line in listed], ["300000", "300004"])
+        self.assertEqual(self.succeeds("example-versions", "store", listed[1].split()[0]), self.data + b"more")
+
     def test_phrases(self):
         self.assertEqual(self.succeeds("example-phrases", "zzzzzipzip"), PHRASES)
 
@@ -57,7 +63,7 @@ class Symbols(Case):
     def test_the_command_and_the_extension_include_only_public_headers(self):
         included = {name for folder in ("cli", "python/extension", "hdf5") for path in (ROOT / "src" / folder).rglob("*.[ch]")
                     for name in re.findall(r'#include "(?!cli/|python/)(.*)"', path.read_text())}
-        self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h"})
+        self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h", "kkz_store.h"})
 
     def test_includes_point_one_way(self):
         """A folder that is not listed is part of the one around it."""
@@ -68,6 +74,7 @@ class Symbols(Case):
         measuring = ["base", "entropy", "lz77", "filter", "far", "container", "match", "measure"]
         allowed = {layer: {"platform", *order[:rank + 1]} for order in (decoding, measuring, encoding)
                    for rank, layer in enumerate(order)}
+        allowed["store"] = {*allowed, "platform", "store"} - {"measure"}
         allowed["platform"] = {"platform"}
 
         def layer_of(name):

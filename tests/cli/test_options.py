@@ -19,7 +19,7 @@ class Spelling(Case):
     def test_a_mistyped_option_names_the_nearest(self):
         for typed, meant in [("--mesure", "--measure"), ("--thread=2", "--threads"), ("--blocksize=1M", "--block-size")]:
             self.fails(1, f"did you mean {meant}", typed)
-        for typed in ("--frobnicate", "--x", "--store"):
+        for typed in ("--frobnicate", "--x", "--zip"):
             self.fails(1, f"unknown option {typed}; see", typed)
         self.fails(1, "kkp3, .*not 'kkp4'", "--algorithm=kkp4")
         self.fails(1, "cannot go together", "-t", "--measure")
@@ -55,7 +55,8 @@ class Spelling(Case):
             named = set(re.findall(r"(?:--|-l )([a-z][\w-]+)", text))
             self.assertEqual({name for name, _ in options} - named, set())
             self.assertEqual(named - {name for name, _ in own + borrowed}, set())
-        shown = self.kkz("--help").decode()
+        shown = re.sub(r"(--\w+-){(.*?)}", lambda found: " ".join(found[1] + end for end in found[2].split(",")),
+                       self.kkz("--help").decode())
         self.assertEqual([name for name, letter in own if f"--{name}" not in shown and f"-{letter}" not in shown], [])
         self.assertEqual(set(re.findall(r"--([a-z][\w-]+)", shown)) - {name for name, _ in own}, set())
 

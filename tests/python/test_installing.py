@@ -17,7 +17,7 @@ class Installing(Case):
     def run_examples(self, environment):
         """All but those that need other packages."""
         examples = [text for text in re.findall(r"```python\n(.*?)```", MANUAL, re.S) if not re.search("joblib|fsspec", text)]
-        self.assertEqual(len(examples), 4)
+        self.assertEqual(len(examples), 5)
         for example in examples:
             self.succeeds(os.path.abspath(f"{environment}/bin/python"), "-I", "-c", example, cwd=tempfile.mkdtemp(dir="."))
 

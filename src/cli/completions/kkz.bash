@@ -20,6 +20,8 @@ _kkz() {
         --measure --factorize --unfactorize --help --version --fast --best --stdout --output --force
         --keep --rm --recursive --suffix --quiet --verbose --no-name --threads --memory
         --output-limit --block-size --window --algorithm --filter --patch-from --verify --range --phrases
+        --store --name --time --prune --keep-within --keep-last
+        --keep-hourly --keep-daily --keep-weekly --keep-monthly --keep-yearly --dry-run
         --type --shape --suffix-array --fasta --unpack --estimate --seed --profile --plot --json --progress --no-progress'
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }

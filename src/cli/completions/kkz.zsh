@@ -13,6 +13,18 @@ _arguments -s -S \
     '--seekable[suit random reads, and keep a table of the members of a tar]' \
     '--type=[the type of the elements of an array]:type:(int8 uint8 int16 uint16 int24 int32 uint32 int64 uint64 float16 bfloat16 float32 float64)' \
     '--shape=[its dimensions]:shape:' \
+    '--store=[a folder to add a version to]:folder:_files -/' \
+    '--name=[the name of that version]:value:' \
+    '--time=[its time]:value:' \
+    '--prune=[a store to drop versions from]:folder:_files -/' \
+    '--keep-within=[keep all within this span of the newest]:value:' \
+    '--keep-last=[keep so many of the newest]:value:' \
+    '--keep-hourly=[keep one of so many hours]:value:' \
+    '--keep-daily=[keep one of so many days]:value:' \
+    '--keep-weekly=[keep one of so many weeks]:value:' \
+    '--keep-monthly=[keep one of so many months]:value:' \
+    '--keep-yearly=[keep one of so many years]:value:' \
+    '--dry-run[only tell what pruning would do]' \
     '--members[list the members of a tar]' \
     '*--member=[write a tar of just this member]:name:' \
     '--members-from=[write a tar of the members that this file names]:file:_files' \

@@ -141,7 +141,7 @@ fault kkz_prime_block(block_reader *block, reference_reader *reference)
     const block_tables *const tables = &block->tables;
     buffer *const prefixed = &block->prefixed;
     context *const work = reference->work;
-    prefixed->allocator = work->scratch;
+    prefixed->allocator = prefixed->data ? prefixed->allocator : work->scratch;
     if (tables->reference.size == 0)
         return NO_FAULT;
     if (block->header.compact && block->header.version == 2 &&

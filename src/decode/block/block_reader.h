@@ -18,7 +18,7 @@ typedef struct {
     /* From opening: */
     block_tables tables;
     payload_parts parts;
-    buffer prefixed; /* the prefix, and room for the novel bytes after it */
+    buffer prefixed; /* the prefix, and room for the novel bytes after it; may be lent beforehand */
     buffer add_diffs;
     buffer recipe_bytes;
     bool is_placed;  /* all of its text but the far copies */

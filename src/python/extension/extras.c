@@ -16,14 +16,6 @@ static int read_archive(void *user, uint64_t offset, void *data, size_t size)
     return fetch_bytes(c->work, c->fetch, &offset, data, size, &count);
 }
 
-/* Ends a callback that took the GIL back. */
-static int leave_callback(job *work, PyObject *result)
-{
-    Py_XDECREF(result);
-    work->released = PyEval_SaveThread();
-    return !result;
-}
-
 static int give_bytes(void *user, const void *data, size_t size)
 {
     const channel *const c = user;

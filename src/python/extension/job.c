@@ -99,6 +99,7 @@ void free_object(PyObject *object)
 
 static void free_job(PyObject *self)
 {
+    kkz_parent_destroy(((job *)self)->parent);
     PyBuffer_Release(&((job *)self)->references[0]);
     PyBuffer_Release(&((job *)self)->references[1]);
     free_object(self);
@@ -189,6 +190,13 @@ int fetch_bytes(job *work, PyObject *fetch, const uint64_t *offset, void *data, 
     Py_XDECREF(bytes);
     work->released = PyEval_SaveThread();
     return !fetched;
+}
+
+int leave_callback(job *work, PyObject *result)
+{
+    Py_XDECREF(result);
+    work->released = PyEval_SaveThread();
+    return !result;
 }
 
 int add_to_pile(void *user, const void *data, size_t size)

@@ -14,6 +14,7 @@
 #undef Py_RETURN_NOTIMPLEMENTED
 
 #include "kkz_lz77.h"
+#include "kkz_store.h"
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -31,7 +32,8 @@ typedef struct {
     kkz_error error;
     kkz_source sources[2]; /* the reference, and the other */
     Py_buffer references[2];
-    uint32_t notices; /* bit N is set if the kkz_notice N has been given */
+    kkz_parent *parent; /* of a version, which is then the reference */
+    uint32_t notices;   /* bit N is set if the kkz_notice N has been given */
     atomic_bool cancelled;
     bool busy;
     PyThreadState *released; /* while it is busy */
@@ -56,6 +58,9 @@ bool end_call(job *work, kkz_status status);
 int fetch_bytes(job *work, PyObject *fetch, const uint64_t *offset, void *data, size_t size,
                 size_t *count);
 
+/* Ends a callback that took the GIL back to get `result`. Not 0 if that is NULL. */
+int leave_callback(job *work, PyObject *result);
+
 /* Gives back an object of one of the module's types. */
 void free_object(PyObject *object);
 
@@ -78,6 +83,10 @@ PyObject *decompress(PyObject *module, PyObject *arguments);
 PyObject *repair(PyObject *module, PyObject *arguments);
 PyObject *list_members(PyObject *module, PyObject *arguments);
 PyObject *extract_members(PyObject *module, PyObject *arguments);
+PyObject *add_version(PyObject *module, PyObject *arguments);
+PyObject *list_versions(PyObject *module, PyObject *arguments);
+PyObject *prune_versions(PyObject *module, PyObject *arguments);
+PyObject *load_parent(PyObject *module, PyObject *arguments);
 PyObject *measure(PyObject *module, PyObject *arguments);
 PyObject *estimate(PyObject *module, PyObject *arguments);
 PyObject *factorize(PyObject *module, PyObject *arguments);

@@ -11,13 +11,14 @@ from ._keywords import (CHECK_CRC32, CHECK_CRC64, CHECK_ID_MAX, CHECK_NONE, CHEC
                         FORMAT_XZ, PRESET_DEFAULT, PRESET_EXTREME)
 from ._kkz import version as __version__
 from ._measures import AllMeasures, Estimate, Measures, estimate, factorize, measure
+from ._store import Store, Version
 
 __all__ = [
     "AllMeasures", "BadTarError", "CorruptError", "Estimate", "ForeignError", "KKZError", "KKZFile", "Measures", "Member",
     "MemoryLimitError", "MissingMemberError", "OutputLimitError", "TruncatedError", "UnsupportedError", "WrongReferenceError",
     "__version__", "compress", "decompress", "estimate", "extract_members", "factorize", "measure", "members", "open", "repair",
     "KKZCompressor", "KKZDecompressor", "CHECK_CRC32", "CHECK_CRC64", "CHECK_NONE", "CHECK_SHA256", "FORMAT_AUTO", "FORMAT_XZ",
-    "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN",
+    "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN", "Store", "Version",
 ]
 
 if TYPE_CHECKING:

@@ -14,6 +14,7 @@ from typing import IO, TYPE_CHECKING, NamedTuple, TypeAlias, cast, overload
 from . import _kkz
 from ._errors import MissingMemberError
 from ._jobs import IGNORE_ZEROS, WILDCARDS, Reference, bytes_of, make_job
+from ._parents import find_parent
 from ._streams import read_at, write_all
 
 if TYPE_CHECKING:
@@ -115,6 +116,7 @@ def members(archive: Source, *, threads: int | None = None, patch_from: Referenc
     With `ignore_zeros` it goes on past the end mark, through any tars that were joined."""
     job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit,
                    decoding=IGNORE_ZEROS * bool(ignore_zeros))
+    find_parent(job, archive if isinstance(archive, (str, os.PathLike)) else None, patch_from)
     found: list[Member] = []
     with opened(archive) as (fetch, size):
         _kkz.list_members(job, fetch, size,
@@ -144,6 +146,7 @@ def extract_members(archive: Source, names: str | bytes | Iterable[str | bytes],
     is a pattern. The rest is as for `members` and `repair`."""
     job = make_job(threads=threads, patch_from=patch_from, memory_limit=memory_limit, output_limit=output_limit,
                    decoding=IGNORE_ZEROS * bool(ignore_zeros) | WILDCARDS * bool(wildcards))
+    find_parent(job, archive if isinstance(archive, (str, os.PathLike)) else None, patch_from)
     wanted = tuple(map(os.fsencode, [names] if isinstance(names, (str, bytes, os.PathLike)) else names))
 
     def produce(take: Take) -> None:

@@ -10,6 +10,7 @@ from types import TracebackType
 from typing import IO, TYPE_CHECKING, Literal, TypeAlias, TypeVar, Unpack, cast, overload
 
 from ._keywords import WRITING_ONLY, Either, reading_job, refuse_unknown
+from ._parents import find_parent
 from ._process import open_writers, signals_held
 from ._reading import Original
 from ._writing import Archive
@@ -62,6 +63,7 @@ class KKZFile(io.BufferedIOBase):
         if misplaced := [name for name, unset in WRITING_ONLY.items() if keywords.get(name, unset) != unset]:
             raise ValueError(f"{misplaced[0]} is for writing")
         job = reading_job(keywords.get("format"), keywords.get("memlimit"), keywords.get("filters"), keywords)
+        find_parent(job, target, keywords.get("patch_from"))
         self._original = Original(self._attach(target, "r"), job, keywords.get("output_limit"))
         self._buffer = io.BufferedReader(self._original)
 
