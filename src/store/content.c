@@ -192,6 +192,7 @@ bool kkz_content_load(store *s, content *c, const char *name, content_id id, tro
         chain_link *const link = &links[count];
         sound = sound &&
                 advance(s, c, link->name, link->id, &link->file, !*link->ends.label.parent, found);
+        kkz_name_need(s, &link->file.source);
         kkz_close_version(&link->file);
     }
     kkz_buffer_free(&c->space);
@@ -283,6 +284,7 @@ bool kkz_restore_version(store *s, content *parent, const char *name, kkz_write_
         kkz_open_version(s, name, &file, found) && kkz_read_ends(s, name, &file, &ends, found) &&
         kkz_content_load(s, parent, ends.label.parent, ends.label.parent_id, found) &&
         kkz_decode_version(s, parent, name, &file, ends.id, write, user, found);
+    kkz_name_need(s, &file.source);
     kkz_close_version(&file);
     return sound;
 }

@@ -20,13 +20,14 @@ kkz_status kkz_store_restore(const char *folder, const char *name, kkz_write_fn 
     return kkz_store_close(&s);
 }
 
-static kkz_status load_parent(kkz_parent *made, const char *folder, const version_label *label,
-                              const kkz_options *options)
+static kkz_status load_parent(kkz_parent *made, const char *folder, const kkz_source *archive,
+                              const version_label *label, const kkz_options *options)
 {
     trouble found = {0};
     if (kkz_store_open(&made->home, folder, TO_READ, options, true) == KKZ_OK &&
         !kkz_content_load(&made->home, &made->bytes, label->parent, label->parent_id, &found))
         kkz_fail_by(&made->home, &found, NULL, "needs ");
+    kkz_name_need(&made->home, archive);
     return kkz_store_close(&made->home);
 }
 
@@ -46,7 +47,7 @@ kkz_status kkz_parent_create(kkz_parent **parent, const char *folder, const kkz_
             made->bytes.source = kkz_buffer_source(NULL, 0);
         }
         if (made && *label.parent)
-            adopt_status(&work, load_parent(made, folder, &label, options));
+            adopt_status(&work, load_parent(made, folder, archive, &label, options));
         if (kkz_check(&work, made ? KKZ_OK : KKZ_OUT_OF_MEMORY) != KKZ_OK) {
             kkz_parent_destroy(made);
             made = NULL;

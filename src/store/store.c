@@ -100,6 +100,18 @@ bool kkz_judge(store *s, kkz_status status, const kkz_error *error, const char *
     return status == KKZ_OK && s->work.status == KKZ_OK;
 }
 
+void kkz_name_need(store *s, const kkz_source *archive)
+{
+    const kkz_error *const error = s->work.options.error;
+    if (s->work.status != KKZ_MEMORY_LIMIT || !error)
+        return;
+    const uint64_t need = process_memory(kkz_find_need(&s->work, archive).memory) / 3 * 4;
+    if (process_memory(need) > error->memory_needed) {
+        kkz_context_retry(&s->work);
+        kkz_fail_memory_limit(&s->work, need);
+    }
+}
+
 static void blame_system(trouble *found, const char *name, int cause)
 {
     kkz_set_trouble(found, KKZ_IO, name, "");

@@ -50,6 +50,10 @@ kkz_options kkz_part_options(store *s, kkz_error *error);
 bool kkz_judge(store *s, kkz_status status, const kkz_error *error, const char *name,
                trouble *found);
 
+/* If the work has failed for its memory limit, raises the limit that it names to one with which
+ * this archive decodes too. */
+void kkz_name_need(store *s, const kkz_source *archive);
+
 /* Fails the store's work, with a message that names the culprit unless it is `own`. */
 kkz_status kkz_fail_by(store *s, const trouble *found, const char *own, const char *consequence);
 

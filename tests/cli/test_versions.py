@@ -47,7 +47,8 @@ class Adding(StoreCase):
         self.kkz("--store=s", "--name=\u202eodd.kkz", "--time=2026-03-05 04:05:06", input=night(2))
         version = self.listed()["1"]
         self.assertEqual([version[key] for key in ("parent", "time", "size", "stored_size", "depth", "xxh3")],
-                         ["0", FIRST + DAY, len(night(1)), os.path.getsize("s/1.kkz"), 1, f"{xxh3(night(1), len(night(1))):016x}"])
+                         ["0", FIRST + DAY, len(night(1)), os.path.getsize("s/1.kkz"), 1,
+                          f"{xxh3(night(1), len(night(1))):016x}"])
         os.rename("s/\u202eodd.kkz", "s/\x1b[2J.kkz")
         self.assertRegex(self.kkz("-l", "s").decode(), rf"\n2026-03-05 04:05:06 +{len(night(2))} +\d+  \\x1b\[2J\n$")
 

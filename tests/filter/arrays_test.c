@@ -6,7 +6,7 @@
 
 typedef struct {
     kkz_element element;
-    size_t width;
+    uint32_t width;
     uint32_t fraction; /* bits; 0 for an integer */
 } element_row;
 
@@ -134,7 +134,7 @@ Test(arrays, of_decimals_cost_what_their_integers_do)
     for (size_t i = COUNT(elements) - 2; i < COUNT(elements); i++) {
         uint64_t state = i;
         blob array = {0};
-        for (int64_t cents = 900000; array.size < VALUES * elements[i].width;) {
+        for (int64_t cents = 900000; array.size < (size_t)VALUES * elements[i].width;) {
             cents += (int64_t)draw(&state, 128) - 64;
             add_element(&array, bits_of((double)cents / 100, elements[i]), elements[i].width,
                         false);

@@ -15,16 +15,24 @@ static bool has_rule(const kkz_keep_rules *rules)
            rules->monthly || rules->yearly;
 }
 
-const char *find_conflict(const settings *asked)
+typedef struct {
+    bool found;
+    const char *text;
+} conflict;
+
+static const char *first_found(const conflict *conflicts, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (conflicts[i].found)
+            return conflicts[i].text;
+    return NULL;
+}
+
+static const char *find_store_conflict(const settings *asked)
 {
     const operation task = asked->task;
     const bool several = asked->file_count > 1 || asked->recursive;
-    const bool exact = task == MEASURE || task == FACTORIZE;
-    const kkz_algorithm form = asked->library.algorithm;
-    const struct {
-        bool found;
-        const char *text;
-    } conflicts[] = {
+    const conflict conflicts[] = {
         {asked->store && task != COMPRESS,
          "--store only adds a version; give -l and -t the folder, and -d a file in it"},
         {asked->store && (several || asked->output || asked->to_stdout || asked->remove ||
@@ -39,6 +47,17 @@ const char *find_conflict(const settings *asked)
          "--prune needs a rule that keeps something, such as --keep-daily=7"},
         {task != PRUNE && (has_rule(&asked->rules) || asked->dry_run),
          "--dry-run and the rules of keeping go with --prune"},
+    };
+    return first_found(conflicts, COUNT_OF(conflicts));
+}
+
+static const char *find_other_conflict(const settings *asked)
+{
+    const operation task = asked->task;
+    const bool several = asked->file_count > 1 || asked->recursive;
+    const bool exact = task == MEASURE || task == FACTORIZE;
+    const kkz_algorithm form = asked->library.algorithm;
+    const conflict conflicts[] = {
         {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
         {asked->member_count > 0 && task != DECOMPRESS,
          asked->members_from ? "--members-from goes with -d" : "--member goes with -d"},
@@ -88,8 +107,11 @@ const char *find_conflict(const settings *asked)
          "to compress, --algorithm takes auto, kkp3 or kkp2b"},
         {strchr(asked->suffix, '/') != NULL, "--suffix cannot hold a '/'"},
     };
-    for (size_t i = 0; i < COUNT_OF(conflicts) && task < HELP; i++)
-        if (conflicts[i].found)
-            return conflicts[i].text;
-    return NULL;
+    return first_found(conflicts, COUNT_OF(conflicts));
+}
+
+const char *find_conflict(const settings *asked)
+{
+    const char *const text = find_store_conflict(asked);
+    return asked->task >= HELP ? NULL : text ? text : find_other_conflict(asked);
 }

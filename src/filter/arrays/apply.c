@@ -128,8 +128,8 @@ void kkz_arrays_apply(estimator *meter, filter_setting setting, slice bytes, fil
     const record_layout layout = setting.kind == KIND_MIXED
                                      ? kkz_find_layout(bytes, setting.stride, false).layout
                                      : alike_fields(type, setting.stride / width_of(type));
-    const slice records = take_front(&bytes, bytes.size - bytes.size % layout.stride);
-    const size_t count = records.size / layout.stride;
+    const size_t count = bytes.size / max_size(layout.stride, 1);
+    const slice records = take_front(&bytes, count * layout.stride);
     const array_shape shape = {(uint32_t)setting.detail, (size_t)(setting.detail >> 32)};
     put_head(&layout, head, bytes, &out->bytes);
     kkz_buffer_room(&out->bytes, records.size / 2);

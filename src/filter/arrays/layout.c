@@ -30,9 +30,8 @@ static bool looks_like_floats(element_form form, const value_sample *taken)
         const real size = size_of_float(form, taken->of[i]);
         const bool counts = taken->of[i] != taken->of[i - 1] && taken->of[i] + 1 > 1;
         changes += counts;
-        usual +=
-            counts && size.digits >> (fraction_bits(form) - 3) > 0 &&
-            magnitude_of((uint64_t)(size.exponent + (int32_t)fraction_bits(form))) < USUAL_EXPONENT;
+        usual += counts && size.digits >> (fraction_bits(form) - 3) > 0 &&
+                 magnitude_of((uint64_t)size.exponent + fraction_bits(form)) < USUAL_EXPONENT;
     }
     return usual * 4 > changes * 3;
 }
@@ -115,8 +114,8 @@ static void price_offset(array_field f, offer offers[WIDTH_MAX + 1])
 
 static found_layout cover(offer offers[][WIDTH_MAX + 1], size_t stride, size_t head)
 {
-    offer best[STRIDE_MAX + 1]; /* of the rest of the record, and the type that it begins with */
-    best[stride].price = 0;
+    offer best[STRIDE_MAX + 1] = {
+        {0}}; /* of the rest of the record, and the type that it begins with */
     for (size_t at = stride; at-- > 0;) {
         best[at].price = UINT64_MAX;
         for (size_t width = 1; width <= min_size(WIDTH_MAX, stride - at); width++) {

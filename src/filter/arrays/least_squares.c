@@ -62,10 +62,10 @@ ALWAYS_INLINE void scale_cases(const training *t, const uint64_t *residuals, equ
             sum += lengths[i] ? lengths[i] - own[i] : 0;
             count += lengths[i] > 0;
         }
-        const int8_t gain = (int8_t)(sum > 0 ? sum / count : sum / count - 1);
+        const int32_t gain = sum > 0 ? sum / count : sum / count - 1;
         for (size_t i = 0; i < t->count; i++) {
-            const int8_t least = (int8_t)(lengths[i] ? lengths[i] - gain - OUTLYING_BITS : 0);
-            sizes[i] = least > sizes[i] ? least : sizes[i];
+            const int32_t least = lengths[i] ? lengths[i] - gain - OUTLYING_BITS : 0;
+            sizes[i] = (int8_t)(least > sizes[i] ? least : sizes[i]);
         }
         e->gains[term] = gain;
         e->longest = bit_length(all);
@@ -149,7 +149,7 @@ static size_t best_term(const equations *e, const int64_t *least)
 static void choose_terms(equations *e, uint32_t gain_min)
 {
     const size_t target = e->size - 1;
-    int64_t least[TERMS_MAX];
+    int64_t least[TERMS_MAX] = {0};
     int64_t wanted = e->sums[target][target];
     size_t kept = 0;
     for (size_t term = 0; term < target; term++)

@@ -133,8 +133,8 @@ static void try_no_sign(predictor *p)
     }
     for (size_t i = 0; i < p->cases.count; i++)
         residuals[i] = unfold_sign(residuals[i] - (uint64_t)least);
-    const uint64_t price = kkz_residuals_price(residuals, p->cases.count, 0) / p->cases.count *
-                           (p->cases.count - p->cases.voids);
+    const uint64_t price = kkz_residuals_price(residuals, p->cases.count, 0) /
+                           max_size(p->cases.count, 1) * (p->cases.count - p->cases.voids);
     if (p->cases.voids > p->cases.count / 2 || price >= p->price - p->price / NO_SIGN_GAIN_MIN)
         return;
     p->price = price;

@@ -89,8 +89,11 @@ class Store:
                 data = stack.enter_context(io.open(data, "rb"))
                 found = os.fstat(data.fileno()).st_mode
                 mode = found & 0o066 | 0o600 if stat.S_ISREG(found) else 0
-            is_file = hasattr(data, "read") and not isinstance(data, mmap.mmap)
-            fetch = cast(IO[bytes], data).read if is_file else reader_of(cast("ReadableBuffer", data))
+            fetch: Callable[[int], ReadableBuffer]
+            if hasattr(data, "read") and not isinstance(data, mmap.mmap):
+                fetch = cast(IO[bytes], data).read
+            else:
+                fetch = reader_of(cast("ReadableBuffer", data))
             added, = self._run(lambda job, folder, told: _kkz.add_version(job, folder, told.take, fetch, os.fsencode(name or ""),
                                                                           int(seconds or 0), mode), level, parity, seekable)
         for note in sorted(added.notes):
