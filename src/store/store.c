@@ -6,6 +6,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+/* An index is read under any limit, so that a refusal can name what the whole chain needs. */
+#define INDEX_MEMORY (64 * MIB)
+
 kkz_status kkz_check_system(store *s, int cause, const char *action)
 {
     return cause ? kkz_fail(&s->work, KKZ_IO, "cannot %s: %s", action, strerror(cause))
@@ -200,7 +203,8 @@ bool kkz_read_ends(store *s, const char *name, version_file *file, version_ends 
     context part;
     kkz_error error;
     archive_index index = {0};
-    const kkz_options options = kkz_part_options(s, &error);
+    kkz_options options = kkz_part_options(s, &error);
+    options.memory_limit = max_u64(options.memory_limit, INDEX_MEMORY);
     kkz_context_init(&part, &options);
     *ends = (version_ends){0};
     const fault label = kkz_read_label(&part, &file->source, &ends->label);

@@ -140,6 +140,7 @@ void kkz_arrays_apply(estimator *meter, filter_setting setting, slice bytes, fil
                                .hasty = setting.rough,
                                .avx2 = meter->part.work->avx2,
                                .contexts_max = CONTEXTS_IN_ALL / layout.count},
-                   &layout, records, max_size(setting.sampled_from / records.size, 1), out);
+                   &layout, records, max_size(setting.sampled_from / max_size(records.size, 1), 1),
+                   out);
     end_stream(out, out->bytes.size);
 }
