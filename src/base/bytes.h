@@ -32,6 +32,11 @@ typedef struct {
     size_t size;
 } slice;
 
+static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
+{
+    return value / divisor + (value % divisor > 0);
+}
+
 /* Removes up to `most` bytes from the front of the slice, and returns them. */
 static inline slice take_front(slice *from, size_t most)
 {

@@ -169,7 +169,7 @@ static void copy_options(context *work, const kkz_options *given)
     check_range(work, "filter", given->filter, KKZ_FILTER_AUTO, KKZ_FILTER_RISCV);
     check_range(work, "block_size", given->block_size, KKZ_BLOCK_SIZE_MIN, KKZ_BLOCK_SIZE_MAX);
     check_range(work, "window", given->window, KKZ_WINDOW_MIN, KKZ_WINDOW_MAX);
-    check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_ESTIMATE);
+    check_range(work, "algorithm", given->algorithm, KKZ_AUTO, KKZ_BLOCKS);
     check_range(work, "mapped_text", work->options.mapped_text, 1, 1);
     check_range(work, "parity", work->options.parity, 1, KKZ_PARITY_MAX);
     check_range(work, "element", work->options.element, KKZ_INT8, KKZ_FLOAT64);

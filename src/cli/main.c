@@ -2,6 +2,7 @@
 #include "cli/arguments/arguments.h"
 #include "cli/arguments/help.h"
 #include "cli/arguments/member_names.h"
+#include "cli/commands/distances.h"
 #include "cli/commands/versions.h"
 #include "cli/files/batch.h"
 #include "cli/files/descriptors.h"
@@ -19,8 +20,9 @@
 static exit_status process_all(const settings *asked)
 {
     batch run = {.asked = asked};
-    if (!start_files(&run))
-        return EXIT_TROUBLE;
+    const exit_status started = start_files(&run);
+    if (started != EXIT_OK)
+        return started;
     exit_status result = asked->file_count ? EXIT_OK : process_file(&run, "-", false);
     for (size_t i = 0; i < asked->file_count; i++) {
         char *const path = asked->files[i];
@@ -47,6 +49,8 @@ int main(int count, char **arguments)
         print_help();
     else if (asked.task == VERSION)
         print(&reports, "kkz %s\n", kkz_version());
+    else if (asked.task == DISTANCES)
+        result = compare_files(&asked);
     else if (asked.task == PRUNE)
         result = prune_store(&asked);
     else

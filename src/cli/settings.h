@@ -22,9 +22,16 @@ typedef enum {
     FACTORIZE,
     UNFACTORIZE,
     PRUNE,
+    DISTANCES,
     HELP,
     VERSION,
 } operation;
+
+typedef enum {
+    OF_BYTES,
+    OF_WORDS,
+    OF_LINES
+} symbol_kind;
 
 typedef struct {
     operation task;
@@ -73,11 +80,25 @@ typedef struct {
     const char *plot;
     double estimate; /* the half-width in percent, or 0 for the exact count */
     uint64_t seed;
+    /* Other rules for a phrase, and distances. */
+    symbol_kind symbols;
+    bool no_overlap;
+    bool both_strands;
+    const char *relative_to;
+    const char *after;
+    bool records;
+    bool phylip;
 } settings;
 
 static inline bool prints_report(operation task)
 {
     return task == LIST || task == MEMBERS || task == MEASURE || task >= PRUNE;
+}
+
+static inline bool has_other_rules(const settings *asked)
+{
+    return asked->symbols != OF_BYTES || asked->no_overlap || asked->both_strands ||
+           asked->relative_to || asked->after;
 }
 
 static inline bool reads_archives(operation task)

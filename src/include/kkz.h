@@ -84,7 +84,9 @@ typedef enum kkz_algorithm {
      * lengths, but may have other sources. It gives way to AUTO's form where it cannot gain, and
      * where the whole suffix array is needed or given. */
     KKZ_PRUNED = 7,
-    KKZ_ESTIMATE = 8 /* only for kkz_estimate_z, where it samples even what is cheap to count */
+    KKZ_ESTIMATE = 8, /* only for kkz_estimate_z, where it samples even what is cheap to count */
+    KKZ_BLOCKS = 9,   /* that of kkz_measure_source, in any memory; it too may have other sources */
+    KKZ_SEARCH = 10   /* only a result: that of kkz_measure_by */
 } kkz_algorithm;
 
 /* Filters make some kind of data cheaper to code. Naming one forces it on for the whole input, and

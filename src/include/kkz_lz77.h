@@ -3,7 +3,7 @@
  * The rules at the top of kkz.h hold here. Of the options, these functions use `threads`,
  * `algorithm`, `memory_limit` (which counts the text), `mapped_text`, `allocator`, `progress` and
  * `error`. Results never depend on the algorithm or the thread count, but for the sources of
- * KKZ_PRUNED.
+ * KKZ_PRUNED and KKZ_BLOCKS.
  */
 #ifndef KKZ_LZ77_H
 #define KKZ_LZ77_H
@@ -77,6 +77,61 @@ typedef struct kkz_measures {
 KKZ_API kkz_status kkz_measure(const kkz_text *text, kkz_measure_set set, kkz_measures *measures,
                                kkz_phrase_fn phrase, void *user, const kkz_options *options);
 
+/* Measures a text of any size in any memory, from about 30 MiB: it reads all that lies before each
+ * block, and a block is about 1/23 of `memory_limit`, or `block_size` if that is less. The sources
+ * depend on that size. It parses from `start`, with all the text before as sources, until a phrase
+ * begins at or after `end`. So 0 and UINT64_MAX give z. Else `n` counts the bytes of those phrases,
+ * and `sigma` those that are new. `phrase` may be NULL. Fails with KKZ_IO. */
+KKZ_API kkz_status kkz_measure_source(const kkz_source *text, uint64_t start, uint64_t end,
+                                      kkz_measures *measures, kkz_phrase_fn phrase, void *user,
+                                      const kkz_options *options);
+
+/* ---- Other rules for a phrase, and distances ----
+ * Each sequence is held with an index of about 9 bytes for each of its own, and twice that for both
+ * strands. It must have under 2 GiB; a symbol counts as the bytes that the largest needs. */
+
+typedef struct kkz_sequence {
+    const void *symbols;
+    size_t count;
+} kkz_sequence;
+
+enum {
+    KKZ_NO_OVERLAP = 1, /* a source ends before its phrase begins */
+    /* A phrase may be its source's reverse complement, by the IUPAC letters; such a source never
+     * overlaps it. Symbols must be bytes. */
+    KKZ_BOTH_STRANDS = 2,
+    KKZ_ONLY_REFERENCE = 4 /* relative LZ: a symbol that the reference lacks is new each time */
+};
+
+/* Added to the position of a source that is read on the other strand. */
+#define KKZ_OTHER_STRAND (UINT64_C(1) << 63)
+
+/* Zeros are the usual rules. */
+typedef struct kkz_parse_rules {
+    uint32_t symbol_size; /* 1, 2, 4 or 8 bytes: unsigned integers, in the machine's order */
+    uint32_t flags;       /* a sum of those above */
+    /* A source may also lie wholly in this. Positions then count it first, and the text after it.
+     */
+    kkz_sequence reference;
+} kkz_parse_rules;
+
+/* As kkz_measure, with lengths and positions in symbols. Of the sources in the text itself, a
+ * phrase names the first. KKZ_MEASURE_ALL goes with no flag and no reference. */
+KKZ_API kkz_status kkz_measure_by(const kkz_sequence *text, const kkz_parse_rules *rules,
+                                  kkz_measure_set set, kkz_measures *measures, kkz_phrase_fn phrase,
+                                  void *user, const kkz_options *options);
+
+/* Fills `rows` rows of `count` entries, for the texts from `first_row` on: the phrases of that text
+ * with each other as its reference, and on the diagonal with none. It indexes each text once. The
+ * rules have no reference of their own, nor KKZ_ONLY_REFERENCE. */
+KKZ_API kkz_status kkz_count_pairs(const kkz_sequence *texts, size_t count, size_t first_row,
+                                   size_t rows, const kkz_parse_rules *rules, uint64_t *phrases,
+                                   const kkz_options *options);
+
+/* From all those rows: (z(x|y) + z(y|x) - 2) / (z(x) + z(y) - 2). It is 0 for equal texts, and at
+ * most 1. An empty text counts as one phrase, and 0 / 0 as 0. */
+KKZ_API double kkz_distance(const uint64_t *phrases, size_t count, size_t x, size_t y);
+
 /* ---- An estimate of z, for a text of any size ---- */
 
 /* Passes the whole text to `write`, in any pieces, and stops if that returns other than 0. A result
@@ -128,6 +183,14 @@ KKZ_API kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const vo
 KKZ_API kkz_status kkz_residue_reader_finish(kkz_residue_reader *reader);
 KKZ_API void kkz_residue_reader_destroy(kkz_residue_reader *reader);
 
+/* Told of each record: the first word of its header, cut to 255 bytes, and how many residues come
+ * before it. Not all of those may have been written yet. A result other than 0 fails with KKZ_IO.
+ */
+typedef int (*kkz_record_fn)(void *user, const char *name, uint64_t start);
+
+/* It gets the `user` of `write`. */
+KKZ_API void kkz_residue_reader_watch(kkz_residue_reader *reader, kkz_record_fn record);
+
 /* ---- Arrays ---- */
 
 /* Each is NULL or has room for `size` entries of kkz_index_size(size) bytes, and is filled in text
@@ -152,6 +215,12 @@ typedef enum kkz_layout {
     KKZ_LAYOUT_U64 = 3,
     KKZ_LAYOUT_VBYTE = 4 /* LEB128 pairs */
 } kkz_layout;
+
+#define KKZ_PHRASE_MAX 42
+
+/* Puts one phrase in `to`, and returns its size; or 0 if a value is too wide for the layout. */
+KKZ_API size_t kkz_format_phrase(kkz_layout layout, uint64_t position, uint64_t length,
+                                 uint8_t to[KKZ_PHRASE_MAX]);
 
 /* Factorizes into a phrase file. KKZ_OUTPUT_LIMIT means a value too wide for the layout. */
 KKZ_API kkz_status kkz_write_phrases(const kkz_text *text, kkz_layout layout, kkz_write_fn write,

@@ -2,6 +2,7 @@
 #include "measure/analysis.h"
 
 #include "base/histogram.h"
+#include "measure/blocks/blocks.h"
 #include "measure/pruned/pruned.h"
 #include "platform/machine.h"
 
@@ -31,9 +32,10 @@ size_t kkz_index_size(size_t size)
 const char *kkz_algorithm_name(kkz_algorithm algorithm)
 {
     static const char *const names[] = {
-        [KKZ_AUTO] = "auto",   [KKZ_KKP3] = "kkp3",     [KKZ_KKP3N] = "kkp3n",
-        [KKZ_KKP3B] = "kkp3b", [KKZ_KKP2S] = "kkp2s",   [KKZ_KKP2N] = "kkp2n",
-        [KKZ_KKP2B] = "kkp2b", [KKZ_PRUNED] = "pruned", [KKZ_ESTIMATE] = "estimate",
+        [KKZ_AUTO] = "auto",     [KKZ_KKP3] = "kkp3",     [KKZ_KKP3N] = "kkp3n",
+        [KKZ_KKP3B] = "kkp3b",   [KKZ_KKP2S] = "kkp2s",   [KKZ_KKP2N] = "kkp2n",
+        [KKZ_KKP2B] = "kkp2b",   [KKZ_PRUNED] = "pruned", [KKZ_ESTIMATE] = "estimate",
+        [KKZ_BLOCKS] = "blocks", [KKZ_SEARCH] = "search",
     };
     return (size_t)algorithm < COUNT_OF(names) ? names[algorithm] : NULL;
 }
@@ -45,6 +47,8 @@ static uint64_t text_memory(const context *work, uint64_t n)
 
 static uint64_t memory_for(const context *work, uint64_t n, kkz_algorithm form, bool streamed)
 {
+    if (form == KKZ_BLOCKS)
+        return text_memory(work, n) + kkz_blocks_memory(n);
     const uint64_t arrays = streamed ? 1 : form >= KKZ_KKP2S ? 2 : 3;
     const uint64_t per_byte = arrays * kkz_index_size((size_t)min_u64(n, SIZE_MAX));
     return text_memory(work, n) + min_u64(n, UINT64_MAX / 32) * per_byte + MIB / 2 +
@@ -111,12 +115,16 @@ static uint32_t count_workers(context *work, uint64_t needed, size_t n)
     return workers;
 }
 
+static bool wants_only_phrases(const analysis *job)
+{
+    const kkz_arrays *const arrays = &job->arrays;
+    return !job->all_measures && !arrays->psv && !arrays->nsv && !arrays->lpf && !arrays->phi;
+}
+
 static bool may_prune(const context *work, const analysis *job)
 {
     const kkz_algorithm wanted = work->options.algorithm;
-    const kkz_arrays *const arrays = &job->arrays;
-    return !job->all_measures && !arrays->psv && !arrays->nsv && !arrays->lpf && !arrays->phi &&
-           job->text.size > 0 &&
+    return wants_only_phrases(job) && job->text.size > 0 &&
            (wanted == KKZ_PRUNED ||
             (wanted == KKZ_AUTO && job->any_sources && job->text.size >= LOOKED_AT_MIN));
 }
@@ -149,6 +157,10 @@ static void look_for_repeats(context *work, analysis *job, uint64_t *needed)
     const uint64_t room = n < LOOKED_AT_MIN ? UINT64_MAX : kkz_memory_room(work);
     repeats_found found = {
         .text = {job->text.bytes, n}, .margin = MARGIN, .list = {.allocator = work->allocator}};
+    /* Where blocks can take over, a mapped file is read no further than it must be. */
+    if (work->options.mapped_text && work->options.algorithm == KKZ_AUTO && job->streamed &&
+        room > kkz_blocks_memory(n))
+        found.pruned_max = (size_t)min_u64(room / (3 * sizeof(int32_t)), SIZE_MAX);
     const kkz_status status =
         kkz_find_repeats(looking, &found, room - min_u64(room, text_memory(work, n)));
     job->seconds_before = kkz_seconds() - start;
@@ -178,12 +190,27 @@ static void analyse_text(context *work, analysis *job)
         (kkz_index_size(n) == sizeof(int32_t) ? kkz_analyse32 : kkz_analyse64)(work, job);
 }
 
+static void analyse_in_blocks(context *work, analysis *job)
+{
+    const kkz_text *const text = &job->text;
+    block_job blocks = {
+        kkz_buffer_source(text->bytes, text->size), 0, UINT64_MAX, job->phrase, job->user,
+        .held = text_memory(work, text->size)};
+    if (wants_only_phrases(job) && !text->suffix_array && !text->suffix_array_file)
+        kkz_parse_in_blocks(work, &blocks);
+    else
+        kkz_fail(work, KKZ_BAD_ARGUMENT,
+                 "the algorithm blocks gives only phrases, and takes no suffix array");
+    job->measures = blocks.measures;
+    job->measures.sigma = 0;
+}
+
 kkz_status kkz_analyse(context *work, const kkz_text *text, analysis *job)
 {
     if (work->status != KKZ_OK || check_text(work, text) != KKZ_OK)
         return work->status;
     job->text = *text;
-    analyse_text(work, job);
+    (work->options.algorithm == KKZ_BLOCKS ? analyse_in_blocks : analyse_text)(work, job);
     job->measures.seconds_sort += job->seconds_before;
     return work->status;
 }

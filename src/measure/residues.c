@@ -24,6 +24,13 @@ typedef enum {
     AFTER_ENTRY,
 } sequence_place;
 
+typedef enum {
+    NO_HEADER,
+    IN_NAME,
+    AFTER_NAME,
+    HEADER_ENDED
+} header_place;
+
 enum {
     KEYWORD_SIZE = 6,
     PORTION = 1 << 16,
@@ -45,6 +52,9 @@ typedef struct {
     size_t unit_size;
     size_t high_byte; /* 1 plus its index in a unit; 0 for other encodings */
     bool begun;
+    header_place header;
+    size_t name_size;
+    char name[256];
     char fault[120]; /* empty unless the bytes were refused */
 } sequence_reader;
 
@@ -52,6 +62,8 @@ struct kkz_residue_reader {
     context work;
     kkz_write_fn write;
     void *user;
+    kkz_record_fn record;
+    uint64_t written;
     bool finished;
     sequence_reader state;
     uint8_t residues[PORTION + 2 * KEYWORD_SIZE];
@@ -103,6 +115,16 @@ static void start_record(sequence_reader *r, sequence_place place)
 {
     r->place = place;
     r->skipping = true;
+    r->header = place == FASTA || place == READ || place == ANNOTATION ? IN_NAME : NO_HEADER;
+    r->name_size = 0;
+}
+
+static void take_in_header(sequence_reader *r, uint8_t byte)
+{
+    if (r->header == IN_NAME && byte > ' ' && r->name_size + 1 < sizeof r->name)
+        r->name[r->name_size++] = (char)byte;
+    else if (r->header == IN_NAME && r->name_size > 0)
+        r->header = AFTER_NAME;
 }
 
 static uint8_t *take_sign(sequence_reader *r, uint8_t byte, uint8_t *to)
@@ -137,6 +159,7 @@ static uint8_t *take_in_line(sequence_reader *r, uint8_t byte, uint8_t *to)
     if (r->skipping || r->place == ANNOTATION) {
         if (byte == 0)
             refuse_byte(r, byte);
+        take_in_header(r, byte);
     } else if (r->mark && *r->mark) {
         if (byte != (uint8_t)*r->mark++)
             refuse_byte(r, byte);
@@ -171,6 +194,8 @@ static uint8_t *take_keyword(sequence_reader *r, size_t size, uint8_t *to)
             if (r->place == ANNOTATION && keywords[i].to == AFTER_ENTRY)
                 refuse(r, "ends an entry that has no sequence");
             start_record(r, keywords[i].to);
+            if (size > length)
+                take_in_header(r, (uint8_t)r->keyword[length]);
             return to;
         }
     }
@@ -186,6 +211,7 @@ static uint8_t *end_line(sequence_reader *r, uint8_t *to)
     if (r->mark && *r->mark)
         refuse(r, "has a broken character");
     end_group(r, false);
+    r->header = r->header == NO_HEADER ? NO_HEADER : HEADER_ENDED;
     r->skipping = false;
     r->column = r->first_group = 0;
     return to;
@@ -247,13 +273,26 @@ static size_t take_letters(sequence_reader *r, const uint8_t *bytes, size_t size
     return count;
 }
 
-/* Writes the residues of some more bytes, and returns their count: at most `size`, and KEYWORD_SIZE
- * more. Stops at a fault. */
-static size_t read_sequence(sequence_reader *reader, const uint8_t *bytes, size_t size,
-                            uint8_t *residues)
+/* `count` residues wait to be written. */
+static void tell_of_record(kkz_residue_reader *r, size_t count)
 {
-    uint8_t *to = residues;
-    for (size_t i = 0; i < size && !*reader->fault;) {
+    sequence_reader *const state = &r->state;
+    if (LIKELY(state->header != HEADER_ENDED))
+        return;
+    state->header = NO_HEADER;
+    state->name[state->name_size] = '\0';
+    if (r->record && r->work.status == KKZ_OK &&
+        r->record(r->user, state->name, r->written + count) != 0)
+        kkz_check(&r->work, KKZ_IO);
+}
+
+/* Finds the residues of some more bytes, and returns their count: at most `size`, and KEYWORD_SIZE
+ * more. Stops at a fault. */
+static size_t read_sequence(kkz_residue_reader *r, const uint8_t *bytes, size_t size)
+{
+    sequence_reader *const reader = &r->state;
+    uint8_t *to = r->residues;
+    for (size_t i = 0; i < size && !*reader->fault; tell_of_record(r, (size_t)(to - r->residues))) {
         if (!reader->begun || reader->high_byte) {
             to = take_unit_byte(reader, bytes[i++], to);
             continue;
@@ -264,7 +303,7 @@ static size_t read_sequence(sequence_reader *reader, const uint8_t *bytes, size_
         if (i < size)
             to = take_byte(reader, bytes[i++], to);
     }
-    return (size_t)(to - residues);
+    return (size_t)(to - r->residues);
 }
 
 static size_t end_sequence(sequence_reader *reader, uint8_t *residues)
@@ -300,10 +339,18 @@ kkz_status kkz_residue_reader_create(kkz_residue_reader **reader, kkz_write_fn w
 
 static void pass_on(kkz_residue_reader *r, size_t count)
 {
+    tell_of_record(r, count);
     if (*r->state.fault)
         kkz_fail(&r->work, KKZ_CORRUPT, "not sequence: %s", r->state.fault);
-    else if (count > 0 && r->write(r->user, r->residues, count) != 0)
+    else if (count > 0 && r->work.status == KKZ_OK && r->write(r->user, r->residues, count) != 0)
         kkz_check(&r->work, KKZ_IO);
+    r->written += count;
+}
+
+void kkz_residue_reader_watch(kkz_residue_reader *reader, kkz_record_fn record)
+{
+    if (reader)
+        reader->record = record;
 }
 
 kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const void *data, size_t size)
@@ -314,7 +361,7 @@ kkz_status kkz_residue_reader_write(kkz_residue_reader *reader, const void *data
         return kkz_check(&reader->work, KKZ_BAD_ARGUMENT);
     for (slice rest = {data, size}; rest.size > 0 && reader->work.status == KKZ_OK;) {
         const slice part = take_front(&rest, PORTION);
-        pass_on(reader, read_sequence(&reader->state, part.bytes, part.size, reader->residues));
+        pass_on(reader, read_sequence(reader, part.bytes, part.size));
         kkz_check(&reader->work, kkz_advance(&reader->work, part.size) ? KKZ_OK : KKZ_CANCELLED);
     }
     return reader->work.status;

@@ -17,6 +17,7 @@ import estimates
 import factorizers
 import keeping
 import messages
+import meter
 import patches
 import real
 import sizes
@@ -28,7 +29,7 @@ HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
           "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "arrays",
-          "firmware", "month", "year", "huge-versions", "cases", "huge"]
+          "firmware", "month", "year", "huge-versions", "little-memory", "distances", "cluster", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -144,8 +145,15 @@ def main(scratch):
         keeping.members(scratch)
     if "phrase-lengths" in suites:
         estimates.phrase_lengths(scratch)
-    if {"large", "measure", "estimates", "estimate-speed", "factorizers", "cases", "huge"} & set(suites):
+    if "distances" in suites:
+        meter.distances(scratch)
+    if {"large", "measure", "estimates", "estimate-speed", "factorizers", "little-memory", "cluster", "cases",
+            "huge"} & set(suites):
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
+    if "little-memory" in suites:
+        meter.little_memory(large, scratch)
+    if "cluster" in suites:
+        meter.cluster(BUILD / "dev", large, scratch)
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)
     if "measure" in suites:

@@ -57,7 +57,7 @@ class Measuring(Case):
         found = [self.measured(data, f"-M{limit}M") for limit in (200, 100, 66)]
         self.assertEqual([one["algorithm"][:4] for one in found], ["kkp3", "kkp2", "kkp2"])
         self.assertEqual(len({one["z"] for one in found}), 1)
-        self.fails(1, "needs .* MiB", "--measure", "-M30M", input=data)
+        self.fails(1, "needs .* MiB", "--measure=all", "-M30M", input=data)
         self.fails(1, "temporary", "--measure", "-M66M", input=data, env={**os.environ, "TMPDIR": "missing"})
 
     def test_a_collection_larger_than_the_memory_is_mapped(self):
@@ -71,7 +71,8 @@ class Measuring(Case):
         self.assertEqual(self.measured(data)["z"], self.measured(data[:5 << 20], "--algorithm=kkp3")["z"])
         limit = re.search(r"-M \d+M", self.fails(1, "needs", "--measure", "-M12M", "data").stderr.decode())[0]
         self.kkz("--measure", *limit.split(), "data")
-        self.fails(1, "needs at least", "--measure", "-M30M", input=data)
+        self.assertEqual(self.measured(data, "-M30M")["algorithm"], "pruned")
+        self.fails(1, "needs at least", "--measure=all", "-M30M", input=data)
         self.fails(1, "whole suffix array", "--measure=all", "--algorithm=pruned", "data")
 
     def test_a_mapped_file_that_shrinks_is_an_error(self):

@@ -89,7 +89,8 @@ class Unpacking(Case):
     def test_a_bomb_is_refused_at_the_limit(self):
         for packed in self.packed(b"A" * (8 << 20)).values():
             Path("bomb").write_bytes(packed * 2000)
-            self.fails(1, "needs at least .* memory", "--measure", "--fasta", "-M60M", "bomb")
+            self.fails(1, "needs at least .* memory", "--measure=all", "--fasta", "-M60M", "bomb")
+            self.fails(1, "limit", "--measure", "--fasta", "-M60M", "--output-limit=20M", "bomb")
 
     def test_packed_bytes_are_measured_as_they_are_with_a_hint(self):
         for name, packed in self.packed(self.data).items():

@@ -1,5 +1,5 @@
 /* Phrase files and suffix array files. */
-#include "measure/phrase_files/writer.h"
+#include "kkz_lz77.h"
 #include "support/checks.h"
 
 #include <string.h>
@@ -115,7 +115,7 @@ Test(phrase_files, name_the_bad_phrase)
 
 Test(phrase_files, refuse_a_value_too_wide_for_the_layout)
 {
-    uint8_t bytes[PHRASE_BYTES_MAX];
+    uint8_t bytes[KKZ_PHRASE_MAX];
     cr_assert_eq(kkz_format_phrase(KKZ_LAYOUT_U32, UINT32_MAX, 1, bytes), 8);
     cr_assert_eq(kkz_format_phrase(KKZ_LAYOUT_U32, UINT64_C(1) << 32, 1, bytes), 0);
     cr_assert_eq(kkz_format_phrase(KKZ_LAYOUT_U40, 1, UINT64_C(1) << 40, bytes), 0);

@@ -7,7 +7,7 @@ import math
 import unittest
 from pathlib import Path
 
-from support import Case, kkz
+from support import Case, kkz, sample
 
 try:
     import numpy
@@ -59,11 +59,31 @@ class Measuring(Case):
 
     def test_what_cannot_be_measured_is_refused(self):
         self.assertEqual(kkz.measure(range(256)).z, 256)
-        self.assertRaisesRegex(ValueError, "257 distinct", kkz.measure, range(257))
-        self.assertRaisesRegex(ValueError, "encode", kkz.measure, "".join(map(chr, range(300))))
+        self.assertRaisesRegex(ValueError, "257 distinct", kkz.estimate, range(257))
+        self.assertEqual(kkz.measure("".join(map(chr, range(300))) * 2).z, 301)
         for series in (5, None, {1, 2}, [[1], [2]]):
             self.assertRaises(TypeError, kkz.measure, series)
         self.assertRaises(FileNotFoundError, kkz.measure, Path("missing"))
+
+    def test_other_rules_and_distances_are_the_commands(self):
+        old, new = self.data[:9000], self.data[5000:20000]
+        Path("old").write_bytes(old)
+        Path("new").write_bytes(new)
+        for option, keywords in [("--after=old", {"after": old}), ("--relative-to=old", {"relative_to": Path("old")}),
+                                 ("--no-overlap", {"overlap": False})]:
+            self.assertEqual(kkz.factorize(new, **keywords),
+                             [tuple(map(int, line.split())) for line in self.kkz("--factorize", option, "new").splitlines()])
+        self.assertAlmostEqual(kkz.distances([old, new])[0][1],
+                               json.loads(self.kkz("--distances", "--json", "old", "new"))["distances"][0][1])
+        self.assertEqual(kkz.factorize(b"AACGTT", both_strands=True), [(65, 0), (0, 1), (67, 0), (~0, 3)])
+        self.assertEqual(kkz.factorize(["b", "c", "a"], after=["a", "b", "c"]), [(1, 2), (0, 1)])
+        self.assertRaises(ValueError, kkz.measure, new, after=old, relative_to=old)
+
+    def test_what_does_not_fit_goes_block_by_block(self):
+        Path("large").write_bytes(sample("text", 8 << 20))
+        with self.assertWarnsRegex(UserWarning, "block by block"):
+            found = kkz.measure(Path("large"), memory_limit=50 << 20)
+        self.assertEqual((found.algorithm, found.z), ("blocks", kkz.measure(Path("large")).z))
 
     @unittest.skipUnless(numpy, "needs numpy")
     def test_numpy_arrays(self):
@@ -75,7 +95,7 @@ class Measuring(Case):
         self.assertEqual(kkz.measure(numpy.array([numpy.nan, 1, numpy.nan])).sigma, 2)
         self.assertEqual(kkz.measure(numpy.ma.array([1, 2, 3], mask=[0, 1, 1])).sigma, 2)
         self.assertEqual(kkz.measure(numpy.zeros(0)).n, 0)
-        self.assertRaises(ValueError, kkz.measure, numpy.arange(300))
+        self.assertEqual(kkz.factorize(numpy.arange(900) % 300)[299:], [(299, 0), (0, 600)])
 
 
 class Estimating(Case):

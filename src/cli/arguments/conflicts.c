@@ -51,11 +51,43 @@ static const char *find_store_conflict(const settings *asked)
     return first_found(conflicts, COUNT_OF(conflicts));
 }
 
+static const char *find_comparing_conflict(const settings *asked)
+{
+    const bool exact = asked->task == MEASURE || asked->task == FACTORIZE;
+    const bool pairs = asked->task == DISTANCES;
+    const bool ruled = has_other_rules(asked);
+    const bool refers = asked->relative_to || asked->after;
+    const bool all = asked->measures == KKZ_MEASURE_ALL;
+    const conflict conflicts[] = {
+        {refers && !exact, "--relative-to and --after go with --measure or --factorize"},
+        {ruled && !exact && !pairs, "--symbols, --no-overlap and --both-strands go with --measure, "
+                                    "--factorize or --distances"},
+        {asked->relative_to && asked->after, "--relative-to and --after cannot go together"},
+        {(ruled || pairs) &&
+             (asked->estimate > 0 || asked->suffix_array || asked->library.algorithm),
+         "--estimate, --suffix-array and --algorithm go only with the usual phrases of one text"},
+        {all && (refers || asked->no_overlap || asked->both_strands),
+         "--measure=all goes only with the usual rules for a phrase"},
+        {asked->library.algorithm == KKZ_BLOCKS && (all || asked->suffix_array),
+         "--measure=all and --suffix-array need the whole suffix array; leave out "
+         "--algorithm=blocks"},
+        {asked->both_strands && !asked->fasta, "--both-strands needs --fasta"},
+        {asked->both_strands && asked->task == FACTORIZE,
+         "a phrase file has no strands; use --measure with --both-strands"},
+        {asked->symbols != OF_BYTES && asked->fasta, "--symbols and --fasta cannot go together"},
+        {asked->records && !(pairs && asked->fasta), "--records goes with --distances --fasta"},
+        {asked->phylip && (!pairs || asked->json),
+         "--phylip goes with --distances, in place of --json"},
+        {pairs && asked->recursive, "--distances takes the files that you name; leave out -r"},
+    };
+    return first_found(conflicts, COUNT_OF(conflicts));
+}
+
 static const char *find_other_conflict(const settings *asked)
 {
     const operation task = asked->task;
     const bool several = asked->file_count > 1 || asked->recursive;
-    const bool exact = task == MEASURE || task == FACTORIZE;
+    const bool exact = task == MEASURE || task == FACTORIZE || task == DISTANCES;
     const kkz_algorithm form = asked->library.algorithm;
     const conflict conflicts[] = {
         {asked->ranged && task != DECOMPRESS, "--range goes with -d"},
@@ -75,8 +107,8 @@ static const char *find_other_conflict(const settings *asked)
         {asked->library.shape[0] && !asked->library.element, "--shape needs --type"},
         {asked->library.element && exact, "--type goes with compressing"},
         {asked->json && !prints_report(task),
-         "--json goes with -l, --members, --prune or --measure"},
-        {(asked->profile || asked->plot) && task != MEASURE,
+         "--json goes with -l, --members, --prune, --measure or --distances"},
+        {(asked->profile || (asked->plot && task != DISTANCES)) && task != MEASURE,
          "--profile and --plot go with --measure"},
         {asked->estimate > 0 && task != MEASURE, "--estimate goes with --measure"},
         {asked->estimate > 0 && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
@@ -97,7 +129,7 @@ static const char *find_other_conflict(const settings *asked)
         {asked->suffix_array && !exact, "--suffix-array goes with --measure or --factorize"},
         {asked->output && prints_report(task),
          "-o does not go with -l, --members or --measure; use >"},
-        {several && (asked->plot || asked->suffix_array),
+        {several && task != DISTANCES && (asked->plot || asked->suffix_array),
          "--plot and --suffix-array take one input"},
         {several && task == FACTORIZE,
          "--factorize takes one input, as a phrase file holds one text"},
@@ -112,6 +144,7 @@ static const char *find_other_conflict(const settings *asked)
 
 const char *find_conflict(const settings *asked)
 {
-    const char *const text = find_store_conflict(asked);
+    const char *text = find_store_conflict(asked);
+    text = text ? text : find_comparing_conflict(asked);
     return asked->task >= HELP ? NULL : text ? text : find_other_conflict(asked);
 }

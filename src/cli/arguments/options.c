@@ -15,8 +15,9 @@ static const char *const filters[] = {
     "numbers", "deflate", "all",    "fields", "hex", "base64", "tar",     "jumps",
     "unwind",  "objects", "arrays", "mesh",   "arm", "thumb",  "riscv",   NULL};
 static const char *const layouts[] = {"text", "u32", "u40", "u64", "vbyte", NULL};
-static const char *const algorithms[] = {"auto",  "kkp3",  "kkp3n",  "kkp3b",    "kkp2s",
-                                         "kkp2n", "kkp2b", "pruned", "estimate", NULL};
+static const char *const algorithms[] = {"auto",  "kkp3",   "kkp3n",    "kkp3b",  "kkp2s", "kkp2n",
+                                         "kkp2b", "pruned", "estimate", "blocks", NULL};
+static const char *const symbols[] = {"bytes", "words", "lines", NULL};
 static const char *const checks[] = {"none", "crc32", "crc64", "sha256", NULL};
 
 /* clang-format off */
@@ -31,6 +32,7 @@ static const option own[] = {
     {"measure",      0,   OPTIONAL_VALUE, SET_TASK,    .argument = MEASURE, .choices = sets},
     {"factorize",    0,   NO_VALUE,       SET_TASK,    .argument = FACTORIZE},
     {"unfactorize",  0,   NO_VALUE,       SET_TASK,    .argument = UNFACTORIZE},
+    {"distances",    0,   NO_VALUE,       SET_TASK,    .argument = DISTANCES},
     {"help",         'h', NO_VALUE,       SET_TASK,    .argument = HELP},
     {"version",      'V', NO_VALUE,       SET_TASK,    .argument = VERSION},
     {"fast",         0,   OPTIONAL_VALUE, SET_LEVEL,   .argument = KKZ_LEVEL_MIN},
@@ -77,6 +79,13 @@ static const option own[] = {
     {"phrases",      0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(layout), .choices = layouts},
     {"suffix-array", 0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(suffix_array)},
     {"fasta",        0,   NO_VALUE,       SET_FLAG,    .argument = AT(fasta)},
+    {"symbols",      0,   NEEDS_VALUE,    SET_CHOICE,  .argument = AT(symbols), .choices = symbols},
+    {"no-overlap",   0,   NO_VALUE,       SET_FLAG,    .argument = AT(no_overlap)},
+    {"both-strands", 0,   NO_VALUE,       SET_FLAG,    .argument = AT(both_strands)},
+    {"relative-to",  0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(relative_to)},
+    {"after",        0,   NEEDS_VALUE,    SET_NAME,    .argument = AT(after)},
+    {"records",      0,   NO_VALUE,       SET_FLAG,    .argument = AT(records)},
+    {"phylip",       0,   NO_VALUE,       SET_FLAG,    .argument = AT(phylip)},
     {"unpack",       0,   NO_VALUE,       SET_FLAG,    .argument = AT(unpack)},
     {"profile",      0,   OPTIONAL_VALUE, SET_PROFILE, .high = PARTS_MAX},
     {"estimate",     0,   OPTIONAL_VALUE, SET_ESTIMATE, .argument = 0},

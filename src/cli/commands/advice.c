@@ -57,7 +57,7 @@ exit_status complain_of_memory(const job *task, kkz_status status)
                             ? "; set -M to what is really free"
                             : "");
     const remedy other = kind == COMPRESS ? smaller_blocks(task) : leaner_algorithm(task);
-    const bool estimable = kind == MEASURE && task->asked->estimate <= 0;
+    const bool estimable = kind == MEASURE && task->asked->estimate <= 0 && !task->compared;
     remedy more = {""};
     if (needed <= kkz_default_memory_limit() && task->need_may_grow)
         more = (remedy){"raise -M"};

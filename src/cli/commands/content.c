@@ -10,9 +10,12 @@ enum {
 
 typedef struct {
     text_fn take;
+    kkz_record_fn record;
     void *user;
     kkz_residue_reader *sequence; /* or NULL */
     exit_status result;           /* of `take` */
+    const job *task;
+    uint64_t unpacked;
 } content_reader;
 
 static exit_status check_packing(const job *task, const packing *format)
@@ -21,7 +24,7 @@ static exit_status check_packing(const job *task, const packing *format)
     const foreign_format *const other = format ? NULL : find_foreign_format(task->in);
     const bool unpacking = asked->fasta || asked->unpack;
     char rest[40];
-    snprintf(rest, sizeof rest, " | kkz --%s%s", asked->task == MEASURE ? "measure" : "factorize",
+    snprintf(rest, sizeof rest, " | kkz --%s%s", asked->task == FACTORIZE ? "factorize" : "measure",
              asked->fasta ? " --fasta" : "");
     if (other && unpacking)
         return complain_of_format(task->in, other, "cannot be unpacked", rest);
@@ -61,9 +64,31 @@ static int take_content(void *user, const void *data, size_t size)
                        : take_text(r, data, size);
 }
 
+static int take_unpacked(void *user, const void *data, size_t size)
+{
+    content_reader *const r = user;
+    const uint64_t limit = r->task->library.output_limit;
+    if ((r->unpacked += size) <= limit || limit == 0)
+        return take_content(r, data, size);
+    r->result = complain(r->task->in->name, "%s", kkz_status_text(KKZ_OUTPUT_LIMIT));
+    return 1;
+}
+
+static int take_record(void *user, const char *name, uint64_t start)
+{
+    const content_reader *const r = user;
+    return r->record(r->user, name, start);
+}
+
 exit_status read_content(job *task, const packing *format, text_fn take, void *user)
 {
-    content_reader r = {.take = take, .user = user};
+    return read_records(task, format, take, NULL, user);
+}
+
+exit_status read_records(job *task, const packing *format, text_fn take, kkz_record_fn record,
+                         void *user)
+{
+    content_reader r = {take, record, user, .result = EXIT_OK, task};
     kkz_error refusal;
     kkz_options options = KKZ_OPTIONS_INIT;
     options.error = &refusal;
@@ -71,11 +96,12 @@ exit_status read_content(job *task, const packing *format, text_fn take, void *u
                               ? kkz_residue_reader_create(&r.sequence, take_text, &r, &options)
                               : KKZ_OK;
     kkz_status status = KKZ_OK;
+    kkz_residue_reader_watch(r.sequence, record ? take_record : NULL);
     options = with_notices(task);
     options.progress = NULL;
     task->need_may_grow = format != NULL;
     if (sequence == KKZ_OK && format)
-        status = unpack(format, task->in, take_content, &r, &options);
+        status = unpack(format, task->in, take_unpacked, &r, &options);
     else if (sequence == KKZ_OK)
         input_feed(task->in, take_content, &r);
     if (r.sequence)

@@ -13,7 +13,9 @@ exit_status find_content(const job *task, const packing **format);
 /* Has printed why, if it fails. */
 typedef exit_status (*text_fn)(void *user, const uint8_t *bytes, size_t size);
 
-/* Passes all the text to `take`. */
+/* Both pass all the text to `take`. The second also tells of the records in a sequence. */
 exit_status read_content(job *task, const packing *format, text_fn take, void *user);
+exit_status read_records(job *task, const packing *format, text_fn take, kkz_record_fn record,
+                         void *user);
 
 #endif

@@ -52,7 +52,7 @@ exit_status estimate_input(job *task, kkz_z_request request, kkz_z_estimate *res
 {
     const settings *const asked = task->asked;
     feeder f = {.task = task};
-    whole_text mapped = {.suffix_array = {.descriptor = -1}};
+    whole_text mapped = {.file = -1, .suffix_array = {.descriptor = -1}};
     kkz_source source;
     kkz_error error = {0};
     exit_status outcome = find_content(task, &f.format);

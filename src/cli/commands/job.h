@@ -11,6 +11,7 @@ typedef struct {
     input *in;
     const reference_file *reference; /* or NULL */
     const early_archive *early;      /* or NULL */
+    struct sequences *compared;      /* or NULL, with the usual rules for a phrase */
     output *out; /* NULL for the operations that write nothing, or only a report */
     kkz_options library;
     kkz_error error;

@@ -1,5 +1,6 @@
 /* --measure: a row of a table or a JSON object for each file, and its profile if that is wanted. */
 #include "cli/commands/estimate.h"
+#include "cli/commands/sequences.h"
 #include "cli/commands/whole_text.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/plot.h"
@@ -125,18 +126,27 @@ static int count_phrase(void *user, uint64_t position, uint64_t length)
     return profile_add(&both->bars, position, length) || profile_add(&both->plot, position, length);
 }
 
-static exit_status measure_text(job *task, const whole_text *loaded, profiles *both)
+/* `loaded` is NULL for a text that has other rules. */
+static exit_status measure_text(job *task, whole_text *loaded, profiles *both)
 {
     const settings *const asked = task->asked;
+    const kkz_phrase_fn count = asked->profile || asked->plot ? count_phrase : NULL;
+    const kkz_measure_set set =
+        asked->measures == KKZ_MEASURE_ALL ? KKZ_MEASURE_ALL : KKZ_MEASURE_LENGTHS;
     kkz_z_estimate result = {0};
-    if (!open_profiles(asked, loaded->text.size, both))
+    if (!open_profiles(asked, loaded ? loaded->size : last_sequence(task->compared).count, both))
         return complain_of_errno(task->in->name, "measure", ENOMEM);
-    const kkz_status status = kkz_measure(
-        &loaded->text, asked->measures == KKZ_MEASURE_ALL ? KKZ_MEASURE_ALL : KKZ_MEASURE_LENGTHS,
-        &result.measures, asked->profile || asked->plot ? count_phrase : NULL, both,
-        &task->library);
-    const exit_status outcome = conclude_text(task, loaded, status);
+    const exit_status outcome =
+        loaded ? conclude_text(task, loaded,
+                               parse_text(task, loaded, set, &result.measures, count, both))
+               : conclude(task, parse_last_sequence(task, &result.measures, count, both));
     return outcome == EXIT_OK ? report(task, &result, both) : outcome;
+}
+
+static exit_status measure_by_rules(job *task, profiles *both)
+{
+    const exit_status outcome = load_last_sequence(task);
+    return outcome == EXIT_OK ? measure_text(task, NULL, both) : outcome;
 }
 
 static exit_status measure_exactly(job *task, profiles *both)
@@ -174,8 +184,9 @@ static exit_status estimate(job *task, profiles *both)
 exit_status measure(job *task)
 {
     profiles both = {0};
-    const exit_status outcome =
-        (task->asked->estimate > 0 ? estimate : measure_exactly)(task, &both);
+    const exit_status outcome = (task->asked->estimate > 0 ? estimate
+                                 : task->compared          ? measure_by_rules
+                                                           : measure_exactly)(task, &both);
     free(both.bars.phrases);
     free(both.plot.phrases);
     return outcome;

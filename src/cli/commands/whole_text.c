@@ -15,8 +15,6 @@ typedef struct {
     job *task;
     whole_text *loaded;
     uint64_t expected;
-    int scratch; /* takes the text in place of the memory, unless it is -1 */
-    uint64_t size;
 } loader;
 
 /* Whether the memory may follow what is left to sort, and not the text's size. */
@@ -27,6 +25,13 @@ static bool may_prune(const settings *asked)
            (form == KKZ_PRUNED || (form == KKZ_AUTO && asked->task == MEASURE));
 }
 
+static bool may_take_blocks(const settings *asked)
+{
+    const kkz_algorithm form = asked->library.algorithm;
+    return !asked->suffix_array && asked->measures != KKZ_MEASURE_ALL &&
+           (form == KKZ_BLOCKS || form == KKZ_AUTO);
+}
+
 static bool is_too_large_to_sort(const job *task, uint64_t size)
 {
     uint64_t needed;
@@ -34,14 +39,18 @@ static bool is_too_large_to_sort(const job *task, uint64_t size)
            needed > task->library.memory_limit;
 }
 
+static bool belongs_in_file(const job *task, uint64_t size)
+{
+    return size > 0 && (task->library.algorithm == KKZ_BLOCKS ||
+                        ((may_prune(task->asked) || may_take_blocks(task->asked)) &&
+                         is_too_large_to_sort(task, size)));
+}
+
 /* `size` bytes have been read, or are about to be. A FASTA file holds no more residues than bytes.
  */
 static exit_status check_memory(job *task, uint64_t size)
 {
-    uint64_t least = 0;
-    kkz_factorize_memory(0, &task->library, &least);
-    if (may_prune(task->asked) ? size + least <= task->library.memory_limit
-                               : !is_too_large_to_sort(task, size))
+    if (task->library.algorithm == KKZ_BLOCKS || !is_too_large_to_sort(task, size))
         return EXIT_OK;
     task->need_may_grow = task->need_may_grow || input_size(task->in) < size;
     task->text_size = task->need_may_grow ? 0 : input_size(task->in);
@@ -64,22 +73,33 @@ static bool reserve(whole_text *loaded, uint64_t capacity)
     return true;
 }
 
+static bool move_to_file(whole_text *loaded)
+{
+    loaded->file = open_scratch_file();
+    loaded->is_copy = loaded->file >= 0;
+    if (!loaded->is_copy || !write_all(loaded->file, loaded->bytes, loaded->text.size))
+        return false;
+    free_array(loaded->bytes, loaded->capacity);
+    loaded->bytes = NULL;
+    loaded->capacity = loaded->text.size = 0;
+    return true;
+}
+
 static exit_status add_text(void *user, const uint8_t *bytes, size_t size)
 {
     loader *const l = user;
     whole_text *const loaded = l->loaded;
     const char *const name = l->task->in->name;
-    l->size += size;
-    if (l->scratch >= 0)
-        return write_all(l->scratch, bytes, size)
+    const uint64_t total = loaded->size += size;
+    if (loaded->is_copy || (total > l->expected && belongs_in_file(l->task, total)))
+        return (loaded->is_copy || move_to_file(loaded)) && write_all(loaded->file, bytes, size)
                    ? EXIT_OK
-                   : complain_of_errno(name, "copy its residues to a file in $TMPDIR or /var/tmp",
+                   : complain_of_errno(name, "copy its text to a file in $TMPDIR or /var/tmp",
                                        errno);
-    const exit_status result = l->size > l->expected ? check_memory(l->task, l->size) : EXIT_OK;
+    const exit_status result = total > l->expected ? check_memory(l->task, total) : EXIT_OK;
     if (result != EXIT_OK || size == 0)
         return result;
-    if (l->size > loaded->capacity &&
-        !reserve(loaded, l->size > l->expected ? 2 * l->size : l->expected))
+    if (total > loaded->capacity && !reserve(loaded, total > l->expected ? 2 * total : l->expected))
         return complain_of_errno(name, "hold it in memory", errno);
     memcpy(loaded->bytes + loaded->text.size, bytes, size);
     loaded->text.size += size;
@@ -118,45 +138,29 @@ bool try_mapping(job *task, whole_text *loaded, int file, uint64_t start, uint64
     return true;
 }
 
-static exit_status map_text(job *task, whole_text *loaded, int file, uint64_t start, uint64_t size)
-{
-    return try_mapping(task, loaded, file, start, size)
-               ? EXIT_OK
-               : complain_of_errno(task->in->name, "map it", errno);
-}
-
-/* A file that is too large to sort is mapped, or its residues are, as pruning may leave little. */
 static exit_status read_text(job *task, whole_text *loaded, const packing *format)
 {
     const input *const in = task->in;
-    const bool mapped = !format && input_size(in) > 0 && may_prune(task->asked) &&
-                        is_too_large_to_sort(task, input_size(in));
-    if (mapped && !task->asked->fasta) {
-        progress_add_read(input_size(in));
-        return map_text(task, loaded, in->descriptor, in->start, input_size(in));
+    loader l = {task, loaded, task->asked->fasta || format ? 0 : input_size(in)};
+    if (belongs_in_file(task, l.expected)) {
+        progress_add_read(l.expected);
+        loaded->file = in->descriptor;
+        loaded->start = in->start;
+        loaded->size = l.expected;
+        return EXIT_OK;
     }
-    loader l = {.task = task,
-                .loaded = loaded,
-                .expected = task->asked->fasta || format ? 0 : input_size(in),
-                .scratch = mapped ? open_scratch_file() : -1};
-    if (mapped && l.scratch < 0)
-        return complain_of_errno(in->name, "make a file in $TMPDIR or /var/tmp", errno);
-    exit_status result = mapped ? EXIT_OK : check_memory(task, l.expected);
+    exit_status result = check_memory(task, l.expected);
     if (result == EXIT_OK)
         result = read_content(task, format, add_text, &l);
     reserve(loaded, (uint64_t)loaded->text.size + 1);
     loaded->text.bytes = loaded->bytes;
-    if (mapped && result == EXIT_OK)
-        result = map_text(task, loaded, l.scratch, 0, l.size);
-    if (mapped)
-        close(l.scratch);
     return result;
 }
 
 exit_status load_text(job *task, whole_text *loaded)
 {
     const char *const suffix_array = task->asked->suffix_array;
-    *loaded = (whole_text){.suffix_array = {.descriptor = -1}};
+    *loaded = (whole_text){.file = -1, .suffix_array = {.descriptor = -1}};
     const packing *format;
     const exit_status found = find_content(task, &format);
     if (found != EXIT_OK)
@@ -171,24 +175,89 @@ exit_status load_text(job *task, whole_text *loaded)
         progress_begin(task->asked, task->in->name, input_size(task->in));
     }
     const exit_status result = read_text(task, loaded, format);
-    progress_set_total(loaded->text.size);
+    progress_set_total(loaded->size);
     return result;
+}
+
+static void unmap_text(whole_text *loaded)
+{
+    unmap_file(loaded->mapping, loaded->mapping_size);
+    catch_mapping_faults(NULL);
+    loaded->mapping = NULL;
 }
 
 void free_text(whole_text *loaded)
 {
-    unmap_file(loaded->mapping, loaded->mapping_size);
-    catch_mapping_faults(NULL);
+    unmap_text(loaded);
     free_array(loaded->bytes, loaded->capacity);
     input_close(&loaded->suffix_array);
+    if (loaded->is_copy)
+        close(loaded->file);
+}
+
+static int read_file(void *user, uint64_t offset, void *data, size_t size)
+{
+    whole_text *const loaded = user;
+    if (!read_at(loaded->file, loaded->start + offset, data, size))
+        loaded->failure = errno ? errno : EIO;
+    return loaded->failure;
+}
+
+static uint64_t least_for_blocks(const job *task, uint64_t size)
+{
+    kkz_options options = task->library;
+    uint64_t least = UINT64_MAX;
+    options.algorithm = KKZ_BLOCKS;
+    options.mapped_text = 1;
+    kkz_factorize_memory(size, &options, &least);
+    return least;
+}
+
+/* A block is about a 23rd of the memory, and on average half the text lies before it. */
+static void announce_blocks(const job *task, uint64_t size, uint64_t least)
+{
+    const uint64_t limit = task->library.memory_limit;
+    if (!task->asked->quiet && task->library.algorithm == KKZ_AUTO && least <= limit)
+        complain(task->in->name,
+                 "is too large to sort in memory, so it goes block by block, and is read about "
+                 "%.0f times%s",
+                 1 + (double)size / (double)(limit - least + (6 << 20)) * 23 / 2,
+                 task->asked->task == MEASURE ? "; --estimate reads it twice, for z within about 2%"
+                                              : "");
+}
+
+/* Pruning gives up before it hands out a phrase. Where neither way fits, the advice is for blocks
+ * only if they need far less. */
+kkz_status parse_text(job *task, whole_text *loaded, kkz_measure_set set, kkz_measures *measures,
+                      kkz_phrase_fn phrase, void *user)
+{
+    if (loaded->file < 0)
+        return kkz_measure(&loaded->text, set, measures, phrase, user, &task->library);
+    const bool mapped = may_prune(task->asked) &&
+                        try_mapping(task, loaded, loaded->file, loaded->start, loaded->size);
+    const kkz_status status =
+        mapped ? kkz_measure(&loaded->text, set, measures, phrase, user, &task->library)
+               : KKZ_OUT_OF_MEMORY;
+    unmap_text(loaded);
+    const uint64_t least = least_for_blocks(task, loaded->size);
+    const bool advised =
+        least > task->library.memory_limit && task->error.memory_needed / 2 < least;
+    if ((mapped && (status != KKZ_MEMORY_LIMIT || advised)) || !may_take_blocks(task->asked))
+        return status;
+    announce_blocks(task, loaded->size, least);
+    progress_count_exactly();
+    return kkz_measure_source(&(kkz_source){read_file, loaded, loaded->size}, 0, UINT64_MAX,
+                              measures, phrase, user, &task->library);
 }
 
 exit_status conclude_text(const job *task, const whole_text *loaded, kkz_status status)
 {
     if (loaded->suffix_array.failed)
         return EXIT_TROUBLE;
-    if (loaded->mapping && !task->asked->fasta && !input_is_unwritten(task->in))
+    if (loaded->file >= 0 && !loaded->is_copy && !input_is_unwritten(task->in))
         return complain(task->in->name, "changed while it was read");
+    if (loaded->failure)
+        return complain_of_errno(task->in->name, "read", loaded->failure);
     if (status == KKZ_CORRUPT)
         return complain_of_status(loaded->suffix_array.name, status, &task->error, false);
     return conclude(task, status);

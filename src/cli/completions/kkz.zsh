@@ -25,6 +25,14 @@ _arguments -s -S \
     '--keep-monthly=[keep one of so many months]:value:' \
     '--keep-yearly=[keep one of so many years]:value:' \
     '--dry-run[only tell what pruning would do]' \
+    '--distances[print the LZ distance between each two files]' \
+    '--symbols=[what a symbol is]:kind:(bytes words lines)' \
+    '--no-overlap[a source ends before its phrase]' \
+    '--both-strands[match reverse complements too]' \
+    '--relative-to=[copy only from this file]:file:_files' \
+    '--after=[copy from this file too]:file:_files' \
+    '--records[each record counts as a file]' \
+    '--phylip[print the square form of PHYLIP]' \
     '--members[list the members of a tar]' \
     '*--member=[write a tar of just this member]:name:' \
     '--members-from=[write a tar of the members that this file names]:file:_files' \
@@ -52,7 +60,7 @@ _arguments -s -S \
     '--output-limit=[the most that decoding may produce]:size:' \
     '--block-size=[novel bytes sorted at once]:size:' \
     '--window=[reach of a far copy]:size:' \
-    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate)' \
+    '--algorithm=[form of KKP]:algorithm:(auto kkp3 kkp3n kkp3b kkp2s kkp2n kkp2b pruned estimate blocks)' \
     '--filter=[force a filter, or use none]:filter:(auto none utf16 fasta x86 arm64 columns words numbers deflate all fields hex base64 tar jumps unwind objects arrays mesh arm thumb riscv)' \
     '--patch-from=[the earlier version that a patch is against]:file:_files' \
     '--verify[decode what was written]' \

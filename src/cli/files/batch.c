@@ -52,6 +52,8 @@ static bool suits_output(const batch *run, const output *out)
         complain(
             out->name,
             "is the reference, which a patch cannot do without; choose another output with -o");
+    else if (S_ISREG(out->before.st_mode) && same_file(&run->compared.reference, &out->before))
+        complain(out->name, "is the reference; choose another output");
     else if (binary && !asked->force && isatty(out->descriptor))
         complain(NULL, "will not write %s to a terminal without -f; see kkz --help",
                  asked->member_count ? "a tar" : "compressed data");
@@ -152,6 +154,7 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     output own;
     char name[PATH_MAX];
     job task = {.asked = run->asked, .in = in, .early = run->early, .library = run->asked->library};
+    task.compared = has_other_rules(run->asked) ? &run->compared : NULL;
     forget_early_access(run->early, in);
     if (is_reference(run, &in->status) && (run->asked->remove || !S_ISREG(in->status.st_mode)))
         return complain(in->name, "is also the reference, which must be kept and read apart");
@@ -179,10 +182,16 @@ static exit_status process_input(batch *run, input *in, bool *usable)
     return result;
 }
 
-bool start_files(batch *run)
+exit_status start_files(batch *run)
 {
-    return !run->asked->reference || run->asked->task == LIST ||
-           reference_open(&run->reference, run->asked);
+    const settings *const asked = run->compared.asked = run->asked;
+    if (asked->reference && asked->task != LIST)
+        return reference_open(&run->reference, asked) ? EXIT_OK : EXIT_TROUBLE;
+    const exit_status result =
+        has_other_rules(asked) ? load_reference_sequence(&run->compared) : EXIT_OK;
+    if (result != EXIT_OK)
+        free_sequences(&run->compared);
+    return result;
 }
 
 exit_status process_file(batch *run, const char *path, bool found)
@@ -221,6 +230,7 @@ exit_status process_file(batch *run, const char *path, bool found)
 exit_status finish_files(batch *run)
 {
     free(run->converted.files);
+    free_sequences(&run->compared);
     reference_close(&run->reference);
     if (!run->sharing)
         return EXIT_OK;

@@ -2,6 +2,7 @@
 #ifndef KKZ_CLI_FILES_BATCH_H
 #define KKZ_CLI_FILES_BATCH_H
 
+#include "cli/commands/sequences.h"
 #include "cli/files/ahead.h"
 #include "cli/files/made.h"
 #include "cli/files/output.h"
@@ -11,6 +12,7 @@ typedef struct {
     const settings *asked;
     output shared; /* the one -o of several inputs */
     reference_file reference;
+    sequences compared;
     const early_archive *early; /* of the next input, or NULL */
     made_files converted;
     bool sharing;
@@ -18,7 +20,7 @@ typedef struct {
 } batch;
 
 /* Opens the reference, if there is one. */
-bool start_files(batch *run);
+exit_status start_files(batch *run);
 
 /* `found` says that -r found the path, rather than the user naming it. */
 exit_status process_file(batch *run, const char *path, bool found);

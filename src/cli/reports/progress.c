@@ -34,6 +34,7 @@ static struct {
     operation task;
     bool verbose;
     bool by_reading; /* the work keeps pace with it */
+    bool told_often;
     /* The current file; `name` is NULL between files. */
     const char *name;
     tally file;
@@ -59,7 +60,7 @@ static double now(void)
 static double estimate_done(void)
 {
     const bool exact = meter.task == MEASURE || meter.task == FACTORIZE;
-    if (meter.by_reading || (!exact && meter.task != COMPRESS))
+    if (meter.by_reading || meter.told_often || (!exact && meter.task != COMPRESS))
         return (double)(meter.by_reading ? meter.file.read : meter.done);
     const double waiting = (double)meter.file.read - (double)meter.done;
     const double sorted = (now() - meter.reported) * SORT_BYTES_PER_SECOND;
@@ -191,6 +192,7 @@ void progress_begin(const settings *asked, const char *name, uint64_t total)
     meter.file = (tally){0, 0, meter.reported};
     meter.done = meter.done_when_written = 0;
     meter.shown = 0;
+    meter.told_often = false;
     if (meter.all.started == 0)
         meter.all.started = meter.reported;
     if (asked->progress && !meter.running) {
@@ -220,6 +222,15 @@ void progress_add_written(uint64_t size)
     pthread_mutex_lock(&meter.lock);
     meter.file.written += size;
     meter.done_when_written = meter.done;
+    pthread_mutex_unlock(&meter.lock);
+}
+
+void progress_count_exactly(void)
+{
+    pthread_mutex_lock(&meter.lock);
+    meter.told_often = true;
+    meter.done = 0;
+    meter.file.started = now();
     pthread_mutex_unlock(&meter.lock);
 }
 

@@ -11,6 +11,9 @@ void progress_set_total(uint64_t total);
 void progress_add_read(uint64_t size);
 void progress_add_written(uint64_t size);
 
+/* The work begins anew, and the library tells of it so often that there is no need to guess. */
+void progress_count_exactly(void);
+
 /* A kkz_progress_fn. */
 int progress_set_done(void *user, uint64_t done);
 

@@ -30,11 +30,6 @@ typedef struct {
     bool copies_checks; /* as kkz 1.2 did: those words are checks of tiles, and not sums of them */
 } section;
 
-static inline uint64_t divide_up(uint64_t value, uint64_t divisor)
-{
-    return value / divisor + (value % divisor > 0);
-}
-
 static inline uint64_t data_tiles(const section *s)
 {
     return divide_up(s->size, s->tile_size);

@@ -195,7 +195,7 @@ term_weights kkz_fit_terms(const training *t, const uint64_t *residuals, uint32_
                            bool avx2)
 {
     equations e;
-    e.size = t->terms + 1;
+    e.size = min_size(t->terms, TERMS_MAX) + 1;
     e.taken = e.longest = 0;
     if (avx2)
         set_up_avx2(t, residuals, &e);

@@ -1,5 +1,4 @@
 /* Writes phrases to a phrase file as the factorization finds them. */
-#include "measure/phrase_files/writer.h"
 
 #include "base/bits.h"
 #include "measure/analysis.h"
@@ -25,8 +24,11 @@ static uint8_t *put_decimal(uint8_t *to, uint64_t value, uint8_t after)
     return to;
 }
 
-size_t kkz_format_phrase(kkz_layout layout, uint64_t position, uint64_t length, uint8_t *to)
+size_t kkz_format_phrase(kkz_layout layout, uint64_t position, uint64_t length,
+                         uint8_t to[KKZ_PHRASE_MAX])
 {
+    if (!is_layout(layout))
+        return 0;
     if (layout == KKZ_LAYOUT_TEXT)
         return (size_t)(put_decimal(put_decimal(to, position, ' '), length, '\n') - to);
     if (layout == KKZ_LAYOUT_VBYTE)
@@ -69,7 +71,7 @@ static int put_phrase(void *user, uint64_t position, uint64_t length)
     }
     writer->phrases++;
     writer->held += size;
-    return writer->held + PHRASE_BYTES_MAX > sizeof writer->bytes ? flush(writer) : 0;
+    return writer->held + KKZ_PHRASE_MAX > sizeof writer->bytes ? flush(writer) : 0;
 }
 
 kkz_status kkz_write_phrases(const kkz_text *text, kkz_layout layout, kkz_write_fn write,

@@ -59,7 +59,8 @@ kkz_status kkz_find_repeats(work_share part, repeats_found *found, uint64_t room
         /* Each of these may be about to double, beside its old self. */
         if (3 * ((uint64_t)finder.anchors.table.capacity + finder.copies.capacity +
                  found->list.capacity) >
-            room)
+                room ||
+            (found->pruned_max && found->pruned_size > found->pruned_max))
             status = KKZ_MEMORY_LIMIT;
         else if (!kkz_far_search(&finder, found->text.bytes, first,
                                  first + min_size(STEP, n - first)))

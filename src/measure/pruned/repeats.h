@@ -18,11 +18,12 @@ typedef struct {
     size_t pruned; /* where the kept positions before `start` begin in the pruned text */
 } repeat;
 
-/* Begins as zeros but for the first two fields and the list's allocator. */
+/* Begins as zeros but for the first three fields and the list's allocator. */
 typedef struct {
     slice text;
     size_t margin;
-    buffer list; /* of repeat, in order; the last is an empty one at the end of the text */
+    size_t pruned_max; /* if not 0, a longer pruned text is of no use */
+    buffer list;       /* of repeat, in order; the last is an empty one at the end of the text */
     size_t pruned_size;
     size_t in_runs;  /* roughly the bytes of the repeats that have a short period */
     uint64_t shared; /* roughly the bytes that all suffixes have in common with an earlier one */
@@ -33,7 +34,8 @@ void kkz_add_repeat(repeats_found *found, size_t start, size_t length, size_t so
 void kkz_end_repeats(repeats_found *found);
 
 /* Adds the far copies, and ends the list. Gives up with KKZ_MEMORY_LIMIT, which it does not record,
- * rather than hold more than `room`. Also fails with KKZ_OUT_OF_MEMORY or KKZ_CANCELLED. */
+ * rather than hold more than `room` or pass `pruned_max`. Also fails with KKZ_OUT_OF_MEMORY or
+ * KKZ_CANCELLED. */
 kkz_status kkz_find_repeats(work_share part, repeats_found *found, uint64_t room);
 
 /* Where the kept positions before a repeat begin in the text. */

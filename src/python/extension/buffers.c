@@ -80,12 +80,7 @@ PyObject *measure(PyObject *module, PyObject *arguments)
         begin_call(work) && end_call(work, kkz_measure(&text, all ? KKZ_MEASURE_ALL : KKZ_MEASURE_Z,
                                                        &m, NULL, NULL, &work->options));
     PyBuffer_Release(&data);
-    if (!measured)
-        return NULL;
-    return Py_BuildValue("(KIKsdd)(dKdK)", (unsigned long long)m.n, (unsigned int)m.sigma,
-                         (unsigned long long)m.z, kkz_algorithm_name(m.algorithm), m.seconds_sort,
-                         m.seconds_factorize, m.h0, (unsigned long long)m.r, m.delta,
-                         (unsigned long long)m.lz76);
+    return measured ? tuple_of_measures(&m) : NULL;
 }
 
 static int feed_file(void *user, kkz_write_fn write, void *write_user)
@@ -143,9 +138,7 @@ PyObject *factorize(PyObject *module, PyObject *arguments)
     const kkz_text text = {.bytes = data.buf, .size = (size_t)data.len};
     PyObject *const result =
         begin_call(work)
-            ? end_with_pile(
-                  work, kkz_write_phrases(&text, KKZ_LAYOUT_U64, add_to_pile, &out, &work->options),
-                  &out)
+            ? end_with_pile(work, kkz_factorize(&text, keep_phrase, &out, &work->options), &out)
             : NULL;
     PyBuffer_Release(&data);
     return result;

@@ -1,5 +1,6 @@
-/* Repair, and the members of a tar. Each function takes a job, `fetch(size, offset)` and the size
- * of the archive, and then a function that is given the results. */
+/* Repair, and the lists of windows and of the members of a tar. Each function takes a job,
+ * `fetch(size, offset)` and the size of the archive, and then a function that is given the results.
+ */
 #include "python/extension/module.h"
 
 typedef struct {
@@ -52,6 +53,28 @@ static kkz_status call_repair(const kkz_source *archive, channel *c)
 static kkz_status call_list(const kkz_source *archive, channel *c)
 {
     return kkz_list_members(archive, give_member, c, &c->work->options);
+}
+
+static int give_block(void *user, const kkz_block_info *block)
+{
+    const channel *const c = user;
+    PyEval_RestoreThread(c->work->released);
+    return leave_callback(c->work,
+                          PyObject_CallFunction(c->take, "KK", (unsigned long long)block->window,
+                                                (unsigned long long)block->original_size));
+}
+
+static kkz_status call_windows(const kkz_source *archive, channel *c)
+{
+    kkz_archive_info info;
+    return kkz_list(archive, &info, give_block, c, &c->work->options);
+}
+
+/* Tells of each block's window, and its original size. */
+PyObject *list_windows(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    return run(arguments, call_windows);
 }
 
 PyObject *repair(PyObject *module, PyObject *arguments)

@@ -74,8 +74,14 @@ typedef struct {
 
 int add_to_pile(void *user, const void *data, size_t size);
 
+/* A kkz_phrase_fn that adds to a pile, as two native uint64_t. */
+int keep_phrase(void *user, uint64_t position, uint64_t length);
+
 /* Ends a call that wrote to the pile: returns its bytes or NULL, and empties it. */
 PyObject *end_with_pile(job *work, kkz_status status, pile *out);
+
+/* As `measure` returns them. */
+PyObject *tuple_of_measures(const kkz_measures *m);
 
 PyObject *compress(PyObject *module, PyObject *arguments);
 PyObject *original_size(PyObject *module, PyObject *arguments);
@@ -88,6 +94,11 @@ PyObject *list_versions(PyObject *module, PyObject *arguments);
 PyObject *prune_versions(PyObject *module, PyObject *arguments);
 PyObject *load_parent(PyObject *module, PyObject *arguments);
 PyObject *measure(PyObject *module, PyObject *arguments);
+PyObject *measure_by(PyObject *module, PyObject *arguments);
+PyObject *measure_source(PyObject *module, PyObject *arguments);
+PyObject *count_pairs(PyObject *module, PyObject *arguments);
+PyObject *distance(PyObject *module, PyObject *arguments);
+PyObject *list_windows(PyObject *module, PyObject *arguments);
 PyObject *estimate(PyObject *module, PyObject *arguments);
 PyObject *factorize(PyObject *module, PyObject *arguments);
 PyObject *unpack_zstd(PyObject *module, PyObject *arguments);

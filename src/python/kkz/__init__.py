@@ -10,7 +10,7 @@ from ._incremental import KKZCompressor, KKZDecompressor
 from ._keywords import (CHECK_CRC32, CHECK_CRC64, CHECK_ID_MAX, CHECK_NONE, CHECK_SHA256, CHECK_UNKNOWN, FORMAT_AUTO,
                         FORMAT_XZ, PRESET_DEFAULT, PRESET_EXTREME)
 from ._kkz import version as __version__
-from ._measures import AllMeasures, Estimate, Measures, estimate, factorize, measure
+from ._measures import AllMeasures, Estimate, Measures, distances, estimate, factorize, measure
 from ._store import Store, Version
 
 __all__ = [
@@ -18,7 +18,7 @@ __all__ = [
     "MemoryLimitError", "MissingMemberError", "OutputLimitError", "TruncatedError", "UnsupportedError", "WrongReferenceError",
     "__version__", "compress", "decompress", "estimate", "extract_members", "factorize", "measure", "members", "open", "repair",
     "KKZCompressor", "KKZDecompressor", "CHECK_CRC32", "CHECK_CRC64", "CHECK_NONE", "CHECK_SHA256", "FORMAT_AUTO", "FORMAT_XZ",
-    "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN", "Store", "Version",
+    "PRESET_DEFAULT", "PRESET_EXTREME", "CHECK_ID_MAX", "CHECK_UNKNOWN", "Store", "Version", "distances",
 ]
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
-"""The library measures bytes, so each distinct value of a sequence gets one. They keep the values' order."""
+"""Each distinct value of a sequence gets a byte; or if there are too many, a number of four. They keep the values' order."""
 from __future__ import annotations
 
+import array
 import io
 import mmap
 import os
@@ -22,45 +23,65 @@ NAN = float("nan")
 
 class Symbols(NamedTuple):
     text: bytes | memoryview | mmap.mmap
-    values: Sequence[Any] = range(SYMBOLS_MAX)  # what each byte stands for
+    values: Sequence[Any] = range(SYMBOLS_MAX)  # what each symbol stands for
+
+    @property
+    def width(self) -> int:
+        return 1 if len(self.values) <= SYMBOLS_MAX else 4
 
 
-def check_count(count: int, advice: str = "round or bin them first") -> None:
-    if count > SYMBOLS_MAX:
-        raise ValueError(f"there are {count} distinct values, but at most {SYMBOLS_MAX} can be measured; {advice}")
+def of_numbers(numbers: Iterable[int], values: Sequence[Any]) -> Symbols:
+    return Symbols(bytes(numbers) if len(values) <= SYMBOLS_MAX else array.array("I", numbers).tobytes(), values)
 
 
 def of_characters(text: str) -> Symbols:
     try:
         return Symbols(text.encode("latin-1"))
     except UnicodeEncodeError:
-        values = sorted(map(ord, set(text)))
-    check_count(len(values), "encode the text to measure its bytes")
-    return Symbols(text.translate({value: byte for byte, value in enumerate(values)}).encode("latin-1"), values)
+        return of_items(map(ord, text))
 
 
-def of_items(items: Iterable[Any]) -> Symbols:
-    """All NaNs are one value, the last. Values that cannot be compared keep the order in which they come."""
-    items = [NAN if item != item else item for item in items]
+def numbering(items: Iterable[Any]) -> dict[Any, int]:
+    """NAN is the last. Values that cannot be compared keep the order in which they come."""
     distinct = dict.fromkeys(items)
-    check_count(len(distinct))
     try:
         values = sorted(distinct, key=lambda value: (value is NAN, value))
     except TypeError:
         values = list(distinct)
-    return Symbols(bytes(map({value: byte for byte, value in enumerate(values)}.__getitem__, items)), values)
+    return {value: number for number, value in enumerate(values)}
+
+
+def with_one_nan(items: Iterable[Any]) -> list[Any]:
+    return [NAN if item != item else item for item in items]
+
+
+def of_items(items: Iterable[Any]) -> Symbols:
+    items = with_one_nan(items)
+    numbers = numbering(items)
+    return of_numbers(map(numbers.__getitem__, items), [*numbers])
 
 
 def of_array(series: object) -> Symbols:
     numpy = sys.modules["numpy"]
-    array = numpy.ravel(series if numpy.ma.isMaskedArray(series) else numpy.asarray(series))
-    if array.dtype == object or numpy.ma.isMaskedArray(array):
-        return of_items(array.tolist())
-    if array.dtype == numpy.uint8:
-        return Symbols(bytes_of(array))
-    values, codes = numpy.unique(array, return_inverse=True)
-    check_count(len(values))
-    return Symbols(bytes_of(codes.astype(numpy.uint8)), values.tolist())
+    flat = numpy.ravel(series if numpy.ma.isMaskedArray(series) else numpy.asarray(series))
+    if flat.dtype == object or numpy.ma.isMaskedArray(flat):
+        return of_items(flat.tolist())
+    if flat.dtype == numpy.uint8:
+        return Symbols(bytes_of(flat))
+    values, codes = numpy.unique(flat, return_inverse=True)
+    return Symbols(bytes_of(codes.astype(numpy.uint8 if len(values) <= SYMBOLS_MAX else numpy.uint32)), values.tolist())
+
+
+def numbered_alike(texts: Sequence[Symbols]) -> Sequence[Symbols]:
+    """So that equal values have equal symbols in all."""
+    if all(text.values == texts[0].values for text in texts):
+        return texts
+    owns = [with_one_nan(text.values) for text in texts]
+    numbers = numbering(value for own in owns for value in own)
+    values = [*numbers]
+    return [of_numbers(map([numbers[value] for value in own].__getitem__,
+                           memoryview(text.text).cast("B" if text.width == 1 else "I") if len(text.text) else ()), values)
+            for text, own in zip(texts, owns)]
 
 
 def of_buffer(view: memoryview) -> Symbols:
