@@ -1,5 +1,4 @@
 """Exact z in little memory, a matrix of distances, and worker processes that share one file."""
-import filecmp
 import heapq
 import itertools
 import json
@@ -15,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PROSE_AND_CODE = 256 * 10 ** 6
 GENOMES, BASES = 100, 30000
 SHARED, WINDOW, BLOCK = 128 * MIB, 16 * MIB, 16 * MIB
+COPIES = 8
 HOSTS, CORES, PAPER_SIZES = 100, 16, (10 ** 10, 10 ** 11, 10 ** 12)
 PAPER_WINDOW, PAPER_BLOCK = 512 * MIB, 128 * MIB
 
@@ -85,26 +85,29 @@ def on_paper(per_byte: list[float], first: float, last: float) -> None:
 
 
 def cluster(build: Path, large: Path, scratch: Path) -> None:
-    """Each time is the better of two, by turns."""
+    """Each time is the best of three, by turns. Decompressing is so quick that it gets several copies of the archive, joined."""
     os.environ["PYTHONPATH"] = str(build / "src/python")
     sys.path.append(os.environ["PYTHONPATH"])
     import distributed
     from kkz import cluster as shared
     path, archive, copy = prose_and_code(SHARED, large, scratch), scratch / "shared.kkz", scratch / "copy"
-    z, times = set(), {1: [], 2: []}
-    for workers in 1, 2, 1, 2:
+    truth, joined, times = json.loads(shell(f"kkz --measure --json '{path}'"))["z"], scratch / "joined.kkz", {1: [], 2: []}
+    for workers in [1, 2] * 3:
         say(f"cluster: {workers} at work")
         with distributed.Client(n_workers=workers, threads_per_worker=1, dashboard_address=None, memory_limit=0) as client:
             client.run(exec, "import kkz.cluster")
-            times[workers].append([timed(shared.compress, path, archive, client=client, window=WINDOW, overwrite=True),
-                                   timed(shared.decompress, archive, copy, client=client, overwrite=True),
-                                   timed(lambda: z.add(shared.measure(path, client=client, block_size=BLOCK).z))])
-    assert filecmp.cmp(path, copy, False) and z == {json.loads(shell(f"kkz --measure --json '{path}'"))["z"]}
+            compressing = timed(shared.compress, path, archive, client=client, window=WINDOW, overwrite=True)
+            joined.write_bytes(archive.read_bytes() * COPIES)
+            decompressing = timed(shared.decompress, joined, copy, client=client)
+            shell(f"for _ in $(seq {COPIES}); do cat '{path}'; done | cmp - '{copy}'; rm '{copy}'")
+            found = shared.measure(path, client=client, block_size=BLOCK)
+            assert found.z == truth
+            times[workers].append([compressing, decompressing, found.seconds_factorize])
     one, two = ([*map(min, *turns)] for turns in times.values())
     table("Worker processes", ["", "Seconds on one", "On two", "Gain"],
           [[name, f"{a:.1f}", f"{b:.1f}", f"{a / b:.2f}"] for name, a, b in zip(["Compress", "Decompress", "Exact z"], one, two)])
     own = int(shell(f"kkz -c --window={WINDOW} '{path}' | wc -c"))
     print(f"\nThe archive is {archive.stat().st_size / own:.5f} of the command's.")
-    on_paper([seconds / SHARED for seconds in one[:2]],
+    on_paper([one[0] / SHARED, one[1] / SHARED / COPIES],
              *(timed(shared.parse_stretch, shared.Place.of(path, None), start, start + BLOCK, shared.TASK_MEMORY)
                for start in (0, SHARED - BLOCK)))

@@ -85,6 +85,17 @@ def copy_range(source: IO[bytes], start: int, end: int, target: IO[bytes]) -> No
         target.write(read_at(source, offset, min(end - offset, PORTION)))
 
 
+def copy_in_place(source: IO[bytes], start: int, end: int, target: IO[bytes]) -> None:
+    """To the same range of a local file. The advice sends each portion to the disk while the next is made."""
+    target.seek(start)
+    for offset in range(start, end, PORTION):
+        copy_range(source, offset, min(offset + PORTION, end), target)
+        target.flush()
+        if hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(target.fileno(), offset, PORTION, os.POSIX_FADV_DONTNEED)
+    os.fsync(target.fileno())
+
+
 @contextlib.contextmanager
 def whole_or_absent(place: Place) -> Iterator[IO[bytes]]:
     partial = Place(place.system, f"{place.path}.{uuid.uuid4().hex}")

@@ -18,7 +18,7 @@ from . import _kkz
 from ._file import KKZFile
 from ._jobs import make_job, whole_number
 from ._measures import Comparing, Measures, count_pairs, distances_by, texts_of
-from ._shared_files import Place, building, check_unchanged, copy_range, fetching, join, whole_or_absent
+from ._shared_files import Place, building, check_unchanged, copy_in_place, copy_range, fetching, join, whole_or_absent
 
 __all__ = ["compress", "decompress", "distances", "measure"]
 
@@ -79,15 +79,10 @@ def compress(source: Url, target: Url, *, client: Any = None, level: int | None 
 
 def decompress_window(source: Place, start: int, end: int, target: Place, in_place: bool) -> None:
     with source.open() as archive, KKZFile(archive, threads=1) as original:
+        original.seek(0, os.SEEK_END)  # so that it reads by the index
         opened: contextlib.AbstractContextManager[IO[bytes]] = target.open("r+b") if in_place else whole_or_absent(target)
         with opened as file:
-            if in_place:
-                file.seek(start)
-            original.seek(0, os.SEEK_END)  # so that it reads by the index
-            copy_range(cast(IO[bytes], original), start, end, file)
-            if in_place:
-                file.flush()
-                os.fsync(file.fileno())
+            (copy_in_place if in_place else copy_range)(cast(IO[bytes], original), start, end, file)
 
 
 def list_windows(source: Place) -> list[int]:
