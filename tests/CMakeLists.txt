@@ -1,3 +1,11 @@
+add_library(kkz-faults MODULE cli/faults.c)
+set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)
+target_link_libraries(kkz-faults PRIVATE ${CMAKE_DL_LIBS})
+
+if(NOT KKZ_TESTS)
+    return()
+endif()
+
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.c)
@@ -25,10 +33,6 @@ target_link_libraries(kkz-traced PRIVATE kkz_command)
 foreach(name pool_for pool_start pool_wait pool_is_done turn_wait turn_pass)
     target_link_options(kkz-traced PRIVATE LINKER:--wrap=kkz_${name})
 endforeach()
-
-add_library(kkz-faults MODULE cli/faults.c)
-set_target_properties(kkz-faults PROPERTIES C_VISIBILITY_PRESET default)
-target_link_libraries(kkz-faults PRIVATE ${CMAKE_DL_LIBS})
 
 file(GLOB examples CONFIGURE_DEPENDS ../docs/examples/*.c)
 foreach(example ${examples})

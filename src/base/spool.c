@@ -1,5 +1,6 @@
 #include "base/spool.h"
 
+#include "platform/strings.h"
 #include "platform/temporary.h"
 
 enum {
@@ -70,6 +71,6 @@ kkz_status kkz_check_spool(context *work, const spool *s)
 {
     if (s->failure <= 0)
         return kkz_check(work, s->failure ? KKZ_OUT_OF_MEMORY : KKZ_OK);
-    return kkz_fail(work, KKZ_IO, "cannot use a temporary file in $TMPDIR or /var/tmp: %s",
-                    strerror(s->failure));
+    return kkz_fail(work, KKZ_IO, "cannot use a temporary file in " TEMPORARY_FOLDER ": %s",
+                    kkz_cause_text(s->failure));
 }

@@ -5,17 +5,17 @@
 #include "cli/commands/distances.h"
 #include "cli/commands/versions.h"
 #include "cli/files/batch.h"
-#include "cli/files/descriptors.h"
 #include "cli/files/folders.h"
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/memory.h"
+#include "cli/platform/process.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
-#include "cli/system.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static exit_status process_all(const settings *asked)
 {
@@ -26,9 +26,9 @@ static exit_status process_all(const settings *asked)
     exit_status result = asked->file_count ? EXIT_OK : process_file(&run, "-", false);
     for (size_t i = 0; i < asked->file_count; i++) {
         char *const path = asked->files[i];
-        struct stat status;
+        file_status status;
         const bool folder = asked->recursive && strcmp(path, "-") != 0 &&
-                            stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+                            status_of_target(path, &status) && status.kind == DIRECTORY;
         result =
             worse(result, folder ? process_folder(&run, path) : process_file(&run, path, false));
     }
@@ -40,7 +40,7 @@ static exit_status process_all(const settings *asked)
 int main(int count, char **arguments)
 {
     static settings asked;
-    if (!plug_standard_descriptors() || !parse_arguments(&asked, count, arguments))
+    if (!start_process(&count, &arguments) || !parse_arguments(&asked, count, arguments))
         return EXIT_TROUBLE;
     tune_allocator();
     catch_signals();
@@ -56,7 +56,7 @@ int main(int count, char **arguments)
     else
         result = process_all(&asked);
     free_member_names(&asked);
-    if (!print_flush(&reports) || (prints_report(asked.task) && close(STDOUT_FILENO) != 0))
+    if (!print_flush(&reports) || (prints_report(asked.task) && !close_file(STANDARD_OUTPUT)))
         result = worse(result, complain_of_errno("(standard output)", "write",
                                                  reports.failure ? reports.failure : errno));
     return (int)result;

@@ -1,5 +1,5 @@
 # Each call that POSIX lacks, or that some POSIX system does, defines KKZ_HAVE_NAME if it links: a
-# header may declare what its library lacks. Only src/platform/ and src/cli/system.c ask, and
+# header may declare what its library lacks. Only src/platform/ and src/cli/platform/ ask, and
 # base/checksum.c for libxxhash.
 include(CheckCSourceCompiles)
 
@@ -24,11 +24,14 @@ kkz_probe(CGROUPS sched.h "return CLONE_NEWCGROUP")
 kkz_probe(FALLOCATE fcntl.h "return posix_fallocate(count, 0, 1)")
 kkz_probe(FLOCK sys/file.h "return flock(count, LOCK_EX)")
 kkz_probe(MEMMEM string.h "return !memmem(words[0], 2, words[1], 1)")
+kkz_probe(FNMATCH fnmatch.h "return fnmatch(words[0], words[1], 0)")
 kkz_probe(RENAMEAT2 stdio.h "return renameat2(AT_FDCWD, words[0], AT_FDCWD, words[1], RENAME_NOREPLACE)")
 kkz_probe(MALLOPT malloc.h "return mallopt(M_ARENA_MAX, 1)")
 kkz_probe(ST_MTIM sys/stat.h "struct stat s; return stat(words[0], &s) + (int)s.st_mtim.tv_nsec")
 kkz_probe(ST_MTIMESPEC sys/stat.h "struct stat s; return stat(words[0], &s) + (int)s.st_mtimespec.tv_nsec")
 kkz_probe(FULL_FSYNC fcntl.h "return fcntl(count, F_FULLFSYNC)")
 kkz_probe(WINDOW_SIZE sys/ioctl.h "struct winsize size; return ioctl(2, TIOCGWINSZ, &size)")
-kkz_probe(XXH_DISPATCH xxh_x86dispatch.h "return (int)XXH3_64bits_withSeed_dispatch(words, 1, 0)"
-          PkgConfig::KKZ_DEPENDENCIES)
+if(NOT KKZ_SOURCES)
+    kkz_probe(XXH_DISPATCH xxh_x86dispatch.h "return (int)XXH3_64bits_withSeed_dispatch(words, 1, 0)"
+              PkgConfig::KKZ_DEPENDENCIES)
+endif()

@@ -8,11 +8,13 @@ enum {
     FILE_NAME_SIZE = 256
 };
 
-/* Each is -1 if it is not open. */
 typedef struct {
     int handle;
-    int lock; /* a file that stands in for the folder, where that cannot be locked */
+    int lock;   /* a file that stands in for the folder, where that cannot be locked */
+    char *path; /* where a file cannot be opened by its folder's handle; else NULL */
 } open_folder;
+
+#define CLOSED_FOLDER ((open_folder){-1, -1, NULL})
 
 typedef struct {
     uint64_t size;

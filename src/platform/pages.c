@@ -1,9 +1,10 @@
 #include "platform/pages.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #ifdef KKZ_HAVE_ANONYMOUS_MAPS
+#include <sys/mman.h>
+
 void *kkz_map(size_t size, size_t alignment)
 {
     uint8_t *const start =

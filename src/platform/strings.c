@@ -1,6 +1,6 @@
 #include "platform/strings.h"
 
-#include <fnmatch.h>
+#include <errno.h>
 
 /* The fallback is Karp and Rabin's. */
 const uint8_t *kkz_find(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length)
@@ -23,7 +23,11 @@ const uint8_t *kkz_find(const uint8_t *bytes, size_t size, const uint8_t *wanted
 #endif
 }
 
-bool kkz_matches_pattern(const char *pattern, const char *name)
+const char *kkz_cause_text(int cause)
 {
-    return fnmatch(pattern, name, 0) == 0;
+#ifdef _WIN32
+    if (cause == EBUSY)
+        return "Another program is using it";
+#endif
+    return strerror(cause);
 }

@@ -1,4 +1,4 @@
-/* Searches that the C library does best. */
+/* Strings, where the C libraries differ. */
 #ifndef KKZ_PLATFORM_STRINGS_H
 #define KKZ_PLATFORM_STRINGS_H
 
@@ -7,7 +7,7 @@
 /* Where `wanted` first occurs in `bytes`, or NULL; in linear time. */
 const uint8_t *kkz_find(const uint8_t *bytes, size_t size, const uint8_t *wanted, size_t length);
 
-/* As a shell would, but `*` also matches a slash. */
-bool kkz_matches_pattern(const char *pattern, const char *name);
+/* Of an errno. */
+const char *kkz_cause_text(int cause);
 
 #endif

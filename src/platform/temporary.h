@@ -5,6 +5,12 @@
 
 #include "base/bytes.h"
 
+#ifdef _WIN32
+#define TEMPORARY_FOLDER "%%TMP%%" /* for a format */
+#else
+#define TEMPORARY_FOLDER "$TMPDIR or /var/tmp"
+#endif
+
 /* Sets `size` bytes aside where the system can, so that a full disk shows at once. `*file` must be
  * closed even if this fails. */
 int kkz_temporary_open(uint64_t size, int *file);

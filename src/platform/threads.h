@@ -4,6 +4,14 @@
 
 #include "base/bytes.h"
 
+#if defined(_WIN32) || defined(KKZ_PLAIN)
+typedef void *thread;
+typedef void *mutex; /* each has the one pointer of Windows's own */
+typedef void *condition;
+
+#define NEW_MUTEX NULL
+#define NEW_CONDITION NULL
+#else
 #include <pthread.h>
 
 typedef pthread_t thread;
@@ -12,6 +20,7 @@ typedef pthread_cond_t condition;
 
 #define NEW_MUTEX PTHREAD_MUTEX_INITIALIZER
 #define NEW_CONDITION PTHREAD_COND_INITIALIZER
+#endif
 
 /* The new thread blocks the signals that come from outside, which leaves those to the program's
  * threads. */

@@ -1,6 +1,7 @@
 #include "store/store.h"
 
 #include "decode/cursor/index.h"
+#include "platform/strings.h"
 #include "platform/temporary.h"
 
 #include <inttypes.h>
@@ -11,7 +12,7 @@
 
 kkz_status kkz_check_system(store *s, int cause, const char *action)
 {
-    return cause ? kkz_fail(&s->work, KKZ_IO, "cannot %s: %s", action, strerror(cause))
+    return cause ? kkz_fail(&s->work, KKZ_IO, "cannot %s: %s", action, kkz_cause_text(cause))
                  : s->work.status;
 }
 
@@ -36,7 +37,7 @@ kkz_status kkz_store_open(store *s, const char *folder, store_use use, const kkz
                           bool valid)
 {
     context *const work = &s->work;
-    s->folder = (open_folder){-1, -1};
+    s->folder = CLOSED_FOLDER;
     s->held = 0;
     kkz_context_init(work, options);
     if (kkz_check(work, valid && folder && work->reference.size == 0 ? KKZ_OK : KKZ_BAD_ARGUMENT) !=
@@ -119,7 +120,7 @@ static void blame_system(trouble *found, const char *name, int cause)
 {
     kkz_set_trouble(found, KKZ_IO, name, "");
     snprintf(found->error.message, sizeof found->error.message, "cannot be read: %s",
-             strerror(cause));
+             kkz_cause_text(cause));
 }
 
 bool kkz_judge_file(store *s, kkz_status status, const kkz_error *error, const char *name,

@@ -116,9 +116,10 @@ static bool encode(store *s, const version_job *job, partial *p)
 
 static void discard(store *s, partial *p)
 {
-    if (p->file.handle >= 0)
-        kkz_folder_remove(&s->folder, p->name);
+    const bool exists = p->file.handle >= 0;
     kkz_close_version(&p->file);
+    if (exists)
+        kkz_folder_remove(&s->folder, p->name);
 }
 
 /* Alone, it would come to about as much for each byte as the first of its chain has. Verifying has

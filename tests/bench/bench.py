@@ -22,6 +22,7 @@ import patches
 import real
 import sizes
 import versions
+import web
 import zipped
 from harness import CORPUS, EVERYDAY, RECENT_XZ, fetch, say, shell, table, use_recent_zstd
 
@@ -29,7 +30,7 @@ HERE = Path(__file__).resolve().parent
 BUILD = HERE.parent.parent / "build"
 SUITES = ["drawn", "choices", "everyday", "zipped", "patches", "data-patches", "large", "measure", "estimates",
           "phrase-lengths", "dictionary", "cores", "many-cores", "estimate-speed", "factorizers", "parity", "members", "arrays",
-          "firmware", "month", "year", "huge-versions", "little-memory", "distances", "cluster", "cases", "huge"]
+          "firmware", "month", "year", "huge-versions", "little-memory", "distances", "cluster", "web", "cases", "huge"]
 GROUPS = {"text and code": CORPUS[:4], "genomes": ["dna", "genomes"], "collections": ["releases", "kernel"]}
 
 
@@ -147,13 +148,16 @@ def main(scratch):
         estimates.phrase_lengths(scratch)
     if "distances" in suites:
         meter.distances(scratch)
-    if {"large", "measure", "estimates", "estimate-speed", "factorizers", "little-memory", "cluster", "cases",
-            "huge"} & set(suites):
+    if {"large", "measure", "estimates", "estimate-speed", "factorizers", "little-memory", "cluster", "web",
+            "cases", "huge"} & set(suites):
         shell(f"'{HERE}/make-corpus' '{large}' >&2")
     if "little-memory" in suites:
         meter.little_memory(large, scratch)
     if "cluster" in suites:
         meter.cluster(BUILD / "dev", large, scratch)
+    if "web" in suites:
+        shell(f"'{BUILD.parent}/dev' web --no-tests >&2")
+        web.compare(paths, BUILD / "web/package", scratch)
     if "large" in suites:
         compressors.compare("Large files", paths, scratch, names, GROUPS)
     if "measure" in suites:

@@ -1,4 +1,4 @@
-#include "platform/cgroup.h"
+#include "platform/posix/cgroup.h"
 #include "platform/strings.h"
 #include "support/checks.h"
 

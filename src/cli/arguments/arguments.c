@@ -4,13 +4,13 @@
 #include "cli/arguments/member_names.h"
 #include "cli/arguments/options.h"
 #include "cli/arguments/values.h"
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/paths.h"
 #include "cli/reports/messages.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     ENVIRONMENT_SIZE = 512,
@@ -290,8 +290,9 @@ static void fill_in(const parser *p)
     if (!p->pass_through_chosen)
         asked->pass_through = asked->force;
     if (!p->progress_chosen)
-        asked->progress = !asked->quiet && isatty(STDERR_FILENO);
-    asked->summary = !asked->quiet && (asked->verbose || asked->progress || isatty(STDERR_FILENO));
+        asked->progress = !asked->quiet && is_terminal(STANDARD_ERROR);
+    asked->summary =
+        !asked->quiet && (asked->verbose || asked->progress || is_terminal(STANDARD_ERROR));
     if (!asked->library.threads)
         asked->library.threads = kkz_default_threads();
     asked->library.memory_limit = reads_archives(asked->task) ? p->reading_limit : p->writing_limit;
@@ -308,6 +309,10 @@ bool parse_arguments(settings *asked, int count, char **arguments)
     asked->task = asked->to_stdout || strcmp(program, "unkkz") == 0 ? DECOMPRESS : COMPRESS;
     if (!parse_environment(&p) || !parse_words(&p))
         return false;
+    if (!expand_wildcards(&asked->files, &asked->file_count)) {
+        complain(NULL, "out of memory");
+        return false;
+    }
     if (asked->members_from && asked->task < HELP && !read_member_names(asked))
         return false;
     fill_in(&p);

@@ -121,8 +121,10 @@ static const char *find_other_conflict(const settings *asked)
          "--fasta goes with --measure or --factorize; compression finds FASTA by itself"},
         {asked->reference && task > MEMBERS,
          "--patch-from goes with compressing, or with reading an archive"},
-        {asked->unpack && !exact && task != COMPRESS,
-         "--unpack goes with compressing, --measure or --factorize"},
+        {asked->unpack && !exact &&
+             (task > TEST || takes_part(asked) || (task != COMPRESS && asked->remove)),
+         "--unpack goes with compressing, -t, --measure, --factorize, or -d of a whole file that "
+         "is kept"},
         {form == KKZ_PRUNED && exact && (asked->measures == KKZ_MEASURE_ALL || asked->suffix_array),
          "--measure=all and --suffix-array need the whole suffix array; leave out "
          "--algorithm=pruned"},

@@ -1,5 +1,7 @@
 #include "cli/arguments/member_names.h"
 
+#include "cli/pile.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>
@@ -28,7 +30,6 @@ bool add_member(settings *asked, const char *name)
 static bool add_line(settings *asked, const char *source, char *line, size_t size, bool first)
 {
     if (!asked->null_separated) {
-        size -= size > 0 && line[size - 1] == '\n';
         size -= size > 0 && line[size - 1] == '\r';
         line[size] = '\0';
         if (strlen(line) < size) {
@@ -41,6 +42,20 @@ static bool add_line(settings *asked, const char *source, char *line, size_t siz
     return !*line || add_member(asked, line);
 }
 
+/* Adds a zero byte. */
+static bool read_whole(int file, pile *text)
+{
+    uint8_t bytes[1 << 12];
+    ptrdiff_t count;
+    while ((count = read_patiently(file, bytes, sizeof bytes)) > 0 && !text->failed)
+        add_to_pile(text, bytes, (size_t)count);
+    if (count < 0)
+        return false;
+    add_to_pile(text, "", 1);
+    errno = ENOMEM;
+    return !text->failed;
+}
+
 bool read_member_names(settings *asked)
 {
     const bool piped = strcmp(asked->members_from, "-") == 0;
@@ -49,27 +64,24 @@ bool read_member_names(settings *asked)
         complain(source, "cannot hold both the names and the archive");
         return false;
     }
-    FILE *const file = piped ? stdin : fopen(source, "r");
-    if (!file) {
+    const int file = piped ? duplicate(STANDARD_INPUT) : open_to_read(source, false);
+    if (file < 0) {
         complain_of_errno(source, "open", errno);
         return false;
     }
     const size_t before = asked->member_count;
-    char *line = NULL;
-    size_t room = 0;
-    bool sound = true;
-    ssize_t size;
-    for (bool first = true;
-         sound && (size = getdelim(&line, &room, asked->null_separated ? 0 : '\n', file)) > 0;
-         first = false)
-        sound = add_line(asked, source, line, (size_t)size, first);
-    if (sound && !feof(file))
-        sound = !complain_of_errno(source, "read", errno);
+    pile text = {0};
+    bool sound = read_whole(file, &text) || !complain_of_errno(source, "read", errno);
+    close_file(file);
+    for (size_t at = 0, size; sound && at < text.size; at += size + 1) {
+        char *const line = (char *)text.bytes + at;
+        const char *const end = memchr(line, asked->null_separated ? 0 : '\n', text.size - 1 - at);
+        size = end ? (size_t)(end - line) : text.size - 1 - at;
+        sound = add_line(asked, source, line, size, at == 0);
+    }
     if (sound && asked->member_count == before)
         sound = !complain(source, "names no member");
-    free(line);
-    if (!piped)
-        fclose(file);
+    free(text.bytes);
     return sound;
 }
 

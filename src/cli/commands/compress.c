@@ -2,7 +2,7 @@
  * free. What cannot be read back is decoded as it is written. */
 #include "cli/commands/conclusion.h"
 #include "cli/commands/convert.h"
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>

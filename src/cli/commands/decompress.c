@@ -1,11 +1,14 @@
 /* The ways from an archive to its original: all of it, a range, or what is left after damage. */
 #include "cli/commands/conclusion.h"
+#include "cli/commands/notices.h"
 #include "cli/files/foreign.h"
+#include "cli/files/names.h"
 #include "cli/files/unpack.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static int write_original(void *user, const void *data, size_t size)
 {
@@ -43,10 +46,42 @@ static exit_status conclude_decoding(job *task, kkz_status status)
     return conclude(task, status);
 }
 
+/* As a kkz archive does that is cut short there, or has one byte of it changed. */
+static bool nearly_begins_archive(const input *in)
+{
+    const size_t size = in->head_size < strlen(KKZ_MAGIC) ? in->head_size : strlen(KKZ_MAGIC);
+    size_t wrong = 0;
+    for (size_t i = 0; i < size; i++)
+        wrong += in->head[i] != (uint8_t)KKZ_MAGIC[i];
+    return size > 0 && wrong <= (size == strlen(KKZ_MAGIC));
+}
+
+/* With --unpack, of what is no kkz archive. Nothing that seems to be compressed is passed through.
+ */
+static exit_status unpack_other(job *task)
+{
+    input *const in = task->in;
+    const packing *const format = find_packing(in);
+    const foreign_format *const other = find_foreign_format(in);
+    const kkz_options options = with_notices(task);
+    task->need_may_grow = true;
+    if (format)
+        return conclude(task, unpack_within_limit(format, in, write_original, task, &options));
+    if (other)
+        return complain_of_format(in, other, "cannot be unpacked", "");
+    if (passes_through(task) && !nearly_begins_archive(in) &&
+        !(in->path && has_packed_name(task->asked, in->path)))
+        return pass_through(task);
+    complain(in->name, "is not a kkz, gzip, xz or zstd file, or its start is damaged");
+    return EXIT_BAD_DATA;
+}
+
 exit_status decompress(job *task)
 {
     if (!input_peek(task->in))
         return EXIT_TROUBLE;
+    if (task->asked->unpack && !input_begins(task->in, KKZ_MAGIC))
+        return unpack_other(task);
     if (passes_through(task))
         return pass_through(task);
     return conclude_decoding(task, unpack_kkz(task->in, write_original, task, &task->library));

@@ -2,17 +2,16 @@
 
 #include "cli/commands/content.h"
 #include "cli/commands/whole_text.h"
+#include "cli/platform/memory.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
-
-#include <sys/resource.h>
 
 typedef struct {
     job *task;
     const packing *format;
     uint64_t size; /* of the input */
     unsigned passes;
-    char label[PATH_MAX]; /* for the progress line */
+    char label[PATH_SIZE]; /* for the progress line */
     kkz_write_fn write;
     void *user;
     bool refused; /* by the library, which tells why */
@@ -43,9 +42,7 @@ static int feed(void *user, kkz_write_fn write, void *write_user)
  */
 static bool may_map(uint64_t size)
 {
-    struct rlimit limit;
-    return getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY ||
-           limit.rlim_cur / 2 > size + (UINT64_C(256) << 20);
+    return address_space() / 2 > size + (UINT64_C(256) << 20);
 }
 
 exit_status estimate_input(job *task, kkz_z_request request, kkz_z_estimate *result)

@@ -47,9 +47,9 @@ static void print_details(const kkz_member *member)
     struct tm parts;
     mode[0] = "-hlcbdp?"[member->type];
     for (size_t i = 1; i < strlen(mode); i++)
-        mode[i] = (char)(member->mode & S_IRUSR >> (i - 1) ? mode[i] : '-');
+        mode[i] = (char)(member->mode & 0400U >> (i - 1) ? mode[i] : '-');
     for (size_t i = 0; i < 3; i++)
-        if (member->mode & S_ISUID >> i)
+        if (member->mode & 04000U >> i)
             mode[3 * i + 3] = (mode[3 * i + 3] == 'x' ? "sst" : "SST")[i];
     if (time != member->mtime || !localtime_r(&time, &parts) ||
         !strftime(date, sizeof date, "%Y-%m-%d %H:%M", &parts))

@@ -18,7 +18,7 @@ typedef struct sequences {
     pile names; /* each ends with a zero */
     pile rows;  /* of sequence_row */
     dictionary tokens;
-    struct stat reference; /* of its file, or zeros */
+    file_status reference; /* of its file, or zeros */
 } sequences;
 
 void free_sequences(sequences *all);

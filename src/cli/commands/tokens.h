@@ -2,17 +2,8 @@
 #ifndef KKZ_CLI_COMMANDS_TOKENS_H
 #define KKZ_CLI_COMMANDS_TOKENS_H
 
+#include "cli/pile.h"
 #include "cli/settings.h"
-
-/* Bytes on the heap. Begins as zeros, and a failure to grow sets `failed` for good. */
-typedef struct {
-    uint8_t *bytes;
-    size_t size;
-    size_t capacity;
-    bool failed;
-} pile;
-
-void add_to_pile(pile *to, const void *data, size_t size);
 
 /* Begins as zeros. */
 typedef struct {

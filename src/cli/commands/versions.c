@@ -1,6 +1,6 @@
 #include "cli/commands/versions.h"
 
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
 #include "cli/reports/stored.h"
@@ -84,7 +84,7 @@ exit_status add_version(job *task)
     if (size > 4 && size < sizeof name && strcmp(name + size - 4, ".kkz") == 0)
         name[size - 4] = '\0';
     about.name = about.name ? name : NULL;
-    about.mode = S_ISREG(task->in->status.st_mode) ? (task->in->status.st_mode & 0066) | 0600 : 0;
+    about.mode = task->in->status.kind == REGULAR_FILE ? (task->in->status.mode & 0066) | 0600 : 0;
     options.progress = task->library.progress;
     options.size_hint = input_size(task->in);
     const kkz_status status =
@@ -153,7 +153,7 @@ exit_status use_parent(job *task, kkz_parent **parent)
     input *const in = task->in;
     const bool may_be_version = reads_archives(kind) && kind != LIST && kind != REPAIR &&
                                 !task->reference && in->path && input_size(in) > 0;
-    char *const folder = may_be_version ? realpath(in->path, NULL) : NULL;
+    char *const folder = may_be_version ? real_path(in->path) : NULL;
     *parent = NULL;
     if (!folder)
         return EXIT_OK;

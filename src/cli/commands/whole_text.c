@@ -1,15 +1,14 @@
 #include "cli/commands/whole_text.h"
 
 #include "cli/commands/content.h"
-#include "cli/files/descriptors.h"
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/memory.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
-#include "cli/system.h"
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct {
     job *task;
@@ -94,8 +93,7 @@ static exit_status add_text(void *user, const uint8_t *bytes, size_t size)
     if (loaded->is_copy || (total > l->expected && belongs_in_file(l->task, total)))
         return (loaded->is_copy || move_to_file(loaded)) && write_all(loaded->file, bytes, size)
                    ? EXIT_OK
-                   : complain_of_errno(name, "copy its text to a file in $TMPDIR or /var/tmp",
-                                       errno);
+                   : complain_of_errno(name, "copy its text to a file in " TEMPORARY_FOLDER, errno);
     const exit_status result = total > l->expected ? check_memory(l->task, total) : EXIT_OK;
     if (result != EXIT_OK || size == 0)
         return result;
@@ -192,7 +190,7 @@ void free_text(whole_text *loaded)
     free_array(loaded->bytes, loaded->capacity);
     input_close(&loaded->suffix_array);
     if (loaded->is_copy)
-        close(loaded->file);
+        close_file(loaded->file);
 }
 
 static int read_file(void *user, uint64_t offset, void *data, size_t size)

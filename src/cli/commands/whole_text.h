@@ -16,7 +16,7 @@ typedef struct {
     bool is_copy;   /* the file is a temporary one */
     int failure;    /* the errno of a read of it */
     uint64_t size;
-    char last_words[PATH_MAX];
+    char last_words[PATH_SIZE];
     input suffix_array;
     kkz_source source;
 } whole_text;

@@ -1,16 +1,13 @@
 #include "cli/files/ahead.h"
 
-#include "cli/files/descriptors.h"
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/progress.h"
-#include "cli/system.h"
 
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     SMALL_FILE_MAX = 1 << 19, /* the library shares a larger one between threads itself */
@@ -42,14 +39,14 @@ bool works_ahead(const settings *asked)
            thread_count(asked) > 1;
 }
 
-static bool is_small(const struct stat *status)
+static bool is_small(const file_status *status)
 {
-    return S_ISREG(status->st_mode) && status->st_size > 0 && status->st_size <= SMALL_FILE_MAX;
+    return status->kind == REGULAR_FILE && status->size > 0 && status->size <= SMALL_FILE_MAX;
 }
 
 static void compress_open_file(const kkz_options *options, early_archive *file, int descriptor)
 {
-    const size_t size = (size_t)file->status.st_size;
+    const size_t size = (size_t)file->status.size;
     const size_t bound = kkz_compress_bound(size, options);
     uint8_t *const bytes = malloc(size + bound);
     if (bytes && read_at(descriptor, 0, bytes, size) &&
@@ -64,14 +61,13 @@ static void *compress_files(void *user)
     crew *const all = user;
     for (size_t i; (i = atomic_fetch_add(&all->next, 1)) < all->count;) {
         early_archive *const file = &all->files[i];
-        if (!file->path || lstat(file->path, &file->status) != 0 || !is_small(&file->status))
+        if (!file->path || !status_of_link(file->path, &file->status) || !is_small(&file->status))
             continue;
-        const int descriptor =
-            open(file->path, O_RDONLY | O_NOCTTY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+        const int descriptor = open_to_read(file->path, true);
         if (descriptor < 0)
             continue;
         compress_open_file(&all->options, file, descriptor);
-        close(descriptor);
+        close_file(descriptor);
     }
     return NULL;
 }
@@ -95,11 +91,12 @@ void compress_ahead(const settings *asked, early_archive *files, size_t count)
 
 const uint8_t *take_early_archive(const early_archive *early, input *in)
 {
-    if (!early || !early->bytes || in->read > 0 || !S_ISREG(in->status.st_mode))
+    if (!early || !early->bytes || in->read > 0 || in->status.kind != REGULAR_FILE)
         return NULL;
-    const size_t size = (size_t)early->status.st_size;
+    const size_t size = (size_t)early->status.size;
     uint8_t *const now = malloc(size + 1);
-    const bool same = now && pread(in->descriptor, now, size + 1, 0) == (ssize_t)size &&
+    const bool same = now && in->status.size == size && read_at(in->descriptor, 0, now, size) &&
+                      !read_at(in->descriptor, size, now + size, 1) &&
                       memcmp(now, early->bytes, size) == 0;
     free(now);
     if (!same)
@@ -112,6 +109,6 @@ const uint8_t *take_early_archive(const early_archive *early, input *in)
 void forget_early_access(const early_archive *early, input *in)
 {
     if (early && early->bytes && same_file(&early->status, &in->status) &&
-        same_time(times_of(&early->status).changed, times_of(&in->status).changed))
+        same_time(early->status.changed, in->status.changed))
         in->status = early->status;
 }

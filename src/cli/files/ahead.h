@@ -12,7 +12,7 @@ enum {
 /* Begins as zeros but for `path`. */
 typedef struct {
     const char *path;
-    struct stat status; /* before it was read */
+    file_status status; /* before it was read */
     uint8_t *bytes;     /* the file, then its archive; NULL if it was not compressed */
     size_t archive_size;
 } early_archive;

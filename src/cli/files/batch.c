@@ -1,9 +1,9 @@
 #include "cli/files/batch.h"
 
 #include "cli/commands/versions.h"
-#include "cli/files/descriptors.h"
 #include "cli/files/foreign.h"
 #include "cli/files/names.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/plot.h"
 #include "cli/reports/progress.h"
@@ -11,33 +11,32 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Before opening, which would wait on a FIFO. */
 static const char *objection_to(const settings *asked, const char *path)
 {
-    struct stat link;
-    struct stat target;
+    file_status link;
+    file_status target;
     if (strcmp(path, "-") == 0)
-        return reads_archives(asked->task) && !asked->force && isatty(STDIN_FILENO)
+        return reads_archives(asked->task) && !asked->force && is_terminal(STANDARD_INPUT)
                    ? "will not read an archive from a terminal without -f; see kkz --help"
                    : NULL;
-    if (lstat(path, &link) != 0 || stat(path, &target) != 0)
+    if (!status_of_link(path, &link) || !status_of_target(path, &target))
         return NULL;
-    if (S_ISDIR(target.st_mode) && asked->store)
+    if (target.kind == DIRECTORY && asked->store)
         return "is a directory; give --store a tar of it";
-    if (S_ISDIR(target.st_mode))
+    if (target.kind == DIRECTORY)
         return "is a directory; use -r for its files, or tar -I kkz for one archive";
-    if (asked->remove && !S_ISREG(link.st_mode))
+    if (asked->remove && link.kind != REGULAR_FILE)
         return "is a link or a special file, which --rm does not remove; leave out --rm";
-    if (asked->remove && link.st_nlink > 1 && !asked->force)
+    if (asked->remove && link.links > 1 && !asked->force)
         return "has other hard links; leave out --rm, or use -f";
-    if (names_output(asked) && !S_ISREG(target.st_mode))
+    if (names_output(asked) && target.kind != REGULAR_FILE)
         return "is not a regular file; use -c or -o";
     return NULL;
 }
 
-static bool is_reference(const batch *run, const struct stat *status)
+static bool is_reference(const batch *run, const file_status *status)
 {
     return run->reference.file.name && same_file(&run->reference.file.status, status);
 }
@@ -48,13 +47,13 @@ static bool suits_output(const batch *run, const output *out)
     const bool binary = asked->task == COMPRESS || asked->task == REPAIR ||
                         asked->member_count > 0 ||
                         (asked->task == FACTORIZE && asked->layout != KKZ_LAYOUT_TEXT);
-    if (is_reference(run, &out->before) && !S_ISCHR(out->before.st_mode))
+    if (is_reference(run, &out->before) && out->before.kind != CHARACTER_DEVICE)
         complain(
             out->name,
             "is the reference, which a patch cannot do without; choose another output with -o");
-    else if (S_ISREG(out->before.st_mode) && same_file(&run->compared.reference, &out->before))
+    else if (out->before.kind == REGULAR_FILE && same_file(&run->compared.reference, &out->before))
         complain(out->name, "is the reference; choose another output");
-    else if (binary && !asked->force && isatty(out->descriptor))
+    else if (binary && !asked->force && is_terminal(out->descriptor))
         complain(NULL, "will not write %s to a terminal without -f; see kkz --help",
                  asked->member_count ? "a tar" : "compressed data");
     else if (asked->remove && out->path && !output_is_file(out))
@@ -68,7 +67,7 @@ static bool suits_output(const batch *run, const output *out)
 /* Before any complaint about its name, as another compressor's file seldom has a fitting one. */
 static exit_status refuse_foreign(const settings *asked, input *in)
 {
-    if (!in->path || !names_output(asked) || asked->task == COMPRESS ||
+    if (!in->path || !names_output(asked) || asked->task == COMPRESS || asked->unpack ||
         has_archive_name(asked, in->path))
         return EXIT_OK;
     if (!input_peek(in))
@@ -77,7 +76,7 @@ static exit_status refuse_foreign(const settings *asked, input *in)
     return format ? complain_of_format(in, format, "not a kkz archive", "") : EXIT_OK;
 }
 
-/* Leaves `task->out` NULL if the operation has no output. `name` has room for PATH_MAX bytes. */
+/* Leaves `task->out` NULL if the operation has no output. `name` has room for PATH_SIZE bytes. */
 static bool open_output(batch *run, job *task, output *own, char *name)
 {
     const settings *const asked = run->asked;
@@ -104,7 +103,7 @@ static bool open_output(batch *run, job *task, output *own, char *name)
         return false;
     }
     out->sparse = asked->task != COMPRESS && !asked->no_sparse;
-    out->same_content = asked->task <= REPAIR && asked->member_count == 0;
+    out->model.same_content = asked->task <= REPAIR && asked->member_count == 0;
     run->sharing = shared;
     task->out = out;
     return true;
@@ -119,7 +118,7 @@ static exit_status run_job(job *task)
         [MEMBERS] = list_members, [MEASURE] = measure,
         [FACTORIZE] = factorize,  [UNFACTORIZE] = unfactorize,
     };
-    const bool writes_terminal = task->out && isatty(task->out->descriptor);
+    const bool writes_terminal = task->out && is_terminal(task->out->descriptor);
     task->library.error = &task->error;
     task->library.progress = task->asked->progress ? progress_set_done : NULL;
     progress_begin(task->asked, task->in->name, input_size(task->in));
@@ -146,17 +145,17 @@ static exit_status remove_source(const job *task)
     if (!input_is_unchanged(in))
         return complain(in->name,
                         "changed while it was read, so it is kept; the output holds what was read");
-    return unlink(in->path) == 0 ? EXIT_OK : complain_of_errno(in->name, "remove", errno);
+    return remove_file(in->path) ? EXIT_OK : complain_of_errno(in->name, "remove", errno);
 }
 
 static exit_status process_input(batch *run, input *in, bool *usable)
 {
     output own;
-    char name[PATH_MAX];
+    char name[PATH_SIZE];
     job task = {.asked = run->asked, .in = in, .early = run->early, .library = run->asked->library};
     task.compared = has_other_rules(run->asked) ? &run->compared : NULL;
     forget_early_access(run->early, in);
-    if (is_reference(run, &in->status) && (run->asked->remove || !S_ISREG(in->status.st_mode)))
+    if (is_reference(run, &in->status) && (run->asked->remove || in->status.kind != REGULAR_FILE))
         return complain(in->name, "is also the reference, which must be kept and read apart");
     exit_status result = refuse_foreign(run->asked, in);
     if (result == EXIT_OK && run->reference.file.name) {
@@ -203,13 +202,13 @@ exit_status process_file(batch *run, const char *path, bool found)
         strcmp(path + folder_length(path),
                run->shared.temporary + folder_length(run->shared.temporary)) == 0)
         return EXIT_OK;
-    struct stat status;
-    if (found && stat(path, &status) == 0 && is_reference(run, &status))
+    file_status status;
+    if (found && status_of_target(path, &status) && is_reference(run, &status))
         return EXIT_OK;
     bool is_store = false;
     exit_status result = EXIT_TROUBLE;
     if ((asked->task == LIST || asked->task == TEST) && strcmp(path, "-") != 0 &&
-        stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        status_of_target(path, &status) && status.kind == DIRECTORY)
         result = survey_store(asked, path, &is_store);
     if (is_store)
         return result;

@@ -3,9 +3,9 @@
 #include "cli/files/folders.h"
 
 #include "cli/files/names.h"
+#include "cli/pile.h"
 #include "cli/reports/messages.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,33 +16,48 @@ typedef struct waiting {
     char path[];
 } waiting;
 
-static int is_child(const struct dirent *entry)
+typedef struct {
+    const char *folder;
+    pile children; /* of pointers to them */
+} listing;
+
+static bool take_child(void *user, const char *name)
 {
-    return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+    listing *const list = user;
+    const size_t size = strlen(list->folder) + strlen(name) + 2;
+    waiting *child = calloc(1, sizeof *child + size);
+    if (child) {
+        snprintf(child->path, size, "%s%s%s", list->folder,
+                 list->folder[folder_length(list->folder)] ? PATH_JOINT : "", name);
+        add_to_pile(&list->children, &child, sizeof(waiting *));
+    }
+    errno = ENOMEM;
+    if (child && !list->children.failed)
+        return true;
+    free(child);
+    return false;
+}
+
+static int last_first(const void *a, const void *b)
+{
+    return strcmp((*(waiting *const *)b)->path, (*(waiting *const *)a)->path);
 }
 
 static bool push_children(waiting **stack, const char *folder)
 {
-    struct dirent **entries;
-    const int count = scandir(folder, &entries, is_child, alphasort);
-    const char *const joint = folder[strlen(folder) - 1] == '/' ? "" : "/";
-    bool complete = count >= 0;
-    for (int i = count; i-- > 0;) {
-        const size_t size = strlen(folder) + strlen(entries[i]->d_name) + 2;
-        waiting *const child = complete ? malloc(sizeof *child + size) : NULL;
-        complete = child != NULL;
-        if (child) {
-            snprintf(child->path, size, "%s%s%s", folder, joint, entries[i]->d_name);
-            child->early = (early_archive){0};
-            child->next = *stack;
-            *stack = child;
-        }
-        free(entries[i]);
+    listing list = {folder, {0}};
+    const bool complete = list_folder(folder, take_child, &list);
+    const int cause = errno;
+    waiting **const children = (waiting **)list.children.bytes;
+    const size_t count = list.children.size / sizeof(waiting *);
+    if (count > 0)
+        qsort(children, count, sizeof(waiting *), last_first);
+    for (size_t i = 0; i < count; i++) {
+        children[i]->next = *stack;
+        *stack = children[i];
     }
-    if (count >= 0) {
-        free(entries);
-        errno = ENOMEM;
-    }
+    free(children);
+    errno = cause;
     return complete;
 }
 
@@ -57,9 +72,9 @@ static void work_ahead(const settings *asked, waiting *top)
 {
     early_archive files[AHEAD_FILES];
     size_t count = 0;
-    struct stat status;
+    file_status status;
     for (const waiting *next = top; next && count < AHEAD_FILES; next = next->next) {
-        if (count > 0 && lstat(next->path, &status) == 0 && S_ISDIR(status.st_mode))
+        if (count > 0 && status_of_link(next->path, &status) && status.kind == DIRECTORY)
             break;
         files[count++] =
             (early_archive){.path = suits_operation(asked, next->path) ? next->path : NULL};
@@ -87,12 +102,12 @@ exit_status process_folder(batch *run, const char *path)
     exit_status result = push_children(&stack, path) ? EXIT_OK : fail(run, path);
     while (stack) {
         waiting *const top = stack;
-        struct stat status;
+        file_status status;
         stack = top->next;
-        if (lstat(top->path, &status) != 0 ||
-            (S_ISDIR(status.st_mode) && !push_children(&stack, top->path)))
+        if (!status_of_link(top->path, &status) ||
+            (status.kind == DIRECTORY && !push_children(&stack, top->path)))
             result = worse(result, fail(run, top->path));
-        else if (S_ISREG(status.st_mode))
+        else if (status.kind == REGULAR_FILE)
             result = worse(result, process_found(run, top));
         free(top->early.bytes);
         free(top);

@@ -62,7 +62,7 @@ const foreign_format *find_foreign_format(const input *in)
 exit_status complain_of_format(const input *in, const foreign_format *format, const char *what,
                                const char *rest)
 {
-    if (in->path && S_ISREG(in->status.st_mode))
+    if (in->path && in->status.kind == REGULAR_FILE)
         complain(in->name, "%s: it is in the %s format; read it with: %s %s%s", what, format->name,
                  format->reader, quoted(in->path).text, rest);
     else if (format->reads_pipes)

@@ -1,17 +1,14 @@
 #include "cli/files/input.h"
 
-#include "cli/files/descriptors.h"
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
-#include "cli/system.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     FEED_SIZE = 1 << 17,
@@ -30,14 +27,13 @@ bool input_open(input *in, const char *path, bool plain)
 {
     const bool named = strcmp(path, "-") != 0;
     *in = (input){.path = named ? path : NULL, .name = named ? path : "(standard input)"};
-    const int flags = O_RDONLY | O_NOCTTY | O_CLOEXEC | (plain ? O_NOFOLLOW | O_NONBLOCK : 0);
-    in->descriptor = named ? open(path, flags) : fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
-    if (in->descriptor < 0 || fstat(in->descriptor, &in->status) != 0) {
+    in->descriptor = named ? open_to_read(path, plain) : duplicate(STANDARD_INPUT);
+    if (in->descriptor < 0 || !status_of_open(in->descriptor, &in->status)) {
         fail(in, "open");
         input_close(in);
         return false;
     }
-    const off_t position = named ? 0 : lseek(in->descriptor, 0, SEEK_CUR);
+    const int64_t position = named ? 0 : seek(in->descriptor, 0, SEEK_CUR);
     in->start = position > 0 ? (uint64_t)position : 0;
     return true;
 }
@@ -45,19 +41,19 @@ bool input_open(input *in, const char *path, bool plain)
 void input_close(input *in)
 {
     if (in->descriptor >= 0)
-        close(in->descriptor);
+        close_file(in->descriptor);
     in->descriptor = -1;
 }
 
 uint64_t input_size(const input *in)
 {
-    const uint64_t size = S_ISREG(in->status.st_mode) ? (uint64_t)in->status.st_size : 0;
+    const uint64_t size = in->status.kind == REGULAR_FILE ? in->status.size : 0;
     return size > in->start ? size - in->start : 0;
 }
 
 static size_t read_some(input *in, void *data, size_t size)
 {
-    const ssize_t count = in->ended ? 0 : read_patiently(in->descriptor, data, size);
+    const ptrdiff_t count = in->ended ? 0 : read_patiently(in->descriptor, data, size);
     in->ended = count <= 0;
     if (count < 0)
         fail(in, "read");
@@ -133,24 +129,11 @@ static int write_copy(void *user, const void *data, size_t size)
     return !write_all(*(const int *)user, data, size);
 }
 
-int open_scratch_file(void)
-{
-    const char *const folder = getenv("TMPDIR");
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%.4000s/kkz-XXXXXX", folder && *folder ? folder : "/var/tmp");
-    hold_signals();
-    const int file = mkstemp(path);
-    if (file >= 0)
-        unlink(path);
-    release_signals();
-    return file;
-}
-
 static bool copy_to_file(input *in)
 {
     int copy = open_scratch_file();
     if (copy < 0 || !input_feed(in, write_copy, &copy))
-        in->failed = in->failed || !fail(in, "copy the pipe to a file in $TMPDIR or /var/tmp");
+        in->failed = in->failed || !fail(in, "copy the pipe to a file in " TEMPORARY_FOLDER);
     input_close(in);
     in->descriptor = copy;
     in->start = 0;
@@ -159,10 +142,10 @@ static bool copy_to_file(input *in)
 
 bool input_as_source(input *in, kkz_source *source)
 {
-    const bool seekable = input_size(in) > 0 || S_ISBLK(in->status.st_mode);
+    const bool seekable = input_size(in) > 0 || in->status.kind == BLOCK_DEVICE;
     if (!seekable && !copy_to_file(in))
         return false;
-    const off_t end = lseek(in->descriptor, 0, SEEK_END);
+    const int64_t end = seek(in->descriptor, 0, SEEK_END);
     if (end < 0)
         return fail(in, "seek");
     *source =
@@ -186,22 +169,22 @@ bool input_rewind(input *in)
 {
     in->read = in->head_size = 0;
     in->ended = false;
-    return (lseek(in->descriptor, (off_t)in->start, SEEK_SET) >= 0 || fail(in, "seek")) &&
+    return (seek(in->descriptor, (int64_t)in->start, SEEK_SET) >= 0 || fail(in, "seek")) &&
            input_peek(in);
 }
 
 bool input_is_unwritten(const input *in)
 {
-    struct stat now;
-    return fstat(in->descriptor, &now) == 0 && now.st_size == in->status.st_size &&
-           same_time(times_of(&now).modified, times_of(&in->status).modified);
+    file_status now;
+    return status_of_open(in->descriptor, &now) && now.size == in->status.size &&
+           same_time(now.modified, in->status.modified);
 }
 
 bool input_is_unchanged(const input *in)
 {
-    struct stat now;
-    return lstat(in->path, &now) == 0 && same_file(&now, &in->status) &&
-           now.st_size == in->status.st_size && (uint64_t)now.st_size == in->read &&
-           same_time(times_of(&now).modified, times_of(&in->status).modified) &&
-           same_time(times_of(&now).changed, times_of(&in->status).changed);
+    file_status now;
+    return status_of_link(in->path, &now) && same_file(&now, &in->status) &&
+           now.size == in->status.size && now.size == in->read &&
+           same_time(now.modified, in->status.modified) &&
+           same_time(now.changed, in->status.changed);
 }

@@ -2,9 +2,9 @@
 #ifndef KKZ_CLI_FILES_INPUT_H
 #define KKZ_CLI_FILES_INPUT_H
 
+#include "cli/platform/descriptors.h"
+#include "cli/platform/paths.h"
 #include "cli/settings.h"
-
-#include <sys/stat.h>
 
 enum {
     HEAD_SIZE = 14 /* a .lzma header and the byte after it */
@@ -14,7 +14,7 @@ typedef struct {
     const char *path; /* NULL for standard input */
     const char *name; /* for messages */
     int descriptor;
-    struct stat status; /* when it was opened */
+    file_status status; /* when it was opened */
     uint64_t start;     /* where a regular file's position was then */
     uint64_t read;
     uint8_t head[HEAD_SIZE]; /* its first bytes, once peeked at */
@@ -50,9 +50,6 @@ bool input_as_damaged_source(input *in, kkz_source *source);
 
 /* Goes back to the start of what has been made a source, and peeks. */
 bool input_rewind(input *in);
-
-/* An unlinked file in $TMPDIR or /var/tmp, or -1 with the cause in errno. Prints nothing. */
-int open_scratch_file(void);
 
 /* Whether the open file has the size and the time of writing that it was opened with. */
 bool input_is_unwritten(const input *in);

@@ -5,11 +5,11 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <sys/types.h>
+#include <stdint.h>
 
 typedef struct {
-    dev_t device;
-    ino_t number;
+    uint64_t device;
+    uint64_t number;
 } file_identity;
 
 /* Begins as zeros. */

@@ -1,5 +1,6 @@
 #include "cli/files/names.h"
 
+#include "cli/platform/paths.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>
@@ -16,7 +17,8 @@ static size_t stem_length(const char *path, const char *suffix)
 {
     const size_t length = strlen(path);
     const size_t stem = length - strlen(suffix);
-    return length > strlen(suffix) && strcmp(path + stem, suffix) == 0 && path[stem - 1] != '/'
+    return length > strlen(suffix) && same_name(path + stem, suffix) &&
+                   stem > (size_t)folder_length(path)
                ? stem
                : 0;
 }
@@ -58,11 +60,19 @@ bool has_archive_name(const settings *asked, const char *path)
     return archive_stem(asked, path, &ending) > 0;
 }
 
+bool has_packed_name(const settings *asked, const char *path)
+{
+    const char *ending;
+    return packed_stem(path, &ending) > 0 || has_archive_name(asked, path);
+}
+
 bool suits_operation(const settings *asked, const char *path)
 {
     const char *ending;
     if (converts(asked))
         return packed_stem(path, &ending) > 0 && !has_archive_name(asked, path);
+    if (asked->unpack && reads_archives(asked->task))
+        return has_packed_name(asked, path);
     return asked->task > MEMBERS || has_archive_name(asked, path) == reads_archives(asked->task);
 }
 
@@ -84,6 +94,8 @@ bool name_output(const settings *asked, const char *path, char *name)
                                  : "use -d to open it, or -f to compress it again");
         return false;
     }
+    if (!compresses && stem == 0 && asked->unpack)
+        stem = packed_stem(path, &ending);
     if (compresses) {
         ending = "";
         stem = converts(asked) ? packed_stem(path, &ending) : 0;
@@ -92,9 +104,13 @@ bool name_output(const settings *asked, const char *path, char *name)
         complain(path, "does not end in %s; name the output with -o, or use -c", asked->suffix);
         return false;
     }
-    if (snprintf(name, PATH_MAX, "%.*s%s%s", (int)stem, path, ending,
-                 compresses ? asked->suffix : "") < PATH_MAX)
+    if (snprintf(name, PATH_SIZE, "%.*s%s%s", (int)stem, path, ending,
+                 compresses ? asked->suffix : "") >= PATH_SIZE)
+        complain_of_errno(path, "name the output", ENAMETOOLONG);
+    else if (!may_name_file(name))
+        complain(path,
+                 "would give a name that no file may have on this system; name the output with -o");
+    else
         return true;
-    complain_of_errno(path, "name the output", ENAMETOOLONG);
     return false;
 }

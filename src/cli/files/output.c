@@ -1,20 +1,16 @@
 #include "cli/files/output.h"
 
-#include "cli/files/descriptors.h"
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/messages.h"
 #include "cli/reports/progress.h"
-#include "cli/system.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     HOLE_SIZE = 1 << 15, /* shorter runs of zeros are written, as holes fragment a file */
-    PERMISSIONS = 0777,
 };
 
 static bool fail(output *out, const char *action)
@@ -33,12 +29,17 @@ static bool refuse_existing(const output *out)
 
 static bool create_temporary(output *out)
 {
+    if (!may_name_file(out->path)) {
+        complain(out->name,
+                 "is no name that a file may have on this system; choose another with -o");
+        return false;
+    }
     errno = ENAMETOOLONG;
-    const int length = snprintf(out->temporary, sizeof out->temporary, "%.*s.kkz-XXXXXX",
+    const int length = snprintf(out->temporary, sizeof out->temporary, "%.*s.kkz-" UNIQUE_PART,
                                 folder_length(out->path), out->path);
     hold_signals();
     if (length < (int)sizeof out->temporary)
-        out->descriptor = mkstemp(out->temporary);
+        out->descriptor = create_private(out->temporary);
     if (out->descriptor >= 0)
         set_unfinished_file(out->temporary);
     else
@@ -51,56 +52,39 @@ bool output_open(output *out, const char *path, bool force, const input *in)
 {
     *out = (output){
         .path = path, .name = path ? path : "(standard output)", .descriptor = -1, .force = force};
-    const bool exists = (path ? stat(path, &out->before) : fstat(STDOUT_FILENO, &out->before)) == 0;
+    const bool exists =
+        path ? status_of_target(path, &out->before) : status_of_open(STANDARD_OUTPUT, &out->before);
     if (!exists && errno != ENOENT && errno != ELOOP)
         return fail(out, "create");
     if (!output_accept(out, in))
         return false;
-    const int descriptor = path ? descriptor_named(path) : STDOUT_FILENO;
+    const int descriptor = path ? descriptor_named(path) : STANDARD_OUTPUT;
     if (descriptor >= 0) {
-        out->descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
-    } else if (exists && !S_ISREG(out->before.st_mode)) {
-        out->descriptor = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+        out->descriptor = duplicate(descriptor);
+    } else if (exists && out->before.kind != REGULAR_FILE) {
+        out->descriptor = open_to_write(path);
     } else {
-        struct stat link;
-        return force || lstat(path, &link) != 0 ? create_temporary(out) : refuse_existing(out);
+        file_status link;
+        return force || !status_of_link(path, &link) ? create_temporary(out) : refuse_existing(out);
     }
     return out->descriptor >= 0 || fail(out, "open");
 }
 
-/* The mode that the shell's > would leave: that of the file replaced, or of a new file here. The
- * umask does not tell the latter, as a folder's default ACL overrides it, so an empty one is made.
- */
-static mode_t usual_mode(const output *out)
-{
-    char path[PATH_MAX + 1];
-    struct stat made = {.st_mode = S_IRUSR | S_IWUSR};
-    snprintf(path, sizeof path, "%s~", out->temporary);
-    hold_signals();
-    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (file >= 0) {
-        fstat(file, &made);
-        close(file);
-        unlink(path);
-    }
-    release_signals();
-    return made.st_mode & (S_ISREG(out->before.st_mode) ? out->before.st_mode : 0666) & 0666;
-}
-
 bool output_accept(output *out, const input *in)
 {
-    const mode_t type = in->status.st_mode;
-    if ((S_ISREG(type) || S_ISBLK(type) || S_ISFIFO(type)) &&
+    const file_kind kind = in->status.kind;
+    if ((kind == REGULAR_FILE || kind == BLOCK_DEVICE || kind == NAMED_PIPE) &&
         same_file(&in->status, &out->before)) {
         complain(in->name, "is also the output; choose another with -o");
         return false;
     }
-    const bool named = in->path && S_ISREG(type);
-    const mode_t earlier = out->inputs ? out->model.st_mode : 07777;
-    out->exact_model = named && out->inputs == 0;
-    out->model = in->status;
-    out->model.st_mode = earlier & (named ? type : 0666);
-    out->inputs++;
+    const bool named = in->path && kind == REGULAR_FILE;
+    const bool several = out->model.status.kind != NO_FILE;
+    const uint32_t earlier = several ? out->model.status.mode : 07777;
+    snprintf(out->model_path, sizeof out->model_path, "%s", named ? in->path : "");
+    out->model = (file_model){in->status, named && !several ? out->model_path : NULL, several,
+                              out->model.same_content};
+    out->model.status.mode = earlier & (named ? in->status.mode : 0666);
     return true;
 }
 
@@ -108,7 +92,7 @@ static bool write_after_hole(output *out, const uint8_t *bytes, size_t size)
 {
     if (size == 0)
         return true;
-    if (out->hole > 0 && lseek(out->descriptor, (off_t)out->hole, SEEK_CUR) < 0)
+    if (out->hole > 0 && !add_hole(out->descriptor, out->hole))
         return false;
     out->hole = 0;
     return write_all(out->descriptor, bytes, size);
@@ -142,72 +126,27 @@ int output_write(void *user, const void *data, size_t size)
     return 0;
 }
 
-static mode_t for_any_group(mode_t mode)
-{
-    const mode_t everyone = mode & mode >> 3 & S_IRWXO;
-    return (mode & S_IRWXU) | everyone << 3 | everyone;
-}
-
-/* As far as the user and the file system permit. A group that is not the source's gets only what
- * everyone had, and the set-ID bits need their own owner. */
-static void take_after_model(const output *out)
-{
-    const struct stat *const model = &out->model;
-    const bool copied = out->exact_model && out->same_content;
-    mode_t mode = model->st_mode & (copied ? 07777 : usual_mode(out));
-    /* Several inputs: only what all of them allow, to whoever is not the owner. */
-    if (out->inputs > 1)
-        mode = for_any_group(mode | S_IRUSR | S_IWUSR);
-    if (out->exact_model) {
-        if (fchown(out->descriptor, (uid_t)-1, model->st_gid) != 0)
-            mode = for_any_group(mode);
-        if (fchown(out->descriptor, model->st_uid, (gid_t)-1) != 0)
-            mode &= PERMISSIONS;
-        if (copied)
-            futimens(out->descriptor,
-                     (const struct timespec[]){times_of(model).accessed, times_of(model).modified});
-    }
-    fchmod(out->descriptor, mode);
-}
-
 /* Without -f, a file that appeared meanwhile is not replaced either. */
 static bool take_name(output *out)
 {
-    if (out->force ? rename(out->temporary, out->path) == 0
-                   : rename_to_new(out->temporary, out->path))
+    if (rename_file(out->temporary, out->path, out->force))
         return true;
     return errno == EEXIST && !out->force ? refuse_existing(out)
                                           : fail(out, "rename the finished output");
 }
 
-/* A folder that may not be listed cannot be opened, and is synced with everything else. */
-static bool sync_folder(output *out)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%.*s.", folder_length(out->path), out->path);
-    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0 && errno == EACCES) {
-        sync();
-        return true;
-    }
-    const bool synced = (folder >= 0 && sync_file(folder)) || fail(out, "sync its folder");
-    if (folder >= 0)
-        close(folder);
-    return synced;
-}
-
 static bool finish_file(output *out, bool durable)
 {
     if (output_is_file(out)) {
-        if (out->hole > 0 && ftruncate(out->descriptor, (off_t)out->size) != 0)
+        if (out->hole > 0 && !set_file_size(out->descriptor, out->size))
             return fail(out, "write");
-        take_after_model(out);
+        take_after(&out->model, &out->before, out->descriptor, out->temporary);
         if (durable && !sync_file(out->descriptor))
             return fail(out, "sync");
     }
     const int descriptor = out->descriptor;
     out->descriptor = -1;
-    return close(descriptor) == 0 || fail(out, "close");
+    return close_file(descriptor) || fail(out, "close");
 }
 
 bool output_commit(output *out, bool durable)
@@ -221,7 +160,7 @@ bool output_commit(output *out, bool durable)
             out->temporary[0] = '\0';
         }
         release_signals();
-        done = done && (!durable || sync_folder(out));
+        done = done && (!durable || sync_folder_of(out->path) || fail(out, "sync its folder"));
     }
     output_discard(out);
     return done;
@@ -230,12 +169,12 @@ bool output_commit(output *out, bool durable)
 void output_discard(output *out)
 {
     if (out->descriptor >= 0)
-        close(out->descriptor);
+        close_file(out->descriptor);
     out->descriptor = -1;
     if (!output_is_file(out))
         return;
     hold_signals();
-    unlink(out->temporary);
+    remove_file(out->temporary);
     set_unfinished_file(NULL);
     out->temporary[0] = '\0';
     release_signals();

@@ -6,24 +6,19 @@
 
 #include "cli/files/input.h"
 
-#include <limits.h>
-
 typedef struct {
-    const char *path;         /* NULL for standard output */
-    const char *name;         /* for messages */
-    char temporary[PATH_MAX]; /* empty if written in place */
+    const char *path;          /* NULL for standard output */
+    const char *name;          /* for messages */
+    char temporary[PATH_SIZE]; /* empty if written in place */
     int descriptor;
     bool force;
     bool sparse;
-    bool same_content; /* as the input, so it takes the input's times and its right to run */
     bool failed;
     uint64_t size;
     uint64_t hole;      /* zeros at the end that are not in the file yet */
-    struct stat before; /* what was there when it was opened, or zeros */
-    /* From the inputs. */
-    size_t inputs;
-    struct stat model;
-    bool exact_model; /* there is one input, and the output is to take after it */
+    file_status before; /* what was there when it was opened, or zeros */
+    file_model model;
+    char model_path[PATH_SIZE];
 } output;
 
 /* `path` may be NULL for standard output. `in` is as for output_accept. */

@@ -1,12 +1,11 @@
 #include "cli/files/reference.h"
 
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>
-#include <unistd.h>
 
-#define KEEPING "keep its content in a file in $TMPDIR or /var/tmp"
+#define KEEPING "keep its content in a file in " TEMPORARY_FOLDER
 
 static int write_decoded(void *user, const void *data, size_t size)
 {
@@ -87,7 +86,7 @@ bool reference_open(reference_file *reference, const settings *asked)
     reference->decoded = -1;
     if (!input_open(in, asked->reference, false))
         return false;
-    if (S_ISDIR(in->status.st_mode)) {
+    if (in->status.kind == DIRECTORY) {
         complain(in->name, "is a directory, and a reference is one file; use a tar of it");
         return false;
     }
@@ -105,7 +104,7 @@ void reference_close(reference_file *reference)
         return;
     input_close(&reference->file);
     if (reference->decoded >= 0)
-        close(reference->decoded);
+        close_file(reference->decoded);
 }
 
 /* An input that is an archive too has more in common with the reference's bytes. */

@@ -1,5 +1,6 @@
 #include "cli/reports/messages.h"
 
+#include "cli/platform/process.h"
 #include "cli/reports/progress.h"
 
 #include <errno.h>
@@ -36,7 +37,8 @@ exit_status complain(const char *name, const char *format, ...)
 /* A reader that has seen enough is no news, even where SIGPIPE is ignored. */
 exit_status complain_of_errno(const char *name, const char *action, int cause)
 {
-    return cause == EPIPE ? EXIT_TROUBLE : complain(name, "cannot %s: %s", action, strerror(cause));
+    return cause == EPIPE ? EXIT_TROUBLE
+                          : complain(name, "cannot %s: %s", action, cause_text(cause));
 }
 
 exit_status complain_of_status(const char *name, kkz_status status, const kkz_error *error,

@@ -2,7 +2,7 @@
  * differ a millionfold. The axis reads them as n/z. */
 #include "cli/reports/plot.h"
 
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
 #include "cli/reports/messages.h"
 
 #include <inttypes.h>
@@ -39,13 +39,12 @@ static bool begins_svg(const char *text)
 
 bool may_hold_plot(const char *path, const input *in)
 {
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||
+    file_status status;
+    if (!status_of_target(path, &status) || status.kind != REGULAR_FILE || status.size == 0 ||
         same_file(&status, &in->status) || descriptor_named(path) >= 0)
         return true;
     char head[4096] = "";
-    const size_t size =
-        status.st_size < (off_t)sizeof head ? (size_t)status.st_size : sizeof head - 1;
+    const size_t size = status.size < sizeof head ? (size_t)status.size : sizeof head - 1;
     input old;
     if (!input_open(&old, strcmp(path, "-") == 0 ? "./-" : path, false))
         return false;

@@ -1,16 +1,15 @@
 #include "cli/reports/printer.h"
 
-#include "cli/files/descriptors.h"
+#include "cli/platform/descriptors.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 static int write_standard(void *user, const void *data, size_t size)
 {
-    return !write_all(user == &reports ? STDOUT_FILENO : STDERR_FILENO, data, size);
+    return !write_text(user == &reports ? STANDARD_OUTPUT : STANDARD_ERROR, data, size);
 }
 
 printer reports = {.write = write_standard, .user = &reports};

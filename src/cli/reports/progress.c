@@ -1,13 +1,12 @@
 #include "cli/reports/progress.h"
 
-#include "cli/files/signals.h"
+#include "cli/platform/descriptors.h"
+#include "cli/platform/signals.h"
 #include "cli/reports/text.h"
-#include "cli/system.h"
 
 #include <pthread.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 enum {
     REDRAW_NANOSECONDS = 200 * 1000 * 1000,
@@ -124,7 +123,7 @@ static void describe(char fields[FIELDS][LINE_SIZE])
 
 static int columns(void)
 {
-    const int width = terminal_columns(STDERR_FILENO);
+    const int width = terminal_columns(STANDARD_ERROR);
     return width == 0 ? USUAL_COLUMNS : width < LINE_SIZE ? width : LINE_SIZE;
 }
 

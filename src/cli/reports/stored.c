@@ -1,5 +1,6 @@
 #include "cli/reports/stored.h"
 
+#include "cli/platform/paths.h"
 #include "cli/reports/messages.h"
 
 #include <inttypes.h>
@@ -63,7 +64,7 @@ void print_version_object(const char *folder, const kkz_stored_version *version)
 
 void complain_of_version(const char *folder, const kkz_stored_version *version)
 {
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     snprintf(path, sizeof path, "%s%s%s.kkz", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
              version->name);
     if (strcmp(version->culprit, version->name) == 0)

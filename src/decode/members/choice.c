@@ -1,6 +1,6 @@
 #include "decode/members/choice.h"
 
-#include "platform/strings.h"
+#include "platform/patterns.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "platform/cgroup.h"
+#include "platform/posix/cgroup.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "cli/files/signals.h"
+#include "cli/platform/signals.h"
 
 #include "cli/settings.h"
 

@@ -1,6 +1,6 @@
 /* The limits of Linux's control groups, which are told in files. */
-#ifndef KKZ_PLATFORM_CGROUP_H
-#define KKZ_PLATFORM_CGROUP_H
+#ifndef KKZ_PLATFORM_POSIX_CGROUP_H
+#define KKZ_PLATFORM_POSIX_CGROUP_H
 
 #include "base/bytes.h"
 

@@ -1,7 +1,7 @@
 /* A signal removes the unfinished output, and then ends the process as it would have. Only the main
  * thread takes signals. */
-#ifndef KKZ_CLI_FILES_SIGNALS_H
-#define KKZ_CLI_FILES_SIGNALS_H
+#ifndef KKZ_CLI_PLATFORM_SIGNALS_H
+#define KKZ_CLI_PLATFORM_SIGNALS_H
 
 void catch_signals(void);
 

@@ -30,7 +30,7 @@ int kkz_sync(int handle)
 int kkz_folder_open(open_folder *folder, const char *path, bool makes)
 {
     const int refusal = makes ? cause_of(mkdir(path, 0777)) : EEXIST;
-    *folder = (open_folder){open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC), -1};
+    *folder = (open_folder){open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC), -1, NULL};
     if (folder->handle < 0)
         return refusal && refusal != EEXIST ? refusal : errno;
     const int above = refusal ? -1 : openat(folder->handle, "..", O_RDONLY | O_CLOEXEC);
@@ -47,7 +47,7 @@ void kkz_folder_close(open_folder *folder)
         close(folder->lock);
     if (folder->handle >= 0)
         close(folder->handle);
-    *folder = (open_folder){-1, -1};
+    *folder = CLOSED_FOLDER;
 }
 
 static int try_lock(open_folder *folder, bool alone)
