@@ -17,8 +17,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-void *libc_malloc(size_t size) __asm__("__libc_malloc");
-
 static bool started; /* the C library's own start-up is spared */
 
 __attribute__((constructor)) static void start(void)
@@ -88,6 +86,15 @@ int linkat(int fromfd, const char *from, int tofd, const char *to, int flags)
     return fails_change() ? -1 : (int)syscall(SYS_linkat, fromfd, from, tofd, to, flags);
 }
 
+int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned flags)
+{
+    note("rename\n");
+    const int result = (int)syscall(SYS_renameat2, oldfd, old, newfd, new, flags);
+    if (fails("renamed", 0))
+        raise(SIGTERM);
+    return result;
+}
+
 int renameat(int oldfd, const char *old, int newfd, const char *new)
 {
     return fails_change() ? -1 : renameat2(oldfd, old, newfd, new, 0);
@@ -149,15 +156,6 @@ int rename(const char *old, const char *new)
     return renameat2(AT_FDCWD, old, AT_FDCWD, new, 0);
 }
 
-int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned flags)
-{
-    note("rename\n");
-    const int result = (int)syscall(SYS_renameat2, oldfd, old, newfd, new, flags);
-    if (fails("renamed", 0))
-        raise(SIGTERM);
-    return result;
-}
-
 /* Each file opened so is a limit of the machine that the library has looked up. */
 FILE *fopen(const char *filename, const char *modes)
 {
@@ -182,7 +180,10 @@ int unlink(const char *name)
 
 void *malloc(size_t size)
 {
-    return fails("allocate", ENOMEM) ? NULL : libc_malloc(size);
+    static void *(*_Atomic real)(size_t);
+    if (!real)
+        real = (void *(*)(size_t))dlsym(RTLD_NEXT, "malloc");
+    return fails("allocate", ENOMEM) ? NULL : real(size);
 }
 
 void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)

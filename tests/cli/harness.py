@@ -17,6 +17,7 @@ os.environ["LC_ALL"] = "C"
 os.environ.pop("KKZ_OPT", None)
 NOBODY = 65534
 PROBED = "KKZ_PROBES:BOOL=OFF" not in (BUILD / "CMakeCache.txt").read_text()
+SHARES_LIBZSTD = "KKZ_SOURCES:PATH=\n" in (BUILD / "CMakeCache.txt").read_text()
 HAS_ISAL = "KKZ_ISAL:BOOL=OFF" not in (BUILD / "CMakeCache.txt").read_text()
 
 

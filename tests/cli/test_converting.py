@@ -95,7 +95,7 @@ class Converting(Case):
     def test_what_cannot_be_unpacked_is_named(self):
         self.fails(3, "data: is not a gzip, xz or zstd file", "--unpack", "data")
         self.fails(3, "bzip2 -dc . kkz", "--unpack", input=b"BZh91AY&SY")
-        self.fails(1, "--unpack goes with", "-d", "--unpack")
+        self.fails(1, "--unpack goes with", "-l", "--unpack")
         self.assert_files("data")
 
     def test_an_archive_can_be_made_anew(self):

@@ -16,7 +16,7 @@ PHRASES = b"new byte 122\ncopy 4 from 0\nnew byte 105\nnew byte 112\ncopy 3 from
 
 def library_files():
     return [path for path in (ROOT / "src").rglob("*.[ch]")
-            if path.relative_to(ROOT).parts[1] not in ("cli", "python", "hdf5", "include")]
+            if path.relative_to(ROOT).parts[1] not in ("cli", "python", "hdf5", "web", "include")]
 
 
 class Examples(Case):
@@ -61,8 +61,11 @@ class Symbols(Case):
                                    "kkz_far_search"})
 
     def test_the_command_and_the_extension_include_only_public_headers(self):
-        included = {name for folder in ("cli", "python/extension", "hdf5") for path in (ROOT / "src" / folder).rglob("*.[ch]")
-                    for name in re.findall(r'#include "(?!cli/|python/)(.*)"', path.read_text())}
+        """But the command's Windows folder builds on the library's."""
+        included = {name for folder in ("cli", "python/extension", "hdf5", "web")
+                    for path in (ROOT / "src" / folder).rglob("*.[ch]")
+                    for name in re.findall(r'#include "(?!cli/|python/|web/)(.*)"', path.read_text())
+                    if not (path.parent.name == "windows" and name.startswith("platform/"))}
         self.assertLessEqual(included, {"kkz.h", "kkz_lz77.h", "kkz_store.h"})
 
     def test_includes_point_one_way(self):
@@ -88,8 +91,16 @@ class Symbols(Case):
         standard = "inttypes limits math stdarg stdatomic stdbool stddef stdint stdio stdlib string".split()
         for path in library_files():
             included = re.findall(r"#include <(?!xxh|zstd|isa-l|divsufsort|\w+intrin|arm_)(.*)\.h>", path.read_text())
-            if path.parent.name != "platform":
+            if "platform" not in path.parts[-3:]:
                 self.assertLessEqual(set(included), set(standard), path)
+
+    def test_only_the_platform_folders_ask_for_the_system(self):
+        systems = r"WIN|MINGW|_MSC_|CYGWIN|EMSCRIPTEN|__wasm|__linux|__unix|APPLE|BSD|GLIBC|KKZ_PLAIN"
+        for path in (ROOT / "src").rglob("*.[ch]"):
+            if "platform" not in path.parts[-3:]:
+                self.assertNotRegex(path.read_text(), rf"(?m)^# *(el)?if.*({systems})", path)
+            if "platform" not in path.parts[-3:] and "python" not in path.parts[-3:]:
+                self.assertNotRegex(path.read_text(), r"#include <(unistd|fcntl|dirent|signal|windows|sys/)", path)
 
     def test_the_commands_modules_form_no_circle(self):
         uses = {}
@@ -104,7 +115,7 @@ class Symbols(Case):
             if "filter" not in path.relative_to(ROOT).parts:
                 self.assertLessEqual(set(re.findall(r'"filter/(\w+).h"', text)),
                                      {"filter", "apply", "chain", "noise", "nucleotides", "stride", "tar_layout"}, path)
-            if path.name != "system.c" and path.parent.name != "platform":
+            if "platform" not in path.parts[-3:]:
                 self.assertNotRegex(text, r"\b(mmap|mremap|madvise|fts_\w+|posix_fallocate|renameat2|mallopt|basename|"
                                           r"memmem|mkostemp|ioctl)\(|st_[amc]tim", path)
 

@@ -6,9 +6,10 @@ import shutil
 import signal
 import stat
 import subprocess
+import unittest
 from pathlib import Path
 
-from harness import NOBODY, Case, archive_of, sample, with_fault
+from harness import NOBODY, SHARES_LIBZSTD, Case, archive_of, sample, with_fault
 
 
 class FailingCalls(Case):
@@ -23,8 +24,8 @@ class FailingCalls(Case):
             yield result
 
     def test_a_failed_write_read_or_sync_names_the_cause_and_keeps_the_source(self):
-        for call, cause in [("write", "data.kkz: .*No space"), ("read", "data: .*Input/output"),
-                            ("fsync", "data.kkz: .*Input/output"), ("garble", "data.kkz: cannot be verified")]:
+        for call, cause in [("write", "data.kkz: .*No space"), ("read", "data: .*(Input/output|I/O)"),
+                            ("fsync", "data.kkz: .*(Input/output|I/O)"), ("garble", "data.kkz: cannot be verified")]:
             Path("data").write_bytes(self.data)
             for result in self.each_failure(call, "--rm", "data"):
                 if call == "read" and result.returncode == 0:  # the optional look at a cgroup file
@@ -47,10 +48,11 @@ class FailingCalls(Case):
                 os.remove("data.kkz")
             else:
                 refusals += 1
-                self.assertRegex(result.stderr.decode(), "data.kkz: cannot close: Disk quota")
+                self.assertRegex(result.stderr.decode(), "data.kkz: cannot close: .*[Qq]uota")
             self.assert_files("data")
         self.assertEqual(refusals, 1)
 
+    @unittest.skipUnless(SHARES_LIBZSTD, "its calls cannot be caught")
     def test_a_parameter_that_libzstd_refuses_is_an_error(self):
         for result in self.each_failure("parameter", "-1", "-T1", "data"):
             self.assertEqual(result.returncode, 1)

@@ -16,7 +16,8 @@ class Logs(Case):
         self.names = ["1.kkz", "2.gz", "3.xz", "4.zst", "5"]
         os.mkdir("plain")
         for number, (name, packer) in enumerate(zip(self.names, ["kkz", "gzip", "xz", "zstd", "cat"])):
-            Path("plain", name).write_text("".join(f"{'Error' if i % 7 == number else 'ok'} {i} -x\n" for i in range(number * 9 + 2)))
+            lines = [f"{'Error' if i % 7 == number else 'ok'} {i} -x\n" for i in range(number * 9 + 2)]
+            Path("plain", name).write_text("".join(lines))
             self.shell(f"{packer} <plain/{name} >{name}")
 
     def write_odd_names(self):
@@ -44,10 +45,11 @@ class Logs(Case):
 class Grep(Logs):
     def test_it_does_as_grep_does_on_a_mix(self):
         for options in ["Error", "none", "-c Error", "-hin error", "-l 10", "-L 10", "-q Error", "-q none", "-e -x -e Error -o",
-                        "-vm2 ok", "-m 1 Error", "--max-count 1 --regexp=Error", "--color=always -w 3", "-E 1[0-9]|Er", "-Z -l ok",
-                        "-Fie error", "-- -x", "( -E", "--no-filename Error"]:
+                        "-vm2 ok", "-m 1 Error", "--max-count 1 --regexp=Error", "--color=always -w 3", "-E 1[0-9]|Er",
+                        "-Z -l ok", "-Fie error", "-- -x", "( -E", "--no-filename Error"]:
             self.assert_as("grep", *options.split(), *self.names)
-        for options in "Error 3.xz", "-H Error 3.xz", "-1n Error 4.zst", "-A 1 Error 5", "Error 2.gz -n", "-10 Error 5", "ok missing 5":
+        for options in ["Error 3.xz", "-H Error 3.xz", "-1n Error 4.zst", "-A 1 Error 5", "Error 2.gz -n", "-10 Error 5",
+                        "ok missing 5"]:
             self.assert_as("grep", *options.split())
         self.assert_as("grep", "-H", "--label=in", "b", input=b"a\nb\n")
         self.assert_as("grep", "b", "-", "5", input=b"a\nb\n")
@@ -76,7 +78,8 @@ class Grep(Logs):
 class Diff(Logs):
     def test_it_does_as_diff_does(self):
         self.write_odd_names()
-        for options in "1.kkz 2.gz", "-u 3.xz 4.zst", "-U 1 5 1.kkz", "-q 5 3.xz", "-s 2.gz 2.gz", "-u -L old 5 2.gz", "5 missing":
+        for options in ["1.kkz 2.gz", "-u 3.xz 4.zst", "-U 1 5 1.kkz", "-q 5 3.xz", "-s 2.gz 2.gz", "-u -L old 5 2.gz",
+                        "5 missing"]:
             self.assert_as("diff", *options.split())
         for name in ODD_NAMES:
             self.assert_as("diff", "--", name, "5")

@@ -56,7 +56,9 @@ test('every cut is refused, and no changed byte gives other content', async () =
 });
 
 test('a stream may come in pieces of any size, and holds several archives', async () => {
-  for (const size of [1, 777, 1 << 22]) same(await collected(kkz.decompressChunks(piecesOf(Buffer.concat([archive, archive]), size))), Buffer.concat([text, text]));
+  for (const size of [1, 777, 1 << 22]) {
+    same(await collected(kkz.decompressChunks(piecesOf(Buffer.concat([archive, archive]), size))), Buffer.concat([text, text]));
+  }
   same(await collected(new Blob([text]).stream().pipeThrough(kkz.compressStream()).pipeThrough(kkz.decompressStream())), text);
   await assert.rejects(collected(new Blob([archive.subarray(0, -1)]).stream().pipeThrough(kkz.decompressStream())), { code: 'TRUNCATED' });
 });
@@ -77,6 +79,14 @@ test('each level writes the same bytes as the command', async () => {
   for (const [kind, size] of [['mixed', 2000000], ['motley', 900000], ['fasta-crlf', 200000], ['scan', 200000], ['log', 400000], ['text', 0]]) {
     const data = sample(kind, size);
     for (let level = 1; level <= 9; level++) same(await kkz.compress(data, { level }), shell(`kkz -${level}`, data), `${kind} ${level}`);
+  }
+});
+
+test('jobs that run at once, or after one that was thrown out of, do not disturb each other', async () => {
+  await assert.rejects(kkz.decompress(archive, { onProgress: () => assert.fail('stop') }), /stop/);
+  for (let turn = 0; turn < 3; turn++) {
+    const [first, packed, second] = await Promise.all([kkz.decompress(archive), kkz.compress(text), kkz.decompress(archive)]);
+    same(Buffer.concat([first, packed, second]), Buffer.concat([text, archive, text]));
   }
 });
 

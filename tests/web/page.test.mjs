@@ -114,7 +114,7 @@ test('an archive of 200 MB shows progress, can be cancelled, and is saved whole'
   await choose('large.kkz');
   await page.focus('#save');
   await page.keyboard.press('Enter');
-  await page.waitForFunction(() => document.getElementById('progress').value > 0);
+  await page.locator('#progress[value]:not([value="0"])').waitFor();
   await page.keyboard.press('Escape');
   await settled();
   assert.equal(await shown('status'), 'Cancelled.');

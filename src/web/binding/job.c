@@ -1,9 +1,24 @@
 #include "web/binding/job.h"
 
+#include <stdlib.h>
+
 IMPORTED(read) int host_read(source_kind kind, double offset, void *data, size_t size);
 IMPORTED(progress) int host_progress(double done);
 
 web_job job;
+
+/* Without these the library would ask for zeros, and so touch pages that it never uses. */
+static void *allocate(void *user, size_t size)
+{
+    (void)user;
+    return malloc(size);
+}
+
+static void release(void *user, void *memory, size_t size)
+{
+    (void)user, (void)size;
+    free(memory);
+}
 
 static int read_source(void *user, uint64_t offset, void *data, size_t size)
 {
@@ -21,12 +36,14 @@ EXPORTED(begin)
 void web_begin(double input_size, double reference_size, uint32_t level, double memory_limit,
                double output_limit)
 {
+    static const kkz_allocator heap = {allocate, release, NULL};
     job.input = (kkz_source){read_source, &job.input, (uint64_t)input_size};
     job.reference = (kkz_source){read_source, &job.reference, (uint64_t)reference_size};
     job.options = (kkz_options){sizeof job.options,
                                 .level = level,
                                 .memory_limit = (uint64_t)memory_limit,
                                 .output_limit = (uint64_t)output_limit,
+                                .allocator = &heap,
                                 .progress = tell_progress,
                                 .error = &job.error,
                                 .reference = &job.reference,

@@ -1,6 +1,6 @@
-/* What JavaScript and the module ask of each other; package/module.js is the other side. An
- * instance of the module serves one job and is then dropped whole, so nothing here is ever
- * destroyed. Sizes cross as doubles, and a result is a kkz_status. */
+/* What JavaScript and the module ask of each other; package/module.js is the other side. Between
+ * jobs the module's memory is put back as it began, so nothing here is ever destroyed. Sizes cross
+ * as doubles, and a result is a kkz_status. */
 #ifndef KKZ_WEB_BINDING_JOB_H
 #define KKZ_WEB_BINDING_JOB_H
 
@@ -8,16 +8,11 @@
 
 #include <stdbool.h>
 
-#ifdef __wasm__
 #define EXPORTED(name) __attribute__((export_name(#name)))
 #define IMPORTED(name) __attribute__((import_module("host"), import_name(#name)))
-#else
-#define EXPORTED(name)
-#define IMPORTED(name)
-#endif
 
 enum {
-    PORTION = 1 << 20
+    PORTION = 1 << 18
 };
 
 typedef enum {

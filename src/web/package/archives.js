@@ -39,6 +39,7 @@ export async function inspect(archive, options = {}) {
   };
   job.on.summary = (size, memory) => void Object.assign(summary, { size, memory });
   job.run('inspect');
+  job.end();
   return summary;
 }
 
@@ -50,6 +51,7 @@ export async function listMembers(archive, options = {}) {
   job.on.member = (name, link, type, size, mtime, mode, offset, extent) =>
     void members.push({ name: job.text(name), link: job.text(link), type: job.text(type), size, mtime, mode, offset, extent });
   job.run('members');
+  job.end();
   return members;
 }
 
@@ -60,6 +62,7 @@ export async function listMembers(archive, options = {}) {
 export async function readRange(archive, start, length, options = {}) {
   const job = await Job.begin(false, options, archive);
   job.run('range', wholeNumber('start', start, 0), wholeNumber('length', length, 0));
+  job.end();
   return joined(job.output);
 }
 

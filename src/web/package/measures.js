@@ -26,6 +26,7 @@ export async function measure(text, options = {}) {
   job.on.part = (phrases) => void counts.push(phrases);
   job.on.measures = (n, sigma, z, zLow, zHigh, exact) => void Object.assign(found, { n, sigma, z, zLow, zHigh, exact: Boolean(exact) });
   job.run('measure', wholeNumber('parts', options.parts ?? 20, 1, 10000));
+  job.end();
   const startOf = (/** @type {number} */ part) => Number(BigInt(found.n) * BigInt(part) / BigInt(counts.length));
   return { ...found, profile: counts.map((z, part) => ({ start: startOf(part), n: startOf(part + 1) - startOf(part), z })) };
 }

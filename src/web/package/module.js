@@ -1,6 +1,7 @@
-// One job, in an instance of its own; binding/job.h is the other side.
+// One job in the module; binding/job.h is the other side.
 import { CODES, KKZError } from './errors.js';
 import { readerOf, viewOf, wholeNumber } from './inputs.js';
+import { Instance } from './instance.js';
 import { loadModule } from './loading.js';
 
 /**
@@ -12,26 +13,28 @@ import { loadModule } from './loading.js';
  * @property {(done: number) => void} [onProgress] Told of the bytes that are done. What it throws ends the job.
  */
 
-/** @typedef {'begin' | 'portion' | 'message' | 'decode' | 'inspect' | 'members' | 'range' | 'encode' | 'measure'} Call */
-/** @typedef {Record<string, (...values: number[]) => number | void>} Callbacks */
+/** @typedef {import('./instance.js').Call} Call */
 
-export const PORTION = 1 << 20;
+export const PORTION = 1 << 18;
 const MEMORY_MAX = 7 << 28;
 const NOTHING = new Uint8Array();
-const CALLBACKS = ['pull', 'block', 'summary', 'member', 'part', 'measures'];
 
 export class Job {
   /** @type {Uint8Array[]} What the module has written, and nobody has taken. */
   output = [];
-  /** @type {Callbacks} */
-  on = {};
-  /** @type {Record<Call, (...values: number[]) => number> & { memory: WebAssembly.Memory, _initialize(): void }} */
-  #exports = /** @type {never} */ (undefined);
+  #instance;
+  #exports;
+
+  /** @param {Instance} instance */
+  constructor(instance) {
+    this.#instance = instance;
+    this.#exports = instance.exports;
+    this.on = instance.on;
+  }
 
   /** @param {boolean} encodes @param {Options} options @param {import('./inputs.js').Source} input */
   static async begin(encodes, options, input = NOTHING) {
     const { level, reference = NOTHING, memoryLimit = MEMORY_MAX, outputLimit, onProgress } = options;
-    const job = new Job();
     const readers = [readerOf(input), readerOf(reference)];
     const settings = [
       ...readers.map(({ size }) => wholeNumber('size', size, 0)),
@@ -39,21 +42,14 @@ export class Job {
       Math.min(wholeNumber('memoryLimit', memoryLimit, 1), MEMORY_MAX),
       outputLimit === undefined ? 0 : wholeNumber('outputLimit', outputLimit, 1),
     ];
-    // An exception passes straight through the module, which is never used again.
-    /** @type {Callbacks} */
-    const host = {
-      write: (_, at, size) => void job.output.push(job.bytes(at, size).slice()),
-      read(kind, offset, at, size) {
-        const bytes = viewOf(readers[kind].read(offset, size >>> 0));
-        if (bytes.length !== size >>> 0) throw new KKZError('IO', `read gave ${bytes.length} bytes of ${size >>> 0}`);
-        job.bytes(at, size).set(bytes);
-      },
-      progress: (done) => void onProgress?.(done),
+    const job = new Job(await Instance.take(await loadModule(encodes)));
+    job.on.write = (_, at, size) => void job.output.push(job.bytes(at, size).slice());
+    job.on.progress = (done) => void onProgress?.(done);
+    job.on.read = (kind, offset, at, size) => {
+      const bytes = viewOf(readers[kind].read(offset, size >>> 0));
+      if (bytes.length !== size >>> 0) throw new KKZError('IO', `read gave ${bytes.length} bytes of ${size >>> 0}`);
+      job.bytes(at, size).set(bytes);
     };
-    for (const name of CALLBACKS) host[name] = (...values) => job.on[name](...values);
-    const env = { emscripten_notify_memory_growth() {} };
-    job.#exports = /** @type {never} */ ((await WebAssembly.instantiate(await loadModule(encodes), { host, env })).exports);
-    job.#exports._initialize();
     job.#exports.begin(...settings);
     return job;
   }
@@ -84,5 +80,10 @@ export class Job {
   run(name, ...values) {
     const failure = this.attempt(name, ...values);
     if (failure) throw failure;
+  }
+
+  /** Of one that has succeeded. Any other is simply dropped. */
+  end() {
+    this.#instance.giveBack();
   }
 }

@@ -43,7 +43,7 @@ export async function* decompressChunks(archive, options = {}) {
       starved = false;
       const failure = job.attempt('decode');
       const waits = starved && failure?.code === 'IO';
-      if (!failure && job.output.length === 0) return;
+      if (!failure && job.output.length === 0) return job.end();
       yield* job.output.splice(0);
       if (failure && !waits) throw failure;
       if (waits) {
@@ -68,6 +68,7 @@ export async function* compressChunks(original, options = {}) {
     }
   }
   job.run('encode', 0);
+  job.end();
   yield* job.output.splice(0);
 }
 

@@ -1,7 +1,7 @@
 // Runs one job at a time, each in a worker of its own, so that cancelling is ending the worker.
 import { element } from './view.js';
 
-/** @typedef {typeof import('./worker.js').JOBS} Jobs */
+/** @typedef {import('./protocol.js').Jobs} Jobs */
 
 const script = URL.createObjectURL(new Blob([element('worker').textContent ?? ''], { type: 'text/javascript' }));
 /** @type {Promise<WebAssembly.Module> | undefined} */
@@ -23,8 +23,8 @@ export function cancel() {
 /**
  * Cancels any job before it.
  * @template {keyof Jobs} Name
- * @param {Name} job @param {import('./worker.js').Request} request @param {(percent: number) => void} onProgress
- * @returns {Promise<Awaited<ReturnType<Jobs[Name]>>>}
+ * @param {Name} job @param {import('./protocol.js').Request} request @param {(percent: number) => void} onProgress
+ * @returns {Promise<Jobs[Name]>}
  */
 export function run(job, request, onProgress) {
   cancel();

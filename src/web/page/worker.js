@@ -1,7 +1,8 @@
 // Runs one job of the page's, and is then ended. It reads the file where it lies.
 import * as kkz from '../package/index.js';
 
-/** @typedef {{ file: File, level?: number, member?: kkz.Member }} Request */
+/** @typedef {import('./protocol.js').Request} Request */
+/** @typedef {import('./protocol.js').Jobs} Jobs */
 /** @typedef {(done: number, total: number) => void} Report */
 
 const CONTENT_MAX = 4e9;
@@ -50,11 +51,10 @@ function textIn(bytes) {
   }
 }
 
-export const JOBS = {
-  /** @param {Request} request */
+/** @type {{ [Name in keyof Jobs]: (request: Request, report: Report) => Promise<Jobs[Name]> }} */
+const JOBS = {
   inspect: ({ file }) => kkz.inspect(readerOf(file)),
 
-  /** The members of a tar, or else how the content begins. @param {Request} request @param {Report} report */
   async look({ file }, report) {
     const start = await kkz.readRange(readerOf(file), 0, PREVIEW);
     try {
@@ -66,7 +66,6 @@ export const JOBS = {
     }
   },
 
-  /** @param {Request} request @param {Report} report */
   async decompress({ file }, report) {
     const { size } = await kkz.inspect(readerOf(file));
     checkSize(size, CONTENT_MAX);
@@ -80,14 +79,12 @@ export const JOBS = {
     }());
   },
 
-  /** @param {Request} request @param {Report} report */
   async extract({ file, member }, report) {
     if (!member) throw new TypeError('no member is named');
     checkSize(member.size, MEMBER_MAX);
     return blobOf([await kkz.readMember(readerOf(file), member, { onProgress: (done) => report(done, file.size) })]);
   },
 
-  /** The result is decoded and compared, as the original may then be thrown away. @param {Request} request @param {Report} report */
   async compress({ file, level }, report) {
     checkSize(file.size, CONTENT_MAX);
     const archive = await blobOf(kkz.compressChunks(portionsOf(file), { level, onProgress: (done) => report(done, file.size) }));
@@ -103,11 +100,10 @@ export const JOBS = {
     return archive;
   },
 
-  /** @param {Request} request @param {Report} report */
   measure: ({ file }, report) => kkz.measure(readerOf(file), { parts: PARTS, onProgress: (done) => report(done, 2 * file.size) }),
 };
 
-/** @param {MessageEvent<Request & { job: keyof JOBS, module: WebAssembly.Module }>} message */
+/** @param {MessageEvent<Request & { job: keyof Jobs, module: WebAssembly.Module }>} message */
 self.onmessage = async ({ data }) => {
   let shown = -1;
   try {
