@@ -48,7 +48,7 @@ class Grep(Logs):
                         "-vm2 ok", "-m 1 Error", "--max-count 1 --regexp=Error", "--color=always -w 3", "-E 1[0-9]|Er",
                         "-Z -l ok", "-Fie error", "-- -x", "( -E", "--no-filename Error"]:
             self.assert_as("grep", *options.split(), *self.names)
-        for options in ["Error 3.xz", "-H Error 3.xz", "-1n Error 4.zst", "-A 1 Error 5", "Error 2.gz -n", "-10 Error 5",
+        for options in ["Error 3.xz", "-H Error 3.xz", "-1n Error 4.zst", "-A 1 Error 5", "Error 2.gz -n", "-10n Error 5",
                         "ok missing 5"]:
             self.assert_as("grep", *options.split())
         self.assert_as("grep", "-H", "--label=in", "b", input=b"a\nb\n")

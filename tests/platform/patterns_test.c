@@ -2,7 +2,7 @@
 #include "support/checks.h"
 
 #include <fnmatch.h>
-#include <string.h>
+#include <stdio.h>
 
 static void spell(char *text, const char *const *pieces, size_t count, uint64_t *state)
 {

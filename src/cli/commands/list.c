@@ -71,7 +71,9 @@ static int print_reference(void *user, const kkz_block_info *block)
         print(&reports, "%s{\"size\": %" PRIu64 ", \"xxh3\": \"%016" PRIx64 "\"}",
               seen->size ? ", " : "", block->reference_size, block->reference_hash);
     else
-        print(&reports, "%7sneeds --patch-from: %" PRIu64 " bytes with the XXH3 %016" PRIx64 "\n",
+        print(&reports,
+              "%7sneeds --patch-from: %" PRIu64 " bytes with the XXH3 %016" PRIx64
+              ", unless it lies in a store\n",
               "", block->reference_size, block->reference_hash);
     seen->size = block->reference_size;
     seen->hash = block->reference_hash;
