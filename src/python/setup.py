@@ -14,7 +14,7 @@ from setuptools.command.sdist import sdist
 
 HERE = Path(__file__).resolve().parent
 CARRIED = "libkkz"
-OTHERS = ("cli", "hdf5", "python")  # folders that are not the library's
+OTHERS = ("cli", "hdf5", "python", "web")  # folders that are not the library's
 ROOT = HERE / CARRIED if (HERE / CARRIED).is_dir() else HERE.parent.parent
 
 
@@ -23,7 +23,7 @@ class CarryTheLibrary(sdist):
         super().make_release_tree(base_dir, files)
         sources = [path for path in (ROOT / "src").rglob("*.[ch]") if path.relative_to(ROOT).parts[1] not in OTHERS]
         for path in [*sources, *ROOT.glob("src/python/extension/*.[ch]"), ROOT / "CMakeLists.txt",
-                     ROOT / "src/python/CMakeLists.txt", ROOT / "src/package/probes.cmake"]:
+                     ROOT / "src/python/CMakeLists.txt", *ROOT.glob("src/package/*.cmake")]:
             copy = Path(base_dir, CARRIED, path.relative_to(ROOT))
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)

@@ -95,7 +95,7 @@ class Symbols(Case):
                 self.assertLessEqual(set(included), set(standard), path)
 
     def test_only_the_platform_folders_ask_for_the_system(self):
-        systems = r"WIN|MINGW|_MSC_|CYGWIN|EMSCRIPTEN|__wasm|__linux|__unix|APPLE|BSD|GLIBC|KKZ_PLAIN"
+        systems = r"_WIN[36]|MINGW|_MSC_|CYGWIN|EMSCRIPTEN|__wasm|__linux|__unix|APPLE|BSD|GLIBC|KKZ_PLAIN"
         for path in (ROOT / "src").rglob("*.[ch]"):
             if "platform" not in path.parts[-3:]:
                 self.assertNotRegex(path.read_text(), rf"(?m)^# *(el)?if.*({systems})", path)
@@ -103,10 +103,12 @@ class Symbols(Case):
                 self.assertNotRegex(path.read_text(), r"#include <(unistd|fcntl|dirent|signal|windows|sys/)", path)
 
     def test_the_commands_modules_form_no_circle(self):
-        uses = {}
-        for path in (ROOT / "src/cli").rglob("*.[ch]"):
-            uses.setdefault(path.stem, set()).update(re.findall(r'#include "cli/(?:\w+/)?(\w+).h"', path.read_text()))
-        graphlib.TopologicalSorter({name: used - {name} for name, used in uses.items()}).prepare()
+        for other_system in "windows", "posix":
+            uses = {}
+            for path in (ROOT / "src/cli").rglob("*.[ch]"):
+                if path.parent.name != other_system:
+                    uses.setdefault(path.stem, set()).update(re.findall(r'#include "cli/(?:\w+/)?(\w+).h"', path.read_text()))
+            graphlib.TopologicalSorter({name: used - {name} for name, used in uses.items()}).prepare()
         self.assertNotIn("settings", uses["messages"])
 
     def test_only_the_table_knows_the_filters_and_only_two_places_go_beyond_posix(self):

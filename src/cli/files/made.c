@@ -1,6 +1,6 @@
 #include "cli/files/made.h"
 
-#include "cli/platform/status.h"
+#include "cli/platform/file_status.h"
 #include "cli/reports/messages.h"
 
 #include <errno.h>

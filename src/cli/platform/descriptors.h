@@ -4,7 +4,7 @@
 #ifndef KKZ_CLI_PLATFORM_DESCRIPTORS_H
 #define KKZ_CLI_PLATFORM_DESCRIPTORS_H
 
-#include "cli/platform/status.h"
+#include "cli/platform/file_status.h"
 
 enum {
     STANDARD_INPUT,

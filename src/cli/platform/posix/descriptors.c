@@ -1,10 +1,10 @@
 #include "cli/platform/descriptors.h"
 
-#include "cli/platform/paths.h"
 #include "cli/platform/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,7 +32,7 @@ int create_private(char *path)
 int open_scratch_file(void)
 {
     const char *const folder = getenv("TMPDIR");
-    char path[PATH_SIZE];
+    char path[PATH_MAX];
     snprintf(path, sizeof path, "%.4000s/kkz-XXXXXX", folder && *folder ? folder : "/var/tmp");
     hold_signals();
     const int file = mkstemp(path);

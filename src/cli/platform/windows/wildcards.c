@@ -1,7 +1,7 @@
 /* Windows's own matching also tries the short names of DOS, so that *.log takes a.logs too. This
  * takes the true names only, in any case, and passes over hidden files as dir does. */
+#include "cli/platform/file_status.h"
 #include "cli/platform/paths.h"
-#include "cli/platform/status.h"
 #include "platform/patterns.h"
 #include "platform/windows/files.h"
 

@@ -1,6 +1,6 @@
 /* What the system knows of a file. A failure leaves its cause in errno, and the status as zeros. */
-#ifndef KKZ_CLI_PLATFORM_STATUS_H
-#define KKZ_CLI_PLATFORM_STATUS_H
+#ifndef KKZ_CLI_PLATFORM_FILE_STATUS_H
+#define KKZ_CLI_PLATFORM_FILE_STATUS_H
 
 #include <stdbool.h>
 #include <stddef.h>

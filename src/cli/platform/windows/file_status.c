@@ -1,4 +1,4 @@
-#include "cli/platform/status.h"
+#include "cli/platform/file_status.h"
 
 #include "platform/windows/files.h"
 

@@ -1,9 +1,9 @@
-#include "cli/platform/status.h"
+#include "cli/platform/file_status.h"
 
-#include "cli/platform/paths.h"
 #include "cli/platform/signals.h"
 
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -64,7 +64,7 @@ bool status_of_link(const char *path, file_status *status)
  */
 static mode_t usual_mode(const file_status *replaced, const char *beside)
 {
-    char path[PATH_SIZE + 1];
+    char path[PATH_MAX + 1];
     struct stat made = {.st_mode = S_IRUSR | S_IWUSR};
     snprintf(path, sizeof path, "%s~", beside);
     hold_signals();
