@@ -80,9 +80,12 @@ def compress(source: Url, target: Url, *, client: Any = None, level: int | None 
 def decompress_window(source: Place, start: int, end: int, target: Place, in_place: bool) -> None:
     with source.open() as archive, KKZFile(archive, threads=1) as original:
         original.seek(0, os.SEEK_END)  # so that it reads by the index
-        opened: contextlib.AbstractContextManager[IO[bytes]] = target.open("r+b") if in_place else whole_or_absent(target)
-        with opened as file:
-            (copy_in_place if in_place else copy_range)(cast(IO[bytes], original), start, end, file)
+        if in_place:
+            with target.open("r+b") as file:
+                copy_in_place(cast(IO[bytes], original), start, end, file)
+        else:
+            with whole_or_absent(target) as file:
+                copy_range(cast(IO[bytes], original), start, end, file)
 
 
 def list_windows(source: Place) -> list[int]:
