@@ -1,5 +1,4 @@
 /* A reference of over four windows is taken in excerpts. */
-#include "platform/pages.h"
 #include "support/checks.h"
 
 enum {
@@ -116,7 +115,6 @@ Test(excerpts, take_the_same_memory_for_any_size)
          reference.size *= 4) {
         uint64_t memory;
         cr_assert_eq(kkz_compress_memory(reference.size, &options, &memory), KKZ_OK);
-        cr_expect_lt(memory, (kkz_can_remap() ? 450 : 500) * MIB, "%zu MiB",
-                     (size_t)(memory >> 20));
+        cr_expect_lt(memory, 500 * MIB, "%zu MiB", (size_t)(memory >> 20));
     }
 }

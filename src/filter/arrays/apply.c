@@ -133,7 +133,7 @@ void kkz_arrays_apply(estimator *meter, filter_setting setting, slice bytes, fil
     const array_shape shape = {(uint32_t)setting.detail, (size_t)(setting.detail >> 32)};
     put_head(&layout, head, bytes, &out->bytes);
     kkz_buffer_room(&out->bytes, records.size / 2);
-    if (count > 0)
+    if (count > 0 && layout.count > 0)
         put_fields((field_job){.count = (uint32_t)layout.count,
                                .shape = {shape.row < count / 2 ? shape.row : 0,
                                          shape.plane < count * 3 / 4 ? shape.plane : 0},

@@ -60,7 +60,7 @@ ALWAYS_INLINE uint32_t rows_below(const block_rows *b, uint32_t row, uint8_t byt
     const uint8_t place = row % LINE_ROWS;
     const uint8_t ahead = row / LINE_ROWS % 2 ? 0 : UINT8_MAX; /* whether the middle is */
     uint8_t count = 0;
-    for (uint8_t i = 0; i < LINE_ROWS; i++)
+    for (uint8_t i = 0; i < (uint8_t)LINE_ROWS; i++)
         count = (uint8_t)(count + ((line[i] == byte) & ((i < place) ^ (ahead & 1))));
     const int64_t from_middle =
         (int8_t)((count ^ ahead) - ahead) - ((byte == 0) & (row > b->whole));

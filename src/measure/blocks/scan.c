@@ -110,7 +110,7 @@ ALWAYS_INLINE bool step(const block_rows *b, lane *lanes, size_t count)
             continue;
         any = true;
         broken[held] = own;
-        held += !take_byte(b, own);
+        held += take_byte(b, own) ? 0 : 1;
     }
     for (size_t i = 0; i < held; i++) {
         __builtin_prefetch(b->text + b->rows[broken[i]->row - 1].suffix);
