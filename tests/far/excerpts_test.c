@@ -115,6 +115,6 @@ Test(excerpts, take_the_same_memory_for_any_size)
          reference.size *= 4) {
         uint64_t memory;
         cr_assert_eq(kkz_compress_memory(reference.size, &options, &memory), KKZ_OK);
-        cr_expect_lt(memory, 500 * MIB, "%zu MiB", (size_t)(memory >> 20));
+        cr_expect_lt(memory, UINT64_C(500) << 20, "%zu MiB", (size_t)(memory >> 20));
     }
 }
