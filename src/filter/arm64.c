@@ -23,6 +23,15 @@ ALWAYS_INLINE bool is_near_page(uint32_t word)
     return (word & 0x9F000000) == 0x90000000 && ((word >> 20) + 1) % 16 <= 1;
 }
 
+/* An array's value for no data may look like an instruction. */
+static size_t count_repeats(const uint8_t *bytes, size_t size)
+{
+    size_t repeats = 0;
+    for (size_t at = SNIFF_STEP; at + WORD <= size; at += SNIFF_STEP)
+        repeats += load32(bytes + at) == load32(bytes + at - SNIFF_STEP) && load32(bytes + at) != 0;
+    return repeats;
+}
+
 static size_t sniff(const uint8_t *bytes, size_t size)
 {
     /* By their top byte: LDR and STR, MOV, ADD, LDP and STP, MOVZ, BL, and B.cond. */
@@ -37,7 +46,7 @@ static size_t sniff(const uint8_t *bytes, size_t size)
             seen |= opcodes[bytes[top]];
         }
         if (common * COMMON_SHARE_MIN * SNIFF_STEP > size &&
-            __builtin_popcount(seen) >= OPCODES_MIN)
+            __builtin_popcount(seen) >= OPCODES_MIN && 2 * count_repeats(bytes, size) < common)
             return 1 + phase;
     }
     return 0;

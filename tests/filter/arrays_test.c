@@ -162,6 +162,55 @@ Test(arrays, from_a_small_set_cost_what_their_indexes_do)
                  (size_t)VALUES / 2 * 112 / 100 + 8 * (size_t)SET);
 }
 
+/* A smooth island in each plane. */
+static blob islands(double fill, bool big_endian)
+{
+    const element_row type = elements[COUNT(elements) - 2];
+    blob array = {0};
+    for (int32_t i = 0; i < 6 * 100 * 100; i++) {
+        const int32_t x = i % 100 - 50;
+        const int32_t y = i / 100 % 100 - 50;
+        const int32_t plane = i / 10000;
+        const double height = 900 / (9.0 + plane + x * x * 0.01 + y * y * 0.02);
+        add_element(&array, bits_of(abs(x - y / 8) < 16 ? height : fill, type), type.width,
+                    big_endian);
+    }
+    return array;
+}
+
+Test(arrays, are_found_whatever_their_value_for_no_data_looks_like)
+{
+    static const double fills[] = {1e10, 1e15, 1e20, 1e30, 1e35, 1e36, -1e34, 9.96921e36, -9999};
+    const size_t usual = size_as(islands(-999, false), KKZ_ELEMENT_UNKNOWN, 0);
+    for (size_t i = 0; i < 2 * COUNT(fills); i++)
+        cr_expect_lt(size_as(islands(fills[i / 2], i % 2), KKZ_ELEMENT_UNKNOWN, 0),
+                     usual * 110 / 100, "%g, order %zu", fills[i / 2], i % 2);
+}
+
+/* As weather data has, once unpacked: each plane has its own offset and step. */
+Test(arrays, with_a_small_set_for_each_plane_are_no_larger_than_unfiltered)
+{
+    const element_row type = elements[COUNT(elements) - 2];
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        uint64_t state = seed;
+        blob array = {0};
+        for (size_t plane = 0; plane < 64; plane++) {
+            const double offset = (double)draw(&state, 1000000) / 70001 - 20;
+            const double step = 0.25 + (double)draw(&state, 1000) / 9973;
+            for (size_t i = 0, level = 0; i < (size_t)33 * 36; i++) {
+                level = i % 36 ? level + draw(&state, 3 + seed) : draw(&state, 4);
+                add_element(&array, bits_of(offset + step * (double)level, type), 4, true);
+            }
+        }
+        kkz_options options = options_for(6, 0, 0);
+        const size_t chosen = assert_round_trip(array, &options);
+        options.filter = KKZ_FILTER_NONE;
+        const size_t plain = assert_round_trip(array, &options);
+        cr_expect_leq(chosen, plain * 101 / 100, "%zu against %zu", chosen, plain);
+        blob_free(&array);
+    }
+}
+
 Test(arrays, refuse_a_type_that_is_none_and_a_shape_with_no_type)
 {
     uint8_t out[256];

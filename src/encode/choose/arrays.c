@@ -10,6 +10,8 @@ enum {
     MATCHES_SHARE = 8,
     SURE_GAIN_SHARE = 32, /* a small sample slights the filter, as it breaks up the rows */
     SURE_LOSS_SHARE = 6,
+    REPEATS_DOUBT_SHARE = 3,
+    WEIGHED_WHOLE_MAX = 1 << 20,
 };
 
 static bool is_wanted(const weigher *w, kkz_filter id, size_t cell)
@@ -52,6 +54,7 @@ typedef struct {
     uint64_t own;
     uint64_t plain;
     uint64_t numbers; /* by that filter */
+    bool repeats;     /* matches save about half or more of the plain size */
 } outlook;
 
 /* The stretches of a sample begin in one column, if that leaves each a few rows. */
@@ -84,23 +87,41 @@ static outlook sample_array(weigher *w, candidate way, cell_run run, evidence by
     const outlook seen = {
         for_all(kkz_try_filter(&w->meter, way.filter, way.setting, taken), taken, size),
         kkz_scale_size(&w->meter, taken, least_of(plain) - missed, kkz_cost_of_run(w->map, run)),
-        for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size)};
+        for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size),
+        plain.parsed < plain.literals * 9 / 16};
     w->meter.space.failed |= copy.failed;
     kkz_buffer_free(&copy);
     return seen;
 }
 
-/* A close call against the other filter costs little either way, and gets no larger sample. */
+/* Not against the other filter, where a close call costs little either way. */
+static bool is_close(outlook seen)
+{
+    const uint64_t other = min_u64(seen.plain, seen.numbers);
+    return seen.own > min_u64(seen.plain - seen.plain / SURE_GAIN_SHARE,
+                              seen.numbers + seen.numbers / SURE_GAIN_SHARE) &&
+           seen.own < other + other / SURE_LOSS_SHARE;
+}
+
+/* Where plain matches are the rival, the values are often a small set for each plane, and a sample
+ * misjudges what those cost. */
+static bool is_doubtful(outlook seen)
+{
+    return seen.repeats && seen.plain < seen.numbers + seen.numbers / SURE_LOSS_SHARE &&
+           seen.own > seen.plain - seen.plain / REPEATS_DOUBT_SHARE &&
+           seen.own < seen.plain + seen.plain / REPEATS_DOUBT_SHARE;
+}
+
 static bool gains(weigher *w, candidate way, cell_run run)
 {
     const size_t size = bytes_of(w->map, run).size;
     outlook seen = sample_array(w, way, run, BY_SMALL_SAMPLE);
-    const uint64_t other = min_u64(seen.plain, seen.numbers);
-    if (seen.own > min_u64(seen.plain - seen.plain / SURE_GAIN_SHARE,
-                           seen.numbers + seen.numbers / SURE_GAIN_SHARE) &&
-        seen.own < other + other / SURE_LOSS_SHARE &&
-        size > 2 * weighed_size(size, BY_SMALL_SAMPLE))
-        seen = sample_array(w, way, run, BY_MIDDLING_SAMPLE);
+    if (size > 2 * weighed_size(size, BY_SMALL_SAMPLE)) {
+        if (w->effort->arrivals && size <= WEIGHED_WHOLE_MAX && is_doubtful(seen))
+            seen = sample_array(w, way, run, BY_LARGE_SAMPLE);
+        else if (is_close(seen))
+            seen = sample_array(w, way, run, BY_MIDDLING_SAMPLE);
+    }
     return seen.own < min_u64(seen.plain, seen.numbers + seen.numbers / SURE_GAIN_SHARE);
 }
 
