@@ -104,6 +104,7 @@ typedef struct {
 
 /* By a sample of at most SNIFF_SIZE bytes. */
 bool kkz_looks_like_text(const uint8_t *bytes, size_t size);
+bool kkz_looks_like_code(slice bytes);
 
 /* By a few samples from all over. */
 bool kkz_is_mostly_text(slice bytes);

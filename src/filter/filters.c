@@ -65,3 +65,13 @@ const char *kkz_filter_name(kkz_filter filter)
 {
     return (size_t)filter < FILTERS_END ? kkz_filter_row(filter)->name : NULL;
 }
+
+bool kkz_looks_like_code(slice bytes)
+{
+    for (kkz_filter id = 0; id < FILTERS_END; id++) {
+        const code_filter *const kind = kkz_filter_row(id)->code;
+        if (kind && kind->machine && kind->sniff(bytes.bytes, min_size(bytes.size, SNIFF_SIZE)))
+            return true;
+    }
+    return false;
+}

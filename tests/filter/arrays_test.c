@@ -211,6 +211,51 @@ Test(arrays, with_a_small_set_for_each_plane_are_no_larger_than_unfiltered)
     }
 }
 
+static bool is_taken_among_others(size_t rows)
+{
+    blob all = make_sample(SAMPLE_OBJECTS, 2000000, 1);
+    blob scan = scan_of(rows);
+    blob noise = make_sample(SAMPLE_NOISE, 1000000, 1);
+    blob_add(&all, scan.bytes, scan.size);
+    blob_add(&all, noise.bytes, noise.size);
+    blob_free(&noise);
+    const kkz_options options = options_for(2, 0, 0);
+    blob archive = compressed(all, &options);
+    kkz_block_info block;
+    cr_assert_eq(list_blocks(archive, &block, 1), 1);
+    blob_free(&archive);
+    blob_free(&scan);
+    blob_free(&all);
+    return block.filters >> KKZ_FILTER_ARRAYS & 1;
+}
+
+Test(arrays, among_other_things_are_taken_only_for_a_gain_that_counts)
+{
+    cr_expect(is_taken_among_others(1500));
+    cr_expect_not(is_taken_among_others(150));
+}
+
+/* Code, and then tables with zeros between them. */
+static size_t size_of_program(size_t padding)
+{
+    uint64_t state = 1;
+    blob all = make_sample(SAMPLE_JUMPS, 300000, 1);
+    for (size_t table = 0; table < 12; table++) {
+        for (uint64_t i = 0; i < 600; i++)
+            blob_add_integer(&all, i % 3 == 1 ? 8 : 99 * i + draw(&state, 50), 8);
+        for (size_t i = 0; i < padding; i++)
+            blob_add_integer(&all, 0, 1);
+    }
+    return size_as(all, KKZ_ELEMENT_UNKNOWN, 0);
+}
+
+Test(arrays, are_not_seen_in_the_padding_of_programs)
+{
+    const size_t usual = size_of_program(8000);
+    for (size_t padding = 13000; padding < 60000; padding *= 2)
+        cr_expect_lt(labs((long)size_of_program(padding) - (long)usual), 40, "%zu", padding);
+}
+
 Test(arrays, refuse_a_type_that_is_none_and_a_shape_with_no_type)
 {
     uint8_t out[256];

@@ -12,6 +12,9 @@ enum {
     SURE_LOSS_SHARE = 6,
     REPEATS_DOUBT_SHARE = 3,
     WEIGHED_WHOLE_MAX = 1 << 20,
+    AROUND_CELLS = 2 * STRETCH_MIN,
+    AROUND_SHARE = 128,
+    MINOR_SHARE = 8,
 };
 
 static bool is_wanted(const weigher *w, kkz_filter id, size_t cell)
@@ -84,11 +87,14 @@ static outlook sample_array(weigher *w, candidate way, cell_run run, evidence by
     const estimate plain = kkz_estimate_sample(&w->meter, taken);
     const size_t missed = min_size((plain.literals - least_of(plain)) / MATCHES_SHARE,
                                    least_of(plain) / MATCHES_SHARE);
-    const outlook seen = {
+    outlook seen = {
         for_all(kkz_try_filter(&w->meter, way.filter, way.setting, taken), taken, size),
         kkz_scale_size(&w->meter, taken, least_of(plain) - missed, kkz_cost_of_run(w->map, run)),
         for_all(kkz_try_filter(&w->meter, KKZ_FILTER_NUMBERS, other, taken), taken, size),
         plain.parsed < plain.literals * 9 / 16};
+    /* A look does not see what repeats cost, so it cannot tell that the rest is dearer. */
+    if (seen.repeats)
+        seen.plain = min_u64(seen.plain, for_all(least_of(plain) - missed, taken, size));
     w->meter.space.failed |= copy.failed;
     kkz_buffer_free(&copy);
     return seen;
@@ -107,9 +113,22 @@ static bool is_close(outlook seen)
  * misjudges what those cost. */
 static bool is_doubtful(outlook seen)
 {
-    return seen.repeats && seen.plain < seen.numbers + seen.numbers / SURE_LOSS_SHARE &&
+    return seen.repeats && seen.plain < seen.numbers &&
            seen.own > seen.plain - seen.plain / REPEATS_DOUBT_SHARE &&
            seen.own < seen.plain + seen.plain / REPEATS_DOUBT_SHARE;
+}
+
+/* An array among other things takes their matches and their filters' cells, which its sample does
+ * not show. So it must save a share of its own size; and if it is small, of the cells around it. */
+static uint64_t gain_due(const cell_map *map, cell_run run, outlook seen)
+{
+    const size_t cells = run.end - run.first;
+    const cell_run around = {run.first - min_size(run.first, AROUND_CELLS),
+                             min_size(run.end + AROUND_CELLS, map->count)};
+    if (is_most(map, cells))
+        return 0;
+    return max_u64(seen.repeats ? seen.own / MINOR_SHARE : 0,
+                   cells < STRETCH_MIN ? kkz_cost_of_run(map, around) / 8 / AROUND_SHARE : 0);
 }
 
 static bool gains(weigher *w, candidate way, cell_run run)
@@ -122,7 +141,9 @@ static bool gains(weigher *w, candidate way, cell_run run)
         else if (is_close(seen))
             seen = sample_array(w, way, run, BY_MIDDLING_SAMPLE);
     }
-    return seen.own < min_u64(seen.plain, seen.numbers + seen.numbers / SURE_GAIN_SHARE);
+    const uint64_t due = gain_due(w->map, run, seen);
+    return seen.own + due <
+           min_u64(seen.plain, seen.numbers + (due ? 0 : seen.numbers / SURE_GAIN_SHARE));
 }
 
 bool kkz_next_array(weigher *w, array_walk *walk, candidate *found)

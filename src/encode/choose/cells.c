@@ -35,11 +35,7 @@ static cell_kind kind_of(slice cell, kkz_filter choice)
         return CELL_OTHER;
     if (kkz_looks_like_text(cell.bytes, cell.size))
         return is_dense(cell) ? CELL_DENSE_TEXT : CELL_SPACED_TEXT;
-    for (kkz_filter id = 0; id < FILTERS_END; id++)
-        if (kkz_filter_row(id)->code && kkz_filter_row(id)->code->machine &&
-            kkz_filter_row(id)->code->sniff(cell.bytes, cell.size))
-            return CELL_CODE;
-    return CELL_OTHER;
+    return kkz_looks_like_code(cell) ? CELL_CODE : CELL_OTHER;
 }
 
 /* Noise is told in groups of cells, and a short last group joins the one before. */

@@ -7,7 +7,11 @@
 #include "filter/stride.h"
 
 enum {
-    ARRAY_SNIFFS = 16,
+    ARRAY_SNIFFS = 8,
+    CODE_SPACING = 1 << 15,
+    CODE_SNIFFED = 1 << 11,
+    CODE_HITS_MIN = 2,
+    PROGRAM_REACH = 1 << 21,
     ANCHORING_MIN = 1 << 10, /* among records, a shorter copy may well be from the wrong one */
     LONG_COPY_MIN = 1 << 12,
     INFLATED_SHARE = 32, /* less is not worth holding the whole reference for, to apply the patch */
@@ -54,8 +58,6 @@ bool kkz_copies_start_frame(copy_stage *s)
     const slice reference = {s->window.data, s->window.size};
     kkz_far_init(&s->far, s->work->allocator, s->sizes->reference + s->sizes->window,
                  s->sizes->effort->far_factor);
-    s->far.minds_arrays =
-        is_allowed(KKZ_FILTER_ARRAYS, s->work->options.filter) && s->sizes->effort->all_filters;
     s->far.element_size = s->work->options.element ? width_of(kkz_told_type(&s->work->options)) : 0;
     s->seeds = (seed_index){.table = {.allocator = s->work->allocator}};
     s->lines = (line_index){.table = s->seeds.table};
@@ -92,14 +94,37 @@ void kkz_copies_end_frame(copy_stage *s)
 
 void kkz_copies_start_block(copy_stage *s, bool new_window)
 {
+    s->program_end = new_window ? 0 : s->program_end;
     if (new_window)
         s->window.size = s->far.reference;
     s->far.copies.size = 0;
     kkz_far_start_block(&s->far, s->window.size);
 }
 
+static bool has_code(slice step)
+{
+    size_t hits = 0;
+    for (size_t at = 0; at < step.size && hits < CODE_HITS_MIN; at += CODE_SPACING) {
+        const slice spot = {step.bytes + at, min_size(step.size - at, CODE_SNIFFED)};
+        hits += !kkz_looks_like_text(spot.bytes, spot.size) && kkz_looks_like_code(spot);
+    }
+    return hits == CODE_HITS_MIN;
+}
+
+/* A program's tables would pass for arrays, but its padding is best taken by copies. */
+static bool may_have_arrays(copy_stage *s, size_t first)
+{
+    const kkz_options *const options = &s->work->options;
+    if (!is_allowed(KKZ_FILTER_ARRAYS, options->filter) || !s->sizes->effort->all_filters)
+        return false;
+    if (!options->element && has_code((slice){s->window.data + first, s->window.size - first}))
+        s->program_end = s->window.size + PROGRAM_REACH;
+    return first >= s->program_end;
+}
+
 bool kkz_copies_search(copy_stage *s, size_t first)
 {
+    s->far.minds_arrays = may_have_arrays(s, first);
     return kkz_far_search(&s->far, s->window.data, first, s->window.size);
 }
 
@@ -127,7 +152,8 @@ static bool is_array(const copy_stage *s, slice text, size_t copies)
     size_t strides = 0;
     for (size_t i = 0; i < ARRAY_SNIFFS && s->far.in_arrays > copies / 2; i++) {
         const size_t at = text.size / ARRAY_SNIFFS * i;
-        strides += kkz_sniff_stride(text.bytes + at, text.size - at, false) > 0;
+        strides += !kkz_looks_like_text(text.bytes + at, text.size - at) &&
+                   kkz_sniff_stride(text.bytes + at, text.size - at, false) > 0;
     }
     return strides > ARRAY_SNIFFS / 2;
 }

@@ -19,6 +19,7 @@ typedef struct {
     seed_index seeds;
     line_index lines; /* if the reference is mostly text */
     far_finder far;
+    size_t program_end; /* in the window: the last program that was seen may go on to here */
 } copy_stage;
 
 /* Reads the reference into the window, which has room for all that its sizes allow. Failures go to
