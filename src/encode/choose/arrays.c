@@ -125,7 +125,10 @@ static uint64_t gain_due(const cell_map *map, cell_run run, outlook seen)
     const size_t cells = run.end - run.first;
     const cell_run around = {run.first - min_size(run.first, AROUND_CELLS),
                              min_size(run.end + AROUND_CELLS, map->count)};
-    if (is_most(map, cells))
+    size_t in_arrays = cells;
+    for (size_t cell = 0; cell < run.first; cell++)
+        in_arrays += map->kinds[cell] == CELL_ARRAY;
+    if (is_most(map, in_arrays))
         return 0;
     return max_u64(seen.repeats ? seen.own / MINOR_SHARE : 0,
                    cells < STRETCH_MIN ? kkz_cost_of_run(map, around) / 8 / AROUND_SHARE : 0);
