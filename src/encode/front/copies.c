@@ -104,7 +104,9 @@ void kkz_copies_start_block(copy_stage *s, bool new_window)
 static bool has_code(slice step)
 {
     size_t hits = 0;
-    for (size_t at = 0; at < step.size && hits < CODE_HITS_MIN; at += CODE_SPACING) {
+    for (size_t at = 0;
+         hits < CODE_HITS_MIN && at + (CODE_HITS_MIN - 1 - hits) * CODE_SPACING < step.size;
+         at += CODE_SPACING) {
         const slice spot = {step.bytes + at, min_size(step.size - at, CODE_SNIFFED)};
         hits += !kkz_looks_like_text(spot.bytes, spot.size) && kkz_looks_like_code(spot);
     }
